@@ -1,0 +1,57 @@
+// Files and lines are both found by binary search.
+#include "diag/sources.h"
+
+#include <string.h>
+
+const Source *sources_add(Sources *sources, const char *path, Text text) {
+    Source *source = NEW(sources->arena, Source);
+    const Source *last = sources->files.count ? VEC_LAST(sources->files) : NULL;
+    // The gap of one gives the end of each file an offset of its own.
+    uint32_t base = last ? last->base + (uint32_t)last->text.length + 1 : 1;
+    *source = (Source){.path = path, .text = text, .base = base};
+    const char *line = text.bytes, *end = text.bytes + text.length;
+    for (;;) {
+        VEC_PUSH(sources->arena, source->line_starts, (uint32_t)(line - text.bytes));
+        const char *newline = memchr(line, '\n', (size_t)(end - line));
+        if (!newline) break;
+        line = newline + 1;
+    }
+    VEC_PUSH(sources->arena, sources->files, source);
+    return source;
+}
+
+static const Source *find_source(const Sources *sources, uint32_t offset) {
+    uint32_t low = 0, high = sources->files.count;
+    while (high - low > 1) {
+        uint32_t middle = low + (high - low) / 2;
+        if (sources->files.items[middle]->base <= offset) low = middle;
+        else high = middle;
+    }
+    return sources->files.items[low];
+}
+
+Location sources_locate(const Sources *sources, uint32_t offset) {
+    if (!offset) return (Location){0};
+    const Source *source = find_source(sources, offset);
+    offset -= source->base;
+    uint32_t low = 0, high = source->line_starts.count;
+    while (high - low > 1) {
+        uint32_t middle = low + (high - low) / 2;
+        if (source->line_starts.items[middle] <= offset) low = middle;
+        else high = middle;
+    }
+    return (Location){source, low + 1, offset - source->line_starts.items[low] + 1};
+}
+
+Text sources_text(const Sources *sources, Span span) {
+    if (!span.start) return (Text){"", 0};
+    const Source *source = find_source(sources, span.start);
+    return (Text){source->text.bytes + (span.start - source->base), span.end - span.start};
+}
+
+Text source_line(const Source *source, uint32_t line) {
+    uint32_t start = source->line_starts.items[line - 1];
+    size_t end = line < source->line_starts.count ? source->line_starts.items[line] - 1
+                                                  : source->text.length;
+    return (Text){source->text.bytes + start, end - start};
+}

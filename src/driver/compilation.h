@@ -1,0 +1,48 @@
+// One run of the pipeline over a project's selected assembly, from source files to object code
+// in memory. It writes no file. Freeing it frees everything, its diagnostics' text included.
+#pragma once
+
+#include "project/project.h"
+
+#include <stdio.h>
+
+typedef struct Compilation Compilation;
+
+typedef struct {
+    const char *library_folder; // lib/cursive, which holds std/.
+    uint32_t thread_count;
+    bool release;
+} CompilationOptions;
+
+// `project`, `sources` and `diagnostics` must outlive the compilation.
+Compilation *compilation_new(const Project *project, Sources *sources, Diagnostics *diagnostics,
+                             CompilationOptions options);
+void compilation_free(Compilation *compilation);
+
+// Finds every error in the program, and returns whether there was none.
+bool compilation_check(Compilation *compilation);
+
+typedef enum { DUMP_TOKENS, DUMP_TREE, DUMP_MIR } Dump;
+
+// Prints a stage of the selected assembly, after `compilation_check`. Tokens and the tree are
+// there even if that failed; MIR is not.
+void compilation_dump(Compilation *compilation, Dump dump, FILE *stream);
+
+// After a successful check: divides the program into units, each of which becomes one object
+// file, and returns how many. A debug build has one for each module, and a release build has one.
+uint32_t compilation_plan_units(Compilation *compilation);
+// The path of the unit's module, such as "net::http". No two units have the same.
+const char *compilation_unit_name(const Compilation *compilation, uint32_t unit);
+
+typedef enum {
+    PRODUCT_OBJECT,
+    PRODUCT_ASSEMBLY,
+    PRODUCT_IR_TEXT,
+    PRODUCT_IR_BITCODE,
+    PRODUCT_COUNT
+} Product;
+
+// Generates the `wanted` products of one unit into `arena`. Different units may be generated at
+// once, through `threads_run`. Returns NULL, or LLVM's reason for failing.
+const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,
+                                 const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]);

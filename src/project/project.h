@@ -1,0 +1,41 @@
+// A project: its manifest, its assemblies, and the modules and files of each, in the order that
+// Cursive 0 §2.3 fixes. Loading reads the manifest and lists folders, but reads no source file.
+#pragma once
+
+#include "diag/diag.h"
+
+typedef struct {
+    const char *path;       // Absolute.
+    const char *shown_path; // For messages, panics and debug information: "src/main.cursive".
+} ProjectFile;
+
+typedef struct {
+    // In NFC: "net::http" for src/net/http, and the assembly's name for the root module.
+    const char *path;
+    bool is_root;
+    VEC(ProjectFile) files;
+} ProjectModule;
+
+typedef enum { ASSEMBLY_EXECUTABLE, ASSEMBLY_LIBRARY } AssemblyKind;
+typedef enum { EMIT_IR_NONE, EMIT_IR_TEXT, EMIT_IR_BITCODE } EmitIr;
+
+typedef struct {
+    const char *name;
+    AssemblyKind kind;
+    Language language;
+    EmitIr emit_ir;
+    const char *output_root; // Absolute.
+    Span span;               // Its name in the manifest, if there is a manifest.
+    VEC(ProjectModule) modules;
+} Assembly;
+
+typedef struct {
+    const char *root; // Absolute. The folder that `shown_path`s start from.
+    VEC(Assembly) assemblies;
+    const Assembly *selected;
+} Project;
+
+// Lists the modules under `folder` as a Cursive 1 library called `name`, with no manifest.
+// This is how the standard library is found. Returns false after reporting an error.
+bool project_load_library(Arena *arena, Diagnostics *diagnostics, const char *name,
+                          const char *folder, Assembly *library);
