@@ -1,0 +1,20 @@
+// What the runtime's portable files share with each other. The names carry a prefix because they
+// are linked into every program, beside whatever C libraries it uses.
+#pragma once
+
+#include "runtime.h"
+
+// Prints `fatal: REASON` and aborts. It is safe inside a signal handler.
+_Noreturn void cursive_abort(const char *reason);
+// Allocates for callers that have no way to report a failure, and aborts on one.
+void *cursive_allocate(size_t size) __attribute__((returns_nonnull, malloc));
+// The status of the panic that happened, or 0.
+int32_t cursive_panic_status(void);
+
+// Makes room for `extra` bytes past the buffer's length, and charges its heap for them.
+HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra);
+
+// Case folding makes UTF-8 at most this many times longer.
+enum { SORT_KEY_GROWTH = 3 };
+// Writes the zero-terminated key that orders `name` in a listing.
+void cursive_sort_key(const char *name, char *key);

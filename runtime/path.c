@@ -1,0 +1,75 @@
+// The rules for the text of a path, and the making of restricted file systems.
+// `..` is invalid in every file system, so text alone can never lead out of a folder.
+#include "path.h"
+
+#include "internal.h"
+
+#include <string.h>
+
+static const FileSystem host_files;
+static const FileSystem *newest_files;
+
+static bool append_component(char *clean, size_t *used, const char *name, size_t length) {
+    if (length == 0 || (length == 1 && name[0] == '.')) return true;
+    if (length == 2 && name[0] == '.' && name[1] == '.') return false;
+    if (*used + length + 1 >= PATH_LIMIT) return false;
+    if (*used > 0 && clean[*used - 1] != '/') clean[(*used)++] = '/';
+    memcpy(clean + *used, name, length);
+    *used += length;
+    return true;
+}
+
+static bool normalise(const FileSystem *files, const char *text, size_t length, char *clean) {
+    bool absolute = length > 0 && text[0] == '/';
+    if (files->refuses_all || (absolute && files->parent)) return false;
+    size_t used = 0, start = 0;
+    if (absolute) clean[used++] = '/';
+    for (size_t at = 0; at <= length; at++) {
+        if (at < length && text[at] == '\0') return false;
+        if (at < length && text[at] != '/') continue;
+        if (!append_component(clean, &used, text + start, at - start)) return false;
+        start = at + 1;
+    }
+    clean[used] = '\0';
+    return true;
+}
+
+static void name_folder_from_outside(Path *path) {
+    while (path->text[0] == '\0' && path->files->parent) {
+        memcpy(path->text, path->files->folder, strlen(path->files->folder) + 1);
+        path->files = path->files->parent;
+    }
+}
+
+bool cursive_path_parse(const FileSystem *files, const char *text, size_t length, Path *path) {
+    if (!normalise(files, text, length, path->text)) return false;
+    path->files = files;
+    name_folder_from_outside(path);
+    return true;
+}
+
+bool cursive_path_to_parent(Path *path) {
+    char *slash = strrchr(path->text, '/');
+    *(slash ? slash : path->text) = '\0';
+    name_folder_from_outside(path);
+    return path->text[0] != '\0';
+}
+
+const FileSystem *cursive_rt_files_root(void) {
+    return &host_files;
+}
+
+const FileSystem *cursive_rt_files_restrict(const FileSystem *files, const char *path,
+                                            size_t length) {
+    char folder[PATH_LIMIT];
+    bool valid = normalise(files, path, length, folder);
+    if (!valid) folder[0] = '\0';
+    size_t size = strlen(folder) + 1;
+    FileSystem *inner = cursive_allocate(sizeof(FileSystem) + size);
+    inner->parent = files;
+    inner->older = newest_files;
+    inner->refuses_all = !valid;
+    memcpy(inner->folder, folder, size);
+    newest_files = inner;
+    return inner;
+}

@@ -1,0 +1,16 @@
+// Turns a path that a program wrote into one that a platform may be given (Cursive 0 §7.7).
+// Only the text is judged here; symbolic links are the platform's business.
+#pragma once
+
+#include "platform.h"
+
+typedef struct {
+    const FileSystem *files;
+    char text[PATH_LIMIT]; // Empty only for the working folder of the host's file system.
+} Path;
+
+// Drops empty and `.` components. False if the path has a zero byte or a `..`, is too long, or is
+// absolute in a restricted file system. A restricted folder itself becomes a path in its parent.
+bool cursive_path_parse(const FileSystem *files, const char *text, size_t length, Path *path);
+// Moves to the enclosing folder. False if the path names none.
+bool cursive_path_to_parent(Path *path);

@@ -1,0 +1,38 @@
+// What the runtime needs from an operating system. Each platform implements all of it in one file.
+// Paths here end in a zero, use `/`, and have no empty, `.` or `..` component.
+#pragma once
+
+#include "runtime.h"
+
+// The longest path, with its final zero. It is Linux's PATH_MAX.
+enum { PATH_LIMIT = 4096 };
+
+// A file system is the whole host's if it has no parent, and otherwise one folder of its parent.
+// The folder is looked up at each use, so it need not exist yet and no handle stays open.
+struct FileSystem {
+    const FileSystem *parent;
+    const FileSystem *older; // Keeps them all reachable, as they are never freed.
+    bool refuses_all;        // The path of this folder, or of one around it, was invalid.
+    char folder[];
+};
+
+// Runs `entry` on a large stack whose overflow is reported, with broken pipes made into errors.
+int32_t cursive_os_run(int32_t (*entry)(void));
+// The zero-terminated value of an environment variable, or null.
+const char *cursive_os_environment(const char *key, size_t length);
+
+// None of these may leave the folder of `files`, whatever links they meet.
+IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mode, size_t *handle);
+IoStatus cursive_os_kind(const FileSystem *files, const char *path, FileKind *kind);
+IoStatus cursive_os_remove(const FileSystem *files, const char *path);
+IoStatus cursive_os_create_folder(const FileSystem *files, const char *path);
+// Appends each name in the folder but `.` and `..` to `names`, with a zero after each.
+IoStatus cursive_os_list(const FileSystem *files, const char *path, Buffer *names);
+
+// A guess at how many bytes are left to read, which may be 0.
+size_t cursive_os_bytes_left(size_t handle);
+// Reads up to `size` bytes. A count of 0 is the end of the file.
+IoStatus cursive_os_read(size_t handle, char *data, size_t size, size_t *count);
+// Writes all of the bytes, or fails.
+IoStatus cursive_os_write(size_t handle, const char *data, size_t length);
+IoStatus cursive_os_close(size_t handle);

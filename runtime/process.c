@@ -1,0 +1,40 @@
+// The life of the process: its start, its exit, its environment, and the failures that it cannot
+// survive.
+#include "internal.h"
+#include "platform.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void)) {
+    (void)argc;
+    (void)argv;
+    int32_t status = cursive_os_run(entry);
+    return cursive_panic_status() ? cursive_panic_status() : status;
+}
+
+void cursive_rt_process_exit(int32_t status) {
+    exit(status);
+}
+
+bool cursive_rt_environment_find(const char *key, size_t length, View *value) {
+    if (length == 0 || memchr(key, '\0', length) || memchr(key, '=', length)) return false;
+    const char *text = cursive_os_environment(key, length);
+    if (!text || !cursive_rt_is_utf8(text, strlen(text))) return false;
+    *value = (View){text, strlen(text)};
+    return true;
+}
+
+void cursive_abort(const char *reason) {
+    static const char PREFIX[] = "fatal: ";
+    cursive_os_write(STANDARD_ERROR, PREFIX, sizeof PREFIX - 1);
+    cursive_os_write(STANDARD_ERROR, reason, strlen(reason));
+    cursive_os_write(STANDARD_ERROR, "\n", 1);
+    abort();
+}
+
+void *cursive_allocate(size_t size) {
+    void *memory = malloc(size);
+    if (!memory) cursive_abort("out of memory");
+    return memory;
+}

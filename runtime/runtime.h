@@ -1,0 +1,102 @@
+// Everything that a Cursive program can call in the runtime. Generated code calls the first group;
+// std/core/runtime.cursive declares the rest, and the two must agree. Only the panics panic.
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+// Start-up and panics. A panic prints, records its status and returns; the caller then unwinds.
+
+int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void));
+void cursive_rt_statics_ready(void);
+void cursive_rt_panic(int32_t status, const char *location);
+void cursive_rt_panic_bounds(size_t index, size_t length, const char *location);
+void cursive_rt_panic_message(const char *text, size_t length, const char *location);
+
+// The process and plain memory.
+
+typedef struct {
+    const char *pointer;
+    size_t length;
+} View;
+
+_Noreturn void cursive_rt_process_exit(int32_t status);
+// False if the variable is not set, or is not UTF-8.
+bool cursive_rt_environment_find(const char *key, size_t length, View *value);
+bool cursive_rt_memory_equal(const void *a, const void *b, size_t length);
+bool cursive_rt_is_utf8(const char *text, size_t length);
+
+// Heaps and buffers. A `$HeapAllocator` arrives as the heap and a method table, which is unused.
+
+typedef struct Heap Heap;
+
+typedef struct {
+    char *pointer; // Null only until the runtime has filled the buffer in.
+    size_t length, capacity;
+} Buffer;
+
+typedef enum { HEAP_OK, HEAP_OUT_OF_MEMORY, HEAP_QUOTA_EXCEEDED } HeapStatus;
+
+Heap *cursive_rt_heap_root(void);
+Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota);
+void *cursive_rt_heap_allocate(Heap *heap, size_t size);
+void cursive_rt_heap_release(Heap *heap, void *memory, size_t size);
+HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity, Buffer *buffer);
+// On failure the buffer is as it was.
+HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length);
+void cursive_rt_buffer_release(Buffer *buffer);
+
+// Regions. Cursive code bumps `next` itself, and alone looks after `handles` and `adopted`.
+
+typedef struct {
+    uintptr_t next, end; // `end` is a multiple of 16, so aligning `next` never passes it.
+    size_t handles;
+    void *adopted;
+} Arena;
+
+Arena *cursive_rt_arena_open(size_t reserved);
+// Allocates what does not fit between `next` and `end`, aligned to 16.
+void *cursive_rt_arena_grow(Arena *arena, size_t size);
+void cursive_rt_arena_reset(Arena *arena);
+void cursive_rt_arena_close(Arena *arena);
+
+// Files. Handles 1 and 2 are standard output and standard error.
+
+typedef struct FileSystem FileSystem;
+typedef struct Listing Listing;
+
+typedef enum {
+    IO_OK,
+    IO_NOT_FOUND,
+    IO_PERMISSION_DENIED,
+    IO_ALREADY_EXISTS,
+    IO_INVALID_PATH,
+    IO_BUSY,
+    IO_FAILURE,
+    IO_END_OF_LISTING,
+} IoStatus;
+
+typedef enum { OPEN_READ, OPEN_WRITE, OPEN_APPEND, OPEN_CREATE, OPEN_REPLACE } OpenMode;
+typedef enum { KIND_FILE, KIND_FOLDER, KIND_OTHER } FileKind;
+enum { STANDARD_OUTPUT = 1, STANDARD_ERROR = 2 };
+
+const FileSystem *cursive_rt_files_root(void);
+const FileSystem *cursive_rt_files_restrict(const FileSystem *files, const char *path,
+                                            size_t length);
+IoStatus cursive_rt_path_kind(const FileSystem *files, const char *path, size_t length,
+                              FileKind *kind);
+IoStatus cursive_rt_path_remove(const FileSystem *files, const char *path, size_t length);
+IoStatus cursive_rt_folder_create(const FileSystem *files, const char *path, size_t length);
+IoStatus cursive_rt_folder_ensure(const FileSystem *files, const char *path, size_t length);
+IoStatus cursive_rt_file_open(const FileSystem *files, const char *path, size_t length,
+                              OpenMode mode, size_t *handle);
+// Fills in `contents`, from the root heap. The caller releases it, even after a failure.
+IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents);
+IoStatus cursive_rt_file_write(size_t handle, const char *data, size_t length);
+IoStatus cursive_rt_file_close(size_t handle);
+IoStatus cursive_rt_listing_open(const FileSystem *files, const char *path, size_t length,
+                                 Listing **listing);
+// Fills in both buffers, from the root heap. The caller releases them, even after a failure.
+IoStatus cursive_rt_listing_next(Listing *listing, Buffer *name, Buffer *path, FileKind *kind);
+void cursive_rt_listing_close(Listing *listing);
