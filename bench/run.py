@@ -1,0 +1,62 @@
+#!/usr/bin/env python3
+"""Benchmark Cursive: its programs against C and Rust, and its checker against Clang.
+
+The exit status is 1 if a build fails or checksums disagree. A missed target is only reported.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import check_speed
+import run_speed
+from measure import BenchmarkError
+
+
+def positive(text: str) -> int:
+    if int(text) < 1:
+        raise argparse.ArgumentTypeError("must be at least 1")
+    return int(text)
+
+
+def parse_arguments() -> argparse.Namespace:
+    names = run_speed.kernel_names()
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
+    parser.add_argument("--only", choices=["kernels", "check"], help="run one half")
+    parser.add_argument(
+        "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
+        help=f"the kernels to run, from: {', '.join(names)}",
+    )
+    parser.add_argument("--rounds", type=positive, default=5, help="runs of each (default 5)")
+    parser.add_argument("--lines", type=positive, default=100_000, help="size of the checked file")
+    parser.add_argument("--seed", type=int, default=1, help="seed of the checked file")
+    return parser.parse_args()
+
+
+def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
+    compiler = options.compiler.resolve()
+    os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
+    if options.only != "check":
+        run_speed.compare(options.kernels, compiler, scratch, options.rounds)
+    if options.only is None:
+        print()
+    if options.only != "kernels":
+        check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
+
+
+def main() -> int:
+    options = parse_arguments()
+    try:
+        with tempfile.TemporaryDirectory(prefix="cursive-bench-") as scratch:
+            run_benchmarks(options, Path(scratch))
+    except BenchmarkError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
