@@ -209,7 +209,7 @@ def generate(lines: int, seed: int) -> Writer:
             units.append(Unit(writer, len(helpers), helpers).write())
         groups.append(write_chain(writer, f"run_group{len(groups)}", units))
     write_chain(writer, "run_all", groups)
-    with writer.block(Twin("public procedure main(ctx: Context) -> i32", "int main(void)")):
+    with writer.block(Twin("public procedure main(_ctx: Context) -> i32", "int main(void)")):
         writer.line(Twin("let status = run_all(1) % 251", "const u64 status = run_all(1) % 251;"))
         writer.line(Twin("status as i32", "return (int)status;"))
     return writer

@@ -68,7 +68,7 @@ static void bump_from(Arena *arena, const Chunk *chunk, const char *start) {
 Arena *cursive_rt_arena_open(size_t reserved) {
     Chunk *first = chunk_take(CHUNK_BYTES);
     first->older = NULL;
-    ArenaState *state = (ArenaState *)(void *)first->bytes;
+    ArenaState *state = (ArenaState *)first->bytes;
     state->arena = (Arena){.handles = 1};
     state->chunks = first;
     bump_from(&state->arena, first, state->bytes);

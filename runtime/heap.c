@@ -61,7 +61,7 @@ void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
 }
 
 static BufferHeader *header_of(const Buffer *buffer) {
-    return (BufferHeader *)(void *)buffer->pointer - 1;
+    return (BufferHeader *)buffer->pointer - 1;
 }
 
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity,
