@@ -1,0 +1,65 @@
+#!/usr/bin/env python3
+"""Run the tests on every core, print the failures, and end with `N passed, N failed`.
+
+tests/README.md says what is run and how a case is written.
+"""
+
+import argparse
+import os
+import sys
+import tempfile
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+
+from harness.jobs import Job, all_jobs, perform
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--compiler", type=Path, required=True, metavar="PATH")
+    parser.add_argument("filters", nargs="*", help="run only tests whose names hold one of these")
+    arguments = parser.parse_args()
+    if not arguments.compiler.is_file():
+        parser.error(f"no compiler at {arguments.compiler}")
+    return arguments
+
+
+def set_environment(compiler: Path, cache: str) -> None:
+    os.environ["CURSIVE"] = str(compiler.resolve())
+    os.environ["XDG_CACHE_HOME"] = cache
+    # By default a sanitizer exits with 1 or carries on, and either could pass for a refusal.
+    for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
+        os.environ[name] = "halt_on_error=1:exitcode=70:" + os.environ.get(name, "")
+
+
+def run_jobs(jobs: list[Job]) -> tuple[int, int]:
+    passed = failed = 0
+    with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
+        for job, verdict in zip(jobs, pool.map(perform, jobs)):
+            if verdict.faults:
+                failed += 1
+                print(f"FAIL {job.name}")
+                for fault in verdict.faults:
+                    print("  " + fault.rstrip().replace("\n", "\n    "), flush=True)
+            elif verdict.skipped is not None:
+                print(f"SKIP {job.name}: {verdict.skipped}", flush=True)
+            else:
+                passed += 1
+    return passed, failed
+
+
+def main() -> int:
+    arguments = parse_arguments()
+    filters = arguments.filters or [""]
+    with tempfile.TemporaryDirectory(prefix="cursive-cache-") as cache:
+        set_environment(arguments.compiler, cache)
+        jobs = [job for job in all_jobs() if any(word in job.name for word in filters)]
+        passed, failed = run_jobs(jobs)
+    if not jobs:
+        print("no test matches the filters")
+    print(f"{passed} passed, {failed} failed")
+    return 0 if passed and not failed else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
