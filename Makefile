@@ -1,0 +1,142 @@
+# Builds the compiler as $(BUILD)/bin/cursive, and what it finds beside itself in $(BUILD)/lib.
+# `demo`, `test`, `test-sanitize`, `bench`, `lint` and `format` first install what they need.
+
+BUILD ?= build
+CFLAGS ?= -O2 -g
+CXXFLAGS ?= -O2
+RUNTIME_CC ?= cc
+LLVM_CONFIG ?= llvm-config-22
+
+PROCESSORS := $(shell nproc)
+MAKEFLAGS += --no-print-directory --no-builtin-rules
+ifeq ($(MAKELEVEL),0)
+MAKEFLAGS += -j$(PROCESSORS)
+endif
+ifneq ($(filter clean,$(MAKECMDGOALS)),)
+.NOTPARALLEL:
+endif
+
+# `make V=1` shows whole commands.
+QUIET := $(if $(V),,@)
+ANNOUNCE = @mkdir -p $(@D) && echo "  $(1) $(2)"
+
+WARNINGS := -Wall -Wextra -Werror
+C_DIALECT := -std=gnu17 -D_GNU_SOURCE
+CXX_DIALECT := -std=gnu++17 -fno-exceptions -fno-rtti
+SECTIONS := -ffunction-sections -fdata-sections
+
+ifdef SANITIZE
+INSTRUMENT := -fsanitize=address,undefined -fno-sanitize-recover=all -DCURSIVE_SANITIZE
+else
+# Each of these shortens start-up: there is less to load, and nothing of LLVM's to relocate.
+STARTUP := -no-pie -static-libstdc++ -static-libgcc
+endif
+
+# Expanded only by recipes, because llvm-config may not exist until `setup` has run.
+LLVM_INCLUDE = -isystem $(shell $(LLVM_CONFIG) --includedir)
+LLVM_LIBRARIES = $(shell $(LLVM_CONFIG) --link-static --ldflags --libs \
+    core analysis passes bitwriter target native)
+LINKER = -B$(shell $(LLVM_CONFIG) --bindir) -fuse-ld=lld
+# Jansson stays shared: its archive exports internal names, such as utf8_encode, that are also ours.
+LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -Wl,-Bdynamic -ljansson -lm -pthread
+
+COMPILER := $(BUILD)/bin/cursive
+RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
+STD := $(BUILD)/lib/cursive/std
+
+# The C++ file is first because it takes longest.
+SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
+OBJECTS := $(SOURCES:%=$(BUILD)/obj/%.o)
+RUNTIME_SOURCES := $(wildcard runtime/*.c)
+RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
+
+.PHONY: all setup demo test test-sanitize bench lint format clean
+.DELETE_ON_ERROR:
+
+all: $(COMPILER) $(RUNTIME) $(BUILD)/obj/std.stamp
+
+# Folders are prerequisites so that removing a file from one also causes a rebuild.
+$(COMPILER): $(OBJECTS) $(wildcard src/*/)
+	$(call ANNOUNCE,link,$@)
+	$(QUIET)$(CXX) $(LINKER) $(INSTRUMENT) $(STARTUP) -Wl,--gc-sections,--as-needed $(LDFLAGS) \
+	    -o $@ $(OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
+
+$(BUILD)/obj/src/llvm/%.o: INCLUDES = $(LLVM_INCLUDE)
+
+$(BUILD)/obj/src/%.c.o: src/%.c Makefile
+	$(call ANNOUNCE,compile,$<)
+	$(QUIET)$(CC) $(C_DIALECT) -Isrc $(INCLUDES) $(WARNINGS) $(SECTIONS) $(INSTRUMENT) \
+	    $(CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/obj/src/%.cpp.o: src/%.cpp Makefile
+	$(call ANNOUNCE,compile,$<)
+	$(QUIET)$(CXX) $(CXX_DIALECT) -Isrc $(WARNINGS) $(SECTIONS) $(INSTRUMENT) \
+	    $(CXXFLAGS) -MMD -MP -c -o $@ $<
+
+# The runtime goes into users' programs, so it is never instrumented.
+$(BUILD)/obj/runtime/%.c.o: runtime/%.c Makefile
+	$(call ANNOUNCE,compile,$<)
+	$(QUIET)$(RUNTIME_CC) $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -gdwarf-4 \
+	    -MMD -MP -c -o $@ $<
+
+$(RUNTIME): $(RUNTIME_OBJECTS) runtime
+	$(call ANNOUNCE,archive,$@)
+	$(QUIET)rm -f $@ && $(AR) rcsD $@ $(RUNTIME_OBJECTS)
+
+$(BUILD)/obj/std.stamp: $(shell find std)
+	$(call ANNOUNCE,copy,$(STD))
+	$(QUIET)rm -rf $(STD) && mkdir -p $(dir $(STD)) && cp -R std $(STD) && touch $@
+
+setup:
+	@tools/setup.sh build
+
+demo: setup
+	@$(MAKE) all
+	$(COMPILER) run --release examples/sudoku
+
+test:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 tests/run.py --compiler $(COMPILER)
+
+test-sanitize:
+	@tools/setup.sh build test sanitize
+	@$(MAKE) all BUILD=$(BUILD)/sanitize SANITIZE=1 CC=clang-22 CXX=clang++-22 \
+	    CFLAGS="-O1 -g" CXXFLAGS=-O1
+	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive
+
+bench:
+	@tools/setup.sh build bench
+	@$(MAKE) all
+	python3 bench/run.py --compiler $(COMPILER)
+
+find_files = $(sort $(shell find $(1) -name build -prune -o -name '$(2)' -print))
+C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests,$(name)))
+TOOL_SCRIPTS = $(call find_files,tools bench runtime,*.py)
+TIDY_TARGETS := $(addprefix tidy/,$(SOURCES) $(RUNTIME_SOURCES))
+.PHONY: lint-style $(TIDY_TARGETS)
+
+lint:
+	@tools/setup.sh build lint
+	@$(MAKE) --keep-going --output-sync lint-style $(TIDY_TARGETS)
+
+lint-style:
+	@clang-format-22 --dry-run --Werror $(C_FILES)
+	python3 tools/check_layers.py src
+	flake8 --max-line-length 100 tools bench runtime tests
+	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
+	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)
+
+$(TIDY_TARGETS): tidy/%:
+	@echo "  tidy $*"
+	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
+	    $(if $(filter src/llvm/%,$*),$(LLVM_INCLUDE))
+
+format:
+	@tools/setup.sh lint
+	@clang-format-22 -i $(C_FILES)
+
+clean:
+	rm -rf $(BUILD)
+
+-include $(OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d)
