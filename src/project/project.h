@@ -24,8 +24,10 @@ typedef struct {
     AssemblyKind kind;
     Language language;
     EmitIr emit_ir;
-    const char *output_root; // Absolute.
+    const char *output_root; // Absolute. NULL for a single file if the user has no cache folder.
+    const char *source_root; // Absolute.
     Span span;               // Its name in the manifest, if there is a manifest.
+    Span root_span;          // Its `root` in the manifest, likewise.
     VEC(ProjectModule) modules;
 } Assembly;
 
@@ -33,7 +35,21 @@ typedef struct {
     const char *root; // Absolute. The folder that `shown_path`s start from.
     VEC(Assembly) assemblies;
     const Assembly *selected;
+    bool is_single_file;
 } Project;
+
+#define MANIFEST_NAME "Cursive.toml"
+#define SOURCE_EXTENSION ".cursive"
+
+// Finds the project that `path` names (a folder, a source file, or NULL for the nearest project
+// at or above the working folder) and reads its manifest, which is added to `sources`.
+// This and the next two return false after reporting an error.
+bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, const char *path,
+                  Project *project);
+// Lists the modules of every assembly.
+bool project_discover(Arena *arena, Diagnostics *diagnostics, Project *project);
+// Sets `selected`. `name` may be NULL if there is only one assembly.
+bool project_select(Diagnostics *diagnostics, Project *project, const char *name);
 
 // Lists the modules under `folder` as a Cursive 1 library called `name`, with no manifest.
 // This is how the standard library is found. Returns false after reporting an error.

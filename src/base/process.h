@@ -1,0 +1,28 @@
+// This process and the programs that it starts. No shell is ever involved.
+// A function that returns `int` returns 0, or the `errno` of what went wrong.
+#pragma once
+
+#include "base/arena.h"
+
+#include <signal.h>
+
+typedef struct {
+    int status;  // As `waitpid` gives it: 0 for success.
+    Text output; // Standard output and standard error together.
+} ProcessResult;
+
+// Runs `arguments[0]`, found through PATH, with no input and with its messages in English, and
+// waits for it. `arguments` ends in NULL.
+int process_run(Arena *arena, const char *const *arguments, ProcessResult *result);
+
+// The real path of the running executable, or NULL.
+const char *process_executable(Arena *arena);
+
+// Makes a closed pipe or a limit on file size fail the write instead of ending the process.
+// Programs that this one starts or becomes are not affected.
+void process_survive_failed_writes(void);
+
+// Between these, a request to stop (such as Ctrl-C) waits, so that temporary files get removed.
+// Every other thread must have those signals blocked.
+sigset_t process_defer_interrupts(void);
+void process_allow_interrupts(const sigset_t *previous);

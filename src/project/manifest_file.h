@@ -1,0 +1,31 @@
+// Cursive.toml as a TOML document: reading and decoding it, finding values and their spans, and
+// the checks that every one of its tables shares. What the keys mean is for others.
+#pragma once
+
+#include "diag/diag.h"
+#include "project/toml.h"
+
+typedef struct {
+    Arena *arena;
+    Diagnostics *diagnostics;
+    const Source *source;
+    const TomlValue *top;
+} ManifestFile;
+
+// Fills in `source` and `top`. Returns false after reporting an error.
+bool manifest_file_read(ManifestFile *file, Sources *sources, const char *path);
+
+// NULL if the table has no such key.
+const TomlValue *manifest_member(const TomlValue *table, const char *key);
+Span manifest_span(const ManifestFile *file, const TomlValue *value);
+Span manifest_key_span(const ManifestFile *file, const TomlValue *value);
+// A key or string as a message shows it: on one line, and cut short if it is long.
+const char *manifest_shown(const ManifestFile *file, Text text);
+
+// Reports E-PRJ-0104 for the first key that is not in `known`, a list that ends in NULL, and
+// returns that diagnostic, or NULL if there is none. `place` is such as "in `[assembly]`".
+Diagnostic *manifest_check_keys(const ManifestFile *file, const TomlValue *table,
+                                const char *const *known, const char *place);
+// Reports `code` unless `value` is absent or of the given kind, and says whether it is.
+bool manifest_check_kind(const ManifestFile *file, const TomlValue *value, TomlKind kind,
+                         Code code);
