@@ -1,0 +1,326 @@
+// Options may stand before or after the operand, and a value may be a word of its own or joined
+// to its option: `--emit mir`, `--emit=mir`, `-j 4`, `-j4`.
+#include "cli/arguments.h"
+
+#include "base/paths.h"
+#include "base/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+// More than any machine gains from, and each thread reserves a large stack.
+enum { MOST_THREADS = 256 };
+
+typedef struct {
+    const char *name, *usage, *summary, *details;
+    const char *required; // What is missing if there is no operand, or NULL if that is fine.
+} CommandInfo;
+
+#define PATH_DETAILS \
+    "PATH is a folder that holds Cursive.toml, or one .cursive file. Without it, the\n" \
+    "nearest project at or above the working folder is used."
+
+static const CommandInfo COMMANDS[COMMAND_COUNT] = {
+    [COMMAND_NEW] = {"new", "NAME [OPTIONS]", "Create a project",
+                     "NAME is the folder to create. Its last part names the assembly.",
+                     "a name, as in `cursive new hello`"},
+    [COMMAND_CHECK] = {"check", "[PATH] [OPTIONS]", "Find errors without building", PATH_DETAILS,
+                       NULL},
+    [COMMAND_BUILD] = {"build", "[PATH] [OPTIONS]", "Compile a project or a file", PATH_DETAILS,
+                       NULL},
+    [COMMAND_RUN] = {"run", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and run it",
+                     PATH_DETAILS "\nARGUMENTS go to the program, and `run` exits as it does.",
+                     NULL},
+    [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
+                       NULL},
+    [COMMAND_EXPLAIN] = {"explain", "CODE", "Describe a diagnostic code",
+                         "CODE is as a diagnostic shows it, such as E-MEM-3001.",
+                         "a code, as in `cursive explain E-MEM-3001`"},
+};
+
+typedef enum {
+    OPTION_LIB,
+    OPTION_RELEASE,
+    OPTION_OUTPUT,
+    OPTION_ASSEMBLY,
+    OPTION_TARGET,
+    OPTION_EMIT,
+    OPTION_DIAGNOSTICS,
+    OPTION_JOBS,
+    OPTION_HELP,
+    OPTION_VERSION,
+} Option;
+
+enum {
+    FOR_NONE = 1 << COMMAND_NONE,
+    FOR_NEW = 1 << COMMAND_NEW,
+    FOR_BUILD = 1 << COMMAND_BUILD,
+    FOR_CLEAN = 1 << COMMAND_CLEAN,
+    FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | 1 << COMMAND_RUN,
+    FOR_ALL = (1 << COMMAND_COUNT) - 1,
+};
+
+typedef struct {
+    const char *name;
+    const char *value; // What its value is called, or NULL if it has none.
+    const char *summary;
+    unsigned commands;
+    char letter; // Or 0.
+} OptionInfo;
+
+static const OptionInfo OPTIONS[] = {
+    [OPTION_LIB] = {"--lib", NULL, "Make a library instead of a program", FOR_NEW, 0},
+    [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
+                        0},
+    [OPTION_OUTPUT] = {"--output", "FILE", "Write the executable to FILE", FOR_BUILD, 'o'},
+    [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies", FOR_COMPILING,
+                         0},
+    [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
+                       FOR_COMPILING, 0},
+    [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
+                     FOR_COMPILING, 0},
+    [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
+                            FOR_COMPILING | FOR_CLEAN | FOR_NEW, 0},
+    [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
+                     FOR_COMPILING, 'j'},
+    [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
+    [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
+};
+
+typedef struct {
+    Arena *arena;
+    Arguments *arguments;
+    char **next, **end;
+} Parser;
+
+// From here to `arguments_parse`, a function that returns text returns a complaint, or NULL.
+
+static const char *shown(const Parser *parser, const char *word) {
+    return path_printable(parser->arena, word);
+}
+
+static const char *with_suggestion(const Parser *parser, const char *complaint, const char *best) {
+    return best ? arena_format(parser->arena, "%s; did you mean `%s`?", complaint, best)
+                : complaint;
+}
+
+static bool applies(const OptionInfo *option, Command command) {
+    return (option->commands >> command) & 1;
+}
+
+static const char *read_choice(const Parser *parser, Option option, const char *value,
+                               const char *const *choices, int *choice) {
+    Speller speller = {.word = value};
+    TextBuilder list = {.arena = parser->arena};
+    for (int i = 0; choices[i]; i++) {
+        if (strcmp(value, choices[i]) == 0) {
+            *choice = i;
+            return NULL;
+        }
+        speller_offer(&speller, choices[i]);
+        text_add_format(&list, "%s%s", !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
+    }
+    const char *complaint = arena_format(parser->arena, "`%s` takes %s, not `%s`",
+                                         OPTIONS[option].name, list.bytes, shown(parser, value));
+    return with_suggestion(parser, complaint, speller.best);
+}
+
+static const char *read_emit(const Parser *parser, const char *value) {
+    static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", NULL};
+    int choice = 0;
+    const char *complaint = read_choice(parser, OPTION_EMIT, value, STAGES, &choice);
+    parser->arguments->emit = (Emit)(EMIT_TOKENS + choice);
+    return complaint;
+}
+
+static const char *read_format(const Parser *parser, const char *value) {
+    static const char *const FORMATS[] = {
+        [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
+    int choice = 0;
+    const char *complaint = read_choice(parser, OPTION_DIAGNOSTICS, value, FORMATS, &choice);
+    parser->arguments->format = (DiagnosticFormat)choice;
+    return complaint;
+}
+
+static const char *read_jobs(const Parser *parser, const char *value) {
+    unsigned long count = value[strspn(value, "0123456789")] ? 0 : strtoul(value, NULL, 10);
+    if (!count)
+        return arena_format(parser->arena, "`-j` takes a number of threads from 1 up, not `%s`",
+                            shown(parser, value));
+    parser->arguments->thread_count = count < MOST_THREADS ? (uint32_t)count : MOST_THREADS;
+    return NULL;
+}
+
+static const char *apply_option(const Parser *parser, Option option, const char *value) {
+    Arguments *arguments = parser->arguments;
+    switch (option) {
+    case OPTION_LIB: arguments->library = true; break;
+    case OPTION_RELEASE: arguments->release = true; break;
+    case OPTION_OUTPUT: arguments->output = value; break;
+    case OPTION_ASSEMBLY: arguments->assembly = value; break;
+    case OPTION_TARGET: arguments->target = value; break;
+    case OPTION_EMIT: return read_emit(parser, value);
+    case OPTION_DIAGNOSTICS: return read_format(parser, value);
+    case OPTION_JOBS: return read_jobs(parser, value);
+    case OPTION_HELP: arguments->help = true; break;
+    case OPTION_VERSION: arguments->version = true; break;
+    }
+    return NULL;
+}
+
+static const char *refuse_unknown_option(const Parser *parser, const char *name) {
+    Command command = parser->arguments->command;
+    Speller speller = {.word = name};
+    for (size_t i = 0; i < COUNT_OF(OPTIONS); i++)
+        if (applies(&OPTIONS[i], command)) speller_offer(&speller, OPTIONS[i].name);
+    bool may_be_programs = command == COMMAND_RUN && !speller.best;
+    const char *complaint =
+        arena_format(parser->arena, "unknown option `%s`%s", shown(parser, name),
+                     may_be_programs ? "; the program's own arguments go after `--`" : "");
+    return with_suggestion(parser, complaint, speller.best);
+}
+
+static bool is_called(const OptionInfo *option, const char *name) {
+    return name[1] == '-' ? strcmp(name, option->name) == 0 : name[1] == option->letter;
+}
+
+// `joined` is the value if it was in the option's own word, and otherwise NULL.
+static const char *read_known_option(Parser *parser, Option option, const char *name,
+                                     const char *joined) {
+    const OptionInfo *info = &OPTIONS[option];
+    Command command = parser->arguments->command;
+    if (command == COMMAND_NONE && !applies(info, command))
+        return arena_format(parser->arena, "`%s` must come after a command", name);
+    if (!applies(info, command))
+        return arena_format(parser->arena, "`%s` has no option `%s`", COMMANDS[command].name, name);
+    if (!info->value)
+        return joined ? arena_format(parser->arena, "`%s` takes no value", name)
+                      : apply_option(parser, option, "");
+    const char *value = joined;
+    if (!value && parser->next < parser->end && **parser->next != '-') value = *parser->next++;
+    if (!value || !*value)
+        return arena_format(parser->arena, "`%s` needs a value: `%s %s`", name, name, info->value);
+    return apply_option(parser, option, value);
+}
+
+static const char *read_option(Parser *parser, const char *word) {
+    size_t length = word[1] == '-' ? strcspn(word, "=") : 2;
+    const char *name = arena_string(parser->arena, word, length);
+    const char *joined = word[length] ? word + length + (word[length] == '=') : NULL;
+    for (size_t i = 0; i < COUNT_OF(OPTIONS); i++)
+        if (is_called(&OPTIONS[i], name)) return read_known_option(parser, (Option)i, name, joined);
+    return refuse_unknown_option(parser, word[1] == '-' ? name : word);
+}
+
+static const char *read_command(const Parser *parser, const char *word) {
+    Arguments *arguments = parser->arguments;
+    if (strcmp(word, "help") == 0) return apply_option(parser, OPTION_HELP, "");
+    if (strcmp(word, "version") == 0) return apply_option(parser, OPTION_VERSION, "");
+    Speller speller = {.word = word};
+    for (int command = COMMAND_NONE + 1; command < COMMAND_COUNT; command++) {
+        if (strcmp(word, COMMANDS[command].name) == 0) {
+            arguments->command = (Command)command;
+            return NULL;
+        }
+        speller_offer(&speller, COMMANDS[command].name);
+    }
+    if (strcmp(word, "init") == 0) speller.best = "new";
+    if (strcmp(word, "compile") == 0) speller.best = "build";
+    if (path_has_extension(word, ".cursive"))
+        speller.best = arena_format(parser->arena, "cursive run %s", shown(parser, word));
+    const char *complaint =
+        arena_format(parser->arena, "unknown command `%s`", shown(parser, word));
+    return with_suggestion(parser, complaint, speller.best);
+}
+
+static const char *read_operand(const Parser *parser, const char *word) {
+    Arguments *arguments = parser->arguments;
+    if (arguments->command == COMMAND_NONE) return read_command(parser, word);
+    if (!*word) return "an argument is empty";
+    if (arguments->operand)
+        return arena_format(
+            parser->arena, "unexpected argument `%s`%s", shown(parser, word),
+            arguments->command == COMMAND_RUN ? "; the program's own arguments go after `--`" : "");
+    arguments->operand = word;
+    return NULL;
+}
+
+// After `--`, `run` passes everything on, and other commands take no more options.
+static const char *read_rest(Parser *parser) {
+    if (parser->arguments->command == COMMAND_RUN) {
+        parser->arguments->program_arguments = parser->next;
+        parser->arguments->program_argument_count = (int)(parser->end - parser->next);
+        parser->next = parser->end;
+    }
+    const char *complaint = NULL;
+    while (!complaint && parser->next < parser->end)
+        complaint = read_operand(parser, *parser->next++);
+    return complaint;
+}
+
+static const char *check_whole(Arena *arena, const Arguments *arguments) {
+    if (arguments->help || arguments->version) return NULL;
+    if (arguments->command == COMMAND_NONE) return "a command is needed";
+    const CommandInfo *command = &COMMANDS[arguments->command];
+    if (command->required && !arguments->operand)
+        return arena_format(arena, "`%s` needs %s", command->name, command->required);
+    if (arguments->output && arguments->emit != EMIT_NOTHING)
+        return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
+    if (arguments->output && !*path_name(arguments->output))
+        return "`-o` takes the name of a file, not of a folder";
+    return NULL;
+}
+
+const char *arguments_parse(Arena *arena, int count, char **words, Arguments *arguments) {
+    *arguments = (Arguments){0};
+    Parser parser = {arena, arguments, words, words + count};
+    const char *complaint = NULL;
+    while (!complaint && parser.next < parser.end) {
+        const char *word = *parser.next++;
+        if (strcmp(word, "--") == 0)
+            complaint = read_rest(&parser);
+        else if (word[0] == '-' && word[1])
+            complaint = read_option(&parser, word);
+        else
+            complaint = read_operand(&parser, word);
+    }
+    return complaint ? complaint : check_whole(arena, arguments);
+}
+
+static void print_options(FILE *stream, Command command) {
+    fputs("\nOptions:\n", stream);
+    for (const OptionInfo *option = OPTIONS; option < OPTIONS + COUNT_OF(OPTIONS); option++) {
+        if (!applies(option, command)) continue;
+        char spelling[40];
+        snprintf(spelling, sizeof spelling, "%s %s", option->name,
+                 option->value ? option->value : "");
+        if (option->letter)
+            fprintf(stream, "  -%c, ", option->letter);
+        else
+            fputs("      ", stream);
+        fprintf(stream, "%-22s%s\n", spelling, option->summary);
+    }
+}
+
+void arguments_print_help(FILE *stream, Command command) {
+    if (command != COMMAND_NONE) {
+        const CommandInfo *info = &COMMANDS[command];
+        fprintf(stream, "%s.\n\nUsage: cursive %s %s\n\n%s\n", info->summary, info->name,
+                info->usage, info->details);
+        print_options(stream, command);
+        return;
+    }
+    fputs("The Cursive compiler.\n\nUsage: cursive COMMAND [OPTIONS]\n\nCommands:\n", stream);
+    for (int i = COMMAND_NONE + 1; i < COMMAND_COUNT; i++)
+        fprintf(stream, "  %-10s%s\n", COMMANDS[i].name, COMMANDS[i].summary);
+    print_options(stream, command);
+    fputs("\nTo begin:\n  cursive new hello\n  cursive run hello\n\n"
+          "`cursive COMMAND --help` lists a command's options.\n",
+          stream);
+}
+
+void arguments_complain(Command command, const char *complaint) {
+    bool general = command == COMMAND_NONE;
+    fprintf(stderr, "error: %s\nFor help, run `cursive %s%s--help`.\n", complaint,
+            general ? "" : COMMANDS[command].name, general ? "" : " ");
+}

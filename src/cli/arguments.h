@@ -1,0 +1,37 @@
+// The command line, parsed. One table of commands and one of options drive the parser, the help
+// and the suggestions, so that the three cannot disagree.
+#pragma once
+
+#include "diag/render.h"
+
+typedef enum {
+    COMMAND_NONE,
+    COMMAND_NEW,
+    COMMAND_CHECK,
+    COMMAND_BUILD,
+    COMMAND_RUN,
+    COMMAND_CLEAN,
+    COMMAND_EXPLAIN,
+    COMMAND_COUNT
+} Command;
+
+typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_ASM } Emit;
+
+typedef struct {
+    Command command; // COMMAND_NONE only with `help` or `version`.
+    bool help, version, release, library;
+    // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
+    const char *operand, *assembly, *target, *output;
+    DiagnosticFormat format;
+    Emit emit;
+    uint32_t thread_count;    // 0 if it was not given.
+    char **program_arguments; // What follows `--` under `run`.
+    int program_argument_count;
+} Arguments;
+
+// `words` does not include the compiler's own name. Returns NULL, or what is wrong with them.
+const char *arguments_parse(Arena *arena, int count, char **words, Arguments *arguments);
+// The help for one command, or for the whole compiler.
+void arguments_print_help(FILE *stream, Command command);
+// Writes a complaint about usage to standard error, with the way to the command's help.
+void arguments_complain(Command command, const char *complaint);

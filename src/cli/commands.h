@@ -1,0 +1,24 @@
+// The commands, and the state of the one invocation that they serve.
+// Each returns the exit status, and leaves its diagnostics for `main` to show.
+#pragma once
+
+#include "cli/arguments.h"
+#include "driver/compilation.h"
+
+typedef enum { STATUS_SUCCESS = 0, STATUS_REFUSED = 1, STATUS_USAGE = 2 } Status;
+
+typedef struct {
+    Arena *arena;
+    Arguments arguments;
+    Sources sources;
+    Diagnostics diagnostics;
+    Project project;
+    Compilation *compilation; // Or NULL. It owns text that the diagnostics refer to.
+    const char *executable;   // What was built, or NULL.
+} Invocation;
+
+Status command_new(Invocation *invocation);
+// For `check`, `build` and `run`. Starting the program is left to `main`.
+Status command_compile(Invocation *invocation);
+Status command_clean(Invocation *invocation);
+Status command_explain(Invocation *invocation);

@@ -1,0 +1,103 @@
+// `check`, `build`, `run` and `clean`: the commands that work on a project.
+// The first three are one pipeline that stops at different points.
+#include "base/paths.h"
+#include "base/process.h"
+#include "base/threads.h"
+#include "cli/commands.h"
+#include "driver/build.h"
+#include "driver/link.h"
+
+static bool open_project(Invocation *invocation) {
+    return project_open(invocation->arena, &invocation->sources, &invocation->diagnostics,
+                        invocation->arguments.operand, &invocation->project);
+}
+
+static bool load_project(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    Diagnostics *diagnostics = &invocation->diagnostics;
+    return (!arguments->target || link_check_target(diagnostics, arguments->target)) &&
+           open_project(invocation) &&
+           project_discover(invocation->arena, diagnostics, &invocation->project) &&
+           project_select(diagnostics, &invocation->project, arguments->assembly);
+}
+
+static bool check_executable_is_possible(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    const Assembly *assembly = invocation->project.selected;
+    bool runs = arguments->command == COMMAND_RUN && arguments->emit == EMIT_NOTHING;
+    if (assembly->kind == ASSEMBLY_EXECUTABLE || (!runs && !arguments->output)) return true;
+    Diagnostic *report = diag_report(&invocation->diagnostics, E_OUT_9002, assembly->span,
+                                     "`%s` is a library, so there is no executable %s",
+                                     assembly->name, runs ? "to run" : "for `-o` to name");
+    diag_help(report, "plain `cursive build` writes its objects; a program has "
+                      "`kind = \"executable\"` and a `main`");
+    return false;
+}
+
+// PREFIX/lib/cursive for PREFIX/bin/cursive, whatever links the compiler was started through.
+static const char *find_library_folder(Invocation *invocation) {
+    Arena *arena = invocation->arena;
+    const char *compiler = process_executable(arena);
+    if (compiler)
+        return path_join(arena, path_parent(arena, path_parent(arena, compiler)), "lib/cursive");
+    diag_help(diag_report(&invocation->diagnostics, E_OUT_9003, (Span){0},
+                          "cannot find the standard library: the compiler's own path is unknown"),
+              "check that /proc is mounted");
+    return NULL;
+}
+
+static bool produce(const Arguments *arguments, Build *build, Text *listing) {
+    if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
+    if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
+    return arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
+           build_write(build);
+}
+
+static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {
+    switch (emit) {
+    case EMIT_NOTHING: break;
+    case EMIT_TOKENS: compilation_dump(compilation, DUMP_TOKENS, stdout); break;
+    case EMIT_AST: compilation_dump(compilation, DUMP_TREE, stdout); break;
+    case EMIT_MIR:
+        if (sound) compilation_dump(compilation, DUMP_MIR, stdout);
+        break;
+    case EMIT_LLVM:
+    case EMIT_ASM: fwrite(listing.bytes, 1, listing.length, stdout); break;
+    }
+}
+
+Status command_compile(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    if (!load_project(invocation) || !check_executable_is_possible(invocation))
+        return STATUS_REFUSED;
+    CompilationOptions options = {.library_folder = find_library_folder(invocation),
+                                  .thread_count = arguments->thread_count ? arguments->thread_count
+                                                                          : threads_available(),
+                                  .release = arguments->release};
+    if (!options.library_folder) return STATUS_REFUSED;
+
+    invocation->compilation = compilation_new(&invocation->project, &invocation->sources,
+                                              &invocation->diagnostics, options);
+    Build build = {.arena = invocation->arena,
+                   .diagnostics = &invocation->diagnostics,
+                   .project = &invocation->project,
+                   .compilation = invocation->compilation,
+                   .options = options,
+                   .executable = arguments->output};
+    if (arguments->format == FORMAT_HUMAN) build.progress = progress_start(invocation->arena);
+    progress_stage(build.progress, "Checking", 0);
+    Text listing = {"", 0};
+    bool sound = compilation_check(build.compilation) && produce(arguments, &build, &listing);
+    progress_stop(build.progress);
+
+    print_stage(build.compilation, arguments->emit, sound, listing);
+    if (sound) invocation->executable = build.executable;
+    return sound ? STATUS_SUCCESS : STATUS_REFUSED;
+}
+
+// Modules are not looked for, so a project whose sources are broken can still be cleaned.
+Status command_clean(Invocation *invocation) {
+    bool cleaned = open_project(invocation) &&
+                   outputs_clean(invocation->arena, &invocation->diagnostics, &invocation->project);
+    return cleaned ? STATUS_SUCCESS : STATUS_REFUSED;
+}

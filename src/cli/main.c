@@ -1,0 +1,116 @@
+// The compiler's entry: parses the command line, runs the command, shows its diagnostics, and
+// under `run` becomes the program, so that its status and signals are the program's own.
+#include "base/fault.h"
+#include "base/process.h"
+#include "cli/commands.h"
+#include "driver/link.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+static Status dispatch(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    if (arguments->help) {
+        arguments_print_help(stdout, arguments->command);
+        return STATUS_SUCCESS;
+    }
+    if (arguments->version) {
+        puts("cursive " CURSIVE_VERSION " (" HOST_TRIPLE ")");
+        return STATUS_SUCCESS;
+    }
+    switch (arguments->command) {
+    case COMMAND_NEW: return command_new(invocation);
+    case COMMAND_CHECK:
+    case COMMAND_BUILD:
+    case COMMAND_RUN: return command_compile(invocation);
+    case COMMAND_CLEAN: return command_clean(invocation);
+    case COMMAND_EXPLAIN: return command_explain(invocation);
+    case COMMAND_NONE:
+    case COMMAND_COUNT: break;
+    }
+    UNREACHABLE();
+}
+
+static bool wants_colour(void) {
+    const char *no_colour = getenv("NO_COLOR"), *terminal = getenv("TERM");
+    return isatty(STDERR_FILENO) && !(no_colour && *no_colour) &&
+           !(terminal && strcmp(terminal, "dumb") == 0);
+}
+
+// Shows the diagnostics that have been reported, and forgets them.
+static void show_diagnostics(Invocation *invocation) {
+    if (!invocation->diagnostics.list.count) return;
+    diag_sort(&invocation->diagnostics);
+    render_diagnostics(stderr, &invocation->diagnostics, &invocation->sources,
+                       invocation->arguments.format, wants_colour());
+    invocation->diagnostics = (Diagnostics){.arena = invocation->arena};
+}
+
+static bool finish_output(Invocation *invocation) {
+    int error = fflush(stdout) != 0 ? errno : 0;
+    if (!ferror(stdout)) return true;
+    diag_report(&invocation->diagnostics, E_OUT_0403, (Span){0},
+                "cannot write to standard output%s%s", error ? ": " : "",
+                error ? strerror(error) : "");
+    return false;
+}
+
+// A person at a terminal is told where the executable is. So is anyone if it went to the cache,
+// since its path there cannot be guessed.
+static void announce_executable(const Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    bool is_cached = invocation->project.is_single_file && !arguments->output;
+    if (arguments->format != FORMAT_HUMAN || !(is_cached || isatty(STDERR_FILENO))) return;
+    fprintf(stderr, "Built %s\n",
+            outputs_shown(invocation->arena, &invocation->project, invocation->executable));
+}
+
+// Returns only if the program cannot be started.
+static Status become_program(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    const char **words =
+        NEW_ARRAY(invocation->arena, const char *, arguments->program_argument_count + 2);
+    words[0] = invocation->executable;
+    for (int i = 0; i < arguments->program_argument_count; i++)
+        words[i + 1] = arguments->program_arguments[i];
+    execv(words[0], (char *const *)words);
+    const char *reason = strerror(errno);
+    diag_report(&invocation->diagnostics, E_OUT_9002, (Span){0}, "cannot run `%s`: %s",
+                outputs_shown(invocation->arena, &invocation->project, words[0]), reason);
+    show_diagnostics(invocation);
+    return STATUS_REFUSED;
+}
+
+static Status serve(Invocation *invocation, int count, char **words) {
+    if (count <= 0) {
+        arguments_print_help(stderr, COMMAND_NONE);
+        return STATUS_USAGE;
+    }
+    const char *complaint =
+        arguments_parse(invocation->arena, count, words, &invocation->arguments);
+    if (complaint) {
+        arguments_complain(invocation->arguments.command, complaint);
+        return STATUS_USAGE;
+    }
+    Status status = dispatch(invocation);
+    if (!finish_output(invocation)) status = STATUS_REFUSED;
+    show_diagnostics(invocation);
+    if (status != STATUS_SUCCESS || !invocation->executable) return status;
+    if (invocation->arguments.command == COMMAND_RUN) return become_program(invocation);
+    announce_executable(invocation);
+    return status;
+}
+
+int main(int argc, char **argv) {
+    fault_catch_crashes();
+    process_survive_failed_writes();
+    Arena arena = {0};
+    Invocation invocation = {
+        .arena = &arena, .sources = {.arena = &arena}, .diagnostics = {.arena = &arena}};
+    Status status = serve(&invocation, argc - 1, argv + 1);
+    if (invocation.compilation) compilation_free(invocation.compilation);
+    arena_free(&arena);
+    return status;
+}

@@ -1,0 +1,172 @@
+// `out_dir` may be any folder of the project, even one with the user's own files in it, so no
+// name or pattern can tell an output from something precious. The record can.
+#include "driver/outputs.h"
+
+#include "base/files.h"
+#include "base/paths.h"
+#include "base/symbols.h"
+#include "base/table.h"
+#include "base/text.h"
+
+#include <errno.h>
+#include <inttypes.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+// One name on each line.
+static const char RECORD_NAME[] = ".cursive-outputs";
+static const char RELEASE_FOLDER[] = "release";
+enum { LARGEST_RECORD = 64 << 20 };
+// File systems allow names of 255 bytes, and an extension must fit too.
+enum { LONGEST_STEM = 250, HASH_DIGITS = 16 };
+
+static const struct {
+    const char *folder, *extension;
+} KINDS[] = {[OUTPUT_OBJECT] = {"obj", ".o"},
+             [OUTPUT_IR_TEXT] = {"ir", ".ll"},
+             [OUTPUT_IR_BITCODE] = {"ir", ".bc"},
+             [OUTPUT_EXECUTABLE] = {"bin", ""}};
+
+static bool is_letter_or_digit(unsigned char byte) {
+    return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
+}
+
+// Cursive 0 §2.5, PathToPrefix. A name too long for a file ends in a hash of the whole.
+static const char *mangle(Arena *arena, const char *module_path) {
+    TextBuilder out = {.arena = arena};
+    for (const char *next = module_path; *next; next++) {
+        if (is_letter_or_digit((unsigned char)*next))
+            text_add_bytes(&out, next, 1);
+        else
+            text_add_format(&out, "_x%02x", (unsigned char)*next);
+    }
+    if (out.length <= LONGEST_STEM) return text_finish(&out);
+    return arena_format(arena, "%.*s-%016" PRIx64, LONGEST_STEM - HASH_DIGITS - 1,
+                        text_finish(&out), hash_text(text_of(module_path)));
+}
+
+const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release) {
+    const char *stem = kind == OUTPUT_EXECUTABLE ? name : mangle(arena, name);
+    return path_join(
+        arena, release ? RELEASE_FOLDER : "",
+        arena_format(arena, "%s/%s%s", KINDS[kind].folder, stem, KINDS[kind].extension));
+}
+
+const char *outputs_shown(Arena *arena, const Project *project, const char *path) {
+    const char *inside = path_within(project->root, path);
+    return path_printable(arena, inside && *inside ? inside : path);
+}
+
+// The record is a file like any other, and may have been edited or have come with a download.
+static bool could_be_output(const char *name) {
+    const char *in_release = path_within(RELEASE_FOLDER, name);
+    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
+        const char *file = path_within(KINDS[i].folder, in_release ? in_release : name);
+        if (!file || !*file || strchr(file, '/')) continue;
+        const char *dot = strchr(file, '.');
+        if (strcmp(dot ? dot : "", KINDS[i].extension) == 0) return true;
+    }
+    return false;
+}
+
+static int read_record(Arena *arena, const char *root, Paths *names) {
+    Text text = {"", 0};
+    int error = file_read(arena, path_join(arena, root, RECORD_NAME), LARGEST_RECORD, &text);
+    if (error) return error;
+    for (const char *next = text.bytes; *next; next += *next == '\n') {
+        size_t length = strcspn(next, "\n");
+        const char *name = arena_string(arena, next, length);
+        if (could_be_output(name)) VEC_PUSH(arena, *names, name);
+        next += length;
+    }
+    return 0;
+}
+
+int outputs_record(Arena *arena, const char *root, Paths names) {
+    Paths all = {0};
+    int error = read_record(arena, root, &all);
+    if (error && error != ENOENT) return error;
+    Symbols known;
+    symbols_init(&known, arena);
+    VEC_EACH(name, all) symbols_intern(&known, text_of(*name));
+    uint32_t count_before = all.count;
+    VEC_EACH(name, names)
+        if (!symbols_find(&known, text_of(*name))) VEC_PUSH(arena, all, *name);
+    if (all.count == count_before) return 0;
+    TextBuilder out = {.arena = arena};
+    VEC_EACH(name, all) text_add_format(&out, "%s\n", *name);
+    return file_write(path_join(arena, root, RECORD_NAME), (Text){out.bytes, out.length});
+}
+
+typedef struct {
+    Arena *arena;
+    Diagnostics *diagnostics;
+    const Project *project;
+    const char *root;
+} Cleaning;
+
+static bool report_unclean(const Cleaning *cleaning, const char *name, int error) {
+    const char *path = path_join(cleaning->arena, cleaning->root, name);
+    diag_report(cleaning->diagnostics, E_OUT_9002, (Span){0}, "cannot clean `%s`: %s",
+                outputs_shown(cleaning->arena, cleaning->project, path), file_error_text(error));
+    return false;
+}
+
+// Whether `name` is a regular file, reached from the output folder through no link.
+static bool is_plain_file(const Cleaning *cleaning, const char *name) {
+    Arena *arena = cleaning->arena;
+    for (const char *part = name; strcmp(part, ".") != 0; part = path_parent(arena, part)) {
+        struct stat status;
+        if (lstat(path_join(arena, cleaning->root, part), &status) != 0) return false;
+        if (part == name ? !S_ISREG(status.st_mode) : !S_ISDIR(status.st_mode)) return false;
+    }
+    return true;
+}
+
+// `rmdir` removes only an empty folder, so its failures need no report.
+static void remove_if_empty(const Cleaning *cleaning, const char *name) {
+    const char *path = path_join(cleaning->arena, cleaning->root, name);
+    for (uint32_t i = 0; i < cleaning->project->assemblies.count; i++)
+        if (strcmp(cleaning->project->assemblies.items[i].source_root, path) == 0) return;
+    rmdir(path);
+}
+
+static void remove_empty_folders(const Cleaning *cleaning) {
+    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
+        remove_if_empty(cleaning, KINDS[i].folder);
+        remove_if_empty(cleaning, path_join(cleaning->arena, RELEASE_FOLDER, KINDS[i].folder));
+    }
+    remove_if_empty(cleaning, RELEASE_FOLDER);
+    remove_if_empty(cleaning, "");
+}
+
+static bool remove_file(const Cleaning *cleaning, const char *name) {
+    if (!is_plain_file(cleaning, name)) return true;
+    return unlink(path_join(cleaning->arena, cleaning->root, name)) == 0 ||
+           report_unclean(cleaning, name, errno);
+}
+
+static bool clean_folder(const Cleaning *cleaning) {
+    Paths names = {0};
+    int error = read_record(cleaning->arena, cleaning->root, &names);
+    if (error) return error == ENOENT || report_unclean(cleaning, RECORD_NAME, error);
+    VEC_PUSH(cleaning->arena, names, RECORD_NAME);
+    VEC_EACH(name, names)
+        if (!remove_file(cleaning, *name)) return false;
+    remove_empty_folders(cleaning);
+    return true;
+}
+
+bool outputs_clean(Arena *arena, Diagnostics *diagnostics, const Project *project) {
+    bool cleaned = true;
+    for (uint32_t i = 0; i < project->assemblies.count; i++) {
+        const Assembly *assembly = &project->assemblies.items[i];
+        if (!assembly->output_root || !file_is_folder(assembly->output_root)) continue;
+        Cleaning cleaning = {arena, diagnostics, project, assembly->output_root};
+        int lock = folder_lock(cleaning.root);
+        cleaned = clean_folder(&cleaning) && cleaned;
+        folder_unlock(lock);
+    }
+    return cleaned;
+}

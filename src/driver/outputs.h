@@ -1,0 +1,22 @@
+// The output folder: what its files are called (Cursive 0 §2.5), and the record of those that
+// builds have written, which is all that cleaning may remove.
+#pragma once
+
+#include "project/project.h"
+
+typedef VEC(const char *) Paths;
+
+typedef enum { OUTPUT_OBJECT, OUTPUT_IR_TEXT, OUTPUT_IR_BITCODE, OUTPUT_EXECUTABLE } OutputKind;
+
+// From the output folder, such as "release/obj/net_x3a_x3ahttp.o". `name` is a module's path, or
+// for an executable the assembly's name.
+const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release);
+// An absolute path as messages show it: from the project's root, if it is inside.
+const char *outputs_shown(Arena *arena, const Project *project, const char *path);
+
+// Adds `names`, made by `outputs_name`, to the record in the folder `root`, whose lock the caller
+// holds. Returns 0 or an `errno`.
+int outputs_record(Arena *arena, const char *root, Paths names);
+// Removes what builds of any assembly have written, and the folders that this leaves empty.
+// Returns false after reporting an error.
+bool outputs_clean(Arena *arena, Diagnostics *diagnostics, const Project *project);
