@@ -51,5 +51,5 @@ void *arena_grow(Arena *arena, const void *items, uint32_t *capacity, size_t ite
 
 // Runs the statement with `item` pointing at each item. The array must not grow meanwhile.
 #define VEC_EACH(item, vec) \
-    for (__typeof__((vec).items) item = (vec).items; item && item < (vec).items + (vec).count; \
+    for (__typeof__(&*(vec).items) item = (vec).items; item && item < (vec).items + (vec).count; \
          item++)

@@ -36,10 +36,14 @@ void text_add_quoted(TextBuilder *builder, Text text) {
     text_add(builder, "\"");
     for (size_t i = 0; i < text.length; i++) {
         unsigned char byte = (unsigned char)text.bytes[i];
-        if (byte == '\n') text_add(builder, "\\n");
-        else if (byte == '"' || byte == '\\') text_add_format(builder, "\\%c", byte);
-        else if (byte < ' ' || byte == 0x7F) text_add_format(builder, "\\x%02X", byte);
-        else text_add_bytes(builder, text.bytes + i, 1);
+        if (byte == '\n')
+            text_add(builder, "\\n");
+        else if (byte == '"' || byte == '\\')
+            text_add_format(builder, "\\%c", byte);
+        else if (byte < ' ' || byte == 0x7F)
+            text_add_format(builder, "\\x%02X", byte);
+        else
+            text_add_bytes(builder, text.bytes + i, 1);
     }
     text_add(builder, "\"");
 }

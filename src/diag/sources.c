@@ -24,8 +24,10 @@ static const Source *find_source(const Sources *sources, uint32_t offset) {
     uint32_t low = 0, high = sources->files.count;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;
-        if (sources->files.items[middle]->base <= offset) low = middle;
-        else high = middle;
+        if (sources->files.items[middle]->base <= offset)
+            low = middle;
+        else
+            high = middle;
     }
     return sources->files.items[low];
 }
@@ -37,8 +39,10 @@ Location sources_locate(const Sources *sources, uint32_t offset) {
     uint32_t low = 0, high = source->line_starts.count;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;
-        if (source->line_starts.items[middle] <= offset) low = middle;
-        else high = middle;
+        if (source->line_starts.items[middle] <= offset)
+            low = middle;
+        else
+            high = middle;
     }
     return (Location){source, low + 1, offset - source->line_starts.items[low] + 1};
 }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "project/project.h"
+#include "llvm/product.h"
 
 #include <stdio.h>
 
@@ -33,14 +34,6 @@ void compilation_dump(Compilation *compilation, Dump dump, FILE *stream);
 uint32_t compilation_plan_units(Compilation *compilation);
 // The path of the unit's module, such as "net::http". No two units have the same.
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit);
-
-typedef enum {
-    PRODUCT_OBJECT,
-    PRODUCT_ASSEMBLY,
-    PRODUCT_IR_TEXT,
-    PRODUCT_IR_BITCODE,
-    PRODUCT_COUNT
-} Product;
 
 // Generates the `wanted` products of one unit into `arena`. Different units may be generated at
 // once, through `threads_run`. Returns NULL, or LLVM's reason for failing.

@@ -1,0 +1,32 @@
+// What a compilation holds, shared by the compilation_*.c files.
+#pragma once
+
+#include "driver/compilation.h"
+#include "llvm/backend.h"
+
+// What one thread uses while it checks bodies.
+typedef struct {
+    Arena kept;    // MIR and diagnostics.
+    Arena scratch; // Emptied after each body.
+    Diagnostics diagnostics;
+} Worker;
+
+struct Compilation {
+    const Project *project;
+    Sources *sources;
+    Diagnostics *diagnostics;
+    CompilationOptions options;
+    Arena arena;
+    Symbols symbols;
+    Program program;
+    VEC(const Tree *) trees; // Of the selected assembly.
+    Worker *workers;
+    bool declarations_are_sound;
+    Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.
+    Instances instances;
+    Plan plan;
+};
+
+// Reads and parses the standard library, the selected assembly, and the libraries that it names.
+// False if a declaration may be missing, which would make errors of all its uses.
+bool compilation_load(Compilation *compilation);

@@ -1,0 +1,15 @@
+// The checks that follow control flow or calls, and so are made on MIR.
+#pragma once
+
+#include "mir/instances.h"
+
+// Reports each use of a value that may have been moved. If there is none, it also settles what
+// each drop drops, adding flags where that is known only at run time, and returns true.
+bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagnostics);
+
+// Keeps one of the two endings of each temporary in the initialiser of a `let`.
+void temporaries_settle(Body *body);
+
+// The order in which the initialisers of statics run, without those of constants. Reports one that
+// could meet a static before it has its value.
+DeclList statics_order(Instances *instances);

@@ -1,0 +1,28 @@
+// The LLVM back end: from instances to object code. Nothing outside this folder sees LLVM.
+#pragma once
+
+#include "mir/instances.h"
+#include "llvm/product.h"
+
+// What becomes one object file.
+typedef struct {
+    const char *name;
+    InstanceList instances;
+    DeclList statics;
+} Unit;
+
+typedef struct {
+    const Instances *instances;
+    const char *folder; // What the paths of source files are relative to.
+    bool release;
+    VEC(Unit) units;
+    const char **symbols; // By instance.
+} Plan;
+
+// Decides what is generated, and in which unit. A debug build has a unit for each of the program's
+// modules. A release build is one unit, so that all of it is optimised together.
+void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release);
+
+// Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
+const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
+                             const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]);

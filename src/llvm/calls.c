@@ -1,0 +1,223 @@
+// The calling convention that codegen.h describes: declaring procedures, calling them, and the C
+// `main` that hands the program's entry to the runtime.
+#include "llvm/codegen.h"
+
+// A procedure has at most 256 parameters with its receiver, of two words each, and a result.
+enum { MOST_WORDS = 2 * 256 + 1 };
+
+bool returns_in_register(const Generator *generator, const Type *result) {
+    return generator->plan->release && type_is_scalar(result);
+}
+
+bool has_result_pointer(const Generator *generator, const Type *result) {
+    return !returns_in_register(generator, result) && !type_is_unit(result) &&
+           result->kind != TYPE_NEVER;
+}
+
+static LLVMTypeRef return_type(const Generator *generator, const Type *result, bool is_runtime) {
+    if (is_runtime)
+        return type_is_scalar(result) ? scalar_type(generator, result) : generator->nothing;
+    if (!returns_in_register(generator, result)) return generator->flag;
+    LLVMTypeRef both[] = {scalar_type(generator, result), generator->flag};
+    return LLVMStructTypeInContext(generator->context, both, COUNT_OF(both), false);
+}
+
+// Adds the words of a parameter whose local has this type.
+static unsigned add_words(const Generator *generator, const Type *type, LLVMTypeRef *words) {
+    words[0] = type_is_scalar(type) ? scalar_type(generator, type) : generator->pointer;
+    if (!type_is_pair(generator->program, type)) return 1;
+    words[1] = type->kind == TYPE_DYNAMIC ? generator->pointer : generator->word;
+    return 2;
+}
+
+static void describe_memory(Generator *generator, LLVMValueRef function, unsigned word,
+                            const Type *type, bool is_exclusive) {
+    add_attribute(generator, function, word + 1, "nonnull", 0);
+    add_attribute(generator, function, word + 1, "align", type->layout.align);
+    if (type->layout.size)
+        add_attribute(generator, function, word + 1, "dereferenceable", type->layout.size);
+    if (is_exclusive) add_attribute(generator, function, word + 1, "noalias", 0);
+}
+
+static void describe_parameters(Generator *generator, LLVMValueRef function, const Body *body) {
+    const Type *result = mir_type(body, RESULT_PLACE);
+    unsigned word = 0;
+    if (has_result_pointer(generator, result))
+        describe_memory(generator, function, word++, result, true);
+    for (uint32_t i = 1; i <= body->parameter_count; i++, word++) {
+        const Local *local = &body->locals.items[i];
+        const Type *type = mir_type(body, local->place);
+        if (local->is_alias)
+            describe_memory(generator, function, word, type->element, false);
+        else if (type_is_pair(generator->program, type))
+            word++;
+        else if (!type_is_scalar(type))
+            describe_memory(generator, function, word, type, true);
+    }
+}
+
+static LLVMValueRef declare_body(Generator *generator, const Instance *instance) {
+    const Body *body = instance->body;
+    const Type *result = mir_type(body, RESULT_PLACE);
+    LLVMTypeRef words[MOST_WORDS] = {generator->pointer};
+    unsigned count = has_result_pointer(generator, result);
+    for (uint32_t i = 1; i <= body->parameter_count; i++)
+        count += add_words(generator, mir_type(body, body->locals.items[i].place), words + count);
+    const Plan *plan = generator->plan;
+    bool is_exported = !plan->instances->entry && instance->decl->visibility == PUBLIC &&
+                       instance->decl->file->package == generator->program->selected;
+    LLVMValueRef function =
+        add_function(generator, plan->symbols[instance->index],
+                     LLVMFunctionType(return_type(generator, result, false), words, count, false),
+                     plan->release && !is_exported ? LLVMInternalLinkage : LLVMExternalLinkage);
+    if (!plan->release)
+        LLVMSetVisibility(function, LLVMHiddenVisibility);
+    else
+        describe_parameters(generator, function, body);
+    return function;
+}
+
+// C expects the caller to widen a small integer.
+static LLVMValueRef declare_runtime(Generator *generator, const Instance *instance) {
+    const Type *signature = instance->decl->type;
+    LLVMTypeRef words[MOST_WORDS];
+    const char *extensions[MOST_WORDS] = {0};
+    unsigned count = 0;
+    for (uint32_t i = 0; i < signature->count; i++) {
+        const Type *type = signature->parts[i];
+        if (passes_by_address(generator->program, instance->decl, signature, i)) {
+            words[count++] = generator->pointer;
+            continue;
+        }
+        if (type->word && type->layout.size < sizeof(int))
+            extensions[count] = type_is_signed(type) ? "signext" : "zeroext";
+        count += add_words(generator, type, words + count);
+    }
+    LLVMValueRef function = LLVMAddFunction(
+        generator->module, generator->plan->symbols[instance->index],
+        LLVMFunctionType(return_type(generator, signature->element, true), words, count, false));
+    add_attribute(generator, function, LLVMAttributeFunctionIndex, "nounwind", 0);
+    for (unsigned i = 0; i < count; i++)
+        if (extensions[i]) add_attribute(generator, function, i + 1, extensions[i], 0);
+    return function;
+}
+
+LLVMValueRef instance_function(Generator *generator, const Instance *instance) {
+    LLVMValueRef *function = &generator->functions[instance->index];
+    if (!*function)
+        *function = instance->body ? declare_body(generator, instance)
+                                   : declare_runtime(generator, instance);
+    return *function;
+}
+
+typedef struct {
+    LLVMValueRef *words;
+    unsigned count;
+} Arguments;
+
+static void add_argument(Function *function, Arguments *arguments, Operand operand) {
+    const Type *type = mir_operand_type(function->body, operand);
+    LLVMValueRef *next = &arguments->words[arguments->count++];
+    if (type_is_pair(function->generator->program, type)) {
+        operand_pair(function, operand, next);
+        arguments->count++;
+    } else {
+        *next = type_is_scalar(type) ? operand_scalar(function, operand)
+                                     : operand_address(function, operand);
+    }
+}
+
+// Takes the table from the end of the arguments, where the receiver's two words just put it.
+static LLVMValueRef method_from_table(Function *function, Arguments *arguments, const Call *call) {
+    Generator *generator = function->generator;
+    const DeclList *methods = &call->self->decl->classes.effective_methods;
+    uint64_t index = 0;
+    while (methods->items[index]->name != call->procedure->name) index++;
+    LLVMValueRef entry = offset_by(function, arguments->words[--arguments->count],
+                                   index * call->signature->layout.size);
+    LLVMValueRef method = load_scalar(function, call->signature, entry);
+    LLVMSetMetadata(
+        method,
+        LLVMGetMDKindIDInContext(generator->context, "invariant.load", sizeof "invariant.load" - 1),
+        LLVMMetadataAsValue(generator->context, LLVMMDNodeInContext2(generator->context, NULL, 0)));
+    return method;
+}
+
+static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const Type *result,
+                                 Arguments arguments) {
+    Generator *generator = function->generator;
+    LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, arguments.count);
+    for (unsigned i = 0; i < arguments.count; i++) types[i] = LLVMTypeOf(arguments.words[i]);
+    LLVMTypeRef type =
+        LLVMFunctionType(return_type(generator, result, false), types, arguments.count, false);
+    return LLVMBuildCall2(function->builder, type, callee, arguments.words, arguments.count, "");
+}
+
+void generate_call(Function *function, const Statement *statement) {
+    Generator *generator = function->generator;
+    const Call *call = statement->call;
+    const Type *result = call->signature->element;
+    bool is_runtime = call->procedure && decl_is_runtime(call->procedure);
+    bool is_dynamic = call->self && call->self->kind == TYPE_DYNAMIC;
+    Arguments arguments = {NEW_ARRAY(generator->arena, LLVMValueRef, 2 * call->count + 1), 0};
+    if (!is_runtime && has_result_pointer(generator, result))
+        arguments.words[arguments.count++] =
+            type_is_scalar(result)
+                ? function_slot(function, result->layout.size, result->layout.align)
+                : place_address(function, statement->target);
+    LLVMValueRef indirect = call->procedure ? NULL : operand_scalar(function, statement->a);
+    for (uint32_t i = 0; i < call->count; i++) {
+        add_argument(function, &arguments, call->arguments[i]);
+        if (i == 0 && is_dynamic) indirect = method_from_table(function, &arguments, call);
+    }
+    LLVMValueRef returned =
+        indirect ? call_through(function, indirect, result, arguments)
+                 : call_direct(
+                       function,
+                       instance_function(generator, instances_callee(generator->plan->instances,
+                                                                     call->procedure, call->self)),
+                       arguments.words, arguments.count);
+    bool in_register = returns_in_register(generator, result);
+    if (!is_runtime)
+        unwind_if(function, in_register ? LLVMBuildExtractValue(function->builder, returned, 1, "")
+                                        : returned);
+    if (!type_is_scalar(result)) return;
+    if (!is_runtime)
+        returned = in_register ? LLVMBuildExtractValue(function->builder, returned, 0, "")
+                               : load_scalar(function, result, arguments.words[0]);
+    assign_scalar(function, statement->target, returned);
+}
+
+// The runtime knows the status of a panic, and ignores what this returns after one.
+static LLVMValueRef generate_entry_thunk(Generator *generator, const Instance *entry) {
+    const Type *status = mir_type(entry->body, RESULT_PLACE);
+    Function thunk;
+    function_begin(&thunk, generator,
+                   add_function(generator, "cursive.start",
+                                LLVMFunctionType(scalar_type(generator, status), NULL, 0, false),
+                                LLVMInternalLinkage));
+    LLVMValueRef slot = function_slot(&thunk, status->layout.size, status->layout.align);
+    bool in_register = returns_in_register(generator, status);
+    store_scalar(&thunk, status, LLVMConstNull(scalar_type(generator, status)), slot);
+    LLVMValueRef returned =
+        call_direct(&thunk, instance_function(generator, entry), &slot, !in_register);
+    LLVMBuildRet(thunk.builder, in_register ? LLVMBuildExtractValue(thunk.builder, returned, 0, "")
+                                            : load_scalar(&thunk, status, slot));
+    function_end(&thunk);
+    return thunk.value;
+}
+
+void generate_c_main(Generator *generator, const Instance *entry) {
+    LLVMTypeRef integer = LLVMInt32TypeInContext(generator->context),
+                parameters[] = {integer, generator->pointer};
+    Function main;
+    function_begin(&main, generator,
+                   add_function(generator, "main",
+                                LLVMFunctionType(integer, parameters, COUNT_OF(parameters), false),
+                                LLVMExternalLinkage));
+    LLVMValueRef arguments[] = {LLVMGetParam(main.value, 0), LLVMGetParam(main.value, 1),
+                                generate_entry_thunk(generator, entry)};
+    LLVMBuildRet(main.builder,
+                 call_c(&main, "cursive_rt_start", integer, arguments, COUNT_OF(arguments)));
+    function_end(&main);
+}

@@ -1,0 +1,148 @@
+// The state of generating one unit, shared by the files of this folder.
+//
+// Only scalars are LLVM values. Everything else stays in memory and is copied with `memcpy`, which
+// keeps the optimiser and the fast instruction selector quick.
+//
+// A procedure returns whether it panicked. Its result goes through a pointer, which comes first,
+// except that in a release build a scalar is returned beside the flag. A slice, a view or a
+// `$Class` is passed as its two words, and any other aggregate as the address of a copy that the
+// callee owns. The runtime's procedures take the same arguments, and return only their result.
+#pragma once
+
+#include "llvm/backend.h"
+
+#include <llvm-c/Core.h>
+#include <llvm-c/DebugInfo.h>
+
+typedef struct DebugInfo DebugInfo;
+
+typedef struct {
+    const Plan *plan;
+    const Program *program;
+    Arena *arena;
+    LLVMContextRef context;
+    LLVMModuleRef module;
+    LLVMTypeRef flag, byte, word, pointer, nothing;
+    LLVMValueRef *functions; // By instance.
+    Table globals, drop_glue, padding_glue, locations;
+    DebugInfo *debug; // NULL in a release build.
+} Generator;
+
+// One function that is being generated: a body, or glue that has none.
+typedef struct {
+    Generator *generator;
+    LLVMValueRef value;
+    LLVMBuilderRef builder, prologue;
+    const Body *body;
+    const Statement *statement;
+    LLVMBasicBlockRef *blocks;
+    // By local: its address, or its value if it is a scalar temporary that is assigned once.
+    LLVMValueRef *locals;
+    bool *in_register;
+} Function;
+
+// functions.c
+void function_begin(Function *function, Generator *generator, LLVMValueRef value);
+void function_end(Function *function);
+LLVMBasicBlockRef function_block(Function *function);
+LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align);
+void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeIndex index,
+                   const char *name, uint64_t value);
+// A function with the attributes that all generated code has.
+LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef type,
+                          LLVMLinkage linkage);
+LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef overload,
+                            LLVMValueRef *arguments, unsigned count);
+// Calls a C function, which is declared from the types of its arguments.
+LLVMValueRef call_c(Function *function, const char *name, LLVMTypeRef result,
+                    LLVMValueRef *arguments, unsigned count);
+LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,
+                         unsigned count);
+
+// A loop whose index runs from 0 up to a count.
+typedef struct {
+    LLVMValueRef index;
+    LLVMBasicBlockRef head, exit;
+} CountedLoop;
+
+CountedLoop loop_begin(Function *function, uint64_t count);
+void loop_end(Function *function, CountedLoop loop);
+
+// memory.c
+LLVMTypeRef scalar_type(const Generator *generator, const Type *type);
+LLVMValueRef word_constant(const Generator *generator, uint64_t value);
+LLVMValueRef integer_constant(LLVMTypeRef type, Uint128 bits);
+LLVMValueRef offset_by(Function *function, LLVMValueRef address, uint64_t offset);
+LLVMValueRef element_at(Function *function, LLVMValueRef first, const Type *element,
+                        LLVMValueRef index);
+LLVMValueRef load_scalar(Function *function, const Type *type, LLVMValueRef address);
+void store_scalar(Function *function, const Type *type, LLVMValueRef value, LLVMValueRef address);
+void copy_value(Function *function, const Type *type, LLVMValueRef to, LLVMValueRef from);
+void load_pair(Function *function, const Type *type, LLVMValueRef address,
+               LLVMValueRef words[static 2]);
+void store_pair(Function *function, LLVMValueRef address, const LLVMValueRef words[static 2]);
+LLVMValueRef load_tag(Function *function, const Type *sum, LLVMValueRef address);
+LLVMValueRef holds_variant(Function *function, const Type *sum, LLVMValueRef address,
+                           uint32_t variant);
+void store_variant(Function *function, const Type *sum, LLVMValueRef address, uint32_t variant);
+LLVMValueRef place_address(Function *function, PlaceId place);
+LLVMValueRef operand_scalar(Function *function, Operand operand);
+LLVMValueRef operand_address(Function *function, Operand operand);
+void operand_pair(Function *function, Operand operand, LLVMValueRef words[static 2]);
+void assign_scalar(Function *function, PlaceId target, LLVMValueRef value);
+
+// globals.c
+LLVMValueRef scalar_constant(const Generator *generator, const Type *type, Constant constant);
+LLVMValueRef text_constant(Generator *generator, Text text);
+// The address of a constant slice or view.
+LLVMValueRef pair_constant(Generator *generator, Text text);
+// "file:line:column", as a C string.
+LLVMValueRef location_constant(Generator *generator, Span span);
+LLVMValueRef static_global(Generator *generator, const Decl *decl);
+void define_static(Generator *generator, const Decl *decl);
+LLVMValueRef class_table(Generator *generator, const Type *self, const Decl *class);
+
+// calls.c
+bool returns_in_register(const Generator *generator, const Type *result);
+bool has_result_pointer(const Generator *generator, const Type *result);
+LLVMValueRef instance_function(Generator *generator, const Instance *instance);
+void generate_call(Function *function, const Statement *statement);
+void generate_c_main(Generator *generator, const Instance *entry);
+
+// panics.c
+// Goes on in a new block, after leaving by the statement's panic edge if `panicked`.
+void unwind_if(Function *function, LLVMValueRef panicked);
+void panic_if(Function *function, LLVMValueRef failed, PanicReason reason);
+void generate_index_check(Function *function, LLVMValueRef index, LLVMValueRef length);
+void generate_panic(Function *function, Operand message);
+
+// arithmetic.c
+LLVMValueRef generate_unary(Function *function, const Statement *statement);
+LLVMValueRef generate_binary(Function *function, const Statement *statement);
+LLVMValueRef generate_cast(Function *function, const Statement *statement);
+
+// glue.c
+// A function that drops the value at an address, and returns whether that panicked.
+LLVMValueRef drop_glue(Generator *generator, const Type *type);
+void generate_drop(Function *function, const Drop *drop);
+// Zeroes the bytes of a value that belong to none of its parts.
+void clear_padding(Function *function, const Type *type, LLVMValueRef address);
+
+// statements.c
+void generate_body(Generator *generator, const Instance *instance);
+
+// debug_info.c
+void debug_begin_unit(Generator *generator, const Unit *unit);
+void debug_end_unit(Generator *generator);
+void debug_begin_function(Function *function, const Instance *instance);
+void debug_set_location(Function *function, Span span);
+void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global);
+
+// debug_types.c
+typedef struct {
+    Generator *generator;
+    LLVMDIBuilderRef builder;
+    Table known;
+} DebugTypes;
+
+LLVMMetadataRef debug_type(DebugTypes *types, const Type *type);

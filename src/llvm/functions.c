@@ -1,0 +1,119 @@
+// Small tools for building any LLVM function: its blocks and stack slots, attributes, calls of C
+// and of intrinsics, and counted loops.
+#include "llvm/codegen.h"
+
+#include <string.h>
+
+// Stack slots go in a first block of their own, where LLVM can turn them into registers.
+void function_begin(Function *function, Generator *generator, LLVMValueRef value) {
+    *function = (Function){.generator = generator,
+                           .value = value,
+                           .builder = LLVMCreateBuilderInContext(generator->context),
+                           .prologue = LLVMCreateBuilderInContext(generator->context)};
+    LLVMBasicBlockRef slots = function_block(function), start = function_block(function);
+    LLVMPositionBuilderAtEnd(function->prologue, slots);
+    LLVMPositionBuilderBefore(function->prologue, LLVMBuildBr(function->prologue, start));
+    LLVMPositionBuilderAtEnd(function->builder, start);
+}
+
+void function_end(Function *function) {
+    LLVMDisposeBuilder(function->builder);
+    LLVMDisposeBuilder(function->prologue);
+}
+
+LLVMBasicBlockRef function_block(Function *function) {
+    return LLVMAppendBasicBlockInContext(function->generator->context, function->value, "");
+}
+
+LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align) {
+    LLVMValueRef slot =
+        LLVMBuildAlloca(function->prologue, LLVMArrayType2(function->generator->byte, size), "");
+    LLVMSetAlignment(slot, align);
+    return slot;
+}
+
+void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeIndex index,
+                   const char *name, uint64_t value) {
+    unsigned kind = LLVMGetEnumAttributeKindForName(name, strlen(name));
+    LLVMAddAttributeAtIndex(function, index,
+                            LLVMCreateEnumAttribute(generator->context, kind, value));
+}
+
+static void add_setting(Generator *generator, LLVMValueRef function, const char *key,
+                        const char *value) {
+    LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
+                            LLVMCreateStringAttribute(generator->context, key,
+                                                      (unsigned)strlen(key), value,
+                                                      (unsigned)strlen(value)));
+}
+
+LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef type,
+                          LLVMLinkage linkage) {
+    enum { ASYNCHRONOUS_TABLES = 2 };
+    LLVMValueRef function = LLVMAddFunction(generator->module, name, type);
+    LLVMSetLinkage(function, linkage);
+    add_attribute(generator, function, LLVMAttributeFunctionIndex, "nounwind", 0);
+    // Nothing unwinds, but debuggers and profilers walk the stack by these tables.
+    add_attribute(generator, function, LLVMAttributeFunctionIndex, "uwtable", ASYNCHRONOUS_TABLES);
+    // A large frame touches each page in turn, so it cannot step over the stack's guard.
+    add_setting(generator, function, "probe-stack", "inline-asm");
+    if (!generator->plan->release) add_setting(generator, function, "frame-pointer", "all");
+    return function;
+}
+
+LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,
+                         unsigned count) {
+    return LLVMBuildCall2(function->builder, LLVMGlobalGetValueType(callee), callee, arguments,
+                          count, "");
+}
+
+LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef overload,
+                            LLVMValueRef *arguments, unsigned count) {
+    unsigned id = LLVMLookupIntrinsicID(name, strlen(name));
+    return call_direct(function,
+                       LLVMGetIntrinsicDeclaration(function->generator->module, id, &overload, 1),
+                       arguments, count);
+}
+
+LLVMValueRef call_c(Function *function, const char *name, LLVMTypeRef result,
+                    LLVMValueRef *arguments, unsigned count) {
+    Generator *generator = function->generator;
+    LLVMValueRef callee = LLVMGetNamedFunction(generator->module, name);
+    if (!callee) {
+        LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, count);
+        for (unsigned i = 0; i < count; i++) types[i] = LLVMTypeOf(arguments[i]);
+        callee =
+            LLVMAddFunction(generator->module, name, LLVMFunctionType(result, types, count, false));
+        add_attribute(generator, callee, LLVMAttributeFunctionIndex, "nounwind", 0);
+    }
+    return call_direct(function, callee, arguments, count);
+}
+
+CountedLoop loop_begin(Function *function, uint64_t count) {
+    Generator *generator = function->generator;
+    LLVMBuilderRef builder = function->builder;
+    LLVMBasicBlockRef before = LLVMGetInsertBlock(builder);
+    CountedLoop loop = {.head = function_block(function)};
+    LLVMBasicBlockRef body = function_block(function);
+    loop.exit = function_block(function);
+    LLVMBuildBr(builder, loop.head);
+    LLVMPositionBuilderAtEnd(builder, loop.head);
+    loop.index = LLVMBuildPhi(builder, generator->word, "");
+    LLVMValueRef zero = word_constant(generator, 0);
+    LLVMAddIncoming(loop.index, &zero, &before, 1);
+    LLVMBuildCondBr(
+        builder,
+        LLVMBuildICmp(builder, LLVMIntULT, loop.index, word_constant(generator, count), ""), body,
+        loop.exit);
+    LLVMPositionBuilderAtEnd(builder, body);
+    return loop;
+}
+
+void loop_end(Function *function, CountedLoop loop) {
+    LLVMValueRef next =
+        LLVMBuildNUWAdd(function->builder, loop.index, word_constant(function->generator, 1), "");
+    LLVMBasicBlockRef last = LLVMGetInsertBlock(function->builder);
+    LLVMAddIncoming(loop.index, &next, &last, 1);
+    LLVMBuildBr(function->builder, loop.head);
+    LLVMPositionBuilderAtEnd(function->builder, loop.exit);
+}

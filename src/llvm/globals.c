@@ -1,0 +1,106 @@
+// Data that lasts for the whole run: constants, statics, and the tables of `$Class` values.
+#include "llvm/codegen.h"
+
+#include <string.h>
+
+LLVMValueRef scalar_constant(const Generator *generator, const Type *type, Constant constant) {
+    LLVMTypeRef scalar = scalar_type(generator, type);
+    if (type->kind == TYPE_FLOAT) return LLVMConstReal(scalar, constant.real);
+    return type->word ? integer_constant(scalar, constant.bits) : LLVMConstNull(scalar);
+}
+
+static LLVMValueRef private_constant(Generator *generator, LLVMValueRef value, uint32_t align) {
+    LLVMValueRef global = LLVMAddGlobal(generator->module, LLVMTypeOf(value), "");
+    LLVMSetInitializer(global, value);
+    LLVMSetGlobalConstant(global, true);
+    LLVMSetLinkage(global, LLVMPrivateLinkage);
+    LLVMSetUnnamedAddress(global, LLVMGlobalUnnamedAddr);
+    LLVMSetAlignment(global, align);
+    return global;
+}
+
+LLVMValueRef text_constant(Generator *generator, Text text) {
+    return private_constant(
+        generator, LLVMConstStringInContext2(generator->context, text.bytes, text.length, false),
+        1);
+}
+
+static LLVMValueRef pair_value(Generator *generator, Text text) {
+    LLVMValueRef words[] = {text_constant(generator, text), word_constant(generator, text.length)};
+    return LLVMConstStructInContext(generator->context, words, COUNT_OF(words), false);
+}
+
+LLVMValueRef pair_constant(Generator *generator, Text text) {
+    return private_constant(generator, pair_value(generator, text),
+                            generator->program->core.string_view->layout.align);
+}
+
+LLVMValueRef location_constant(Generator *generator, Span span) {
+    LLVMValueRef global = table_get(&generator->locations, span.start);
+    if (global) return global;
+    Location at = sources_locate(generator->program->sources, span.start);
+    global = text_constant(generator, text_of(arena_format(generator->arena, "%s:%u:%u",
+                                                           at.source->path, at.line, at.column)));
+    table_put(&generator->locations, generator->arena, span.start, global);
+    return global;
+}
+
+static LLVMValueRef initial_value(Generator *generator, const Decl *decl) {
+    const Type *type = decl->type;
+    Constant value = decl->constant.value;
+    if (decl->constant.constness < CONSTANT_COMPUTED)
+        return LLVMConstNull(LLVMArrayType2(generator->byte, type->layout.size));
+    if (type->kind == TYPE_ENUM)
+        return integer_constant(LLVMIntTypeInContext(generator->context, type_bits(type)),
+                                type_tag(type, (uint32_t)value.bits));
+    if (type->kind == TYPE_BOOL) return integer_constant(generator->byte, value.bits);
+    return type_is_scalar(type) ? scalar_constant(generator, type, value)
+                                : pair_value(generator, value.text);
+}
+
+static LLVMValueRef add_static(Generator *generator, const Decl *decl, LLVMTypeRef type) {
+    const char *name = arena_format(generator->arena, "%s.static",
+                                    decl_path(generator->program, generator->arena, decl));
+    LLVMValueRef global = LLVMAddGlobal(generator->module, type, name);
+    LLVMSetAlignment(global, decl->type->layout.align);
+    if (generator->plan->release)
+        LLVMSetLinkage(global, LLVMInternalLinkage);
+    else
+        LLVMSetVisibility(global, LLVMHiddenVisibility);
+    table_put(&generator->globals, generator->arena, table_key(decl), global);
+    return global;
+}
+
+// A unit defines its own statics before anything asks for them.
+LLVMValueRef static_global(Generator *generator, const Decl *decl) {
+    LLVMValueRef global = table_get(&generator->globals, table_key(decl));
+    return global ? global
+                  : add_static(generator, decl,
+                               LLVMArrayType2(generator->byte, decl->type->layout.size));
+}
+
+void define_static(Generator *generator, const Decl *decl) {
+    LLVMValueRef value = initial_value(generator, decl);
+    LLVMValueRef global = add_static(generator, decl, LLVMTypeOf(value));
+    LLVMSetInitializer(global, value);
+    LLVMSetGlobalConstant(global, decl->constant.constness >= CONSTANT_COMPUTED);
+    if (generator->debug) debug_describe_static(generator, decl, global);
+}
+
+// One entry for each of the class's methods, in the order of its linearisation.
+LLVMValueRef class_table(Generator *generator, const Type *self, const Decl *class) {
+    const char *name =
+        arena_format(generator->arena, "table.%u.%u", self->decl->span.start, class->span.start);
+    LLVMValueRef table = LLVMGetNamedGlobal(generator->module, name);
+    if (table) return table;
+    const DeclList *methods = &class->classes.effective_methods;
+    LLVMValueRef *entries = NEW_ARRAY(generator->arena, LLVMValueRef, methods->count);
+    for (uint32_t i = 0; i < methods->count; i++)
+        entries[i] = instance_function(
+            generator, instances_callee(generator->plan->instances, methods->items[i], self));
+    table =
+        private_constant(generator, LLVMConstArray2(generator->pointer, entries, methods->count),
+                         generator->program->types.usize->layout.align);
+    LLVMSetValueName2(table, name, strlen(name));
+    return table;
+}

@@ -1,0 +1,71 @@
+// Starting a panic, and following one. The runtime prints it and returns, and the code then takes
+// the statement's panic edge. Both are marked as cold, so they stay out of the hot path's way.
+#include "llvm/codegen.h"
+
+static void branch_rarely(Function *function, LLVMValueRef condition, LLVMBasicBlockRef rare,
+                          LLVMBasicBlockRef usual) {
+    enum { ODDS = 1 << 20 };
+    LLVMContextRef context = function->generator->context;
+    LLVMValueRef branch = LLVMBuildCondBr(function->builder, condition, rare, usual);
+    if (!function->generator->plan->release) return;
+    LLVMTypeRef weight = LLVMInt32TypeInContext(context);
+    LLVMMetadataRef weights[] = {
+        LLVMMDStringInContext2(context, "branch_weights", sizeof "branch_weights" - 1),
+        LLVMValueAsMetadata(LLVMConstInt(weight, 1, false)),
+        LLVMValueAsMetadata(LLVMConstInt(weight, ODDS, false))};
+    LLVMSetMetadata(
+        branch, LLVMGetMDKindIDInContext(context, "prof", sizeof "prof" - 1),
+        LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, weights, COUNT_OF(weights))));
+}
+
+// Keeps the usual path in order, which is how a debug build lays it out.
+static LLVMBasicBlockRef following_block(Function *function) {
+    LLVMBasicBlockRef block = function_block(function);
+    LLVMMoveBasicBlockAfter(block, LLVMGetInsertBlock(function->builder));
+    return block;
+}
+
+void unwind_if(Function *function, LLVMValueRef panicked) {
+    // With no edge a panic is under way, and the runtime does not return from a second.
+    if (!function->statement->unwind) return;
+    LLVMBasicBlockRef onward = following_block(function);
+    branch_rarely(function, panicked, function->blocks[function->statement->unwind], onward);
+    LLVMPositionBuilderAtEnd(function->builder, onward);
+}
+
+// The last of the arguments is filled in with the location.
+static void raise_if(Function *function, LLVMValueRef failed, const char *name,
+                     LLVMValueRef *arguments, unsigned count) {
+    Generator *generator = function->generator;
+    if (LLVMIsAConstantInt(failed) && LLVMIsNull(failed)) return;
+    LLVMBasicBlockRef onward = following_block(function), raise = function_block(function);
+    branch_rarely(function, failed, raise, onward);
+    LLVMPositionBuilderAtEnd(function->builder, raise);
+    arguments[count - 1] = location_constant(generator, function->statement->span);
+    LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
+    add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
+    if (function->statement->unwind)
+        LLVMBuildBr(function->builder, function->blocks[function->statement->unwind]);
+    else
+        LLVMBuildUnreachable(function->builder);
+    LLVMPositionBuilderAtEnd(function->builder, onward);
+}
+
+void panic_if(Function *function, LLVMValueRef failed, PanicReason reason) {
+    LLVMValueRef arguments[2] = {
+        LLVMConstInt(LLVMInt32TypeInContext(function->generator->context), reason, false)};
+    raise_if(function, failed, "cursive_rt_panic", arguments, COUNT_OF(arguments));
+}
+
+void generate_index_check(Function *function, LLVMValueRef index, LLVMValueRef length) {
+    LLVMValueRef arguments[3] = {index, length};
+    raise_if(function, LLVMBuildICmp(function->builder, LLVMIntUGE, index, length, ""),
+             "cursive_rt_panic_bounds", arguments, COUNT_OF(arguments));
+}
+
+void generate_panic(Function *function, Operand message) {
+    LLVMValueRef arguments[3];
+    operand_pair(function, message, arguments);
+    raise_if(function, LLVMConstAllOnes(function->generator->flag), "cursive_rt_panic_message",
+             arguments, COUNT_OF(arguments));
+}

@@ -1,0 +1,103 @@
+// Divides a program into units, and gives each instance a symbol of its own.
+#include "llvm/backend.h"
+
+#include "base/fault.h"
+
+#include <llvm-c/ErrorHandling.h>
+#include <llvm-c/Target.h>
+#include <string.h>
+
+static void on_fatal_error(const char *reason) {
+    fault("LLVM: %s", reason);
+}
+
+static void start_llvm(void) {
+    LLVMInstallFatalErrorHandler(on_fatal_error);
+    LLVMInitializeNativeTarget();
+    LLVMInitializeNativeAsmPrinter();
+}
+
+static void name_instances(Plan *plan) {
+    const Instances *instances = plan->instances;
+    Arena *arena = instances->arena;
+    plan->symbols = NEW_ARRAY(arena, const char *, instances->all.count);
+    Table taken = {0};
+    VEC_EACH(item, instances->all) {
+        const Instance *instance = *item;
+        char *name =
+            instance->body
+                ? arena_format(arena, "%s", instance_name(instances->program, arena, instance))
+                : arena_format(arena, "cursive_rt_%s",
+                               decl_name(instances->program, instance->decl));
+        // A linker takes `@` to start a symbol's version.
+        for (char *at = name; (at = strchr(at, '@'));) *at = '.';
+        // A module and a type may have the same path.
+        if (table_get(&taken, hash_text(text_of(name)) | 1))
+            name = arena_format(arena, "%s.%u", name, instance->index);
+        table_put(&taken, arena, hash_text(text_of(name)) | 1, name);
+        plan->symbols[instance->index] = name;
+    }
+}
+
+static void mark_used(const Instances *instances, bool *used, Instance *root) {
+    InstanceList pending = {0};
+    if (!used[root->index]) VEC_PUSH(instances->arena, pending, root);
+    used[root->index] = true;
+    while (pending.count) {
+        const Instance *instance = pending.items[--pending.count];
+        for (int pass = 0; pass < 2; pass++) {
+            VEC_EACH(next, pass ? instance->mentions : instance->calls) {
+                if (!used[(*next)->index]) VEC_PUSH(instances->arena, pending, *next);
+                used[(*next)->index] = true;
+            }
+        }
+    }
+}
+
+// A debug build has all of the selected assembly, so that a debugger can stop anywhere in it.
+static bool *find_used(const Plan *plan) {
+    const Instances *instances = plan->instances;
+    bool *used = NEW_ARRAY(instances->arena, bool, instances->all.count);
+    bool keeps_all = !plan->release || !instances->entry;
+    VEC_EACH(item, instances->all) {
+        const Decl *decl = (*item)->decl;
+        if (!decl || (keeps_all && decl->kind == DECL_PROCEDURE &&
+                      decl->file->package == instances->program->selected))
+            mark_used(instances, used, *item);
+    }
+    return used;
+}
+
+// What belongs to no module with a unit goes in the first.
+static Unit *unit_for(const Plan *plan, const Table *by_module, const Decl *decl) {
+    const uint32_t *index = decl ? table_get(by_module, table_key(decl->file->module)) : NULL;
+    return &plan->units.items[index ? *index : 0];
+}
+
+void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release) {
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, start_llvm);
+    const Program *program = instances->program;
+    Arena *arena = instances->arena;
+    *plan = (Plan){.instances = instances, .folder = folder, .release = release};
+    name_instances(plan);
+    Table by_module = {0};
+    VEC_EACH(module, program->modules) {
+        if (release || (*module)->module.package->is_standard) continue;
+        table_put(&by_module, arena, table_key(*module),
+                  arena_copy(arena, &plan->units.count, sizeof(uint32_t)));
+        VEC_PUSH(arena, plan->units, (Unit){.name = decl_path(program, arena, *module)});
+    }
+    if (!plan->units.count)
+        VEC_PUSH(arena, plan->units, (Unit){.name = program->selected->assembly->name});
+    const bool *used = find_used(plan);
+    VEC_EACH(instance, instances->all) {
+        Unit *unit = unit_for(plan, &by_module, (*instance)->decl);
+        if ((*instance)->body && used[(*instance)->index])
+            VEC_PUSH(arena, unit->instances, *instance);
+    }
+    VEC_EACH(decl, program->bodies) {
+        Unit *unit = unit_for(plan, &by_module, *decl);
+        VEC_EACH(part, (*decl)->parts) VEC_PUSH(arena, unit->statics, *part);
+    }
+}

@@ -1,0 +1,10 @@
+// The forms in which the back end can give out a unit of code.
+#pragma once
+
+typedef enum {
+    PRODUCT_OBJECT,
+    PRODUCT_ASSEMBLY,
+    PRODUCT_IR_TEXT,
+    PRODUCT_IR_BITCODE,
+    PRODUCT_COUNT
+} Product;

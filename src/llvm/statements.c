@@ -1,0 +1,270 @@
+// Generates a body: its locals and parameters, and then each statement of each block. Blocks are
+// in reverse post-order, so a value is always generated before its uses.
+#include "llvm/codegen.h"
+
+#include "base/fault.h"
+
+static const Type *target_type(const Function *function) {
+    return mir_type(function->body, function->statement->target);
+}
+
+static void write_operand(Function *function, const Type *type, LLVMValueRef address,
+                          Operand operand) {
+    if (type_is_scalar(type))
+        store_scalar(function, type, operand_scalar(function, operand), address);
+    else
+        copy_value(function, type, address, operand_address(function, operand));
+}
+
+static void generate_use(Function *function, const Statement *statement) {
+    const Type *type = target_type(function);
+    if (type_is_scalar(type))
+        assign_scalar(function, statement->target, operand_scalar(function, statement->a));
+    else
+        write_operand(function, type, place_address(function, statement->target), statement->a);
+}
+
+// Cursive 0 §6.1.4.1 has padding read as zero, and this is the only way to read it.
+static void generate_transmute(Function *function, const Statement *statement) {
+    const Type *from = mir_operand_type(function->body, statement->a), *to = target_type(function);
+    LLVMValueRef bytes = type_is_scalar(to)
+                             ? function_slot(function, to->layout.size, to->layout.align)
+                             : place_address(function, statement->target);
+    write_operand(function, from, bytes, statement->a);
+    clear_padding(function, from, bytes);
+    if (type_is_scalar(to))
+        assign_scalar(function, statement->target, load_scalar(function, to, bytes));
+}
+
+// The first element of an array or a slice, and its length.
+static void read_items(Function *function, Operand items, LLVMValueRef words[static 2]) {
+    const Type *type = mir_operand_type(function->body, items);
+    if (type->kind == TYPE_SLICE) {
+        operand_pair(function, items, words);
+        return;
+    }
+    words[0] = operand_address(function, items);
+    words[1] = word_constant(function->generator, type->length);
+}
+
+static void generate_slice(Function *function, const Statement *statement) {
+    LLVMValueRef words[2], low = operand_scalar(function, statement->b);
+    read_items(function, statement->a, words);
+    words[0] = element_at(function, words[0], target_type(function)->element, low);
+    words[1] = LLVMBuildNUWSub(function->builder, operand_scalar(function, statement->c), low, "");
+    store_pair(function, place_address(function, statement->target), words);
+}
+
+static void generate_length(Function *function, const Statement *statement) {
+    LLVMValueRef words[2];
+    read_items(function, statement->a, words);
+    assign_scalar(function, statement->target, words[1]);
+}
+
+static void generate_dynamic(Function *function, const Statement *statement) {
+    const Type *self = mir_type(function->body, statement->a.id);
+    LLVMValueRef words[] = {place_address(function, statement->a.id),
+                            class_table(function->generator, self, target_type(function)->decl)};
+    store_pair(function, place_address(function, statement->target), words);
+}
+
+static void generate_repeat(Function *function, const Statement *statement) {
+    Generator *generator = function->generator;
+    const Type *array = target_type(function), *element = array->element;
+    LLVMValueRef first = place_address(function, statement->target);
+    LLVMValueRef scalar = type_is_scalar(element) ? operand_scalar(function, statement->a) : NULL;
+    if (!array->layout.size) return;
+    if (scalar && (element->layout.size == 1 || LLVMIsNull(scalar))) {
+        LLVMValueRef byte = LLVMIsNull(scalar) ? LLVMConstNull(generator->byte)
+                                               : LLVMBuildZExtOrBitCast(function->builder, scalar,
+                                                                        generator->byte, "");
+        LLVMBuildMemSet(function->builder, first, byte,
+                        word_constant(generator, array->layout.size), array->layout.align);
+        return;
+    }
+    CountedLoop loop = loop_begin(function, array->length);
+    write_operand(function, element, element_at(function, first, element, loop.index),
+                  statement->a);
+    loop_end(function, loop);
+}
+
+static void generate_copy_slice(Function *function, const Statement *statement) {
+    Layout element = mir_operand_type(function->body, statement->a)->element->layout;
+    LLVMValueRef to[2], from[2];
+    operand_pair(function, statement->a, to);
+    operand_pair(function, statement->b, from);
+    LLVMBuildMemMove(function->builder, to[0], element.align, from[0], element.align,
+                     LLVMBuildNUWMul(function->builder, to[1],
+                                     word_constant(function->generator, element.size), ""));
+}
+
+// These let the optimiser give two locals the same stack space.
+static void mark_storage(Function *function, const char *intrinsic) {
+    const Place *place = mir_place(function->body, function->statement->target);
+    if (!function->generator->plan->release || place->index <= function->body->parameter_count ||
+        !place->type->layout.size)
+        return;
+    call_intrinsic(function, intrinsic, function->generator->pointer,
+                   &function->locals[place->index], 1);
+}
+
+static void generate_return(Function *function, bool panicked) {
+    Generator *generator = function->generator;
+    const Type *result = mir_type(function->body, RESULT_PLACE);
+    LLVMValueRef flag = LLVMConstInt(generator->flag, panicked, false);
+    if (!returns_in_register(generator, result)) {
+        LLVMBuildRet(function->builder, flag);
+        return;
+    }
+    LLVMValueRef both[] = {panicked ? LLVMGetPoison(scalar_type(generator, result))
+                                    : operand_scalar(function, mir_copy(RESULT_PLACE)),
+                           flag};
+    LLVMBuildAggregateRet(function->builder, both, COUNT_OF(both));
+}
+
+static void generate_statement(Function *function, const Statement *statement) {
+    LLVMBuilderRef builder = function->builder;
+    PlaceId target = statement->target;
+    Operand a = statement->a;
+    switch (statement->kind) {
+    case STATEMENT_NOTHING:
+    case STATEMENT_INSPECT:
+    case STATEMENT_FORGET: break;
+    case STATEMENT_LIVE: mark_storage(function, "llvm.lifetime.start"); break;
+    case STATEMENT_DEAD: mark_storage(function, "llvm.lifetime.end"); break;
+    case STATEMENT_USE:
+    case STATEMENT_REINTERPRET: generate_use(function, statement); break;
+    case STATEMENT_TRANSMUTE: generate_transmute(function, statement); break;
+    case STATEMENT_UNARY:
+        assign_scalar(function, target, generate_unary(function, statement));
+        break;
+    case STATEMENT_BINARY:
+        assign_scalar(function, target, generate_binary(function, statement));
+        break;
+    case STATEMENT_CAST: assign_scalar(function, target, generate_cast(function, statement)); break;
+    case STATEMENT_ADDRESS: assign_scalar(function, target, place_address(function, a.id)); break;
+    case STATEMENT_CLAIM:
+        assign_scalar(function, target, operand_scalar(function, statement->b));
+        break;
+    case STATEMENT_DYNAMIC: generate_dynamic(function, statement); break;
+    case STATEMENT_SLICE: generate_slice(function, statement); break;
+    case STATEMENT_LENGTH: generate_length(function, statement); break;
+    case STATEMENT_MEASURE:
+        assign_scalar(function, target,
+                      word_constant(function->generator, statement->measured->layout.size));
+        break;
+    case STATEMENT_IS_VARIANT:
+        assign_scalar(function, target,
+                      holds_variant(function, mir_type(function->body, a.id),
+                                    place_address(function, a.id), statement->variant));
+        break;
+    case STATEMENT_FINISH:
+        if (type_is_sum(target_type(function)))
+            store_variant(function, target_type(function), place_address(function, target),
+                          statement->variant);
+        break;
+    case STATEMENT_REPEAT: generate_repeat(function, statement); break;
+    case STATEMENT_COPY_SLICE: generate_copy_slice(function, statement); break;
+    case STATEMENT_CHECK_INDEX: {
+        LLVMValueRef index = operand_scalar(function, a);
+        generate_index_check(function, index, operand_scalar(function, statement->b));
+        break;
+    }
+    case STATEMENT_CHECK_RANGE:
+        panic_if(function, LLVMBuildNot(builder, operand_scalar(function, a), ""), PANIC_BOUNDS);
+        break;
+    case STATEMENT_PANIC: generate_panic(function, a); break;
+    case STATEMENT_CALL: generate_call(function, statement); break;
+    case STATEMENT_DROP: generate_drop(function, statement->drop); break;
+    case STATEMENT_GOTO: LLVMBuildBr(builder, function->blocks[statement->next[0]]); break;
+    case STATEMENT_BRANCH:
+        LLVMBuildCondBr(builder, operand_scalar(function, a), function->blocks[statement->next[0]],
+                        function->blocks[statement->next[1]]);
+        break;
+    case STATEMENT_RETURN: generate_return(function, false); break;
+    case STATEMENT_RESUME: generate_return(function, true); break;
+    case STATEMENT_UNREACHABLE: LLVMBuildUnreachable(builder); break;
+    }
+}
+
+// A scalar temporary that is assigned once, and whose address is not taken, needs no memory.
+static void find_registers(Function *function) {
+    const Body *body = function->body;
+    uint8_t *demands = NEW_ARRAY(function->generator->arena, uint8_t, body->places.count);
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            if (mir_writes_target(statement) && demands[statement->target] < 2)
+                demands[statement->target]++;
+            if (statement->kind == STATEMENT_ADDRESS) demands[statement->a.id] = 2;
+        }
+    }
+    for (uint32_t i = body->parameter_count + 1; i < body->locals.count; i++) {
+        const Local *local = &body->locals.items[i];
+        function->in_register[i] = !local->name && demands[local->place] < 2 &&
+                                   type_is_scalar(mir_type(body, local->place));
+    }
+}
+
+static LLVMValueRef new_local(Function *function, const Type *type) {
+    if (!type_is_scalar(type) || type->kind == TYPE_BOOL)
+        return function_slot(function, type->layout.size, type->layout.align);
+    LLVMValueRef slot =
+        LLVMBuildAlloca(function->prologue, scalar_type(function->generator, type), "");
+    LLVMSetAlignment(slot, type->layout.align);
+    return slot;
+}
+
+// Takes the words of one parameter, and returns its local's address.
+static LLVMValueRef receive(Function *function, const Type *type, unsigned *word) {
+    LLVMValueRef words[2] = {LLVMGetParam(function->value, (*word)++)};
+    bool is_pair = type_is_pair(function->generator->program, type);
+    if (!is_pair && !type_is_scalar(type)) return words[0];
+    LLVMValueRef local = new_local(function, type);
+    if (is_pair) words[1] = LLVMGetParam(function->value, (*word)++);
+    if (is_pair)
+        store_pair(function, local, words);
+    else
+        store_scalar(function, type, words[0], local);
+    return local;
+}
+
+static void place_locals(Function *function) {
+    const Body *body = function->body;
+    unsigned word = 0;
+    for (uint32_t i = 0; i < body->locals.count; i++) {
+        const Type *type = mir_type(body, body->locals.items[i].place);
+        if (i == 0 && has_result_pointer(function->generator, type))
+            function->locals[i] = LLVMGetParam(function->value, word++);
+        else if (i > 0 && i <= body->parameter_count)
+            function->locals[i] = receive(function, type, &word);
+        else if (!function->in_register[i])
+            function->locals[i] = new_local(function, type);
+    }
+}
+
+void generate_body(Generator *generator, const Instance *instance) {
+    const Body *body = instance->body;
+    Location at = sources_locate(generator->program->sources, body->locals.items[0].span.start);
+    fault_set_place(at.source->path, at.line);
+    Function function;
+    function_begin(&function, generator, instance_function(generator, instance));
+    function.body = body;
+    function.locals = NEW_ARRAY(generator->arena, LLVMValueRef, body->locals.count);
+    function.in_register = NEW_ARRAY(generator->arena, bool, body->locals.count);
+    function.blocks = NEW_ARRAY(generator->arena, LLVMBasicBlockRef, body->blocks.count);
+    find_registers(&function);
+    place_locals(&function);
+    if (generator->debug) debug_begin_function(&function, instance);
+    function.blocks[0] = LLVMGetInsertBlock(function.builder);
+    for (BlockId id = 1; id < body->blocks.count; id++)
+        function.blocks[id] = function_block(&function);
+    for (BlockId id = 0; id < body->blocks.count; id++) {
+        LLVMPositionBuilderAtEnd(function.builder, function.blocks[id]);
+        VEC_EACH(statement, body->blocks.items[id]) {
+            function.statement = statement;
+            if (generator->debug) debug_set_location(&function, statement->span);
+            generate_statement(&function, statement);
+        }
+    }
+    function_end(&function);
+}

@@ -1,0 +1,116 @@
+// Generates one unit in an LLVM context of its own, optimises it, and emits what is wanted.
+#include "llvm/codegen.h"
+
+#include "base/fault.h"
+
+#include <llvm-c/Analysis.h>
+#include <llvm-c/BitWriter.h>
+#include <llvm-c/TargetMachine.h>
+#include <llvm-c/Transforms/PassBuilder.h>
+#include <string.h>
+
+static const char *take_message(Arena *arena, char *message) {
+    const char *copy = arena_string(arena, message, strlen(message));
+    LLVMDisposeMessage(message);
+    return copy;
+}
+
+static Text take_buffer(Arena *arena, LLVMMemoryBufferRef buffer) {
+    size_t length = LLVMGetBufferSize(buffer);
+    Text text = {arena_string(arena, LLVMGetBufferStart(buffer), length), length};
+    LLVMDisposeMemoryBuffer(buffer);
+    return text;
+}
+
+// The baseline CPU, so that a program runs wherever it is copied.
+static LLVMTargetMachineRef new_machine(bool release) {
+    char *triple = LLVMGetDefaultTargetTriple(), *problem = NULL;
+    LLVMTargetRef target;
+    if (LLVMGetTargetFromTriple(triple, &target, &problem)) fault("LLVM: %s", problem);
+    LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
+        target, triple, strncmp(triple, "x86_64", strlen("x86_64")) ? "generic" : "x86-64", "",
+        release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone, LLVMRelocPIC,
+        LLVMCodeModelDefault);
+    LLVMDisposeMessage(triple);
+    return machine;
+}
+
+static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachineRef machine) {
+    LLVMContextRef context = generator->context = LLVMContextCreate();
+    generator->module = LLVMModuleCreateWithNameInContext(unit->name, context);
+    char *triple = LLVMGetTargetMachineTriple(machine);
+    LLVMSetTarget(generator->module, triple);
+    LLVMDisposeMessage(triple);
+    LLVMTargetDataRef layout = LLVMCreateTargetDataLayout(machine);
+    LLVMSetModuleDataLayout(generator->module, layout);
+    LLVMDisposeTargetData(layout);
+    generator->flag = LLVMInt1TypeInContext(context);
+    generator->byte = LLVMInt8TypeInContext(context);
+    generator->word = LLVMInt64TypeInContext(context);
+    generator->pointer = LLVMPointerTypeInContext(context, 0);
+    generator->nothing = LLVMVoidTypeInContext(context);
+    generator->functions =
+        NEW_ARRAY(generator->arena, LLVMValueRef, generator->plan->instances->all.count);
+}
+
+static void fill_module(Generator *generator, const Unit *unit) {
+    if (!generator->plan->release) debug_begin_unit(generator, unit);
+    VEC_EACH(decl, unit->statics) define_static(generator, *decl);
+    VEC_EACH(instance, unit->instances) {
+        generate_body(generator, *instance);
+        if (!(*instance)->decl) generate_c_main(generator, *instance);
+    }
+    if (generator->debug) debug_end_unit(generator);
+    fault_set_place(NULL, 0);
+    char *problem = NULL;
+    if (LLVMVerifyModule(generator->module, LLVMReturnStatusAction, &problem))
+        fault("invalid LLVM code for the module `%s`: %s", unit->name, problem);
+    LLVMDisposeMessage(problem);
+}
+
+static void optimise(LLVMModuleRef module, LLVMTargetMachineRef machine) {
+    LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
+    LLVMPassBuilderOptionsSetSLPVectorization(options, true);
+    LLVMErrorRef error = LLVMRunPasses(module, "default<O3>", machine, options);
+    if (error) fault("LLVM: %s", LLVMGetErrorMessage(error));
+    LLVMDisposePassBuilderOptions(options);
+}
+
+static const char *emit_code(LLVMTargetMachineRef machine, LLVMModuleRef module,
+                             LLVMCodeGenFileType type, Arena *arena, Text *output) {
+    char *problem = NULL;
+    LLVMMemoryBufferRef buffer;
+    if (LLVMTargetMachineEmitToMemoryBuffer(machine, module, type, &problem, &buffer))
+        return take_message(arena, problem);
+    *output = take_buffer(arena, buffer);
+    return NULL;
+}
+
+const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
+                             const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]) {
+    Arena scratch = {0};
+    Generator generator = {.plan = plan, .program = plan->instances->program, .arena = &scratch};
+    LLVMTargetMachineRef machine = new_machine(plan->release);
+    start_module(&generator, unit, machine);
+    fill_module(&generator, unit);
+    arena_free(&scratch);
+    LLVMModuleRef module = generator.module;
+    if (plan->release) optimise(module, machine);
+    if (wanted[PRODUCT_IR_TEXT])
+        products[PRODUCT_IR_TEXT] = text_of(take_message(arena, LLVMPrintModuleToString(module)));
+    if (wanted[PRODUCT_IR_BITCODE])
+        products[PRODUCT_IR_BITCODE] = take_buffer(arena, LLVMWriteBitcodeToMemoryBuffer(module));
+    const char *problem = NULL;
+    if (wanted[PRODUCT_ASSEMBLY]) {
+        // Emitting code changes a module.
+        LLVMModuleRef copy = LLVMCloneModule(module);
+        problem = emit_code(machine, copy, LLVMAssemblyFile, arena, &products[PRODUCT_ASSEMBLY]);
+        LLVMDisposeModule(copy);
+    }
+    if (wanted[PRODUCT_OBJECT] && !problem)
+        problem = emit_code(machine, module, LLVMObjectFile, arena, &products[PRODUCT_OBJECT]);
+    LLVMDisposeModule(module);
+    LLVMContextDispose(generator.context);
+    LLVMDisposeTargetMachine(machine);
+    return problem;
+}

@@ -1,0 +1,162 @@
+// Blocks, branches, loops and jumps, and the two kinds of whole body.
+#include "mir/builder.h"
+
+void lower_tail(Builder *builder, const Expr *expr, PlaceId target) {
+    Scope *scope = open_scope(builder);
+    lower_into(builder, expr, target);
+    close_scope(builder, scope, expr->span);
+}
+
+void lower_statement(Builder *builder, const Expr *expr) {
+    Scope *block = builder->scope;
+    if (expr->kind == EXPR_DEFER) {
+        schedule(builder, block, (Cleanup){CLEANUP_DEFER, .deferred = expr->operand});
+        return;
+    }
+    Lifetimes outer = builder->lifetimes;
+    Span span = builder->span;
+    builder->span = expr->span;
+    Scope *scope = open_scope(builder);
+    builder->lifetimes = (Lifetimes){.statement = scope};
+    if (expr->kind == EXPR_LET)
+        lower_let(builder, expr, block);
+    else
+        lower_into(builder, expr, 0);
+    close_scope(builder, scope, expr->span);
+    builder->lifetimes = outer;
+    builder->span = span;
+}
+
+void lower_block(Builder *builder, const Expr *expr, PlaceId target) {
+    Scope *scope = open_scope(builder);
+    scope->span = expr->span;
+    for (uint32_t i = 0; i < expr->block.count; i++)
+        lower_statement(builder, expr->block.statements[i]);
+    if (expr->block.tail) lower_tail(builder, expr->block.tail, target);
+    close_scope(builder, scope, expr->span);
+}
+
+void lower_if(Builder *builder, const Expr *expr, PlaceId target) {
+    BlockId otherwise = new_block(builder),
+            end = expr->branch.otherwise ? new_block(builder) : otherwise;
+    lower_condition(builder, expr->branch.condition, otherwise);
+    lower_tail(builder, expr->branch.then, target);
+    continue_in(builder, end);
+    if (!expr->branch.otherwise) return;
+    builder->block = otherwise;
+    lower_tail(builder, expr->branch.otherwise, target);
+    continue_in(builder, end);
+}
+
+// The count of a loop over a range or over elements.
+typedef struct {
+    PlaceId index;
+    Operand end;
+    bool inclusive;
+} Counter;
+
+static Counter start_counter(Builder *builder, const Expr *expr) {
+    const Binding *item = expr->loop.item;
+    if (expr->loop.kind == LOOP_RANGE) {
+        PlaceId index = builder->bindings[item->index] = new_temporary(builder, item->type);
+        lower_into(builder, expr->loop.head, index);
+        return (Counter){index, lower_operand(builder, expr->loop.end),
+                         expr->token == TOKEN_DOT_DOT_EQUAL};
+    }
+    const Type *usize = builder->types->usize;
+    PlaceId source = lower_place(builder, expr->loop.head);
+    Counter counter = {in_place(builder, integer(builder, usize, 0)), lower_length(builder, source),
+                       false};
+    Operand items =
+        compute(builder, type_slice(builder->program, item->type),
+                (Statement){STATEMENT_SLICE, .span = expr->loop.head->span, .a = mir_copy(source),
+                            .b = integer(builder, usize, 0), .c = counter.end});
+    builder->bindings[item->index] = element_of(builder, items.id, counter.index);
+    return counter;
+}
+
+// An inclusive range stops before the step, so it can end at the greatest value of its type.
+static void step_counter(Builder *builder, Counter counter, BlockId exit) {
+    Operand index = mir_copy(counter.index);
+    if (counter.inclusive)
+        branch_unless(builder, compare(builder, OPERATOR_LESS, index, counter.end), exit);
+    emit(builder,
+         (Statement){STATEMENT_BINARY, OPERATOR_ADD_EXACT, .target = counter.index, .a = index,
+                     .b = integer(builder, type_at(builder, counter.index), 1)});
+}
+
+// The condition's temporaries end each time round, on both of its ways out.
+static void lower_loop_condition(Builder *builder, const Expr *condition, BlockId exit) {
+    BlockId failed = new_block(builder);
+    Scope *scope = builder->lifetimes.statement = open_scope(builder);
+    lower_condition(builder, condition, failed);
+    BlockId passed = builder->block;
+    builder->block = failed;
+    leave_scopes(builder, scope);
+    emit(builder, (Statement){STATEMENT_GOTO, .next = {exit}});
+    builder->block = passed;
+    close_scope(builder, scope, condition->span);
+}
+
+void lower_loop(Builder *builder, const Expr *expr, PlaceId target) {
+    Lifetimes lifetimes = builder->lifetimes;
+    bool counts = expr->loop.kind != LOOP_PLAIN;
+    Counter counter = counts ? start_counter(builder, expr) : (Counter){0};
+    BlockId head = new_block(builder);
+    LoopTarget loop = {builder->loop, expr, new_block(builder), new_block(builder), target, NULL};
+    if (counter.inclusive)
+        branch_unless(builder,
+                      compare(builder, OPERATOR_LESS_EQUAL, mir_copy(counter.index), counter.end),
+                      loop.exit);
+    continue_in(builder, head);
+    builder->lifetimes.extension = NULL;
+    if (counts && !counter.inclusive)
+        branch_unless(builder,
+                      compare(builder, OPERATOR_LESS, mir_copy(counter.index), counter.end),
+                      loop.exit);
+    else if (!counts && expr->loop.head)
+        lower_loop_condition(builder, expr->loop.head, loop.exit);
+    Scope *iteration = open_scope(builder);
+    loop.iteration = iteration;
+    builder->loop = &loop;
+    lower_statement(builder, expr->loop.body);
+    builder->loop = loop.outer;
+    close_scope(builder, iteration, expr->span);
+    continue_in(builder, loop.next);
+    if (counts) step_counter(builder, counter, loop.exit);
+    emit(builder, (Statement){STATEMENT_GOTO, .next = {head}});
+    builder->block = loop.exit;
+    builder->lifetimes = lifetimes;
+}
+
+void lower_jump(Builder *builder, const Expr *expr) {
+    if (expr->token == TOKEN_RETURN) {
+        lower_into(builder, expr->jump.value, RESULT_PLACE);
+        leave_body(builder);
+        return;
+    }
+    const LoopTarget *loop = builder->loop;
+    while (loop->loop != expr->jump.loop) loop = loop->outer;
+    if (expr->jump.value) lower_into(builder, expr->jump.value, loop->result);
+    leave_scopes(builder, loop->iteration);
+    jump_to(builder, expr->token == TOKEN_BREAK ? loop->exit : loop->next);
+}
+
+Body *mir_lower(Program *program, const TypedBody *typed, Arena *arena) {
+    Builder builder;
+    builder_init(&builder, program, arena, typed->decl, typed->result);
+    builder.bindings = NEW_ARRAY(arena, PlaceId, typed->binding_count);
+    builder.body->parameter_count = typed->parameter_count;
+    Span whole = builder.scope->span = typed->decl->node->span;
+    for (uint32_t i = 0; i < typed->parameter_count; i++) {
+        const Binding *parameter = typed->parameters[i];
+        PlaceId local = declare_local(&builder, parameter, whole.end);
+        if (!parameter->is_alias)
+            schedule(&builder, builder.scope, (Cleanup){CLEANUP_STORAGE, .place = local});
+        if (!parameter->is_borrowed) schedule_drop(&builder, builder.scope, local);
+    }
+    lower_tail(&builder, typed->value, RESULT_PLACE);
+    builder.span = (Span){whole.end - 1, whole.end};
+    leave_body(&builder);
+    return builder.body;
+}

@@ -1,0 +1,52 @@
+// The program's entry, built as MIR so that every back end starts and ends a program alike.
+#include "mir/builder.h"
+
+static void store_status(Builder *builder, PlaceId outcome) {
+    const Type *type = type_at(builder, outcome), *i32 = type_at(builder, RESULT_PLACE);
+    if (type->kind == TYPE_UNION) {
+        BlockId end = new_block(builder);
+        for (uint32_t i = 0; i < type->count; i++) {
+            BlockId next = new_block(builder);
+            if (i + 1 < type->count) branch_unless(builder, is_variant(builder, outcome, i), next);
+            store_status(builder, payload_of(builder, outcome, i));
+            jump_to(builder, end);
+            builder->block = next;
+        }
+        builder->block = end;
+    } else if (type == i32 || type_is_unit(type)) {
+        store(builder, RESULT_PLACE, type == i32 ? mir_copy(outcome) : integer(builder, i32, 0));
+    } else {
+        Operand name = error_name(builder, outcome, "");
+        call_procedure(builder, 0, builder->program->core.report_error, &name);
+        store(builder, RESULT_PLACE, integer(builder, i32, 1));
+    }
+}
+
+static void call_main(Builder *builder) {
+    const Decl *main = builder->program->main;
+    Scope *scope = open_scope(builder);
+    PlaceId context = new_temporary(builder, main->type->parts[0]);
+    call_procedure(builder, context, builder->program->core.root_context, NULL);
+    Operand argument =
+        main->type->modes[0] == MODE_MOVE ? mir_copy(context) : address_of(builder, context, CONST);
+    PlaceId outcome = new_temporary(builder, main->type->element);
+    call_procedure(builder, outcome, main, &argument);
+    schedule_drop(builder, scope, outcome);
+    store_status(builder, outcome);
+    close_scope(builder, scope, main->span);
+}
+
+Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *arena) {
+    Builder builder;
+    builder_init(&builder, program, arena, NULL, type_primitive(program, WORD_I32));
+    VEC_EACH(initialiser, *initialisers) call_procedure(&builder, 0, *initialiser, NULL);
+    call_procedure(&builder, 0, program->core.statics_ready, NULL);
+    call_main(&builder);
+    // Only now, since statics are not dropped after a panic.
+    VEC_EACH(initialiser, *initialisers) {
+        VEC_EACH(decl, (*initialiser)->parts)
+            schedule_drop(&builder, builder.scope, static_place(&builder, *decl));
+    }
+    leave_body(&builder);
+    return builder.body;
+}

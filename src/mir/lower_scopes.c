@@ -1,0 +1,134 @@
+// Scopes and their cleanups: ends of storage, drops and `defer` blocks, on every way out.
+// A `defer` block is lowered afresh wherever it runs, so that flow checks see it there.
+#include "mir/builder.h"
+
+static Cleanup *new_cleanup(Builder *builder, Cleanup cleanup) {
+    return arena_copy(builder->arena, &cleanup, sizeof cleanup);
+}
+
+Scope *open_scope(Builder *builder) {
+    Scope *scope = new_cleanup(
+        builder, (Cleanup){CLEANUP_SCOPE, .below = builder->top, .outer = builder->scope});
+    return builder->scope = builder->top = scope;
+}
+
+void schedule(Builder *builder, Scope *scope, Cleanup cleanup) {
+    Cleanup **link = &builder->top;
+    if (scope != builder->scope) {
+        Scope *inner = builder->scope;
+        while (inner->outer != scope) inner = inner->outer;
+        // Chains that were built from above lack the new cleanup. They leave the body, so they can
+        // do without an end of storage.
+        for (Cleanup *above = builder->top;
+             above != inner->below && cleanup.kind != CLEANUP_STORAGE; above = above->below)
+            above->on_panic = above->on_return = 0;
+        link = &inner->below;
+    }
+    cleanup.below = *link;
+    cleanup.outer = scope;
+    if (!cleanup.span.start) cleanup.span = builder->span;
+    *link = new_cleanup(builder, cleanup);
+}
+
+void begin_storage(Builder *builder, Scope *scope, PlaceId local) {
+    emit(builder, (Statement){STATEMENT_LIVE, .target = local});
+    schedule(builder, scope, (Cleanup){CLEANUP_STORAGE, .place = local});
+}
+
+void schedule_drop(Builder *builder, Scope *scope, PlaceId local) {
+    if (type_at(builder, local)->flags & NEEDS_DROP)
+        schedule(builder, scope, (Cleanup){CLEANUP_DROP, .place = local});
+}
+
+// Runs one cleanup, with only those below it still scheduled.
+static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
+    if (cleanup->kind == CLEANUP_SCOPE ||
+        (cleanup->kind == CLEANUP_RESULT && !builder->is_panicking))
+        return;
+    Builder outer = *builder;
+    builder->top = cleanup->below;
+    builder->scope = cleanup->outer;
+    Statement statement = {STATEMENT_DEAD, .ending = cleanup->ending, .target = cleanup->place};
+    if (cleanup->kind == CLEANUP_DEFER) {
+        lower_statement(builder, cleanup->deferred);
+    } else if (cleanup->kind == CLEANUP_STORAGE) {
+        emit(builder, statement);
+    } else {
+        statement.kind = STATEMENT_DROP;
+        emit_checked(builder, statement);
+    }
+    builder->top = outer.top;
+    builder->scope = outer.scope;
+}
+
+void leave_scopes(Builder *builder, const Scope *scope) {
+    for (const Cleanup *cleanup = builder->top; cleanup != scope; cleanup = cleanup->below)
+        run_cleanup(builder, cleanup);
+}
+
+void close_scope(Builder *builder, Scope *scope, Span end) {
+    Span span = builder->span;
+    builder->span = (Span){end.end - 1, end.end};
+    leave_scopes(builder, scope);
+    builder->span = span;
+    builder->top = scope->below;
+    builder->scope = scope->outer;
+}
+
+static BlockId *chain_link(Cleanup *cleanup, bool panicking) {
+    return panicking ? &cleanup->on_panic : &cleanup->on_return;
+}
+
+// Storage is not ended on the way out of the body after a panic: nothing could notice.
+static bool has_work(const Cleanup *cleanup, bool panicking) {
+    if (cleanup->kind == CLEANUP_STORAGE) return !panicking;
+    return cleanup->kind != CLEANUP_SCOPE && (cleanup->kind != CLEANUP_RESULT || panicking);
+}
+
+// The first block of the chain from `cleanup` down. Sets `*pending` to the cleanup that it must be
+// filled in for, if it is new; the bottom of the stack stands for the final return.
+static BlockId chain_start(Builder *builder, Cleanup *cleanup, bool panicking, Cleanup **pending) {
+    Cleanup *first = cleanup;
+    while (first->below && !*chain_link(first, panicking) && !has_work(first, panicking))
+        first = first->below;
+    *pending = *chain_link(first, panicking) ? NULL : first;
+    if (*pending) *chain_link(first, panicking) = new_block(builder);
+    for (; cleanup != first; cleanup = cleanup->below)
+        *chain_link(cleanup, panicking) = *chain_link(first, panicking);
+    return *chain_link(first, panicking);
+}
+
+static BlockId build_chain(Builder *builder, bool panicking) {
+    BlockId resume_at = builder->block;
+    Span span = builder->span;
+    Cleanup *pending;
+    BlockId start = chain_start(builder, builder->top, panicking, &pending);
+    builder->is_panicking = panicking;
+    while (pending) {
+        Cleanup *cleanup = pending;
+        builder->block = *chain_link(cleanup, panicking);
+        if (!cleanup->below) {
+            emit(builder, (Statement){.kind = panicking ? STATEMENT_RESUME : STATEMENT_RETURN});
+            break;
+        }
+        // Many exits share this block, so it is placed at the end of the scope that it leaves.
+        if (cleanup->outer->span.start)
+            builder->span = (Span){cleanup->outer->span.end - 1, cleanup->outer->span.end};
+        run_cleanup(builder, cleanup);
+        emit(builder, (Statement){STATEMENT_GOTO, .next = {chain_start(builder, cleanup->below,
+                                                                       panicking, &pending)}});
+    }
+    builder->is_panicking = false;
+    builder->span = span;
+    builder->block = resume_at;
+    return start;
+}
+
+BlockId panic_target(Builder *builder) {
+    if (builder->is_panicking) return 0;
+    return builder->top->on_panic ? builder->top->on_panic : build_chain(builder, true);
+}
+
+void leave_body(Builder *builder) {
+    jump_to(builder, build_chain(builder, false));
+}

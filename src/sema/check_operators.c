@@ -1,0 +1,247 @@
+// Unary and binary operators, and casts (Cursive 0 §5.2.12). A rule that needs to know exactly
+// which integer type it has waits for `finish_operator`.
+#include "sema/checker.h"
+
+static bool is_shift(TokenKind token) {
+    return token == TOKEN_SHIFT_LEFT || token == TOKEN_SHIFT_RIGHT;
+}
+
+static bool is_equality(TokenKind token) {
+    return token == TOKEN_EQUAL_EQUAL || token == TOKEN_BANG_EQUAL;
+}
+
+static bool is_ordering(TokenKind token) {
+    return token == TOKEN_LESS || token == TOKEN_LESS_EQUAL || token == TOKEN_GREATER ||
+           token == TOKEN_GREATER_EQUAL;
+}
+
+static bool is_arithmetic(TokenKind token) {
+    return token == TOKEN_PLUS || token == TOKEN_MINUS || token == TOKEN_STAR ||
+           token == TOKEN_SLASH || token == TOKEN_PERCENT || token == TOKEN_STAR_STAR;
+}
+
+bool operator_applies(const Checker *checker, TokenKind token, const Type *type) {
+    if (is_broken(type) || type->kind == TYPE_NEVER) return true;
+    if (is_equality(token))
+        return is_number(checker, type) || type_is_text(checker->program, type) ||
+               (type_is_scalar(type) && type->kind != TYPE_FUNCTION) ||
+               (type_is_plain_enum(type) && checker->language != CURSIVE_0);
+    if (is_ordering(token)) return is_number(checker, type) || type->kind == TYPE_CHAR;
+    return is_arithmetic(token) ? is_number(checker, type) : is_integer(checker, type);
+}
+
+static Expr *report_operator(Checker *checker, TokenKind token, const Expr *operand) {
+    const Type *type = operand->type;
+    Diagnostic *error = report(checker, E_TYP_9002, operand->span, "`%s` does not apply to `%s`",
+                               token_spelling(token), show(checker, type));
+    if (type->kind == TYPE_BOOL && (token == TOKEN_AMPERSAND || token == TOKEN_BAR))
+        diag_help(error, "write `%s%s`", token_spelling(token), token_spelling(token));
+    else if (is_equality(token) && type_is_plain_enum(type))
+        diag_needs_cursive_1(error, "comparing enums");
+    else if (type->kind == TYPE_UNION)
+        diag_help(error, "find its member first, by `match` or `?`");
+    else if (type->kind == TYPE_POINTER)
+        diag_help(error, "write `*` to reach the value");
+    return error_expr(checker, operand->span);
+}
+
+static Expr *check_negation(Checker *checker, const Node *node, Expect expect) {
+    const Node *inner = node_at(checker, node->operand);
+    bool is_literal = inner->kind == NODE_LITERAL;
+    Expr *operand =
+        is_literal ? check_literal(checker, inner, expect) : check_value(checker, inner, ANYTHING);
+    if (!operator_applies(checker, TOKEN_MINUS, operand->type))
+        return report_operator(checker, TOKEN_MINUS, operand);
+    // The sign belongs to a literal, so that `-128i8` is in range.
+    if (is_literal) operand->number.negative = true;
+    Expr *expr = is_literal ? operand : wrap_expr(checker, EXPR_UNARY, operand, operand->type);
+    expr->token = TOKEN_MINUS;
+    expr->span = node->span;
+    return expr;
+}
+
+static Expr *check_not(Checker *checker, const Node *node) {
+    Expr *operand = check_value(checker, node_at(checker, node->operand), ANYTHING);
+    if (operand->type->kind != TYPE_BOOL && !operator_applies(checker, TOKEN_BANG, operand->type))
+        return report_operator(checker, TOKEN_BANG, operand);
+    Expr *expr = wrap_expr(checker, EXPR_UNARY, operand, operand->type);
+    expr->token = TOKEN_BANG;
+    expr->span = node->span;
+    return expr;
+}
+
+Expr *check_unary(Checker *checker, const Node *node, Expect expect) {
+    const Node *operand = node_at(checker, node->operand);
+    if (node->token == TOKEN_MINUS) return check_negation(checker, node, expect);
+    if (node->token == TOKEN_BANG) return check_not(checker, node);
+    if (node->token == TOKEN_STAR) return check_dereference(checker, node);
+    if (node->token == TOKEN_AMPERSAND) return check_address(checker, node, expect);
+    if (node->token == TOKEN_WIDEN) return check_widen(checker, node);
+    if (node->token == TOKEN_CARET)
+        return check_allocation(checker, node->span, NULL, operand, expect);
+    return move_from(checker, check_expr(checker, operand, expect), node->span);
+}
+
+static Expr *check_shift_amount(Checker *checker, const Node *node) {
+    Expr *amount = check_value(checker, node, ANYTHING);
+    const Type *type = shallow(checker, amount->type),
+               *u32 = type_primitive(checker->program, WORD_U32);
+    if (type->kind == TYPE_VARIABLE && is_integer(checker, type)) {
+        checker->variables.items[type->length].is_shift_amount = true;
+        if (checker->language == CURSIVE_0) unify(checker, type, u32);
+    }
+    return amount;
+}
+
+Expr *check_right_operand(Checker *checker, TokenKind token, const Type *left, const Node *node,
+                          Code code) {
+    if (is_shift(token)) return check_shift_amount(checker, node);
+    return check_value(checker, node, expect_type(left->kind == TYPE_NEVER ? NULL : left, code));
+}
+
+static Expr *binary_expr(Checker *checker, const Node *node, const Type *type, Expr *left,
+                         Expr *right) {
+    Expr *expr = new_expr(checker, EXPR_BINARY, node->span, type);
+    expr->token = node->token;
+    expr->binary.left = left;
+    expr->binary.right = right;
+    return expr;
+}
+
+static bool is_null(const Node *node) {
+    return node->kind == NODE_NULL_POINTER ||
+           (node->kind == NODE_LITERAL && node->token == TOKEN_NULL);
+}
+
+static const Decl *text_family(const Checker *checker, const Type *type) {
+    if (!type_is_text(checker->program, type)) return NULL;
+    return type->kind == TYPE_MODAL ? type->decl : type->decl->parent;
+}
+
+// Text is compared where it is, whatever its state, and a pointer's state does not matter.
+static Expr *check_compared(Checker *checker, const Expr *first, const Node *node) {
+    const Type *type = first->type;
+    Expect expect = {type->kind == TYPE_NEVER ? NULL : type, E_TYP_9001, first->span, false, 0};
+    if (type->kind == TYPE_POINTER)
+        expect.type = type_pointer(checker->program, type->element, POINTER_ANY, CONST);
+    if (!text_family(checker, type)) return check_value(checker, node, expect);
+    Expr *second = check_expr(checker, node, ANYTHING);
+    if (text_family(checker, second->type) == text_family(checker, type)) return second;
+    return coerce(checker, second, expect);
+}
+
+static Expr *check_comparison(Checker *checker, const Node *node) {
+    // A null pointer takes its type from the other side, and has no effects to put in order.
+    bool swapped = is_null(node_at(checker, node->binary.left));
+    NodeId first_id = swapped ? node->binary.right : node->binary.left;
+    NodeId second_id = swapped ? node->binary.left : node->binary.right;
+    Expr *first = check_expr(checker, node_at(checker, first_id), ANYTHING);
+    if (!operator_applies(checker, node->token, first->type))
+        first = report_operator(checker, node->token, first);
+    if (!text_family(checker, first->type)) first = as_value(checker, first, ANYTHING);
+    Expr *second = check_compared(checker, first, node_at(checker, second_id));
+    return binary_expr(checker, node, checker->types->boolean, first, second);
+}
+
+Expr *check_binary(Checker *checker, const Node *node) {
+    const Node *left_node = node_at(checker, node->binary.left);
+    const Node *right_node = node_at(checker, node->binary.right);
+    if (is_equality(node->token) || is_ordering(node->token))
+        return check_comparison(checker, node);
+    if (node->token == TOKEN_AND_AND || node->token == TOKEN_OR_OR) {
+        Expect truth = expect_type(checker->types->boolean, E_TYP_9001);
+        Expr *left = check_value(checker, left_node, truth);
+        return binary_expr(checker, node, truth.type, left,
+                           check_value(checker, right_node, truth));
+    }
+    Expr *left = check_expr(checker, left_node, ANYTHING);
+    if (node->token == TOKEN_CARET && is_region(checker, left->type))
+        return check_allocation(checker, node->span, left, right_node, ANYTHING);
+    if (operator_applies(checker, node->token, left->type))
+        left = as_value(checker, left, ANYTHING);
+    else
+        left = report_operator(checker, node->token, left);
+    Expr *right = check_right_operand(checker, node->token, left->type, right_node, E_TYP_9001);
+    bool left_decides = left->type->kind != TYPE_NEVER || is_shift(node->token);
+    const Type *type = is_broken(right->type) || !left_decides ? right->type : left->type;
+    return binary_expr(checker, node, type, left, right);
+}
+
+static void report_not_dispatchable(Checker *checker, const Decl *class, Span span) {
+    VEC_EACH(method, class->classes.effective_methods) {
+        if (class_dispatches(*method) || is_broken((*method)->type)) continue;
+        Diagnostic *error = report(checker, E_TYP_2541, span, "`$%s` cannot be formed",
+                                   decl_name(checker->program, class));
+        diag_note(error, "its method `%s` mentions `Self`, which would not be known at the call",
+                  decl_name(checker->program, *method));
+        return;
+    }
+}
+
+static Expr *check_dynamic_cast(Checker *checker, const Node *node, Expr *object,
+                                const Type *type) {
+    if (object->type == type) return as_value(checker, object, ANYTHING);
+    if (!type_implements(object->type, type->decl))
+        report(checker, E_TYP_9012, object->span, "`%s` does not implement `%s`",
+               show(checker, object->type), decl_name(checker->program, type->decl));
+    else if (expr_is_place(object) ||
+             !gate(checker, E_TYP_9003, object->span, "casting a temporary to a class"))
+        report_not_dispatchable(checker, type->decl, node->span);
+    Expr *expr = wrap_expr(checker, EXPR_DYNAMIC, object, type);
+    expr->span = node->span;
+    return expr;
+}
+
+Expr *check_cast(Checker *checker, const Node *node) {
+    Expr *operand = check_expr(checker, node_at(checker, node->binary.left), ANYTHING);
+    const Type *type = resolve_type(&checker->site, node_at(checker, node->binary.right)).type;
+    if (is_broken(type) || is_broken(operand->type)) return error_expr(checker, node->span);
+    if (type->kind == TYPE_DYNAMIC) return check_dynamic_cast(checker, node, operand, type);
+    if (type_is_scalar(shallow(checker, operand->type)))
+        operand = as_value(checker, operand, ANYTHING);
+    Expr *expr = wrap_expr(checker, EXPR_CAST, operand, type);
+    expr->span = node->span;
+    return expr;
+}
+
+static void finish_cast(Checker *checker, const Expr *expr) {
+    const Type *from = expr->operand->type, *to = expr->type;
+    bool from_integer = from->kind == TYPE_INTEGER, to_integer = to->kind == TYPE_INTEGER;
+    if (is_broken(from) || from->kind == TYPE_NEVER || (from == to && type_is_scalar(to)) ||
+        (is_number(checker, from) && is_number(checker, to)) ||
+        (from->kind == TYPE_BOOL && to_integer) || (from_integer && to->kind == TYPE_BOOL) ||
+        (from->kind == TYPE_CHAR && to->word == WORD_U32) ||
+        (from->word == WORD_U32 && to->kind == TYPE_CHAR))
+        return;
+    if ((from->word == WORD_U8 && to->kind == TYPE_CHAR) ||
+        (type_is_plain_enum(from) && to_integer)) {
+        gate(checker, E_TYP_9003, expr->span, "this cast");
+        return;
+    }
+    Diagnostic *error = report(checker, E_TYP_9003, expr->span, "`%s` cannot be cast to `%s`",
+                               show(checker, from), show(checker, to));
+    if ((from->kind == TYPE_CHAR && to_integer) || (from_integer && to->kind == TYPE_CHAR))
+        diag_help(error, "go by way of `u32`: `as u32 as %s`", show(checker, to));
+}
+
+static void finish_shift(Checker *checker, const Expr *amount) {
+    const Type *type = amount->type;
+    if (is_broken(type) || type->kind == TYPE_NEVER || type->word == WORD_U32) return;
+    if (type->kind == TYPE_INTEGER && !type_is_signed(type))
+        gate(checker, E_TYP_9002, amount->span, "a shift by anything but a `u32`");
+    else
+        diag_help(report(checker, E_TYP_9002, amount->span, "a shift amount cannot be `%s`",
+                         show(checker, type)),
+                  "it must be an unsigned integer: write `as u32`");
+}
+
+void finish_operator(Checker *checker, const Expr *expr) {
+    if (expr->kind == EXPR_CAST) finish_cast(checker, expr);
+    if ((expr->kind == EXPR_BINARY || expr->kind == EXPR_ASSIGN) && is_shift(expr->token))
+        finish_shift(checker, expr->binary.right);
+    if (expr->kind == EXPR_UNARY && expr->token == TOKEN_MINUS &&
+        expr->type->kind == TYPE_INTEGER && !type_is_signed(expr->type))
+        diag_help(report(checker, E_TYP_9002, expr->span, "`%s` is unsigned, and cannot be negated",
+                         show(checker, expr->type)),
+                  "cast it to a signed type first");
+}

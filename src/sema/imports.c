@@ -1,0 +1,89 @@
+// `using` and `import` (Cursive 0 §5.1.5). An import is a declaration that stands for another,
+// and may itself be imported.
+#include "sema/resolve.h"
+
+// Import paths start at a module, never at another import's alias.
+static Decl *module_at(const Site *site, const Node *path) {
+    if (path->kind == NODE_NAME) return lookup_top_module(site, path->symbol);
+    const Decl *parent = module_at(site, site_node(site, path->member.base));
+    Symbol name = site_node(site, path->member.name)->symbol;
+    return parent ? table_get(&parent->module.children, name) : NULL;
+}
+
+static void report_unresolved(const Site *site, Span span, const Decl *module, Symbol name) {
+    Text written = sources_text(site->program->sources, span);
+    Diagnostic *error = diag_report(site->diagnostics, E_MOD_1204, span,
+                                    "`%.*s` is neither a module nor an item of one",
+                                    (int)written.length, written.bytes);
+    const char *near = module ? suggest_among(site, name, &module->parts) : NULL;
+    if (near)
+        diag_help(error, "did you mean `%s`?", near);
+    else if (!module)
+        diag_help(error, "a module is a folder of source files under the root");
+}
+
+static Decl *import_item(const Site *site, const Decl *import, Decl *item, Span span) {
+    if (!decl_is_visible(item, site->file))
+        report_invisible(site, E_MOD_1207, span, item);
+    else if (import->visibility == PUBLIC && item->visibility != PUBLIC)
+        diag_also(diag_report(site->diagnostics, E_MOD_1205, span,
+                              "`%s` is not public, so `public using` cannot pass it on",
+                              decl_name(site->program, item)),
+                  item->span, "declared here");
+    if (item->kind != DECL_IMPORT || item->progress != UNDER_WAY)
+        return follow_import(site->program, item);
+    diag_report(site->diagnostics, E_MOD_1204, span, "this import leads back to itself");
+    return NULL;
+}
+
+static Decl *resolve_import(const Site *site, const Decl *import) {
+    const Node *path = site_node(site, import->node->using_.path), *name = path;
+    const Node *prefix = import->import.list_path;
+    Decl *whole = prefix ? NULL : module_at(site, path);
+    if (path->kind == NODE_PATH) {
+        prefix = site_node(site, path->member.base);
+        name = site_node(site, path->member.name);
+    }
+    const Decl *module = prefix ? module_at(site, prefix) : NULL;
+    Decl *item = module ? table_get(&module->parts_by_name, name->symbol) : NULL;
+    if (item == import || (import->node->flags & FLAG_IMPORT)) item = NULL;
+    if (item && whole && whole->file && item->kind != DECL_IMPORT) {
+        diag_also(diag_report(site->diagnostics, E_MOD_1208, path->span,
+                              "this path names both a module and an item"),
+                  item->span, "the item is declared here");
+        return NULL;
+    }
+    if (item && !(whole && whole->file)) return import_item(site, import, item, name->span);
+    if (!whole && import->import.list_path && !module)
+        report_unresolved(site, prefix->span, NULL, 0);
+    else if (!whole)
+        report_unresolved(site, path->span, module, name->symbol);
+    return whole;
+}
+
+Decl *follow_import(Program *program, Decl *decl) {
+    if (decl->kind != DECL_IMPORT) return decl;
+    atomic_store_explicit(&decl->import.used, true, memory_order_relaxed);
+    if (decl->progress == NOT_STARTED) {
+        Site site = site_of(program, decl);
+        decl->progress = UNDER_WAY;
+        if (resolve_deeper(program, decl->span)) decl->import.target = resolve_import(&site, decl);
+        program->depth--;
+        decl->progress = FINISHED;
+    }
+    return decl->import.target;
+}
+
+void program_warn_unused_imports(Program *program) {
+    VEC_EACH(module, program->modules) {
+        VEC_EACH(item, (*module)->parts) {
+            const Decl *decl = *item;
+            if (decl->kind != DECL_IMPORT || decl->import.used || decl->visibility == PUBLIC ||
+                decl->file->language == CURSIVE_0 || decl_name(program, decl)[0] == '_')
+                continue;
+            diag_help(diag_report(program->diagnostics, W_MOD_9001, decl->span,
+                                  "`%s` is imported but never used", decl_name(program, decl)),
+                      "remove the import");
+        }
+    }
+}

@@ -1,0 +1,212 @@
+// Sizes, alignments and offsets (Cursive 0 §6.1), and the properties that a type gets from its
+// parts. Laying out is also what finds a type that contains itself.
+#include "sema/resolve.h"
+
+enum {
+    POINTER_SIZE = 8,
+    BITCOPY = IS_BITCOPY_IN_0 | IS_BITCOPY_IN_1,
+    CONTAGIOUS = NEEDS_DROP | HOLDS_REFERENCE | HOLDS_REGION | IS_TOO_LARGE,
+};
+
+static uint32_t primitive_size(Symbol word) {
+    static const uint8_t SIZES[] = {1, 2, 4, 8, 16, POINTER_SIZE, 1, 2, 4, 8, 16, POINTER_SIZE,
+                                    2, 4, 8, 1, 4};
+    return SIZES[word - WORD_I8];
+}
+
+static void set_simple(Type *type, uint32_t size, uint32_t align, uint16_t flags) {
+    type->layout = (Layout){.size = size, .align = align};
+    type->flags |= flags;
+}
+
+// Lays out a part, and gives the whole what it inherits. The whole starts out as `Bitcopy`.
+static const Layout *absorb(Program *program, Type *whole, const Type *part) {
+    type_lay_out(program, part);
+    whole->flags &= part->flags | (uint16_t)~BITCOPY;
+    whole->flags |= part->flags & CONTAGIOUS;
+    if (part->layout.align > whole->layout.align) whole->layout.align = part->layout.align;
+    return &part->layout;
+}
+
+static void set_size(Type *type, uint64_t size) {
+    if (size > LIMIT_TYPE_BYTES) type->flags |= IS_TOO_LARGE;
+    type->layout.size = type->flags & IS_TOO_LARGE ? 0 : align_up(size, type->layout.align);
+}
+
+static void lay_out_array(Program *program, Type *type) {
+    set_simple(type, 0, 1, BITCOPY);
+    uint64_t size;
+    if (__builtin_mul_overflow(absorb(program, type, type->element)->size, type->length, &size))
+        size = UINT64_MAX;
+    set_size(type, size);
+}
+
+static void lay_out_product(Program *program, Type *type) {
+    set_simple(type, 0, 1, BITCOPY);
+    uint64_t *offsets = NEW_ARRAY(&program->types.arena, uint64_t, type->count);
+    uint64_t end = 0;
+    for (uint32_t i = 0; i < type->count && end <= LIMIT_TYPE_BYTES; i++) {
+        const Layout *part = absorb(program, type, type->parts[i]);
+        offsets[i] = align_up(end, part->align);
+        end = offsets[i] + part->size;
+    }
+    type->layout.offsets = offsets;
+    set_size(type, end);
+}
+
+static bool is_valid_pointer(const Type *type) {
+    return type->kind == TYPE_POINTER && type->state == POINTER_VALID;
+}
+
+// §6.1.4.1: a valid pointer has one spare value, null, which can stand for one empty variant.
+static bool use_niche(Type *type) {
+    if (type->kind == TYPE_ENUM || type->count > 2) return false;
+    for (uint32_t i = 0; i < type->count; i++) {
+        const Type *part = type->parts[i], *other = type->count == 2 ? type->parts[1 - i] : NULL;
+        bool fits = type->kind == TYPE_UNION
+                        ? is_valid_pointer(part) && other && type_is_unit(other)
+                        : part->count == 1 && is_valid_pointer(part->parts[0]) &&
+                              (!other || other->count == 0);
+        if (!fits) continue;
+        type->layout.pointer_part = (uint8_t)i;
+        return true;
+    }
+    return false;
+}
+
+static void lay_out_sum(Program *program, Type *type) {
+    set_simple(type, 0, 1, BITCOPY);
+    uint64_t payload_size = 0, greatest_tag = 0;
+    for (uint32_t i = 0; i < type->count; i++) {
+        const Layout *part = absorb(program, type, type->parts[i]);
+        if (part->size > payload_size) payload_size = part->size;
+        if (type_tag(type, i) > greatest_tag) greatest_tag = type_tag(type, i);
+    }
+    Layout *layout = &type->layout;
+    if (!use_niche(type)) {
+        layout->tag_size = 1;
+        while (layout->tag_size < 8 && greatest_tag >> (8 * layout->tag_size))
+            layout->tag_size *= 2;
+        if (layout->tag_size > layout->align) layout->align = layout->tag_size;
+        layout->payload_offset = (uint8_t)layout->align;
+    }
+    set_size(type, layout->payload_offset + payload_size);
+    if (type->kind == TYPE_UNION) type->flags &= (uint16_t)~IS_BITCOPY_IN_0;
+}
+
+// A named type is `Bitcopy` by declaration, and not by what it holds.
+static void apply_declaration(const Program *program, Type *type) {
+    const Decl *decl = type->decl;
+    const Decl *owner =
+        decl->kind == DECL_STATE || decl->kind == DECL_VARIANT ? decl->parent : decl;
+    type->flags &= (uint16_t)~BITCOPY;
+    if (type_implements(owner->type, program->core.bitcopy))
+        type->flags |= BITCOPY;
+    else if (type_implements(type, program->core.drop))
+        type->flags |= NEEDS_DROP;
+    else if (type_is_plain_enum(type))
+        type->flags |= IS_BITCOPY_IN_1;
+    if (type_is_view(program, type)) type->flags |= BITCOPY | HOLDS_REFERENCE;
+    if (owner == program->core.region) type->flags |= HOLDS_REGION;
+}
+
+static void collect_parts(Program *program, Type *type) {
+    const DeclList *decls = &type->decl->parts;
+    const Type **parts = NEW_ARRAY(&program->types.arena, const Type *, decls->count);
+    resolve_decl(program, type->decl->kind == DECL_RECORD || type_is_sum(type)
+                              ? type->decl
+                              : type->decl->parent);
+    for (uint32_t i = 0; i < decls->count; i++) {
+        if (type->kind == TYPE_RECORD) resolve_decl(program, decls->items[i]);
+        parts[i] = decls->items[i]->type;
+    }
+    type->parts = parts;
+    type->count = decls->count;
+}
+
+static void lay_out_named(Program *program, Type *type) {
+    set_simple(type, 0, 1, 0);
+    collect_parts(program, type);
+    if (type->kind == TYPE_RECORD)
+        lay_out_product(program, type);
+    else
+        lay_out_sum(program, type);
+    apply_declaration(program, type);
+}
+
+static void lay_out_parameter(Program *program, Type *type) {
+    resolve_decl(program, type->decl);
+    bool copies = type_implements(type, program->core.bitcopy);
+    set_simple(type, 0, 1, HOLDS_REFERENCE | (copies ? BITCOPY : NEEDS_DROP));
+}
+
+static void lay_out(Program *program, Type *type) {
+    switch (type->kind) {
+    case TYPE_ERROR:
+    case TYPE_NEVER:
+    case TYPE_VARIABLE: set_simple(type, 0, 1, BITCOPY); break;
+    case TYPE_INTEGER:
+    case TYPE_FLOAT:
+    case TYPE_BOOL:
+    case TYPE_CHAR:
+        set_simple(type, primitive_size(type->word), primitive_size(type->word), BITCOPY);
+        break;
+    case TYPE_RAW_POINTER:
+    case TYPE_FUNCTION: set_simple(type, POINTER_SIZE, POINTER_SIZE, BITCOPY); break;
+    case TYPE_POINTER:
+        set_simple(type, POINTER_SIZE, POINTER_SIZE, BITCOPY | HOLDS_REFERENCE);
+        break;
+    case TYPE_SLICE:
+    case TYPE_DYNAMIC:
+        set_simple(type, 2 * POINTER_SIZE, POINTER_SIZE, BITCOPY | HOLDS_REFERENCE);
+        break;
+    case TYPE_TUPLE: lay_out_product(program, type); break;
+    case TYPE_ARRAY: lay_out_array(program, type); break;
+    case TYPE_UNION: lay_out_sum(program, type); break;
+    case TYPE_RECORD:
+    case TYPE_ENUM:
+    case TYPE_MODAL: lay_out_named(program, type); break;
+    case TYPE_PARAMETER: lay_out_parameter(program, type); break;
+    }
+}
+
+// The first named type on a cycle that starts at `type`, all of whose members are under way.
+static const Decl *named_on_cycle(const Type *type) {
+    while (!type->decl) {
+        const Type *inner = type->element;
+        for (uint32_t i = 0; i < type->count; i++)
+            if (type->parts[i]->progress == UNDER_WAY) inner = type->parts[i];
+        type = inner;
+    }
+    bool is_payload = type->decl->kind == DECL_VARIANT || type->decl->kind == DECL_STATE;
+    return is_payload ? type->decl->parent : type->decl;
+}
+
+static void report_cycle(Program *program, const Type *type) {
+    const Decl *decl = named_on_cycle(type);
+    diag_help(diag_report(program->diagnostics, E_TYP_9005, decl->span,
+                          "`%s` contains itself, so it would have no finite size",
+                          decl_name(program, decl)),
+              "hold it through a pointer, such as `Ptr<%s>`", decl_name(program, decl));
+}
+
+void type_lay_out(Program *program, const Type *type) {
+    if (type->progress == FINISHED) return;
+    if (type->progress == UNDER_WAY) {
+        report_cycle(program, type);
+        return;
+    }
+    // A type is read-only to everything but this function, which finishes making it.
+    Type *unfinished = (Type *)type;
+    unfinished->progress = UNDER_WAY;
+    if (!type->decl || program->types.sealed) {
+        lay_out(program, unfinished);
+    } else {
+        if (resolve_deeper(program, type->decl->span))
+            lay_out(program, unfinished);
+        else
+            set_simple(unfinished, 0, 1, 0);
+        program->depth--;
+    }
+    unfinished->progress = FINISHED;
+}

@@ -1,0 +1,234 @@
+// Finding what a name or a path stands for (Cursive 0 §5.1.3 and §5.1.4), outside of locals.
+// A name is sought in its module, then in the prelude; the start of a path may also be a module.
+#include "sema/resolve.h"
+
+#include <string.h>
+
+Site site_of(Program *program, const Decl *decl) {
+    const Decl *owner = decl;
+    while (owner->parent->kind != DECL_MODULE) owner = owner->parent;
+    bool names_self = owner->kind >= DECL_RECORD && owner->kind <= DECL_CLASS;
+    return (Site){program,    program->diagnostics,      program->arena,
+                  decl->file, names_self ? owner : NULL, NULL};
+}
+
+bool decl_is_visible(const Decl *decl, const File *from) {
+    if (decl->visibility == PUBLIC) return true;
+    if (decl->file->package != from->package) return false;
+    return decl->visibility == INTERNAL || decl->file->module == from->module ||
+           from->package->is_standard;
+}
+
+void report_invisible(const Site *site, Code code, Span span, const Decl *decl) {
+    bool same_assembly = decl->file->package == site->file->package;
+    Diagnostic *error =
+        diag_report(site->diagnostics, code, span, "the %s `%s` is not visible outside its %s",
+                    decl_kind_name(decl), decl_name(site->program, decl),
+                    decl->visibility == PRIVATE || same_assembly ? "module" : "assembly");
+    if (!decl->file->package->is_standard) diag_also(error, decl->span, "declared here");
+}
+
+static Decl *lookup_standard(const Site *site, const Decl *module, Symbol name) {
+    Decl *decl = table_get(&module->parts_by_name, name);
+    return decl && decl_is_visible(decl, site->file) ? decl : NULL;
+}
+
+static Decl *find_name(const Site *site, Symbol name) {
+    Decl *decl = table_get(&site->file->module->parts_by_name, name);
+    if (!decl) decl = lookup_standard(site, site->program->core_module, name);
+    if (!decl && site->file->language != CURSIVE_0)
+        decl = lookup_standard(site, site->program->prelude_module, name);
+    return decl;
+}
+
+Decl *lookup_name(const Site *site, Symbol name) {
+    if (name == WORD_SELF_TYPE) return (Decl *)site->owner;
+    Decl *decl = find_name(site, name);
+    return decl ? follow_import(site->program, decl) : NULL;
+}
+
+Decl *lookup_in_module(const Site *site, const Decl *module, Symbol name) {
+    Decl *decl = table_get(&module->parts_by_name, name);
+    return decl ? follow_import(site->program, decl) : NULL;
+}
+
+Decl *lookup_top_module(const Site *site, Symbol name) {
+    const Package *own = site->file->package;
+    Decl *child = table_get(&own->root->module.children, name);
+    if (own->root->name == name && (own->root->file || !child)) return own->root;
+    if (child || site->file->language == CURSIVE_0) return child;
+    VEC_EACH(package, site->program->packages) {
+        const Package *other = *package;
+        if (other->root->name == name && !other->is_standard &&
+            other->assembly->kind == ASSEMBLY_LIBRARY)
+            return other->root;
+    }
+    return NULL;
+}
+
+static bool is_wanted(const Decl *decl, Want want) {
+    if (decl->kind == DECL_IMPORT) return true;
+    if (want == WANT_CLASS) return decl->kind == DECL_CLASS;
+    bool is_value = decl->kind == DECL_PROCEDURE || decl->kind == DECL_STATIC;
+    return is_value == (want == WANT_VALUE);
+}
+
+static void offer_items(const Site *site, Speller *speller, const Decl *module, Want want) {
+    VEC_EACH(item, module->parts) {
+        bool binds_statics = (*item)->kind == DECL_INITIALISER;
+        for (uint32_t i = 0; i < (binds_statics ? (*item)->parts.count : 1); i++) {
+            const Decl *decl = binds_statics ? (*item)->parts.items[i] : *item;
+            if (is_wanted(decl, want) && decl_is_visible(decl, site->file))
+                speller_offer(speller, decl_name(site->program, decl));
+        }
+    }
+}
+
+const char *suggest_among(const Site *site, Symbol name, const DeclList *candidates) {
+    Speller speller = {.word = site_text(site, name)};
+    VEC_EACH(decl, *candidates) {
+        if (decl_is_visible(*decl, site->file))
+            speller_offer(&speller, decl_name(site->program, *decl));
+    }
+    return speller.best;
+}
+
+static bool advise_on_foreign_name(Diagnostic *error, const char *name) {
+    static const char *const SPELLINGS[][2] = {{"int", "i32"},
+                                               {"long", "i64"},
+                                               {"uint", "u32"},
+                                               {"float", "f32"},
+                                               {"double", "f64"},
+                                               {"size_t", "usize"},
+                                               {"byte", "u8"},
+                                               {"void", "()"},
+                                               {"boolean", "bool"},
+                                               {"str", "string@View"},
+                                               {"String", "string@Managed"},
+                                               {"this", "self"},
+                                               {"nullptr", "Ptr::null()"},
+                                               {"NULL", "Ptr::null()"},
+                                               {"nil", "Ptr::null()"},
+                                               {"True", "true"},
+                                               {"False", "false"}};
+    for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++)
+        if (strcmp(name, SPELLINGS[i][0]) == 0) return diag_suggest(error, SPELLINGS[i][1]);
+    if (strncmp(name, "print", strlen("print")) != 0) return false;
+    return diag_help(error, "output needs a capability: `ctx.fs~>write_stdout(text)`");
+}
+
+static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol name) {
+    VEC_EACH(module, site->program->modules) {
+        const Decl *decl = table_get(&(*module)->parts_by_name, name);
+        if (!decl || decl->kind == DECL_IMPORT || !decl_is_visible(decl, site->file)) continue;
+        if (*module == site->program->prelude_module) return diag_needs_cursive_1(error, "it");
+        return diag_help(error, "bring it in with `using %s`",
+                         decl_path(site->program, site->scratch, decl));
+    }
+    return false;
+}
+
+Diagnostic *report_unknown_name(const Site *site, const Node *name, Want want, Speller speller) {
+    static const char *const NOUNS[] = {"value", "type", "class"};
+    // An import that failed has had its own error.
+    if (table_get(&site->file->module->parts_by_name, name->symbol)) return NULL;
+    speller.word = site_text(site, name->symbol);
+    Diagnostic *error =
+        diag_report(site->diagnostics, want == WANT_CLASS ? E_TYP_2509 : E_MOD_1301, name->span,
+                    "no %s named `%s` is in scope", NOUNS[want], speller.word);
+    // Spelling takes time in proportion to the module, so it stops once errors are many.
+    enum { MOST_SUGGESTIONS = 100 };
+    if (site->diagnostics->error_count > MOST_SUGGESTIONS) return error;
+    if (advise_on_other_module(site, error, name->symbol)) return error;
+    offer_items(site, &speller, site->file->module, want);
+    offer_items(site, &speller, site->program->core_module, want);
+    for (Symbol word = WORD_I8; want == WANT_TYPE && word <= WORD_CHAR; word++)
+        speller_offer(&speller, site_text(site, word));
+    if (!advise_on_foreign_name(error, speller.word)) diag_suggest(error, speller.best);
+    return error;
+}
+
+static bool has_members(const Decl *decl) {
+    return decl->kind == DECL_MODULE || (decl->kind >= DECL_RECORD && decl->kind <= DECL_ALIAS);
+}
+
+static void report_unknown_prefix(const Site *site, const Node *name) {
+    const Decl *entry = table_get(&site->file->module->parts_by_name, name->symbol);
+    if (entry && entry->kind == DECL_IMPORT && !entry->import.target) return;
+    Speller speller = {.word = site_text(site, name->symbol)};
+    VEC_EACH(module, site->program->modules) {
+        if (!(*module)->module.package->is_standard)
+            speller_offer(&speller, decl_name(site->program, *module));
+    }
+    offer_items(site, &speller, site->file->module, WANT_TYPE);
+    offer_items(site, &speller, site->program->core_module, WANT_TYPE);
+    Diagnostic *error = diag_report(site->diagnostics, E_MOD_1304, name->span,
+                                    "no module or type named `%s` is in scope", speller.word);
+    if (!advise_on_other_module(site, error, name->symbol)) diag_suggest(error, speller.best);
+}
+
+static Decl *lookup_item(const Site *site, const Decl *module, const Node *name, Want want,
+                         bool is_prefix) {
+    Decl *entry = table_get(&module->parts_by_name, name->symbol);
+    Decl *item = entry ? follow_import(site->program, entry) : NULL;
+    Decl *child = is_prefix ? table_get(&module->module.children, name->symbol) : NULL;
+    if (child && !(item && has_members(item))) return child;
+    if (entry && !decl_is_visible(entry, site->file))
+        report_invisible(site, E_MOD_1207, name->span, entry);
+    if (entry) return item;
+    Speller speller = {.word = site_text(site, name->symbol)};
+    offer_items(site, &speller, module, want);
+    Code code = want == WANT_CLASS ? E_TYP_2509 : E_MOD_1301;
+    diag_suggest(diag_report(site->diagnostics, is_prefix ? E_MOD_1304 : code, name->span,
+                             "the module `%s` has nothing named `%s`", module->module.path,
+                             speller.word),
+                 speller.best);
+    return NULL;
+}
+
+static Decl *lookup_member(const Site *site, const Decl *owner, const Node *name) {
+    resolve_decl(site->program, owner);
+    if (owner->kind == DECL_ALIAS && (owner->type->flags & HAS_ERROR)) return NULL;
+    if (owner->kind == DECL_ALIAS && owner->type->decl) owner = owner->type->decl;
+    Decl *member = owner->kind == DECL_ENUM ? table_get(&owner->parts_by_name, name->symbol) : NULL;
+    if (!member) member = table_get(&owner->methods_by_name, name->symbol);
+    if (member && !decl_is_visible(member, site->file))
+        report_invisible(site, E_MOD_1207, name->span, member);
+    if (member) return member;
+    const char *suggestion = suggest_among(site, name->symbol, &owner->methods);
+    if (!suggestion && owner->kind == DECL_ENUM)
+        suggestion = suggest_among(site, name->symbol, &owner->parts);
+    diag_suggest(diag_report(site->diagnostics, E_MOD_1301, name->span, "`%s` has no %s named `%s`",
+                             decl_name(site->program, owner),
+                             owner->kind == DECL_ENUM ? "variant" : "procedure",
+                             site_text(site, name->symbol)),
+                 suggestion);
+    return NULL;
+}
+
+static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool is_prefix) {
+    if (path->kind == NODE_PATH) {
+        const Decl *owner =
+            lookup_segment(site, site_node(site, path->member.base), WANT_TYPE, true);
+        const Node *name = site_node(site, path->member.name);
+        if (!owner) return NULL;
+        if (owner->kind == DECL_MODULE) return lookup_item(site, owner, name, want, is_prefix);
+        return lookup_member(site, owner, name);
+    }
+    Decl *decl = lookup_name(site, path->symbol);
+    if (!is_prefix) {
+        if (!decl) report_unknown_name(site, path, want, (Speller){0});
+        return decl;
+    }
+    // The program's own modules come before the types of the prelude.
+    Decl *module = lookup_top_module(site, path->symbol);
+    bool is_own = decl && (!module || table_get(&site->file->module->parts_by_name, path->symbol) ||
+                           protected_name_code(site, path->symbol) != CODE_COUNT);
+    if (is_own && has_members(decl)) return decl;
+    if (!module) report_unknown_prefix(site, path);
+    return module;
+}
+
+Decl *lookup_path(const Site *site, const Node *path, Want want) {
+    return lookup_segment(site, path, want, false);
+}

@@ -1,0 +1,183 @@
+// The declarations of a whole program: its assemblies, their modules, and all that those declare.
+// `program_resolve` fills this in on one thread. After that it is only read, and bodies may be
+// checked on any number.
+#pragma once
+
+#include "diag/diag.h"
+#include "project/project.h"
+#include "sema/types.h"
+#include "syntax/tree.h"
+
+#include <stdatomic.h>
+
+typedef VEC(Decl *) DeclList;
+
+// One assembly that takes part in the compilation.
+typedef struct {
+    const Assembly *assembly;
+    Decl *root;
+    bool is_standard;
+} Package;
+
+typedef struct {
+    const Tree *tree;
+    Decl *module;
+    const Package *package;
+    Language language;
+} File;
+
+typedef enum __attribute__((packed)) {
+    DECL_MODULE,
+    DECL_IMPORT,
+    DECL_PROCEDURE,
+    DECL_INITIALISER, // A module-level `let` or `var`; its parts are the statics that it binds.
+    DECL_STATIC,
+    DECL_RECORD,
+    DECL_ENUM,
+    DECL_MODAL,
+    DECL_CLASS,
+    DECL_ALIAS,
+    DECL_STATE,
+    DECL_VARIANT,
+    DECL_FIELD,
+} DeclKind;
+
+typedef enum __attribute__((packed)) { PRIVATE, INTERNAL, PUBLIC } Visibility;
+
+// A value known at compile time. Its type says which member holds it.
+typedef union {
+    Uint128 bits; // An integer, extended by its sign; a `bool`; a `char`; a plain enum's variant.
+    double real;
+    Text text;
+} Constant;
+
+typedef enum __attribute__((packed)) {
+    CONSTANT_UNKNOWN,
+    CONSTANT_NOT,
+    CONSTANT_BROKEN,   // An error in the initialiser hides the answer.
+    CONSTANT_COMPUTED, // Made with operators, which Cursive 0 does not count as constant.
+    CONSTANT_SIMPLE,
+} Constness;
+
+typedef struct {
+    Symbol name;
+    Permission permission;
+    // The body may hand out this parameter's address, so a caller must not pass a copy.
+    bool address_may_be_kept;
+    Span span;
+} Parameter;
+
+struct Decl {
+    DeclKind kind;
+    Visibility visibility;
+    Progress progress;
+    Permission permission; // Of a static, a field, an alias's type, or a procedure's result.
+    Symbol name;
+    uint32_t index; // Its place among its parent's `parts`.
+    uint32_t body;  // Its place in `Program.bodies` plus one, or 0 if it has no body.
+    Span span;      // Of its name.
+    const Node *node;
+    const File *file; // NULL for a module with no files of its own.
+    Decl *parent;
+    // A procedure's is a function type whose first parameter is the receiver, if there is one.
+    const Type *type;
+    DeclList parts;   // A module's items; fields; variants; states.
+    DeclList methods; // With procedures that have no receiver.
+    Table parts_by_name, methods_by_name;
+    union {
+        struct {
+            const char *path;
+            const Package *package;
+            Table children;
+        } module;
+        struct {
+            const Node *list_path; // The `m` of `using m {a, b}`.
+            Decl *target;
+            atomic_bool used;
+        } import;
+        struct {
+            Parameter *parameters;
+            bool has_receiver;
+            bool is_virtual; // A class's method, or the implementation of one.
+        } procedure;
+        struct {
+            Constant value;
+            Constness constness;
+        } constant;
+        struct {
+            DeclList direct; // As listed after `<:`.
+            DeclList all;    // With superclasses. For a class, its linearisation, itself first.
+            DeclList effective_methods, effective_fields; // Of a class.
+            const Decl *destructor;
+        } classes;
+        uint64_t discriminant;
+    };
+};
+
+// The declarations of `std/` that the compiler itself relies on.
+// clang-format off
+#define CORE_NAMES(X) \
+    X(drop, "Drop") X(bitcopy, "Bitcopy") X(clone, "Clone") X(error, "Error") \
+    X(context, "Context") X(heap, "HeapAllocator") X(file, "File") X(listing, "DirIter") \
+    X(string, "string") X(bytes, "bytes") X(region, "Region") X(region_options, "RegionOptions") \
+    X(statics_ready, "statics_ready") X(root_context, "root_context") X(report_error, "report_error") X(same_bytes, "same_bytes") \
+    X(view_of_string, "view_of_string") X(view_of_bytes, "view_of_bytes") \
+    X(open_region, "open_region") X(open_frame, "open_frame") \
+    X(region_allocate, "region_allocate") X(region_adopt, "region_adopt")
+// clang-format on
+
+typedef struct {
+#define X(member, name) const Decl *member;
+    CORE_NAMES(X)
+#undef X
+    const Type *string_view, *bytes_view, *active_region;
+} Core;
+
+struct Program {
+    Arena *arena;
+    Symbols *symbols;
+    const Sources *sources;
+    Diagnostics *diagnostics;
+    Types types;
+    Core core;
+    VEC(Package *) packages;
+    const Package *selected;
+    Decl *core_module, *prelude_module;
+    DeclList modules;
+    DeclList bodies; // Procedures, initialisers and fields with defaults, in source order.
+    const Decl *main;
+    uint32_t depth; // Of declarations being resolved on behalf of one another.
+};
+
+void program_init(Program *program, Arena *arena, Symbols *symbols, const Sources *sources,
+                  Diagnostics *diagnostics);
+Package *program_add_package(Program *program, const Assembly *assembly, bool is_standard);
+void program_add_file(Program *program, Package *package, const ProjectModule *module,
+                      const Tree *tree);
+// Resolves and checks every declaration, but no body. False if the standard library is not whole.
+bool program_resolve(Program *program);
+// After all bodies are checked.
+void program_warn_unused_imports(Program *program);
+
+static inline const char *decl_name(const Program *program, const Decl *decl) {
+    return symbol_text(program->symbols, decl->name);
+}
+
+// With its module and its owners: "geo::shapes::Circle::area".
+const char *decl_path(const Program *program, Arena *arena, const Decl *decl);
+const char *decl_kind_name(const Decl *decl);
+// Whether the runtime supplies this procedure, in C.
+bool decl_is_runtime(const Decl *decl);
+
+bool type_implements(const Type *type, const Decl *class);
+// What runs when a class's `method` is called on a `self`. NULL for the built-in `clone`.
+const Decl *class_implementation(const Type *self, const Decl *method);
+// Whether `method` is called through the table of a `$Class`.
+bool class_dispatches(const Decl *method);
+
+// Whether parameter `index` of `function` is passed as the address of the argument. `callee` is
+// NULL for a function value.
+bool passes_by_address(const Program *program, const Decl *callee, const Type *function,
+                       uint32_t index);
+// Whether a read-only argument of this type is copied as it is evaluated, in Cursive 1.
+bool type_is_small(const Program *program, const Type *type);

@@ -1,0 +1,166 @@
+// The signatures of procedures, methods and transitions, and the special one of `main`.
+#include "sema/resolve.h"
+
+bool decl_is_runtime(const Decl *decl) {
+    return decl->kind == DECL_PROCEDURE && !decl->body && decl->parent->kind != DECL_CLASS;
+}
+
+static bool is_bare_name(const Tree *tree, NodeId id, Symbol name) {
+    return tree_at(tree, id)->kind == NODE_NAME && tree_at(tree, id)->symbol == name;
+}
+
+// Whether the body takes the parameter's address, or passes it on to a call that might.
+static bool may_keep_address(const Tree *tree, const Node *procedure, Symbol name) {
+    for (NodeId id = procedure->procedure.first; id < procedure->procedure.body; id++) {
+        const Node *node = tree_at(tree, id);
+        if (node->kind == NODE_UNARY && node->token == TOKEN_AMPERSAND &&
+            is_bare_name(tree, node->operand, name))
+            return true;
+        if (node->kind == NODE_CAST && is_bare_name(tree, node->binary.left, name) &&
+            tree_at(tree, node->binary.right)->kind == NODE_DYNAMIC_TYPE)
+            return true;
+        if (node->kind != NODE_CALL && node->kind != NODE_METHOD_CALL) continue;
+        if (node->kind == NODE_METHOD_CALL && is_bare_name(tree, node->call.callee, name))
+            return true;
+        TREE_EACH(argument, tree, node->call.arguments) {
+            if (argument->kind == NODE_NAME && argument->symbol == name) return true;
+        }
+    }
+    return false;
+}
+
+static WrittenType resolve_receiver(const Site *site, const Decl *procedure, const Node *node) {
+    const Type *self = procedure->parent->type;
+    if (!node->field.type)
+        return (WrittenType){self, node->flags & (FLAG_UNIQUE | FLAG_MOVE) ? UNIQUE : CONST};
+    const Node *written_node = site_node(site, node->field.type);
+    WrittenType written = resolve_type(site, written_node);
+    if (written.type != self && !(written.type->flags & HAS_ERROR))
+        diag_help(diag_report(site->diagnostics, E_TYP_1912, written_node->span,
+                              "the type of `self` must be `Self`"),
+                  "or write `~` to read it and `~!` to write it");
+    return (WrittenType){self, written.permission};
+}
+
+static const Type *resolve_target_state(const Site *site, const Decl *transition) {
+    const Node *name = site_node(site, transition->node->procedure.result);
+    const Decl *modal = transition->parent->parent;
+    const Decl *state = table_get(&modal->parts_by_name, name->symbol);
+    if (state) return state->type;
+    diag_suggest(diag_report(site->diagnostics, E_TYP_2059, name->span,
+                             "`%s` has no state `@%s` to move to", decl_name(site->program, modal),
+                             site_text(site, name->symbol)),
+                 suggest_among(site, name->symbol, &modal->parts));
+    return site->program->types.error;
+}
+
+static const Type *resolve_result(const Site *site, Decl *decl) {
+    const Node *node = decl->node;
+    if (node->flags & FLAG_TRANSITION) return resolve_target_state(site, decl);
+    if (node->procedure.result) {
+        WrittenType written = resolve_type(site, site_node(site, node->procedure.result));
+        decl->permission = written.permission;
+        return written.type;
+    }
+    if (site->file->language != CURSIVE_0 || decl->parent->kind != DECL_MODULE)
+        return site->program->types.unit;
+    diag_needs_cursive_1(diag_report(site->diagnostics, E_TYP_1505, decl->span,
+                                     "`%s` needs a result type, such as `-> ()`",
+                                     decl_name(site->program, decl)),
+                         "leaving it out");
+    return site->program->types.error;
+}
+
+void resolve_signature(const Site *site, Decl *decl) {
+    const Tree *tree = site->file->tree;
+    NodeList list = decl->node->procedure.parameters;
+    bool written_receiver = list && (tree_item(tree, list, 0)->flags & FLAG_RECEIVER);
+    // A state's methods and transitions have a receiver whether or not it is written.
+    uint32_t first = decl->parent->kind == DECL_STATE && !written_receiver;
+    uint32_t count = first + tree_count(tree, list);
+    Parameter *parameters = NEW_ARRAY(site->program->arena, Parameter, count);
+    const Type **types = NEW_ARRAY(site->scratch, const Type *, count);
+    Mode *modes = NEW_ARRAY(site->scratch, Mode, count);
+    if (first) {
+        bool consumes = decl->node->flags & FLAG_TRANSITION;
+        parameters[0] = (Parameter){WORD_SELF, consumes ? UNIQUE : CONST, false, decl->span};
+        types[0] = decl->parent->type;
+        modes[0] = consumes ? MODE_MOVE : MODE_READ;
+    }
+    TREE_EACH(node, tree, list) {
+        const Node *name = site_node(site, node->field.name);
+        WrittenType written = node->flags & FLAG_RECEIVER
+                                  ? resolve_receiver(site, decl, node)
+                                  : resolve_type(site, site_node(site, node->field.type));
+        uint32_t at = first + node_index;
+        parameters[at] = (Parameter){name->symbol, written.permission, false, name->span};
+        types[at] = written.type;
+        modes[at] = mode_of(node->flags & FLAG_MOVE, written.permission);
+    }
+    const Type *result = resolve_result(site, decl);
+    bool gives_out = !type_is_scalar(result) || result->kind == TYPE_POINTER;
+    for (uint32_t i = 0; i < count; i++) gives_out |= modes[i] != MODE_READ;
+    for (uint32_t i = 0; gives_out && i < count; i++)
+        parameters[i].address_may_be_kept = may_keep_address(tree, decl->node, parameters[i].name);
+    decl->procedure.parameters = parameters;
+    decl->procedure.has_receiver = first || written_receiver;
+    decl->procedure.is_virtual = decl->parent->kind == DECL_CLASS;
+    decl->type = type_function(site->program, types, modes, count, result);
+}
+
+static bool is_status(const Program *program, const Type *type) {
+    return type == type_primitive(program, WORD_I32) || type_is_unit(type);
+}
+
+static bool is_main_result(const Program *program, const Type *type, Language language) {
+    if (language == CURSIVE_0) return type == type_primitive(program, WORD_I32);
+    if (type->kind != TYPE_UNION) return is_status(program, type);
+    for (uint32_t i = 0; i < type->count; i++)
+        if (!is_status(program, type->parts[i]) &&
+            !type_implements(type->parts[i], program->core.error))
+            return false;
+    return true;
+}
+
+static void check_main(Program *program, const Decl *main) {
+    const Type *type = main->type;
+    Language language = main->file->language;
+    if (type->flags & HAS_ERROR) return;
+    bool takes_context = type->count == 1 && type->parts[0] == program->core.context->type &&
+                         main->procedure.parameters[0].permission == PLAIN;
+    if (main->visibility == PUBLIC && takes_context &&
+        is_main_result(program, type->element, language))
+        return;
+    Diagnostic *error =
+        diag_report(program->diagnostics, E_MOD_2431, main->span, "`main` has the wrong signature");
+    diag_help(error, "write `public procedure main(ctx: Context) -> i32`%s",
+              language == CURSIVE_0 ? ""
+                                    : "; it may also give `()`, or either in a union with errors");
+    if (main->visibility == PUBLIC && takes_context &&
+        is_main_result(program, type->element, CURSIVE_1))
+        diag_needs_cursive_1(error, "a result other than `i32`");
+}
+
+// Cursive 0 §5.2.14, "Program Entry Point".
+void find_main(Program *program) {
+    const Assembly *assembly = program->selected->assembly;
+    if (assembly->kind != ASSEMBLY_EXECUTABLE) return;
+    VEC_EACH(module, program->modules) {
+        const Decl *main = table_get(&(*module)->parts_by_name, WORD_MAIN);
+        if ((*module)->module.package != program->selected || !main || main->kind != DECL_PROCEDURE)
+            continue;
+        if (program->main) {
+            diag_also(diag_report(program->diagnostics, E_MOD_2430, main->span,
+                                  "the program has more than one `main`"),
+                      program->main->span, "another is here");
+            return;
+        }
+        program->main = main;
+    }
+    if (program->main)
+        check_main(program, program->main);
+    else
+        diag_help(diag_report(program->diagnostics, E_MOD_2434, assembly->span,
+                              "the program `%s` has no `main`", assembly->name),
+                  "add `public procedure main(ctx: Context) -> i32 { return 0 }`");
+}

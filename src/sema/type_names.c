@@ -1,0 +1,229 @@
+// Types and declarations as text: for messages, and for the order of a union's members, which
+// Cursive 0 §6.1.4.1 defines through their names.
+#include "sema/program.h"
+
+#include "base/fault.h"
+#include "base/unicode.h"
+
+#include <string.h>
+
+const char *decl_kind_name(const Decl *decl) {
+    switch (decl->kind) {
+    case DECL_MODULE: return "module";
+    case DECL_IMPORT: return "import";
+    case DECL_PROCEDURE: return decl->parent->kind == DECL_MODULE ? "procedure" : "method";
+    case DECL_INITIALISER:
+    case DECL_STATIC: return "static";
+    case DECL_RECORD: return "record";
+    case DECL_ENUM: return "enum";
+    case DECL_MODAL: return "modal";
+    case DECL_CLASS: return "class";
+    case DECL_ALIAS: return "type alias";
+    case DECL_STATE: return "state";
+    case DECL_VARIANT: return "variant";
+    case DECL_FIELD: return "field";
+    }
+    UNREACHABLE();
+}
+
+const char *decl_path(const Program *program, Arena *arena, const Decl *decl) {
+    if (decl->kind == DECL_MODULE) {
+        const Package *package = decl->module.package;
+        if (decl == package->root || package == program->selected) return decl->module.path;
+        return arena_format(arena, "%s::%s", package->assembly->name, decl->module.path);
+    }
+    const Decl *parent = decl->kind == DECL_STATIC ? decl->parent->parent : decl->parent;
+    return arena_format(arena, "%s%s%s", decl_path(program, arena, parent),
+                        decl->kind == DECL_STATE ? "@" : "::", decl_name(program, decl));
+}
+
+static void add_type(const Program *program, TextBuilder *out, const Type *type);
+
+static void add_decl(const Program *program, TextBuilder *out, const Decl *decl) {
+    const Decl *parent = decl->parent;
+    if (parent->kind != DECL_MODULE) {
+        add_decl(program, out, parent);
+        text_add(out, decl->kind == DECL_STATE ? "@" : "::");
+    } else if (parent != program->selected->root && !parent->module.package->is_standard) {
+        text_add_format(out, "%s::", decl_path(program, out->arena, parent));
+    }
+    text_add(out, decl_name(program, decl));
+}
+
+static void add_parts(const Program *program, TextBuilder *out, const Type *type,
+                      const char *separator) {
+    static const char *const MODES[] = {"", "unique ", "move "};
+    for (uint32_t i = 0; i < type->count; i++) {
+        bool bracketed = type->kind == TYPE_UNION && type->parts[i]->kind == TYPE_FUNCTION;
+        text_add_format(out, "%s%s%s", i ? separator : "", bracketed ? "(" : "",
+                        type->modes ? MODES[type->modes[i]] : "");
+        add_type(program, out, type->parts[i]);
+        if (bracketed) text_add(out, ")");
+    }
+}
+
+static void add_pointer(const Program *program, TextBuilder *out, const Type *type) {
+    static const char *const PERMISSIONS[] = {"", "const ", "unique "};
+    static const char *const STATES[] = {"", "@Valid", "@Null", "@Expired"};
+    text_add_format(out, "Ptr<%s", PERMISSIONS[type->permission]);
+    add_type(program, out, type->element);
+    text_add_format(out, ">%s", STATES[type->state]);
+}
+
+static void add_type(const Program *program, TextBuilder *out, const Type *type) {
+    // A type that shares its parts can be exponentially long when spelt out.
+    enum { LONGEST_NAME = 1000 };
+    if (out->length > LONGEST_NAME) {
+        text_add(out, "...");
+        return;
+    }
+    switch (type->kind) {
+    case TYPE_ERROR:
+    case TYPE_VARIABLE: text_add(out, "_"); break;
+    case TYPE_NEVER: text_add(out, "!"); break;
+    case TYPE_INTEGER:
+    case TYPE_FLOAT:
+    case TYPE_BOOL:
+    case TYPE_CHAR: text_add(out, symbol_text(program->symbols, type->word)); break;
+    case TYPE_TUPLE:
+    case TYPE_FUNCTION:
+        text_add(out, "(");
+        add_parts(program, out, type, ", ");
+        if (type->kind == TYPE_TUPLE)
+            text_add(out, type->count == 1 ? ";)" : ")");
+        else
+            text_add(out, ") -> "), add_type(program, out, type->element);
+        break;
+    case TYPE_ARRAY:
+    case TYPE_SLICE:
+        text_add(out, "[");
+        add_type(program, out, type->element);
+        if (type->kind == TYPE_ARRAY) text_add_format(out, "; %ju", (uintmax_t)type->length);
+        text_add(out, "]");
+        break;
+    case TYPE_POINTER: add_pointer(program, out, type); break;
+    case TYPE_RAW_POINTER:
+        text_add(out, type->permission == UNIQUE ? "*mut " : "*imm ");
+        add_type(program, out, type->element);
+        break;
+    case TYPE_DYNAMIC: text_add(out, "$"), add_decl(program, out, type->decl); break;
+    case TYPE_RECORD:
+    case TYPE_ENUM:
+    case TYPE_MODAL: add_decl(program, out, type->decl); break;
+    case TYPE_UNION: add_parts(program, out, type, " | "); break;
+    case TYPE_PARAMETER: text_add(out, "Self"); break;
+    }
+}
+
+const char *type_name(const Program *program, Arena *arena, const Type *type) {
+    TextBuilder out = {.arena = arena};
+    add_type(program, &out, type);
+    return text_finish(&out);
+}
+
+typedef enum {
+    RANK_PRIMITIVE,
+    RANK_TUPLE,
+    RANK_ARRAY,
+    RANK_SLICE,
+    RANK_FUNCTION,
+    RANK_NAMED,
+    RANK_STATE,
+    RANK_STRING,
+    RANK_BYTES,
+    RANK_DYNAMIC,
+    RANK_POINTER,
+    RANK_RAW_POINTER,
+    RANK_UNION,
+} Rank;
+
+static Rank rank_of(const Program *program, const Type *type) {
+    if (type_is_text(program, type)) {
+        const Decl *string = program->core.string;
+        return type->decl == string || type->decl->parent == string ? RANK_STRING : RANK_BYTES;
+    }
+    switch (type->kind) {
+    case TYPE_ERROR:
+    case TYPE_VARIABLE:
+    case TYPE_NEVER:
+    case TYPE_INTEGER:
+    case TYPE_FLOAT:
+    case TYPE_BOOL:
+    case TYPE_CHAR: return RANK_PRIMITIVE;
+    case TYPE_TUPLE: return type->count ? RANK_TUPLE : RANK_PRIMITIVE;
+    case TYPE_ARRAY: return RANK_ARRAY;
+    case TYPE_SLICE: return RANK_SLICE;
+    case TYPE_FUNCTION: return RANK_FUNCTION;
+    case TYPE_RECORD: return type->decl->kind == DECL_STATE ? RANK_STATE : RANK_NAMED;
+    case TYPE_ENUM:
+    case TYPE_MODAL:
+    case TYPE_PARAMETER: return RANK_NAMED;
+    case TYPE_DYNAMIC: return RANK_DYNAMIC;
+    case TYPE_POINTER: return RANK_POINTER;
+    case TYPE_RAW_POINTER: return RANK_RAW_POINTER;
+    case TYPE_UNION: return RANK_UNION;
+    }
+    UNREACHABLE();
+}
+
+static int compare_numbers(uint64_t a, uint64_t b) {
+    return (a > b) - (a < b);
+}
+
+// The path with separators that sort before any letter. Built-in types have no module in theirs.
+static const char *sort_path(const Program *program, Arena *arena, const Decl *decl) {
+    bool built_in = decl->file->package->is_standard;
+    const char *path = built_in ? decl_name(program, decl) : decl_path(program, arena, decl);
+    char *key = arena_string(arena, path, strlen(path));
+    for (char *colon = key; (colon = strchr(colon, ':'));) *colon = '\1';
+    return key;
+}
+
+static int compare_decls(const Program *program, const Decl *a, const Decl *b) {
+    if (a == b) return 0;
+    if (a->kind == DECL_STATE && b->kind == DECL_STATE) {
+        int order = compare_decls(program, a->parent, b->parent);
+        return order ? order : strcmp(decl_name(program, a), decl_name(program, b));
+    }
+    Arena arena = {0};
+    const char *left = sort_path(program, &arena, a), *right = sort_path(program, &arena, b);
+    int order = strcmp(unicode_fold(&arena, text_of(left)).bytes,
+                       unicode_fold(&arena, text_of(right)).bytes);
+    if (!order) order = strcmp(left, right);
+    arena_free(&arena);
+    return order ? order : compare_numbers(a->span.start, b->span.start);
+}
+
+static const char *primitive_name(const Program *program, const Type *type) {
+    if (type->kind == TYPE_TUPLE) return "()";
+    return type->word ? symbol_text(program->symbols, type->word) : "!";
+}
+
+static int text_state_rank(const Program *program, const Type *type) {
+    if (type->kind == TYPE_MODAL) return 2;
+    return type_is_view(program, type) ? 0 : 1;
+}
+
+static int compare_structure(const Program *program, const Type *a, const Type *b) {
+    int order = compare_numbers(a->state, b->state);
+    if (!order) order = compare_numbers(a->permission, b->permission);
+    if (!order && a->kind != TYPE_UNION) order = compare_numbers(a->count, b->count);
+    for (uint32_t i = 0; !order && i < a->count && i < b->count; i++) {
+        if (a->modes) order = compare_numbers(a->modes[i], b->modes[i]);
+        if (!order) order = type_compare(program, a->parts[i], b->parts[i]);
+    }
+    if (!order) order = compare_numbers(a->count, b->count);
+    if (!order && a->element) order = type_compare(program, a->element, b->element);
+    return order ? order : compare_numbers(a->length, b->length);
+}
+
+int type_compare(const Program *program, const Type *a, const Type *b) {
+    if (a == b) return 0;
+    Rank rank = rank_of(program, a), other = rank_of(program, b);
+    if (rank != other) return compare_numbers(rank, other);
+    if (rank == RANK_PRIMITIVE)
+        return strcmp(primitive_name(program, a), primitive_name(program, b));
+    if (rank == RANK_STRING || rank == RANK_BYTES)
+        return text_state_rank(program, a) - text_state_rank(program, b);
+    return a->decl ? compare_decls(program, a->decl, b->decl) : compare_structure(program, a, b);
+}

@@ -1,0 +1,190 @@
+// What people write from habit in other languages, and constructs that this compiler does not
+// have. All these words are ordinary names: only what follows one makes it a mistake.
+#include "base/text.h"
+#include "syntax/parser.h"
+
+typedef struct {
+    const char *foreign;
+    const char *spelling; // A replacement for the word alone, or NULL.
+    const char *advice;
+} Habit;
+
+static const Habit ITEM_HABITS[] = {
+    {"fn", "procedure", "write `procedure name(parameters) -> Type { }`"},
+    {"func", "procedure", "write `procedure name(parameters) -> Type { }`"},
+    {"function", "procedure", "write `procedure name(parameters) -> Type { }`"},
+    {"def", "procedure", "write `procedure name(parameters) -> Type { }`"},
+    {"void", NULL, "write `procedure name(parameters) { }`"},
+    {"int", NULL, "write `procedure name(parameters) -> i32 { }`, or `let name: i32 = value`"},
+    {"struct", "record", "write `record Name { field: Type }`"},
+    {"trait", "class", "write `class Name { }`"},
+    {"interface", "class", "write `class Name { }`"},
+    {"impl", NULL, "methods go in the type's own body: `record Name <: Class { procedure f(~) }`"},
+    {"pub", "public", "write `public`"},
+    {"static", "let", "write `let NAME: Type = value`, or `var`"},
+    {"mod", NULL, "each folder of source files is a module, and needs no declaration"},
+};
+
+static const Habit STATEMENT_HABITS[] = {
+    {"for", "loop", "write `loop item in items { }` or `loop i in 0..n { }`"},
+    {"foreach", "loop", "write `loop item in items { }`"},
+    {"while", "loop", "write `loop condition { }`"},
+    {"switch", "match", "write `match value { pattern => result }`"},
+    {"elif", "else if", "write `else if`"},
+    {"int", NULL, "write `let name: i32 = value`, or `var`"},
+    {"auto", "let", "write `let name = value`, or `var`"},
+};
+
+static const char *const UNSUPPORTED_WORDS[] = {
+    "async", "comptime", "spawn", "parallel", "dispatch", "quote", "derive", "extend", "opaque"};
+
+static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {
+    for (const Habit *habit = habits; habit < habits + count; habit++) {
+        if (!parser_is_word(parser, parser->token, habit->foreign)) continue;
+        Span span = parser->token->span;
+        Diagnostic *error =
+            parser_report(parser, E_SRC_0520, span, "Cursive has no `%s`", habit->foreign);
+        diag_help(error, "%s", habit->advice);
+        if (habit->spelling) diag_edit(error, span, habit->spelling);
+        parser->lost = true;
+        return true;
+    }
+    return false;
+}
+
+static bool refuse_unsupported_word(Parser *parser) {
+    for (size_t i = 0; i < COUNT_OF(UNSUPPORTED_WORDS); i++) {
+        if (!parser_is_word(parser, parser->token, UNSUPPORTED_WORDS[i])) continue;
+        parser_unsupported(parser, E_UNS_0101,
+                           arena_format(parser->scratch, "`%s` is", UNSUPPORTED_WORDS[i]));
+        return true;
+    }
+    return false;
+}
+
+static bool refuse_attribute(Parser *parser) {
+    bool unwind = parser_is_word(parser, parser_ahead(parser, 2), "unwind");
+    parser_unsupported(parser, unwind ? E_UNS_0111 : E_UNS_0113,
+                       unwind ? "`[[unwind]]` is" : "attributes are");
+    return true;
+}
+
+// A name is never directly followed, on its line, by another name or a literal.
+static bool word_has_operand(const Parser *parser) {
+    const Token *next = parser_ahead(parser, 1);
+    return !next->starts_line && next->kind != TOKEN_AS && next->kind != TOKEN_ELSE &&
+           (next->kind == TOKEN_IDENTIFIER || token_is_keyword(next->kind) ||
+            parser_starts_literal(next->kind) || next->kind == TOKEN_BANG);
+}
+
+bool habits_refuse_item(Parser *parser) {
+    if (parser_at(parser, TOKEN_OPEN_BRACKET) &&
+        parser_ahead(parser, 1)->kind == TOKEN_OPEN_BRACKET)
+        return refuse_attribute(parser);
+    if (!parser_at(parser, TOKEN_IDENTIFIER) || !word_has_operand(parser)) return false;
+    if (parser_is_word(parser, parser->token, "extern")) {
+        parser_unsupported(parser, E_UNS_0112, "`extern` is");
+        return true;
+    }
+    if (parser_is_word(parser, parser->token, "use")) {
+        Span span = parser->token->span;
+        Diagnostic *error = parser_report(parser, E_UNS_0101, span, "Cursive has no `use`");
+        diag_edit(diag_help(error, "write `using`"), span, "using");
+        parser->lost = true;
+        return true;
+    }
+    return refuse_habit(parser, ITEM_HABITS, COUNT_OF(ITEM_HABITS)) ||
+           refuse_unsupported_word(parser);
+}
+
+// The token after the brackets that open at `token`.
+static const Token *skip_brackets(const Token *token) {
+    TokenKind open = token->kind, close = (TokenKind)(open + 1);
+    for (uint32_t depth = 0; token->kind != TOKEN_END; token++) {
+        depth += token->kind == open;
+        if (token->kind == close && !--depth) return token + 1;
+    }
+    return token;
+}
+
+bool habits_refuse_statement(Parser *parser) {
+    const Token *next = parser_ahead(parser, 1);
+    if (parser_at(parser, TOKEN_OPEN_BRACKET) && next->kind == TOKEN_OPEN_BRACKET) {
+        TokenKind after = skip_brackets(parser->token)->kind;
+        return (after == TOKEN_LET || after == TOKEN_VAR) && refuse_attribute(parser);
+    }
+    if (parser_at(parser, TOKEN_HASH)) {
+        parser_unsupported(parser, E_UNS_0101, "keys are");
+        return true;
+    }
+    if (!parser_at(parser, TOKEN_IDENTIFIER)) return false;
+    bool has_head = word_has_operand(parser);
+    if (next->kind == TOKEN_OPEN_PAREN) {
+        const Token *after = skip_brackets(next);
+        has_head = (after->kind == TOKEN_OPEN_BRACE && !after->starts_line) ||
+                   parser_is_word(parser, after, "in");
+    }
+    return has_head && refuse_habit(parser, STATEMENT_HABITS, COUNT_OF(STATEMENT_HABITS));
+}
+
+bool habits_refuse_operand(Parser *parser) {
+    if (parser_at(parser, TOKEN_BAR) || parser_at(parser, TOKEN_OR_OR)) {
+        parser_unsupported(parser, E_UNS_0101, "closures are");
+        return true;
+    }
+    if (!parser_at(parser, TOKEN_IDENTIFIER)) return false;
+    const Token *next = parser_ahead(parser, 1);
+    if (parser->surroundings.in_head) return false;
+    if (next->kind == TOKEN_STRING && next->span.start == parser->token->span.end &&
+        parser_is_word(parser, parser->token, "f")) {
+        parser_unsupported(parser, E_UNS_0101, "format strings are");
+        return true;
+    }
+    bool opens_block = next->kind == TOKEN_OPEN_BRACE && !next->starts_line &&
+                       parser_ahead(parser, 3)->kind != TOKEN_COLON;
+    bool takes_name = next->kind == TOKEN_IDENTIFIER && !next->starts_line;
+    return (opens_block || takes_name) && refuse_unsupported_word(parser);
+}
+
+static void advise_on_word(const Parser *parser, Diagnostic *error, const Token *word) {
+    static const char *const KEYWORDS[] = {
+#define X(name, spelling) spelling,
+        RESERVED_WORDS(X)
+#undef X
+    };
+    if (parser_is_word(parser, word, "and")) diag_help(error, "write `&&`");
+    if (parser_is_word(parser, word, "or")) diag_help(error, "write `||`");
+    if (parser_is_word(parser, word, "not")) diag_help(error, "write `!`");
+    if (parser_is_word(parser, word, "result"))
+        diag_help(error, "a block's last expression is its value, so leave `result` out");
+    if (word->kind != TOKEN_IDENTIFIER || error->help) return;
+    Speller speller = {.word = symbol_text(parser->context->symbols, word->value)};
+    for (size_t i = 0; i < COUNT_OF(KEYWORDS); i++) speller_offer(&speller, KEYWORDS[i]);
+    if (speller.best)
+        diag_edit(diag_help(error, "did you mean `%s`?", speller.best), word->span, speller.best);
+}
+
+void habits_advise(const Parser *parser, Diagnostic *error) {
+    const Token *token = parser->token;
+    if (!error) return;
+    advise_on_word(parser, error, token);
+    if (token->kind == TOKEN_CONST) diag_help(error, "a constant is `let NAME: Type = value`");
+    if (token == parser->tree->tokens.items) return;
+    const Token *before = token - 1;
+    bool adjacent = before->span.end == token->span.start;
+    if (before->starts_line && !token->starts_line) advise_on_word(parser, error, before);
+    if (adjacent && before->kind == TOKEN_PLUS && token->kind == TOKEN_PLUS)
+        diag_help(error, "write `+= 1`");
+    if (adjacent && before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_BANG)
+        diag_help(error, "Cursive has no macros: call a procedure, with no `!`");
+    if (before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_ARROW && adjacent)
+        diag_help(error, "a field is `value.name`, and a method call is `value~>name()`");
+    if (before->kind == TOKEN_AMPERSAND && token->kind == TOKEN_MUT)
+        diag_help(error, "pass the place itself: a `unique` parameter borrows it for writing");
+    if (parser_is_word(parser, before, "self") ||
+        parser_is_word(parser, parser_ahead(parser, 1), "self"))
+        diag_help(error, "the receiver is written `~` to read, `~!` to write, `move ~` to consume");
+    if (before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_COLON && !error->help)
+        diag_help(error, "in the head of `if`, `match` or `loop`, a record literal needs "
+                         "parentheses; a new binding starts with `let` or `var`");
+}

@@ -1,0 +1,23 @@
+// The lexer's state, shared by its two files. The rest of the compiler uses syntax.h.
+#pragma once
+
+#include "syntax/syntax.h"
+
+typedef struct {
+    const SyntaxContext *context;
+    Tree *tree;
+    Arena *scratch;
+    const char *at, *end;
+    VEC(Span) sensitive; // Bidirectional controls and joiners outside literals and comments.
+} Lexer;
+
+// Fills the tokens, literals and comments of `tree`. The last token is TOKEN_END.
+void lexer_run(const SyntaxContext *context, Tree *tree, Arena *scratch);
+
+Span lexer_span(const Lexer *lexer, const char *start, const char *end);
+// The scalar at `at`, and its length.
+uint32_t lexer_scalar(const Lexer *lexer, const char *at, size_t *length);
+
+// Each scans from `lexer->at`, and sets the token's kind and value.
+void lexer_number(Lexer *lexer, Token *token);
+void lexer_quoted(Lexer *lexer, Token *token, TokenKind kind);

@@ -1,0 +1,271 @@
+// Operators and operands (Cursive 0 §3.3.8). Binary operators are parsed by precedence climbing.
+#include "syntax/parser.h"
+
+bool parser_starts_literal(TokenKind kind) {
+    return (kind >= TOKEN_INTEGER && kind <= TOKEN_RAW_STRING) || kind == TOKEN_TRUE ||
+           kind == TOKEN_FALSE || kind == TOKEN_NULL;
+}
+
+static bool is_prefix_operator(TokenKind kind) {
+    return kind == TOKEN_BANG || kind == TOKEN_MINUS || kind == TOKEN_STAR ||
+           kind == TOKEN_STAR_STAR || kind == TOKEN_AMPERSAND || kind == TOKEN_CARET ||
+           kind == TOKEN_MOVE || kind == TOKEN_WIDEN;
+}
+
+bool parser_starts_expression(TokenKind kind) {
+    return kind == TOKEN_IDENTIFIER || kind == TOKEN_OPEN_PAREN || kind == TOKEN_OPEN_BRACKET ||
+           kind == TOKEN_TRANSMUTE || kind == TOKEN_INVALID || parser_starts_literal(kind) ||
+           is_prefix_operator(kind) || parser_starts_control(kind);
+}
+
+NodeId parse_literal(Parser *parser) {
+    Token token = *parser->token;
+    // Cursive 0 sees a name and then a literal, which is where its two codes come from.
+    if (token.kind >= TOKEN_BYTE && token.kind <= TOKEN_RAW_STRING)
+        parser_gate(parser, parser->surroundings.in_list ? E_SRC_0520 : E_SRC_0510, token.span,
+                    token_spelling(token.kind));
+    parser_advance(parser);
+    return parser_add(parser, token.span.start,
+                      (Node){NODE_LITERAL, token.kind, .literal = {token.value, token.suffix}});
+}
+
+// In an argument `move` covers the whole expression, which need not be a place.
+static NodeId parse_argument(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    if (!parser_accept(parser, TOKEN_MOVE)) return parse_expression(parser);
+    NodeId value = parse_expression(parser);
+    return parser_add(parser, start, (Node){NODE_UNARY, TOKEN_MOVE, FLAG_MOVE, .operand = value});
+}
+
+static NodeId parse_field_initialiser(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    NodeId name = parse_name(parser);
+    NodeId value = parser_accept(parser, TOKEN_COLON) ? parse_expression(parser) : name;
+    return parser_add(parser, start, (Node){NODE_FIELD, .field = {.name = name, .value = value}});
+}
+
+static NodeId parse_record_literal(Parser *parser, uint32_t start, NodeId type) {
+    NodeList fields = parse_list(parser, TOKEN_OPEN_BRACE, parse_field_initialiser);
+    if (!fields && parser_node(parser, type)->kind != NODE_STATE_TYPE)
+        parser_gate(parser, E_UNS_0101, (Span){start, parser->previous_end},
+                    "a record literal with no fields");
+    return parser_add(parser, start, (Node){NODE_RECORD_LITERAL, .call = {type, fields}});
+}
+
+static NodeId parse_typed_call(Parser *parser, uint32_t start, Node node) {
+    parser_expect(parser, TOKEN_COLON_COLON);
+    node.call.types = parse_type_arguments(parser);
+    if (parser_at(parser, TOKEN_COLON_COLON))
+        parser_unsupported(parser, E_UNS_0101, "generics are");
+    node.call.arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_null_pointer(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    for (int i = 0; i < 3; i++) parser_advance(parser);
+    parser_expect(parser, TOKEN_OPEN_PAREN);
+    parser_expect(parser, TOKEN_CLOSE_PAREN);
+    return parser_add(parser, start, (Node){.kind = NODE_NULL_POINTER});
+}
+
+static bool at_record_literal(const Parser *parser) {
+    if (!parser_at(parser, TOKEN_OPEN_BRACE) || parser_line_ended(parser)) return false;
+    return !parser->surroundings.in_head;
+}
+
+static NodeId parse_named_operand(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    if (parser->token->value == WORD_PTR && parser_ahead(parser, 1)->kind == TOKEN_COLON_COLON &&
+        parser_ahead(parser, 2)->kind == TOKEN_NULL)
+        return parse_null_pointer(parser);
+    NodeId path = parse_path(parser);
+    if (parser_at(parser, TOKEN_COLON_COLON)) {
+        parser_gate(parser, E_UNS_0101, parser->token->span, "a type argument");
+        return parse_typed_call(parser, start, (Node){NODE_CALL, .call.callee = path});
+    }
+    if (!parser_line_ended(parser) && parser_accept(parser, TOKEN_AT)) {
+        NodeId state = parse_name(parser);
+        path = parser_add(parser, start, (Node){NODE_STATE_TYPE, .member = {path, state}});
+        return parse_record_literal(parser, start, path);
+    }
+    return at_record_literal(parser) ? parse_record_literal(parser, start, path) : path;
+}
+
+static NodeId parse_array_literal(Parser *parser) {
+    uint32_t start = parser_here(parser), mark = parser->pending.count;
+    Surroundings outer = parser_open(parser, TOKEN_OPEN_BRACKET);
+    Node node = {.kind = NODE_ARRAY};
+    NodeId first = parser_at(parser, TOKEN_CLOSE_BRACKET) ? 0 : parse_expression(parser);
+    Span next = parser->token->span;
+    if (!first) {
+        parser_gate(parser, E_UNS_0101, next, "an empty array");
+    } else if (parser_accept(parser, TOKEN_SEMICOLON)) {
+        parser_gate(parser, E_SRC_0520, next, "`[value; count]`");
+        node = (Node){NODE_REPEAT, .repeat = {first, parse_expression(parser)}};
+    } else {
+        parser_push(parser, first);
+        while (parser_more(parser, TOKEN_CLOSE_BRACKET))
+            parser_push(parser, parse_expression(parser));
+        node.items = parser_finish_list(parser, mark);
+    }
+    parser_close(parser, TOKEN_CLOSE_BRACKET, outer);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_parenthesised(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    bool is_tuple;
+    NodeList items = parse_tuple(parser, parse_expression, &is_tuple);
+    if (is_tuple) return parser_add(parser, start, (Node){NODE_TUPLE, .items = items});
+    NodeId inner = parser->tree->lists.items[items + 1];
+    parser_node(parser, inner)->flags |= FLAG_PARENTHESISED;
+    return inner;
+}
+
+static NodeId parse_primary(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    habits_refuse_operand(parser);
+    TokenKind kind = parser_peek(parser);
+    if (kind == TOKEN_IDENTIFIER) return parse_named_operand(parser);
+    if (parser_starts_literal(kind)) return parse_literal(parser);
+    if (kind == TOKEN_OPEN_PAREN) return parse_parenthesised(parser);
+    if (kind == TOKEN_OPEN_BRACKET) return parse_array_literal(parser);
+    if (parser_starts_control(kind)) return parse_control(parser);
+    if (parser_accept(parser, TOKEN_TRANSMUTE))
+        return parse_typed_call(parser, start, (Node){.kind = NODE_TRANSMUTE});
+    parser_fail(parser, "an expression");
+    return parser_add(parser, start, (Node){.kind = NODE_ERROR});
+}
+
+static Node parse_suffix(Parser *parser, NodeId base) {
+    if (parser_accept(parser, TOKEN_DOT)) {
+        NodeId name = parser_at(parser, TOKEN_INTEGER) ? parse_literal(parser) : parse_name(parser);
+        return (Node){NODE_MEMBER, .member = {base, name}};
+    }
+    if (parser_accept(parser, TOKEN_QUESTION)) return (Node){NODE_TRY, .operand = base};
+    if (parser_at(parser, TOKEN_OPEN_BRACKET)) {
+        Surroundings outer = parser_open(parser, TOKEN_OPEN_BRACKET);
+        NodeId index = parse_expression(parser);
+        parser_close(parser, TOKEN_CLOSE_BRACKET, outer);
+        return (Node){NODE_INDEX, .binary = {base, index}};
+    }
+    Node call = {NODE_CALL, .call.callee = base};
+    if (parser_accept(parser, TOKEN_TILDE_ARROW)) {
+        call.kind = NODE_METHOD_CALL;
+        call.call.method = parse_name(parser);
+    }
+    call.call.arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
+    return call;
+}
+
+static NodeId parse_postfix(Parser *parser, uint32_t start, NodeId base) {
+    for (;;) {
+        TokenKind kind = parser_peek(parser);
+        bool needs_same_line =
+            kind == TOKEN_OPEN_PAREN || kind == TOKEN_OPEN_BRACKET || kind == TOKEN_QUESTION;
+        if (needs_same_line ? parser_line_ended(parser)
+                            : kind != TOKEN_DOT && kind != TOKEN_TILDE_ARROW)
+            return base;
+        base = parser_add(parser, start, parse_suffix(parser, base));
+    }
+}
+
+static NodeId parse_unary(Parser *parser) {
+    Span span = parser->token->span;
+    TokenKind kind = parser_peek(parser);
+    if (!is_prefix_operator(kind)) return parse_postfix(parser, span.start, parse_primary(parser));
+    parser_nest(parser);
+    parser_advance(parser);
+    NodeId operand = kind == TOKEN_CARET ? parse_expression(parser) : parse_unary(parser);
+    parser->nesting--;
+    if (kind == TOKEN_STAR_STAR) {
+        kind = TOKEN_STAR;
+        operand = parser_add(parser, span.start + 1, (Node){NODE_UNARY, kind, .operand = operand});
+    }
+    const Node *inner = parser_node(parser, operand);
+    if (kind == TOKEN_MOVE && !tree_is_place(parser->tree, inner))
+        diag_help(parser_report(parser, E_SRC_0520, inner->span, "only a place can be moved"),
+                  "a fresh value needs no `move`; to move a receiver, write `(move x)~>f()`");
+    return parser_add(parser, span.start, (Node){NODE_UNARY, kind, .operand = operand});
+}
+
+enum { PRECEDENCE_LOWEST = 1, PRECEDENCE_POWER = 10, PRECEDENCE_CAST = 11 };
+
+// 0 for a token that is no binary operator.
+static int precedence_of(TokenKind kind) {
+    // clang-format off
+    static const uint8_t PRECEDENCE[TOKEN_WIDEN + 1] = {
+        [TOKEN_OR_OR] = PRECEDENCE_LOWEST,
+        [TOKEN_AND_AND] = 2,
+        [TOKEN_EQUAL_EQUAL] = 3, [TOKEN_BANG_EQUAL] = 3, [TOKEN_LESS] = 3, [TOKEN_LESS_EQUAL] = 3,
+        [TOKEN_GREATER] = 3, [TOKEN_GREATER_EQUAL] = 3,
+        [TOKEN_BAR] = 4,
+        [TOKEN_CARET] = 5,
+        [TOKEN_AMPERSAND] = 6,
+        [TOKEN_SHIFT_LEFT] = 7, [TOKEN_SHIFT_RIGHT] = 7,
+        [TOKEN_PLUS] = 8, [TOKEN_MINUS] = 8, [TOKEN_PLUS_WRAP] = 8, [TOKEN_MINUS_WRAP] = 8,
+        [TOKEN_STAR] = 9, [TOKEN_SLASH] = 9, [TOKEN_PERCENT] = 9, [TOKEN_STAR_WRAP] = 9,
+        [TOKEN_STAR_STAR] = PRECEDENCE_POWER,
+        [TOKEN_AS] = PRECEDENCE_CAST,
+    };
+    // clang-format on
+    return PRECEDENCE[kind];
+}
+
+static NodeId parse_binary(Parser *parser, int least);
+
+static Node parse_right_operand(Parser *parser, NodeId left, TokenKind kind) {
+    if (kind == TOKEN_PLUS_WRAP || kind == TOKEN_MINUS_WRAP || kind == TOKEN_STAR_WRAP)
+        parser_gate(parser, E_SRC_0520, parser->token->span, "wrapping arithmetic");
+    if (kind == TOKEN_BAR && parser_ahead(parser, 1)->kind == TOKEN_GREATER)
+        parser_unsupported(parser, E_UNS_0101, "`|>` is");
+    parser_advance(parser);
+    if (kind == TOKEN_AS) return (Node){NODE_CAST, .binary = {left, parse_cast_type(parser)}};
+    parser_chain(parser);
+    // Only `**` groups to the right.
+    NodeId right = parse_binary(parser, precedence_of(kind) + (kind != TOKEN_STAR_STAR));
+    parser->chain_length--;
+    return (Node){NODE_BINARY, kind, .binary = {left, right}};
+}
+
+static NodeId parse_operators(Parser *parser, uint32_t start, NodeId left, int least) {
+    for (;;) {
+        TokenKind kind = parser_peek(parser);
+        if (precedence_of(kind) < least) return left;
+        bool continues_line = kind == TOKEN_AND_AND || kind == TOKEN_OR_OR;
+        if (parser_line_ended(parser) && !continues_line) return left;
+        left = parser_add(parser, start, parse_right_operand(parser, left, kind));
+    }
+}
+
+static NodeId parse_binary(Parser *parser, int least) {
+    uint32_t start = parser_here(parser);
+    return parse_operators(parser, start, parse_unary(parser), least);
+}
+
+static bool at_range(const Parser *parser) {
+    return parser_at(parser, TOKEN_DOT_DOT) || parser_at(parser, TOKEN_DOT_DOT_EQUAL);
+}
+
+static NodeId parse_range(Parser *parser, uint32_t start, NodeId low) {
+    if (!at_range(parser) || (low && parser_line_ended(parser))) return low;
+    Node node = {NODE_RANGE, parser_peek(parser), .binary.left = low};
+    parser_advance(parser);
+    bool opens_body = parser->surroundings.in_head && parser_at(parser, TOKEN_OPEN_BRACE);
+    if (node.token == TOKEN_DOT_DOT_EQUAL ||
+        (parser_starts_expression(parser_peek(parser)) && !opens_body))
+        node.binary.right = parse_binary(parser, PRECEDENCE_LOWEST);
+    return parser_add(parser, start, node);
+}
+
+NodeId parse_expression(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    NodeId low = at_range(parser) ? 0 : parse_binary(parser, PRECEDENCE_LOWEST);
+    return parse_range(parser, start, low);
+}
+
+NodeId parse_expression_after(Parser *parser, uint32_t start, NodeId first) {
+    NodeId operand = parse_postfix(parser, start, first);
+    return parse_range(parser, start, parse_operators(parser, start, operand, PRECEDENCE_LOWEST));
+}

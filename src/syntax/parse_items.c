@@ -1,0 +1,350 @@
+// Declarations: the items of a file, and the members of records, enums, modals and classes.
+#include "syntax/bounds.h"
+#include "syntax/parser.h"
+
+static TokenKind parse_visibility(Parser *parser) {
+    TokenKind kind = parser_peek(parser);
+    if (kind != TOKEN_PUBLIC && kind != TOKEN_INTERNAL && kind != TOKEN_PRIVATE &&
+        kind != TOKEN_PROTECTED)
+        return TOKEN_END;
+    parser_advance(parser);
+    return kind;
+}
+
+static NodeId parse_declared_name(Parser *parser) {
+    TokenKind kind = parser_peek(parser);
+    if (token_is_keyword(kind)) {
+        diag_help(parser_report(parser, E_CNF_0401, parser->token->span,
+                                "`%s` is a reserved word, and cannot be declared",
+                                token_spelling(kind)),
+                  "choose another name");
+        parser->lost = true;
+    }
+    NodeId name = parse_name(parser);
+    if (parser_at(parser, TOKEN_LESS)) parser_unsupported(parser, E_UNS_0101, "generics are");
+    return name;
+}
+
+static NodeId parse_receiver(Parser *parser, uint32_t start, uint16_t flags) {
+    if (flags & FLAG_MOVE) parser_gate(parser, E_SRC_0520, parser->token->span, "`move ~`");
+    if (parser_at(parser, TOKEN_TILDE_BANG)) flags |= FLAG_UNIQUE;
+    uint32_t name_start = parser_here(parser);
+    parser_advance(parser);
+    Span span = parser->token->span;
+    if (parser_accept(parser, TOKEN_PERCENT))
+        diag_help(parser_report(parser, E_TYP_1101, span, "a shared receiver is not supported"),
+                  "use `~` to read or `~!` to write; threads share data through a `Mutex`");
+    NodeId name = parser_add(parser, name_start, (Node){NODE_NAME, .symbol = WORD_SELF});
+    return parser_add(parser, start,
+                      (Node){NODE_PARAMETER, .flags = flags | FLAG_RECEIVER, .field = {name}});
+}
+
+static NodeId parse_parameter(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    bool first = parser->token[-1].kind == TOKEN_OPEN_PAREN;
+    uint16_t flags = parser_accept(parser, TOKEN_MOVE) ? FLAG_MOVE : 0;
+    if (first && (parser_at(parser, TOKEN_TILDE) || parser_at(parser, TOKEN_TILDE_BANG)))
+        return parse_receiver(parser, start, flags);
+    NodeId name = parse_name(parser);
+    if (first && parser_node(parser, name)->symbol == WORD_SELF) flags |= FLAG_RECEIVER;
+    parser_expect(parser, TOKEN_COLON);
+    NodeId type = parse_type(parser);
+    return parser_add(parser, start, (Node){NODE_PARAMETER, .flags = flags, .field = {name, type}});
+}
+
+// Holds each kind of owner to the receivers that its procedures may have.
+static void check_receiver(Parser *parser, NodeKind owner, Node *procedure) {
+    NodeList parameters = procedure->procedure.parameters;
+    Node *first =
+        parameters ? parser_node(parser, parser->tree->lists.items[parameters + 1]) : NULL;
+    bool has_receiver = first && (first->flags & FLAG_RECEIVER);
+    if (!has_receiver) {
+        Span name = parser_node(parser, procedure->procedure.name)->span;
+        if (owner == NODE_CLASS)
+            diag_help(parser_report(parser, E_SRC_0520, name, "a class's method needs a receiver"),
+                      "make `~` or `~!` its first parameter");
+        if (owner == NODE_RECORD)
+            parser_gate(parser, E_SRC_0520, name, "a record's procedure with no receiver");
+    } else if (owner == NODE_ERROR && first->field.type) {
+        first->flags &= (uint16_t)~FLAG_RECEIVER;
+    } else if (owner == NODE_ERROR) {
+        diag_help(parser_report(parser, E_SEM_3011, first->span,
+                                "a procedure with a receiver stands outside any type"),
+                  "move it into the body of a record, or give the parameter a name and a type");
+    } else if (procedure->flags & FLAG_TRANSITION) {
+        diag_help(parser_report(parser, E_SRC_0520, first->span, "a transition takes no receiver"),
+                  "it always consumes `self`");
+    } else if (owner == NODE_STATE) {
+        parser_gate(parser, E_SRC_0520, first->span, "a receiver on a state's method");
+    }
+}
+
+static void parse_procedure_body(Parser *parser, NodeKind owner, Node *procedure) {
+    bool may_lack_body = owner == NODE_CLASS || parser->context->is_standard;
+    if (may_lack_body && !parser_at(parser, TOKEN_OPEN_BRACE)) return;
+    uint32_t errors = parser->error_count;
+    procedure->procedure.first = parser->tree->nodes.count;
+    procedure->procedure.body = parse_block(parser);
+    if (parser->error_count == errors || parser->lost) return;
+    // The signature is whole, so the rest of the program can still be checked.
+    procedure->flags |= FLAG_BROKEN;
+    parser->error_count = errors;
+}
+
+// `owner` is NODE_ERROR at the top level.
+static NodeId parse_procedure(Parser *parser, NodeKind owner) {
+    uint32_t start = parser_here(parser);
+    Node node = {.kind = NODE_PROCEDURE};
+    if (owner == NODE_CLASS && parser_at(parser, TOKEN_OVERRIDE))
+        parser_unsupported(parser, E_UNS_0101, "`override` in a class is");
+    if (owner != NODE_ERROR && parser_accept(parser, TOKEN_OVERRIDE)) node.flags |= FLAG_OVERRIDE;
+    if (parser_accept(parser, TOKEN_UNSAFE)) node.flags |= FLAG_UNSAFE;
+    if (owner == NODE_STATE && parser_accept(parser, TOKEN_TRANSITION))
+        node.flags |= FLAG_TRANSITION;
+    else
+        parser_expect(parser, TOKEN_PROCEDURE);
+    node.procedure.name = parse_declared_name(parser);
+    node.procedure.parameters = parse_list(parser, TOKEN_OPEN_PAREN, parse_parameter);
+    if (tree_count(parser->tree, node.procedure.parameters) > LIMIT_PARAMETERS)
+        parser_past_limit(parser, parser_node(parser, node.procedure.name)->span, "parameters",
+                          LIMIT_PARAMETERS);
+    check_receiver(parser, owner, &node);
+    if (node.flags & FLAG_TRANSITION) {
+        parser_expect(parser, TOKEN_ARROW);
+        parser_expect(parser, TOKEN_AT);
+        node.procedure.result = parse_name(parser);
+    } else if (parser_accept(parser, TOKEN_ARROW)) {
+        node.procedure.result = parse_type(parser);
+    }
+    if (parser_at(parser, TOKEN_BAR_EQUAL)) parser_unsupported(parser, E_UNS_0101, "contracts are");
+    parse_procedure_body(parser, owner, &node);
+    return parser_add(parser, start, node);
+}
+
+static bool at_procedure(const Parser *parser) {
+    if (parser_ahead(parser, 1)->kind == TOKEN_COLON) return false;
+    return parser_at(parser, TOKEN_PROCEDURE) || parser_at(parser, TOKEN_OVERRIDE) ||
+           parser_at(parser, TOKEN_TRANSITION) ||
+           (parser_at(parser, TOKEN_UNSAFE) && parser->context->is_standard);
+}
+
+static NodeId parse_field(Parser *parser, bool may_have_default) {
+    uint32_t start = parser_here(parser);
+    if (parser_at(parser, TOKEN_HASH)) parser_unsupported(parser, E_UNS_0101, "keys are");
+    Node node = {NODE_FIELD, .field.name = parse_name(parser)};
+    parser_expect(parser, TOKEN_COLON);
+    node.field.type = parse_type(parser);
+    if (may_have_default && parser_accept(parser, TOKEN_EQUAL))
+        node.field.value = parse_expression(parser);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_named_payload(Parser *parser) {
+    parse_visibility(parser);
+    return parse_field(parser, false);
+}
+
+static NodeId parse_positional_payload(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    NodeId type = parse_type(parser);
+    return parser_add(parser, start, (Node){NODE_FIELD, .field.type = type});
+}
+
+static NodeId parse_variant(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    Node node = {NODE_VARIANT, .aggregate.name = parse_name(parser)};
+    if (parser_at(parser, TOKEN_OPEN_PAREN)) {
+        node.flags = FLAG_TUPLE_PAYLOAD;
+        node.aggregate.members = parse_list(parser, TOKEN_OPEN_PAREN, parse_positional_payload);
+    } else if (parser_at(parser, TOKEN_OPEN_BRACE)) {
+        node.flags = FLAG_RECORD_PAYLOAD;
+        node.aggregate.members = parse_list(parser, TOKEN_OPEN_BRACE, parse_named_payload);
+    }
+    if (parser_accept(parser, TOKEN_EQUAL)) node.aggregate.discriminant = parse_expression(parser);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_aggregate(Parser *parser, NodeKind kind);
+
+static NodeId parse_member_after_visibility(Parser *parser, NodeKind owner) {
+    if (at_procedure(parser)) {
+        if (owner == NODE_ENUM || owner == NODE_MODAL)
+            parser_gate(parser, E_SRC_0520, parser->token->span,
+                        owner == NODE_ENUM ? "a method of an enum" : "a method outside any state");
+        return parse_procedure(parser, owner);
+    }
+    if (owner == NODE_ENUM) return parse_variant(parser);
+    if (owner == NODE_MODAL) {
+        if (!parser_at(parser, TOKEN_AT)) parser_fail(parser, "a state, such as `@Open { }`");
+        return parse_aggregate(parser, NODE_STATE);
+    }
+    if (owner == NODE_CLASS && parser_at(parser, TOKEN_TYPE))
+        parser_unsupported(parser, E_UNS_0101, "associated types are");
+    if (owner == NODE_CLASS && parser_at(parser, TOKEN_AT))
+        parser_unsupported(parser, E_UNS_0101, "states in a class are");
+    return parse_field(parser, owner == NODE_RECORD);
+}
+
+static NodeId parse_member(Parser *parser, NodeKind owner) {
+    TokenKind visibility = parse_visibility(parser);
+    habits_refuse_item(parser);
+    NodeId member = parse_member_after_visibility(parser, owner);
+    parser_node(parser, member)->token = visibility;
+    return member;
+}
+
+static void parse_member_end(Parser *parser, NodeKind owner, const Node *member) {
+    if (owner == NODE_RECORD || owner == NODE_ENUM) {
+        parser_more(parser, TOKEN_CLOSE_BRACE);
+        return;
+    }
+    Span next = parser->token->span;
+    if (parser_accept(parser, TOKEN_COMMA)) {
+        parser_gate(parser, E_SRC_0520, next, "a comma between these members");
+        return;
+    }
+    bool has_body = member->kind == NODE_PROCEDURE && member->procedure.body;
+    if (owner != NODE_CLASS || has_body || parser_accept(parser, TOKEN_SEMICOLON)) return;
+    if (parser_at(parser, TOKEN_CLOSE_BRACE) || parser_line_ended(parser)) return;
+    Diagnostic *error = parser_report(parser, E_SRC_0510, next, "expected `;` before this");
+    diag_edit(error, (Span){parser->previous_end, parser->previous_end}, ";");
+    if (parser->token->starts_line)
+        diag_needs_cursive_1(error, "ending it by a line break");
+    else
+        parser->lost = true;
+}
+
+static NodeList parse_members(Parser *parser, NodeKind owner) {
+    uint32_t mark = parser->pending.count;
+    Surroundings outer = parser_open(parser, TOKEN_OPEN_BRACE);
+    while (!parser_at(parser, TOKEN_CLOSE_BRACE) && !parser_at(parser, TOKEN_END)) {
+        Token *first = parser->token;
+        NodeId member = parse_member(parser, owner);
+        parse_member_end(parser, owner, parser_node(parser, member));
+        if (!parser->lost) parser_push(parser, member);
+        parser_recover(parser, first, TOKEN_COMMA);
+    }
+    parser_close(parser, TOKEN_CLOSE_BRACE, outer);
+    return parser_finish_list(parser, mark);
+}
+
+static NodeList parse_classes(Parser *parser, NodeKind owner) {
+    uint32_t mark = parser->pending.count;
+    if (owner == NODE_STATE || !parser_accept(parser, TOKEN_IMPLEMENTS)) return 0;
+    do {
+        parser_push(parser, parse_path(parser));
+        if (parser_at(parser, TOKEN_LESS)) parser_unsupported(parser, E_UNS_0101, "generics are");
+    } while (parser_accept(parser, owner == NODE_CLASS ? TOKEN_PLUS : TOKEN_COMMA));
+    return parser_finish_list(parser, mark);
+}
+
+static void check_field_count(Parser *parser, const Node *aggregate) {
+    uint32_t fields = 0;
+    TREE_EACH(member, parser->tree, aggregate->aggregate.members) {
+        fields += member->kind == NODE_FIELD;
+        if (member->kind == NODE_VARIANT) check_field_count(parser, member);
+    }
+    if (fields > LIMIT_FIELDS)
+        parser_past_limit(parser, parser_node(parser, aggregate->aggregate.name)->span, "fields",
+                          LIMIT_FIELDS);
+}
+
+static NodeId parse_aggregate(Parser *parser, NodeKind kind) {
+    uint32_t start = parser_here(parser);
+    parser_advance(parser);
+    if (kind == NODE_MODAL && parser_at(parser, TOKEN_CLASS))
+        parser_unsupported(parser, E_UNS_0101, "modal classes are");
+    Node node = {kind, .aggregate.name = parse_declared_name(parser)};
+    node.aggregate.classes = parse_classes(parser, kind);
+    if (parser_is_word(parser, parser->token, "where"))
+        parser_unsupported(parser, E_UNS_0101, "`where` clauses are");
+    node.aggregate.members = parse_members(parser, kind);
+    check_field_count(parser, &node);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_alias(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    parser_advance(parser);
+    Node node = {NODE_ALIAS, .field.name = parse_declared_name(parser)};
+    parser_expect(parser, TOKEN_EQUAL);
+    node.field.type = parse_type(parser);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_using_specifier(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    Node node = {NODE_USING, .using_.path = parse_name(parser)};
+    if (parser_accept(parser, TOKEN_AS)) node.using_.alias = parse_name(parser);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_using(Parser *parser) {
+    Span keyword = parser->token->span;
+    Node node = {NODE_USING, .flags = parser_at(parser, TOKEN_IMPORT) ? FLAG_IMPORT : 0};
+    if (node.flags) parser_gate(parser, E_UNS_0110, keyword, "`import`");
+    parser_advance(parser);
+    node.using_.path = parse_path(parser);
+    Span separator = parser->token->span;
+    if (!node.flags && parser_accept(parser, TOKEN_COLON_COLON))
+        parser_gate(parser, E_SRC_0520, separator, "`::` before a list of names");
+    if (!node.flags && parser_at(parser, TOKEN_OPEN_BRACE)) {
+        node.using_.names = parse_list(parser, TOKEN_OPEN_BRACE, parse_using_specifier);
+        if (!node.using_.names) parser_report(parser, E_UNS_0101, separator, "this list is empty");
+    } else if (parser_accept(parser, TOKEN_AS)) {
+        node.using_.alias = parse_name(parser);
+    }
+    return parser_add(parser, keyword.start, node);
+}
+
+static NodeId parse_item_after_visibility(Parser *parser) {
+    TokenKind kind = parser_peek(parser);
+    if (at_procedure(parser)) return parse_procedure(parser, NODE_ERROR);
+    if (kind == TOKEN_RECORD) return parse_aggregate(parser, NODE_RECORD);
+    if (kind == TOKEN_ENUM) return parse_aggregate(parser, NODE_ENUM);
+    if (kind == TOKEN_MODAL) return parse_aggregate(parser, NODE_MODAL);
+    if (kind == TOKEN_CLASS) return parse_aggregate(parser, NODE_CLASS);
+    if (kind == TOKEN_TYPE) return parse_alias(parser);
+    if (kind == TOKEN_USING || kind == TOKEN_IMPORT) return parse_using(parser);
+    if (kind == TOKEN_LET || kind == TOKEN_VAR) return parse_binding(parser, NODE_STATIC);
+    if (kind == TOKEN_RETURN) {
+        parser_report(parser, E_SEM_3165, parser->token->span, "`return` is outside any procedure");
+        parser->lost = true;
+    }
+    parser_fail(parser, "a declaration");
+    return 0;
+}
+
+// Skips to a line, outside any braces, that starts a declaration.
+static void recover_item(Parser *parser, Token *first) {
+    for (;;) {
+        parser_recover(parser, first, TOKEN_END);
+        TokenKind kind = parser_peek(parser);
+        if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR || parser_starts_item(kind))
+            return;
+        if (habits_refuse_item(parser) && parser->gave_up) return;
+        first = parser->token;
+        parser->lost = true;
+    }
+}
+
+NodeList parse_items(Parser *parser) {
+    while (!parser_at(parser, TOKEN_END)) {
+        Token *first = parser->token;
+        TokenKind visibility = parse_visibility(parser);
+        habits_refuse_item(parser);
+        NodeId item = parse_item_after_visibility(parser);
+        if (parser->lost) {
+            recover_item(parser, first);
+            continue;
+        }
+        parser_node(parser, item)->token = visibility;
+        parser_push(parser, item);
+        Span span = parser->token->span;
+        if (!parser_accept(parser, TOKEN_SEMICOLON)) continue;
+        Diagnostic *error = parser_report(parser, E_SRC_0520, span, "a declaration takes no `;`");
+        diag_edit(diag_help(error, "remove it"), span, "");
+    }
+    if (parser->error_count) parser->tree->lacks_declarations = true;
+    return parser_finish_list(parser, 0);
+}

@@ -1,0 +1,122 @@
+// The parser's state, shared by its files. The rest of the compiler uses syntax.h.
+//
+// After a syntax error the parser is `lost`: it sees only the end of the file, so every rule
+// returns at once, and nothing more is reported. The nearest list of statements, members or items
+// then finds its next entry and goes on.
+#pragma once
+
+#include "syntax/syntax.h"
+
+// What the nearest enclosing bracket implies.
+typedef struct {
+    bool lines_matter; // A line break can end an expression.
+    bool in_head;      // Of `if`, `match` or `loop`, where `{` opens the body.
+    bool in_list;      // Directly inside ( ) or [ ].
+} Surroundings;
+
+typedef struct {
+    const SyntaxContext *context;
+    Tree *tree;
+    Arena *scratch;
+    Token *token;
+    uint32_t previous_end;
+    Surroundings surroundings;
+    bool lost, gave_up;
+    uint32_t error_count; // With the lexer's errors that were met.
+    uint32_t nesting, chain_length;
+    VEC(uint16_t) heights;
+    VEC(NodeId) pending; // The items of the lists that are being parsed.
+} Parser;
+
+static inline TokenKind parser_peek(const Parser *parser) {
+    return parser->lost ? TOKEN_END : parser->token->kind;
+}
+
+static inline bool parser_at(const Parser *parser, TokenKind kind) {
+    return parser_peek(parser) == kind;
+}
+
+static inline bool parser_is_cursive_0(const Parser *parser) {
+    return parser->context->language == CURSIVE_0;
+}
+
+// Whether a line break before the current token ends what is being parsed.
+static inline bool parser_line_ended(const Parser *parser) {
+    return parser->surroundings.lines_matter && parser->token->starts_line;
+}
+
+static inline uint32_t parser_here(const Parser *parser) {
+    return parser->token->span.start;
+}
+
+const Token *parser_ahead(const Parser *parser, uint32_t distance);
+bool parser_is_word(const Parser *parser, const Token *token, const char *word);
+void parser_advance(Parser *parser);
+bool parser_accept(Parser *parser, TokenKind kind);
+void parser_expect(Parser *parser, TokenKind kind);
+
+// Reports, and goes on as if nothing were wrong. NULL if the parser is lost.
+Diagnostic *parser_report(Parser *parser, Code code, Span span, const char *format, ...)
+    PRINTF_LIKE(4);
+// Reports "expected WHAT" at the current token, and loses the way.
+Diagnostic *parser_fail(Parser *parser, const char *what);
+// Refuses a construct that this compiler does not have, and loses the way.
+Diagnostic *parser_unsupported(Parser *parser, Code code, const char *what);
+// Refuses `feature` with `code` if this is Cursive 0.
+void parser_gate(Parser *parser, Code code, Span span, const char *feature);
+void parser_past_limit(Parser *parser, Span span, const char *limit, int value);
+// Skips the rest of the entry that began at `first`, up to `separator`, a new line or a `}`.
+void parser_recover(Parser *parser, Token *first, TokenKind separator);
+bool parser_starts_item(TokenKind kind);
+
+// Recursion is counted between these. A chain is recursion that the user does not see as nesting.
+void parser_nest(Parser *parser);
+void parser_chain(Parser *parser);
+// `open` takes the bracket, and returns the surroundings for `close` to restore.
+Surroundings parser_open(Parser *parser, TokenKind bracket);
+void parser_close(Parser *parser, TokenKind bracket, Surroundings outer);
+
+// Adds a node that spans from `start` to the last token taken.
+NodeId parser_add(Parser *parser, uint32_t start, Node node);
+Node *parser_node(Parser *parser, NodeId id);
+void parser_push(Parser *parser, NodeId item);
+// Makes a list of the items pushed since `pending.count` was `mark`.
+NodeList parser_finish_list(Parser *parser, uint32_t mark);
+
+typedef NodeId ParseRule(Parser *parser);
+// After an item: takes its separator, and says whether another item follows before `close`.
+bool parser_more(Parser *parser, TokenKind close);
+// Items between brackets, parted by commas or, between braces in Cursive 1, by lines.
+NodeList parse_list(Parser *parser, TokenKind open, ParseRule *rule);
+// What is between ( ): sets `is_tuple` unless that is one item with no `,` or `;` after it.
+NodeList parse_tuple(Parser *parser, ParseRule *rule, bool *is_tuple);
+
+NodeId parse_name(Parser *parser);
+NodeId parse_path(Parser *parser);
+NodeList parse_items(Parser *parser);
+NodeId parse_type(Parser *parser);
+NodeId parse_cast_type(Parser *parser);
+NodeList parse_type_arguments(Parser *parser);
+NodeId parse_expression(Parser *parser);
+// The rest of an expression whose first operand, begun at `start`, is already parsed.
+NodeId parse_expression_after(Parser *parser, uint32_t start, NodeId first);
+NodeId parse_literal(Parser *parser);
+bool parser_starts_expression(TokenKind kind);
+bool parser_starts_literal(TokenKind kind);
+// `if`, `match`, `loop` or a block.
+NodeId parse_control(Parser *parser);
+bool parser_starts_control(TokenKind kind);
+NodeId parse_block(Parser *parser);
+NodeId parse_arm_body(Parser *parser);
+NodeId parse_binding(Parser *parser, NodeKind kind);
+NodeId parse_pattern(Parser *parser);
+// A pattern that `: Type` may follow as an annotation.
+NodeId parse_binding_pattern(Parser *parser);
+
+// Each reports a habit from another language, or a construct that is not supported, if one starts
+// at the current token.
+bool habits_refuse_item(Parser *parser);
+bool habits_refuse_statement(Parser *parser);
+bool habits_refuse_operand(Parser *parser);
+// Adds advice to an error at the current token.
+void habits_advise(const Parser *parser, Diagnostic *error);

@@ -1,0 +1,172 @@
+// The syntax tree of one file. Nodes sit in one array, children before their parents, and refer
+// to each other by index. The tree is never changed once it is parsed.
+#pragma once
+
+#include "syntax/token.h"
+
+#include <stdio.h>
+
+typedef uint32_t NodeId;   // 0 is no node.
+typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes the items.
+
+// Each kind with its name and the shape of its payload: `n` a node, `l` a list, `s` a symbol
+// and `v` a literal. The comment names the member of `Node` that the kind uses.
+// clang-format off
+#define NODE_KINDS(X) \
+    X(ERROR, "") \
+    X(NAME, "s")                /* symbol */ \
+    X(PATH, "nn")               /* member: `base::name` */ \
+    X(USING, "nnl")             /* using_; the list holds USING nodes */ \
+    X(STATIC, "nnnn")           /* let */ \
+    X(PROCEDURE, "nlnn")        /* procedure */ \
+    X(PARAMETER, "nnn")         /* field */ \
+    X(RECORD, "nll")            /* aggregate, as are the next five */ \
+    X(ENUM, "nll") \
+    X(MODAL, "nll") \
+    X(CLASS, "nll") \
+    X(STATE, "nll") \
+    X(VARIANT, "nlln") \
+    X(FIELD, "nnn")             /* field; one in a tuple payload has no name */ \
+    X(ALIAS, "nnn")             /* field */ \
+    X(PERMISSION_TYPE, "n")     /* operand; `token` is `const` or `unique` */ \
+    X(MOVE_TYPE, "n")           /* operand; a parameter of a function type */ \
+    X(NEVER_TYPE, "") \
+    X(TUPLE_TYPE, "l")          /* items */ \
+    X(UNION_TYPE, "l")          /* items */ \
+    X(ARRAY_TYPE, "nn")         /* repeat; a slice has no count */ \
+    X(FUNCTION_TYPE, "nlnn")    /* procedure */ \
+    X(POINTER_TYPE, "nn")       /* member: `Ptr<base>@name` */ \
+    X(RAW_POINTER_TYPE, "n")    /* operand; `token` is `imm` or `mut` */ \
+    X(DYNAMIC_TYPE, "n")        /* operand */ \
+    X(STATE_TYPE, "nn")         /* member: `base@name`; a pattern's has no base */ \
+    X(LITERAL, "v")             /* literal; `token` is its kind */ \
+    X(NULL_POINTER, "") \
+    X(TUPLE, "l")               /* items */ \
+    X(ARRAY, "l")               /* items */ \
+    X(REPEAT, "nn")             /* repeat */ \
+    X(RECORD_LITERAL, "nl")     /* call; the arguments are FIELD nodes */ \
+    X(MEMBER, "nn")             /* member; `name` may be an integer LITERAL */ \
+    X(INDEX, "nn")              /* binary */ \
+    X(CALL, "nlln")             /* call */ \
+    X(METHOD_CALL, "nlln")      /* call */ \
+    X(TRANSMUTE, "nlln")        /* call */ \
+    X(UNARY, "n")               /* operand */ \
+    X(TRY, "n")                 /* operand */ \
+    X(BINARY, "nn")             /* binary */ \
+    X(CAST, "nn")               /* binary */ \
+    X(RANGE, "nn")              /* binary; either side may be absent */ \
+    X(IF, "nnnn")               /* branch */ \
+    X(MATCH, "nl")              /* match */ \
+    X(ARM, "nnnn")              /* branch; the condition is the guard */ \
+    X(LOOP, "nnnnn")            /* loop; `token` is `let` for `loop let` */ \
+    X(BLOCK, "ln")              /* block */ \
+    X(LET, "nnnn")              /* let */ \
+    X(ASSIGN, "nn")             /* binary; `token` is `=`, or the operator without its `=` */ \
+    X(DEFER, "n")               /* operand */ \
+    X(REGION, "nnn")            /* region; `token` is `region` or `frame` */ \
+    X(JUMP, "nn")               /* jump; `token` is its keyword */ \
+    X(TYPED_PATTERN, "nnn")     /* field */ \
+    X(TUPLE_PATTERN, "l")       /* items */ \
+    X(OR_PATTERN, "l")          /* items */ \
+    X(PAYLOAD_PATTERN, "nl")    /* call; `token` is the opening bracket, if there is one */
+// clang-format on
+
+typedef enum __attribute__((packed)) {
+#define X(name, shape) NODE_##name,
+    NODE_KINDS(X)
+#undef X
+} NodeKind;
+
+enum {
+    FLAG_VAR = 1 << 0,
+    FLAG_SHADOW = 1 << 1,
+    FLAG_PINNED = 1 << 2, // Bound with `:=`.
+    FLAG_MOVE = 1 << 3,
+    FLAG_UNIQUE = 1 << 4, // `~!`, `match unique`.
+    FLAG_RECEIVER = 1 << 5,
+    FLAG_OVERRIDE = 1 << 6,
+    FLAG_TRANSITION = 1 << 7,
+    FLAG_UNSAFE = 1 << 8,
+    FLAG_TUPLE_PAYLOAD = 1 << 9,
+    FLAG_RECORD_PAYLOAD = 1 << 10,
+    FLAG_PARENTHESISED = 1 << 11,
+    FLAG_BROKEN = 1 << 12, // A procedure with a syntax error in its body.
+    FLAG_IMPORT = 1 << 13,
+};
+
+typedef struct {
+    NodeKind kind;
+    TokenKind token; // An operator or keyword. For a declaration its visibility, or TOKEN_END.
+    uint16_t flags;
+    Span span;
+    // clang-format off
+    union {
+        uint32_t slots[5];
+        Symbol symbol;
+        NodeId operand;
+        NodeList items;
+        struct { uint32_t index, suffix; } literal;
+        struct { NodeId base, name; } member;
+        struct { NodeId left, right; } binary;
+        struct { NodeId element, count; } repeat;
+        struct { NodeId path, alias; NodeList names; } using_;
+        struct { NodeId pattern, type, value, otherwise; } let;
+        struct { NodeId name; NodeList parameters; NodeId result, body, first; } procedure;
+        struct { NodeId name; NodeList classes, members; NodeId discriminant; } aggregate;
+        struct { NodeId name, type, value; } field;
+        struct { NodeId callee; NodeList arguments, types; NodeId method; } call;
+        struct { NodeId pattern, condition, then, otherwise; } branch;
+        struct { NodeId value; NodeList arms; } match;
+        struct { NodeId label, pattern, type, head, body; } loop;
+        struct { NodeList statements; NodeId tail; } block;
+        struct { NodeId name, options, body; } region;
+        struct { NodeId label, value; } jump;
+    };
+    // clang-format on
+} Node;
+
+_Static_assert(sizeof(Node) == 32, "two nodes share a cache line");
+
+typedef struct {
+    const Source *source;
+    VEC(Token) tokens;
+    VEC(Span) comments;
+    VEC(Literal) literals;
+    VEC(Node) nodes;
+    VEC(uint32_t) lists;
+    NodeList items;
+    // A syntax error outside any body may have hidden a declaration.
+    bool lacks_declarations;
+} Tree;
+
+// NULL for no node.
+static inline const Node *tree_node(const Tree *tree, NodeId id) {
+    return id ? &tree->nodes.items[id] : NULL;
+}
+
+// A node that is known to be there.
+static inline const Node *tree_at(const Tree *tree, NodeId id) {
+    return &tree->nodes.items[id];
+}
+
+static inline uint32_t tree_count(const Tree *tree, NodeList list) {
+    return tree->lists.items[list];
+}
+
+static inline const Node *tree_item(const Tree *tree, NodeList list, uint32_t index) {
+    return tree_at(tree, tree->lists.items[list + 1 + index]);
+}
+
+// Runs the statement with `node` pointing at each item of the list.
+#define TREE_EACH(node, tree, list) \
+    for (uint32_t node##_index = 0, node##_stop = 0; \
+         !node##_stop && node##_index < tree_count(tree, list); node##_index++) \
+        for (const Node *node = (node##_stop = 1, tree_item(tree, list, node##_index)); \
+             node##_stop; node##_stop = 0)
+
+const char *node_shape(NodeKind kind);
+// Cursive 0 §3.3.8.7, IsPlace.
+bool tree_is_place(const Tree *tree, const Node *node);
+
+void tree_print_tokens(FILE *stream, const Tree *tree, const Sources *sources);
+void tree_print(FILE *stream, const Tree *tree, const Sources *sources, const Symbols *symbols);
