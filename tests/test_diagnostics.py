@@ -23,7 +23,6 @@ MOVED = (
     + "\n" * 5
     + "    token.id\n}\n"
 )
-NO_MAIN = "// Nothing is here.\n"
 
 
 def human(source: str | bytes) -> str:
@@ -33,6 +32,13 @@ def human(source: str | bytes) -> str:
 def objects(source: str | bytes) -> list[Any]:
     stderr = compile_source(source, diagnostics="json").stderr
     return [json.loads(line) for line in stderr.splitlines()]
+
+
+def placeless(diagnostics: str) -> str:
+    """An error that no file's text is to blame for: the project has no manifest."""
+    with scratch_project({}) as folder:
+        os.remove(os.path.join(folder, "Cursive.toml"))
+        return run_compiler(folder, "check", ".", f"--diagnostics={diagnostics}").stderr
 
 
 def many_errors(count: int) -> str:
@@ -71,7 +77,7 @@ class Short(unittest.TestCase):
         self.assertEqual((outcome.status, outcome.stdout), (1, ""))
 
     def test_no_place(self) -> None:
-        self.assertRegex(compile_source(NO_MAIN).stderr, r"\AE-MOD-2434 \(error\): [^@\n]+\n\Z")
+        self.assertRegex(placeless("short"), r"\AE-PRJ-0101 \(error\): [^@\n]+\n\Z")
 
     def test_warning_does_not_fail(self) -> None:
         outcome = compile_source(HEAD + "    let idle = 1\n    0\n}\n")
@@ -112,7 +118,7 @@ class Json(unittest.TestCase):
         self.assertIn((5, False), places[1:])
 
     def test_no_place(self) -> None:
-        self.assertEqual([error["spans"] for error in objects(NO_MAIN)], [[]])
+        self.assertEqual(json.loads(placeless("json"))["spans"], [])
 
     def test_every_error_is_listed(self) -> None:
         self.assertEqual(len(objects(many_errors(150))), 150)
@@ -121,7 +127,7 @@ class Json(unittest.TestCase):
         with scratch_project({os.fsdecode(b"caf\xe9.cursive"): MISSPELT}) as folder:
             stderr = run_compiler(folder, "check", ".", "--diagnostics=json").stderr
         self.assertTrue(stderr.isascii())
-        self.assertEqual(json.loads(stderr)["spans"][0]["file"], "src/caf\ufffd.cursive")
+        self.assertEqual(json.loads(stderr)["spans"][0]["file"], r"src/caf\xE9.cursive")
 
 
 class Human(unittest.TestCase):
@@ -175,8 +181,8 @@ class Human(unittest.TestCase):
         self.assertIn("// <0xFF>", human(b"// \xff\n"))
 
     def test_no_place(self) -> None:
-        shown = human(NO_MAIN)
-        self.assertRegex(shown, r"\Aerror\[E-MOD-2434\]: ")
+        shown = placeless("human")
+        self.assertRegex(shown, r"\Aerror\[E-PRJ-0101\]: ")
         self.assertNotIn("-->", shown)
 
     def test_at_most_100_errors(self) -> None:

@@ -80,6 +80,12 @@ Diagnostic *diag_needs_cursive_1(Diagnostic *diagnostic, const char *feature) {
                      feature);
 }
 
+Diagnostic *diag_or_cursive_1(Diagnostic *diagnostic, const char *feature) {
+    const char *advice = diagnostic->help;
+    return diag_needs_cursive_1(
+        diagnostic, advice ? arena_format(diagnostic->arena, "%s; %s", advice, feature) : feature);
+}
+
 void diag_merge(Diagnostics *into, Diagnostics *from) {
     VEC_EACH(diagnostic, from->list) VEC_PUSH(into->arena, into->list, *diagnostic);
     into->error_count += from->error_count;

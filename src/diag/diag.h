@@ -51,6 +51,8 @@ Diagnostic *diag_edit(Diagnostic *diagnostic, Span span, const char *replacement
 Diagnostic *diag_suggest(Diagnostic *diagnostic, const char *name);
 // Says that `feature`, a phrase such as "a range loop", needs Cursive 1, and how to opt in.
 Diagnostic *diag_needs_cursive_1(Diagnostic *diagnostic, const char *feature);
+// The same, after the help that it already has.
+Diagnostic *diag_or_cursive_1(Diagnostic *diagnostic, const char *feature);
 
 // Moves all of `from` to `into`. The arena of `from` must live as long as `into`.
 void diag_merge(Diagnostics *into, Diagnostics *from);

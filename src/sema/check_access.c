@@ -2,8 +2,7 @@
 // at the place's own path. Those that depend on what happened earlier are checked on MIR.
 #include "sema/checker.h"
 
-// What a field, element, range or dereference is reached from; NULL for anything else.
-static const Expr *base_of(const Expr *place) {
+const Expr *place_base(const Expr *place) {
     if (place->kind == EXPR_FIELD) return place->field.base;
     if (place->kind == EXPR_ELEMENT) return place->binary.left;
     if (place->kind == EXPR_SUBSLICE) return place->subslice.base;
@@ -11,7 +10,7 @@ static const Expr *base_of(const Expr *place) {
 }
 
 const Expr *place_root(const Expr *place) {
-    while (base_of(place)) place = base_of(place);
+    while (place_base(place)) place = place_base(place);
     return place;
 }
 
@@ -19,8 +18,8 @@ Permission permission_of(const Checker *checker, const Expr *expr) {
     if (expr->kind == EXPR_LOCAL) return expr->binding->permission;
     if (expr->kind == EXPR_STATIC) return expr->decl->permission;
     if (expr->kind == EXPR_DEREFERENCE) return expr->operand->type->permission;
-    if (!base_of(expr)) return expr->permission;
-    Permission outer = permission_of(checker, base_of(expr));
+    if (!place_base(expr)) return expr->permission;
+    Permission outer = permission_of(checker, place_base(expr));
     Permission own =
         expr->kind == EXPR_FIELD && expr->field.decl ? expr->field.decl->permission : PLAIN;
     return outer == PLAIN || own == CONST ? own : outer;
@@ -63,7 +62,7 @@ Access access_to(const Checker *checker, const Expr *expr) {
         if (expr->decl->permission == CONST) return (Access){ACCESS_CONST, expr};
         return (Access){writable ? ACCESS_WRITE : ACCESS_LET, expr};
     }
-    const Expr *base = base_of(expr);
+    const Expr *base = place_base(expr);
     if (!base) return (Access){expr->permission == CONST ? ACCESS_CONST : ACCESS_WRITE, expr};
     if (expr->kind == EXPR_FIELD && expr->field.decl && expr->field.decl->permission == CONST)
         return (Access){ACCESS_CONST, expr};
@@ -171,7 +170,7 @@ bool is_copyable(const Checker *checker, const Expr *place) {
     if (!is_bitcopy(checker, place->type)) return false;
     if (checker->language != CURSIVE_0 || permission_of(checker, place) != UNIQUE) return true;
     // What `*mut` points to is `unique`, and yet may be read (T-Deref-Raw).
-    while (base_of(place) && place->kind != EXPR_DEREFERENCE) place = base_of(place);
+    while (place_base(place) && place->kind != EXPR_DEREFERENCE) place = place_base(place);
     return place->kind == EXPR_DEREFERENCE && place->operand->type->kind == TYPE_RAW_POINTER;
 }
 
@@ -186,8 +185,8 @@ static bool is_fixed_element(const Expr *element) {
 
 // Why nothing can be moved out of the place, or NULL if something can.
 static const char *obstacle_to_moving(const Checker *checker, const Expr *place) {
-    for (; base_of(place); place = base_of(place)) {
-        const Type *base = base_of(place)->type;
+    for (; place_base(place); place = place_base(place)) {
+        const Type *base = place_base(place)->type;
         if (place->kind == EXPR_DEREFERENCE) return "it is reached through a pointer";
         if (base->kind == TYPE_SLICE) return "it is reached through a slice";
         if (place->kind == EXPR_ELEMENT && !is_fixed_element(place))
@@ -205,7 +204,7 @@ bool is_in_temporary(const Checker *checker, const Expr *place) {
 }
 
 static bool passes_named_field(const Expr *place) {
-    for (; base_of(place); place = base_of(place))
+    for (; place_base(place); place = place_base(place))
         if (place->kind == EXPR_FIELD && place->field.decl) return true;
     return false;
 }
@@ -287,6 +286,6 @@ Expr *as_value(Checker *checker, Expr *expr, Expect expect) {
     if (released && checker->language != CURSIVE_0) return move_from(checker, expr, expr->span);
     Expr *error = report_needs_move(checker, E_UNS_0107, expr);
     if (released)
-        diag_note(VEC_LAST(checker->site.diagnostics->list), "Cursive 1 needs no `move` here");
+        diag_or_cursive_1(VEC_LAST(checker->site.diagnostics->list), "leaving `move` out");
     return error;
 }

@@ -43,7 +43,7 @@ static Expr *check_moved_argument(Checker *checker, const Node *node, Expect exp
     diag_edit(diag_help(error, "write `move` before it"),
               (Span){node->span.start, node->span.start}, "move ");
     if (!expr_is_place(value) || type_is_bitcopy(value->type, CURSIVE_1))
-        diag_note(error, "Cursive 1 needs no `move` here");
+        diag_or_cursive_1(error, "leaving `move` out");
     return error_expr(checker, node->span);
 }
 
@@ -113,6 +113,7 @@ static Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uin
             expect.reason = procedure->procedure.parameters[at].span;
         call->call.arguments[at] = check_argument(checker, argument, signature->modes[at], expect);
     }
+    check_overlap(checker, call);
     return call;
 }
 

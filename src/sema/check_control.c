@@ -52,12 +52,13 @@ static Expr *check_scrutinee(Checker *checker, const Node *node, uint16_t flags,
     if (!(flags & FLAG_UNIQUE)) return value;
     subject->flags = FLAG_UNIQUE;
     Access access = access_to(checker, value);
-    if (access.kind != ACCESS_WRITE && !is_broken(value->type))
-        explain_access(checker,
-                       report(checker, E_TYP_1601, value->span,
-                              "`match unique` needs a writable place, and `%s` is read-only",
-                              quote(checker, value->span)),
-                       access);
+    if (access.kind == ACCESS_WRITE || is_broken(value->type)) return value;
+    subject->place = NULL;
+    explain_access(checker,
+                   report(checker, E_TYP_1601, value->span,
+                          "`match unique` needs a writable place, and `%s` is read-only",
+                          quote(checker, value->span)),
+                   access);
     return value;
 }
 

@@ -137,7 +137,12 @@ Expr *check_index(Checker *checker, const Node *node) {
         expr->subslice.high = check_position(checker, base, position->binary.right);
         return expr;
     }
+    uint32_t errors = checker->site.diagnostics->error_count;
     Expr *index = check_position(checker, base, node->binary.right);
+    if (checker->language == CURSIVE_0 && position->kind == NODE_NAME &&
+        checker->site.diagnostics->error_count > errors &&
+        table_get(&checker->locals, position->symbol))
+        diag_needs_cursive_1(VEC_LAST(checker->site.diagnostics->list), "indexing by a variable");
     if (checker->language == CURSIVE_0 &&
         (is_broken(index->type) || !check_constant_index(checker, base, index)))
         return error_expr(checker, node->span);

@@ -37,8 +37,7 @@ static Expr *check_bound_value(Checker *checker, const Node *node, Expect expect
     }
     value = as_value(checker, value, expect);
     if (can_alias && is_broken(value->type))
-        diag_note(VEC_LAST(checker->site.diagnostics->list),
-                  "in Cursive 1 this makes a read-only alias");
+        diag_or_cursive_1(VEC_LAST(checker->site.diagnostics->list), "a read-only alias");
     return value;
 }
 

@@ -158,6 +158,8 @@ Expr *move_from(Checker *checker, Expr *place, Span span);
 Expr *as_value(Checker *checker, Expr *expr, Expect expect);
 // Reports a place that is used as a value without the `move` that it needs.
 Expr *report_needs_move(Checker *checker, Code code, const Expr *place);
+// What a field, element, range or dereference is reached from; NULL for anything else.
+const Expr *place_base(const Expr *place);
 const Expr *place_root(const Expr *place);
 // Whether the place is a part of a temporary that can be moved out of it.
 bool is_in_temporary(const Checker *checker, const Expr *place);
@@ -203,6 +205,9 @@ bool check_argument_count(Checker *checker, const Node *call, const char *name, 
 // An argument that is consumed, but for which Cursive 0 asks no `move` of a copy.
 Expr *check_consumed(Checker *checker, const Node *node, Expect expect);
 void require_unsafe(Checker *checker, Code code, Span span, const char *what);
+
+// check_overlap.c
+void check_overlap(Checker *checker, const Expr *call);
 
 // check_builtins.c
 bool is_builtin_procedure(const Checker *checker, const Node *callee);

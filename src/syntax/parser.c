@@ -234,7 +234,8 @@ NodeList parse_tuple(Parser *parser, ParseRule *rule, bool *is_tuple) {
     if (!parser->lost && !parser_at(parser, TOKEN_CLOSE_PAREN)) {
         parser_push(parser, rule(parser));
         *is_tuple = !parser_at(parser, TOKEN_CLOSE_PAREN);
-        if (!parser_accept(parser, TOKEN_SEMICOLON))
+        if (parser_ahead(parser, 1)->kind != TOKEN_CLOSE_PAREN ||
+            !parser_accept(parser, TOKEN_SEMICOLON))
             while (parser_more(parser, TOKEN_CLOSE_PAREN)) parser_push(parser, rule(parser));
     }
     parser_close(parser, TOKEN_CLOSE_PAREN, outer);
