@@ -88,6 +88,13 @@ static void check_bodies(Compilation *compilation) {
     threads_run(compilation->options.thread_count, count, check_one_body, compilation);
     for (uint32_t i = 0; i < compilation->options.thread_count; i++)
         diag_merge(compilation->diagnostics, &compilation->workers[i].diagnostics);
+    // Only a declaration that is met while it is being resolved has the error type in silence.
+    for (uint32_t i = 0; i < count && !compilation->diagnostics->error_count; i++) {
+        if (!compilation->bodies[i])
+            diag_report(compilation->diagnostics, E_TYP_9005,
+                        compilation->program.bodies.items[i]->span,
+                        "this needs a type whose size depends on itself");
+    }
 }
 
 static void check_whole_program(Compilation *compilation) {

@@ -33,6 +33,7 @@ typedef struct {
     uint32_t search;
     InstanceList mentioned; // What an unknown call could run while statics are initialised.
     DeclList order;
+    uint64_t static_bytes;
 } Planner;
 
 static void enqueue(Planner *planner, InstanceList *reached, const InstanceList *more) {
@@ -125,6 +126,19 @@ static void check_touches(Planner *planner, const Decl *initialiser) {
     }
 }
 
+// Code reaches statics by 32-bit offsets, which must also span the code itself.
+static void count_bytes(Planner *planner, const Decl *initialiser) {
+    enum { LIMIT_STATIC_BYTES = 7 << 28 };
+    if (planner->static_bytes > LIMIT_STATIC_BYTES) return;
+    VEC_EACH(part, initialiser->parts) planner->static_bytes += (*part)->type->layout.size;
+    if (planner->static_bytes > LIMIT_STATIC_BYTES)
+        diag_help(
+            diag_report(planner->program->diagnostics, E_CNF_0301, initialiser->span,
+                        "this is past the limit on the size of all statics, which is %d bytes",
+                        LIMIT_STATIC_BYTES),
+            "allocate it in a region instead");
+}
+
 static void place_module(Planner *planner, ModuleNode *node) {
     Program *program = planner->program;
     node->progress = UNDER_WAY;
@@ -144,6 +158,7 @@ static void place_module(Planner *planner, ModuleNode *node) {
         Decl *decl = *item;
         if (decl->kind != DECL_INITIALISER) continue;
         check_touches(planner, decl);
+        count_bytes(planner, decl);
         table_put(&planner->ready, &planner->arena, table_key(decl), decl);
         if (decl->parts.count != 1 || decl->parts.items[0]->constant.constness < CONSTANT_COMPUTED)
             VEC_PUSH(program->arena, planner->order, decl);

@@ -85,7 +85,7 @@ LLVMValueRef load_tag(Function *function, const Type *sum, LLVMValueRef address)
 LLVMValueRef holds_variant(Function *function, const Type *sum, LLVMValueRef address,
                            uint32_t variant);
 void store_variant(Function *function, const Type *sum, LLVMValueRef address, uint32_t variant);
-LLVMValueRef place_address(Function *function, PlaceId place);
+LLVMValueRef place_address(Function *function, PlaceId id);
 LLVMValueRef operand_scalar(Function *function, Operand operand);
 LLVMValueRef operand_address(Function *function, Operand operand);
 void operand_pair(Function *function, Operand operand, LLVMValueRef words[static 2]);

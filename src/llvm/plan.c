@@ -96,8 +96,9 @@ void backend_plan(Plan *plan, const Instances *instances, const char *folder, bo
         if ((*instance)->body && used[(*instance)->index])
             VEC_PUSH(arena, unit->instances, *instance);
     }
-    VEC_EACH(decl, program->bodies) {
-        Unit *unit = unit_for(plan, &by_module, *decl);
-        VEC_EACH(part, (*decl)->parts) VEC_PUSH(arena, unit->statics, *part);
+    for (uint32_t i = 0; i < program->bodies.count; i++) {
+        const Decl *decl = program->bodies.items[i];
+        Unit *unit = unit_for(plan, &by_module, decl);
+        VEC_EACH(part, decl->parts) VEC_PUSH(arena, unit->statics, *part);
     }
 }

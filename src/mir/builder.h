@@ -12,6 +12,7 @@ typedef enum {
     CLEANUP_STORAGE,
     CLEANUP_DROP,
     CLEANUP_RESULT, // A drop that only a panic runs.
+    CLEANUP_REST,   // Drops an element and those after it: the ones that a loop has not taken.
     CLEANUP_DEFER,
 } CleanupKind;
 
@@ -161,6 +162,8 @@ PlaceId declare_local(Builder *builder, const Binding *binding, uint32_t scope_e
 // lower_control.c
 void lower_if(Builder *builder, const Expr *expr, PlaceId target);
 void lower_loop(Builder *builder, const Expr *expr, PlaceId target);
+// Drops `element` and steps its index, until that reaches the end of the array.
+void lower_drop_of_rest(Builder *builder, PlaceId element);
 void lower_jump(Builder *builder, const Expr *expr);
 void lower_block(Builder *builder, const Expr *expr, PlaceId target);
 // Lowers a statement, whose temporaries end with it.

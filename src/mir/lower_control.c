@@ -53,20 +53,59 @@ typedef struct {
     PlaceId index;
     Operand end;
     bool inclusive;
+    PlaceId taken; // The next element, if the loop takes them.
 } Counter;
+
+static void increment(Builder *builder, PlaceId index) {
+    emit(builder,
+         (Statement){STATEMENT_BINARY, OPERATOR_ADD_EXACT, .target = index, .a = mir_copy(index),
+                     .b = integer(builder, type_at(builder, index), 1)});
+}
+
+// Steps past an element, which whoever gets it now owns.
+static PlaceId take_element(Builder *builder, PlaceId element) {
+    PlaceId value = new_temporary(builder, type_at(builder, element));
+    store(builder, value, mir_copy(element));
+    increment(builder, (PlaceId)mir_place(builder->body, element)->index);
+    return value;
+}
+
+void lower_drop_of_rest(Builder *builder, PlaceId element) {
+    Place place = *mir_place(builder->body, element);
+    BlockId head = new_block(builder), end = new_block(builder);
+    continue_in(builder, head);
+    branch_unless(builder,
+                  compare(builder, OPERATOR_LESS, mir_copy((PlaceId)place.index),
+                          lower_length(builder, place.base)),
+                  end);
+    emit_checked(builder, (Statement){STATEMENT_DROP, .target = take_element(builder, element)});
+    emit(builder, (Statement){STATEMENT_GOTO, .next = {head}});
+    builder->block = end;
+}
+
+static Counter start_taking(Builder *builder, const Expr *array) {
+    PlaceId items = new_temporary(builder, array->type);
+    store(builder, items, lower_operand(builder, array));
+    PlaceId index = in_place(builder, integer(builder, builder->types->usize, 0));
+    PlaceId next = element_of(builder, items, index);
+    if (array->type->flags & NEEDS_DROP)
+        schedule(builder, builder->scope, (Cleanup){CLEANUP_REST, .place = next});
+    return (Counter){index, lower_length(builder, items), .taken = next};
+}
 
 static Counter start_counter(Builder *builder, const Expr *expr) {
     const Binding *item = expr->loop.item;
+    if (expr->loop.kind == LOOP_TAKING) return start_taking(builder, expr->loop.head);
     if (expr->loop.kind == LOOP_RANGE) {
         PlaceId index = builder->bindings[item->index] = new_temporary(builder, item->type);
         lower_into(builder, expr->loop.head, index);
         return (Counter){index, lower_operand(builder, expr->loop.end),
-                         expr->token == TOKEN_DOT_DOT_EQUAL};
+                         .inclusive = expr->token == TOKEN_DOT_DOT_EQUAL};
     }
     const Type *usize = builder->types->usize;
     PlaceId source = lower_place(builder, expr->loop.head);
     Counter counter = {in_place(builder, integer(builder, usize, 0)), lower_length(builder, source),
-                       false};
+                       .inclusive = false};
     Operand items =
         compute(builder, type_slice(builder->program, item->type),
                 (Statement){STATEMENT_SLICE, .span = expr->loop.head->span, .a = mir_copy(source),
@@ -80,9 +119,7 @@ static void step_counter(Builder *builder, Counter counter, BlockId exit) {
     Operand index = mir_copy(counter.index);
     if (counter.inclusive)
         branch_unless(builder, compare(builder, OPERATOR_LESS, index, counter.end), exit);
-    emit(builder,
-         (Statement){STATEMENT_BINARY, OPERATOR_ADD_EXACT, .target = counter.index, .a = index,
-                     .b = integer(builder, type_at(builder, counter.index), 1)});
+    if (!counter.taken) increment(builder, counter.index);
 }
 
 // The condition's temporaries end each time round, on both of its ways out.
@@ -116,6 +153,8 @@ void lower_loop(Builder *builder, const Expr *expr, PlaceId target) {
                       loop.exit);
     else if (!counts && expr->loop.head)
         lower_loop_condition(builder, expr->loop.head, loop.exit);
+    if (counter.taken)
+        builder->bindings[expr->loop.item->index] = take_element(builder, counter.taken);
     Scope *iteration = open_scope(builder);
     loop.iteration = iteration;
     builder->loop = &loop;

@@ -46,11 +46,14 @@ static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
         (cleanup->kind == CLEANUP_RESULT && !builder->is_panicking))
         return;
     Builder outer = *builder;
-    builder->top = cleanup->below;
+    // If dropping one element panics, the same cleanup goes on with the others.
+    builder->top = cleanup->kind == CLEANUP_REST ? (Cleanup *)cleanup : cleanup->below;
     builder->scope = cleanup->outer;
     Statement statement = {STATEMENT_DEAD, .ending = cleanup->ending, .target = cleanup->place};
     if (cleanup->kind == CLEANUP_DEFER) {
         lower_statement(builder, cleanup->deferred);
+    } else if (cleanup->kind == CLEANUP_REST) {
+        lower_drop_of_rest(builder, cleanup->place);
     } else if (cleanup->kind == CLEANUP_STORAGE) {
         emit(builder, statement);
     } else {

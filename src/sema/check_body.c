@@ -146,6 +146,8 @@ bool checker_finish(Checker *checker) {
         const Expr *expr = *item;
         if (expr->kind == EXPR_INTEGER)
             finish_integer(checker, expr);
+        else if (expr->kind == EXPR_FLOAT)
+            finish_float(checker, expr);
         else if (expr->kind == EXPR_MATCH)
             check_arms(checker, expr);
         else if (expr->kind == EXPR_LET && !expr->let.otherwise)

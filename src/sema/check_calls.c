@@ -104,8 +104,13 @@ static Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uin
     const char *name = procedure ? decl_name(checker->program, procedure)
                                  : quote(checker, call->call.function->span);
     uint32_t count = signature->count - first;
-    if (!check_argument_count(checker, node, name, count, count))
+    if (tree_count(tree_of(checker), node->call.arguments) != count) {
+        uint32_t at = checker->site.diagnostics->list.count;
+        check_argument_count(checker, node, name, count, count);
+        if (procedure && !procedure->file->package->is_standard)
+            diag_also(checker->site.diagnostics->list.items[at], procedure->span, "declared here");
         return error_expr(checker, node->span);
+    }
     TREE_EACH(argument, tree_of(checker), node->call.arguments) {
         uint32_t at = first + argument_index;
         Expect expect = expect_type(signature->parts[at], E_SEM_2533);
@@ -141,7 +146,7 @@ static Expr *call_value(Checker *checker, const Node *node, Expr *callee) {
     if (is_broken(callee->type) && callee->type->kind != TYPE_FUNCTION)
         return abandon(checker, node);
     if (callee->type->kind != TYPE_FUNCTION) {
-        report(checker, E_SEM_2531, callee->span, "a `%s` cannot be called",
+        report(checker, E_SEM_2531, callee->span, "a value of type `%s` cannot be called",
                show(checker, callee->type));
         return abandon(checker, node);
     }
@@ -153,11 +158,20 @@ static Expr *call_value(Checker *checker, const Node *node, Expr *callee) {
 
 // `value.name(...)` calls a field. Where there is none, a method was meant.
 static Expr *check_member_callee(Checker *checker, const Node *callee) {
-    Expr *base = check_expr(checker, node_at(checker, callee->member.base), ANYTHING);
+    const Node *owner = node_at(checker, callee->member.base);
     const Node *name = node_at(checker, callee->member.name);
     uint32_t errors = checker->site.diagnostics->error_count;
+    Expr *base = check_expr(checker, owner, ANYTHING);
+    if (checker->site.diagnostics->error_count > errors && owner->kind == NODE_NAME &&
+        lookup_name(&checker->site, owner->symbol))
+        diag_help(VEC_LAST(checker->site.diagnostics->list), "a type's procedure is `%s::%s(...)`",
+                  quote(checker, owner->span), quote(checker, name->span));
+    errors = checker->site.diagnostics->error_count;
     Expr *field = check_field(checker, base, name);
-    if (checker->site.diagnostics->error_count == errors || name->kind != NODE_NAME) return field;
+    bool means_length = base->type->kind == TYPE_ARRAY || base->type->kind == TYPE_SLICE;
+    if (checker->site.diagnostics->error_count == errors || name->kind != NODE_NAME ||
+        (means_length && name->symbol != WORD_LENGTH))
+        return field;
     Diagnostic *error = VEC_LAST(checker->site.diagnostics->list);
     error->edits.count = 0;
     diag_help(error, "a method is called with `~>`: `%s~>%s(...)`", quote(checker, base->span),

@@ -42,6 +42,12 @@ static const Type *type_of_branches(Checker *checker, Expr ***branches, uint32_t
     return checker->types->never;
 }
 
+// A wrong type is one mistake, however many branches have it.
+static Expect after_branch(Expect expect, const Expr *branch) {
+    if (expect.type && is_broken(branch->type)) expect.type = branch->type;
+    return expect;
+}
+
 static Expr *check_scrutinee(Checker *checker, const Node *node, uint16_t flags, Subject *subject) {
     uint32_t provenance = checker->provenance;
     Expr *value = check_expr(checker, node, ANYTHING);
@@ -107,6 +113,7 @@ Expr *check_if(Checker *checker, const Node *node, Expect expect) {
     expr->span = node->span;
     expr->type = checker->types->unit;
     if (!node->branch.otherwise) return expr;
+    expect = after_branch(expect, *branches[0]);
     *branches[1] = check_branch(checker, node_at(checker, node->branch.otherwise), expect);
     expr->type = type_of_branches(checker, branches, 2, expect);
     return expr;
@@ -139,6 +146,7 @@ Expr *check_match(Checker *checker, const Node *node, Expect expect) {
             arm->guard = check_guard(checker, node_at(checker, item->branch.condition), mark);
         arm->body = check_branch(checker, node_at(checker, item->branch.then), expect);
         branches[item_index] = &arm->body;
+        expect = after_branch(expect, arm->body);
         scope_leave(checker, mark);
     }
     match->type = type_of_branches(checker, branches, count, expect);

@@ -1,6 +1,8 @@
 // Literals of numbers, text, null pointers, tuples and arrays (Cursive 0 §5.2.5 and §5.2.10).
 #include "sema/checker.h"
 
+#include <math.h>
+
 Expr *integer_expr(Checker *checker, Span span, const Type *type, Uint128 value) {
     Expr *expr = new_expr(checker, EXPR_INTEGER, span, type);
     expr->number.magnitude = value;
@@ -50,7 +52,11 @@ Expr *check_null(Checker *checker, const Node *node, Expect expect) {
             ? report(checker, E_TYP_1530, node->span, "a `%s` cannot be this null pointer",
                      show(checker, expect.type))
             : report(checker, E_TYP_1530, node->span, "nothing says what this would point to");
-    diag_help(error, "`Ptr::null()` needs to be a `Ptr<T>`, and `null` a `*imm T` or `*mut T`");
+    if (is_raw && expected_of_kind(expect, TYPE_POINTER))
+        diag_edit(diag_help(error, "`null` is a raw pointer: write `Ptr::null()`"), node->span,
+                  "Ptr::null()");
+    else
+        diag_help(error, "`Ptr::null()` needs to be a `Ptr<T>`, and `null` a `*imm T` or `*mut T`");
     return error_expr(checker, node->span);
 }
 
@@ -94,10 +100,20 @@ void finish_integer(Checker *checker, const Expr *expr) {
     text_add_integer(&range, least, least != 0);
     text_add(&range, " to ");
     text_add_integer(&range, most, false);
+    if (type->word == WORD_I32) text_add(&range, "; a suffix such as `i64` chooses another type");
     diag_help(report(checker, E_TYP_9004, expr->span, "this number does not fit in `%s`",
                      show(checker, type)),
-              "`%s` holds %s; a suffix such as `i64` chooses another type", show(checker, type),
-              text_finish(&range));
+              "`%s` holds %s", show(checker, type), text_finish(&range));
+}
+
+void finish_float(Checker *checker, const Expr *expr) {
+    enum { LEAST_F16_OVERFLOW = 65520 };
+    Constant value;
+    if (checker->language == CURSIVE_0 || !constant_evaluate(expr, &value)) return;
+    if (isinf(value.real) ||
+        (expr->type->word == WORD_F16 && fabs(value.real) >= LEAST_F16_OVERFLOW))
+        report(checker, E_TYP_9004, expr->span, "this number does not fit in `%s`",
+               show(checker, expr->type));
 }
 
 static Expr *new_aggregate(Checker *checker, const Node *node) {

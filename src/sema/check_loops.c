@@ -108,7 +108,9 @@ static const Type *check_range_head(Checker *checker, Expr *loop, const Node *ra
 static const Type *check_elements_head(Checker *checker, Expr *loop, const Node *node) {
     Expr *items = follow_pointers(checker, check_expr(checker, node, ANYTHING));
     if (checker->language == CURSIVE_0 && node->kind != NODE_ARRAY) concrete(checker, items->type);
-    loop->loop.kind = LOOP_ELEMENTS;
+    bool takes = items->type->kind == TYPE_ARRAY && !expr_is_place(items) &&
+                 !type_is_bitcopy(items->type, CURSIVE_1);
+    loop->loop.kind = takes ? LOOP_TAKING : LOOP_ELEMENTS;
     loop->loop.head = items;
     if (items->type->kind == TYPE_ARRAY || items->type->kind == TYPE_SLICE)
         return items->type->element;
@@ -130,12 +132,13 @@ static Expr *check_iteration(Checker *checker, const Node *node, Expr *loop) {
     const Type *type = head->kind == NODE_RANGE ? check_range_head(checker, loop, head, written)
                                                 : check_elements_head(checker, loop, head);
     Binding *item = loop->loop.item = new_binding(checker, 0, pattern->span, type);
-    item->is_borrowed = true;
+    item->is_borrowed = loop->loop.kind != LOOP_TAKING;
     item->is_alias = loop->loop.kind == LOOP_ELEMENTS;
     item->is_read_only =
         item->is_alias && access_through(checker, loop->loop.head).kind == ACCESS_READ_ONLY;
     Expr *let = new_expr(checker, EXPR_LET, pattern->span, checker->types->unit);
     Expr *value = use_binding(checker, item, pattern->span);
+    if (!item->is_borrowed) value = wrap_expr(checker, EXPR_MOVE, value, type);
     if (written && !unify(checker, type, written))
         value = settle(checker, value, expect_type(written, E_TYP_9001));
     if (checker->language == CURSIVE_0) value->type = concrete(checker, value->type);

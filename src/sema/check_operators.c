@@ -36,6 +36,10 @@ static Expr *report_operator(Checker *checker, TokenKind token, const Expr *oper
                                token_spelling(token), show(checker, type));
     if (type->kind == TYPE_BOOL && (token == TOKEN_AMPERSAND || token == TOKEN_BAR))
         diag_help(error, "write `%s%s`", token_spelling(token), token_spelling(token));
+    else if (is_ordering(token) && operand->kind == EXPR_BINARY && is_ordering(operand->token))
+        diag_help(error, "comparisons do not chain: write `a < b && b < c`");
+    else if (token == TOKEN_PLUS && type_is_text(checker->program, type))
+        diag_help(error, "joining text needs a heap: see `string::from` and `string::append`");
     else if (is_equality(token) && type_is_plain_enum(type))
         diag_needs_cursive_1(error, "comparing enums");
     else if (type->kind == TYPE_UNION)

@@ -18,7 +18,7 @@ static Pattern *new_pattern(Checker *checker, PatternKind kind, Span span, const
                             uint32_t count) {
     Pattern *pattern = NEW(checker->arena, Pattern);
     *pattern = (Pattern){kind, .count = count, .span = span, .type = type};
-    if (count) pattern->parts = NEW_ARRAY(checker->arena, Pattern *, count);
+    pattern->parts = NEW_ARRAY(checker->arena, Pattern *, count);
     VEC_PUSH(checker->arena, checker->patterns, pattern);
     return pattern;
 }
@@ -39,6 +39,11 @@ static Pattern *variant_pattern(Checker *checker, const Type *sum, uint32_t vari
     pattern->variant = variant;
     set_part(pattern, 0, payload);
     return pattern;
+}
+
+// Only an initialiser's own pattern is checked with no block around it.
+static bool binds_statics(const Checker *checker) {
+    return checker->decl && checker->decl->kind == DECL_INITIALISER && checker->depth == 1;
 }
 
 static void describe_binding(const Matcher *matcher, Binding *binding) {
@@ -82,6 +87,7 @@ static void bind(Matcher *matcher, Pattern *pattern, const Node *name, const Typ
     if (name->symbol == WORD_UNDERSCORE) return;
     VEC_EACH(earlier, matcher->bound) {
         if ((*earlier)->name != name->symbol) continue;
+        if (binds_statics(checker)) return; // The module has already refused the second.
         diag_also(report(checker, E_SEM_2713, name->span, "`%s` is bound twice in this pattern",
                          text_for(checker, name->symbol)),
                   (*earlier)->span, "first bound here");
@@ -124,14 +130,15 @@ static Pattern *abandon(Matcher *matcher, const Node *node) {
 static Pattern *refuse(Matcher *matcher, const Node *node, const Type *type, const char *what) {
     if (!is_broken(type))
         report(matcher->checker, E_TYP_9006, node->span,
-               "this pattern matches %s, but the value is a `%s`", what,
+               "this pattern matches %s, but the value has the type `%s`", what,
                show(matcher->checker, type));
     return abandon(matcher, node);
 }
 
 static Pattern *refuse_type(Matcher *matcher, const Node *node, const Type *type, const Type *own) {
     Checker *checker = matcher->checker;
-    return refuse(matcher, node, type, arena_format(checker->arena, "a `%s`", show(checker, own)));
+    return refuse(matcher, node, type,
+                  arena_format(checker->arena, "the type `%s`", show(checker, own)));
 }
 
 // Lets a pattern for a member of a union, or for a state of a modal, stand for the whole.
@@ -143,7 +150,8 @@ static Pattern *lift(Matcher *matcher, const Node *node, const Type *type, Patte
     bool has_members = type->kind == TYPE_UNION || type->kind == TYPE_MODAL;
     uint32_t variant = has_members ? type_find_part(type, own) : type->count;
     if (variant < type->count) return variant_pattern(checker, type, variant, pattern);
-    report(checker, E_TYP_9006, node->span, "this pattern matches a `%s`, but the value is a `%s`",
+    report(checker, E_TYP_9006, node->span,
+           "this pattern matches the type `%s`, but the value has the type `%s`",
            show(checker, own), show(checker, type));
     pattern->type = checker->types->error;
     return pattern;
@@ -409,6 +417,11 @@ static Pattern *check_within(Matcher *matcher, const Node *node, const Type *typ
     if (node->kind == NODE_PATH) return check_path(matcher, node, type);
     if (node->kind != NODE_NAME || (matcher->subject.can_fail && constant_named(checker, node)))
         return check_equal(matcher, node, type);
+    if (matcher->subject.can_fail && type->kind == TYPE_ENUM &&
+        table_get(&type->decl->parts_by_name, node->symbol))
+        diag_suggest(report(checker, W_SEM_9003, node->span, "this is a new name, not the variant"),
+                     arena_format(checker->arena, "%s::%s", decl_name(checker->program, type->decl),
+                                  text_for(checker, node->symbol)));
     Pattern *pattern = any_pattern(checker, node->span, type);
     bind(matcher, pattern, node, type, PLAIN);
     return pattern;
@@ -425,12 +438,9 @@ Pattern *check_pattern(Checker *checker, const Node *node, const Type *type, Sub
     Matcher matcher = {checker, .subject = subject};
     Pattern *pattern = check_within(&matcher, node, type);
     bool shadows = subject.flags & FLAG_SHADOW, hides = false;
-    // Only the initialiser's own pattern is checked with no block around it.
-    bool binds_statics =
-        checker->decl && checker->decl->kind == DECL_INITIALISER && checker->depth == 1;
     VEC_EACH(item, matcher.bound) {
         Binding *binding = *item;
-        if (binds_statics)
+        if (binds_statics(checker))
             binding->static_decl = find_named(&checker->decl->parts, binding->name);
         else
             hides |= declare(checker, binding, shadows);

@@ -2,6 +2,8 @@
 // (Cursive 0 §5.2.5, §5.2.6 and §5.2.12). What may be done to a place is check_access.c's job.
 #include "sema/checker.h"
 
+#include <string.h>
+
 static bool is_valid_pointer(const Type *type) {
     return type->kind == TYPE_POINTER && type->state == POINTER_VALID;
 }
@@ -22,7 +24,10 @@ static Expr *field_expr(Checker *checker, Expr *base, Span last, const Type *typ
 static Expr *check_tuple_index(Checker *checker, Expr *base, const Node *index) {
     const Type *type = base->type;
     Uint128 value = tree_of(checker)->literals.items[index->literal.index].integer;
-    if (type->kind != TYPE_TUPLE)
+    const char *digits = quote(checker, index->span);
+    if (index->literal.suffix != SUFFIX_TOO_LARGE && digits[strspn(digits, "0123456789_")])
+        report(checker, E_TYP_1802, index->span, "a tuple's index is a plain decimal number");
+    else if (type->kind != TYPE_TUPLE)
         report(checker, E_SEM_2524, index->span, "`%s` is not a tuple", show(checker, type));
     else if (value >= type->count || index->literal.suffix == SUFFIX_TOO_LARGE)
         report(checker, E_TYP_1801, index->span, "`%s` has no element %s", show(checker, type),
@@ -32,7 +37,8 @@ static Expr *check_tuple_index(Checker *checker, Expr *base, const Node *index) 
     return error_expr(checker, index->span);
 }
 
-static void report_no_fields(Checker *checker, const Type *type, const Node *name) {
+static void report_no_fields(Checker *checker, const Expr *base, const Node *name) {
+    const Type *type = shallow(checker, base->type);
     const char *shown = show(checker, type), *field = text_for(checker, name->symbol);
     if (type->kind == TYPE_UNION || type->kind == TYPE_MODAL) {
         bool is_union = type->kind == TYPE_UNION;
@@ -51,7 +57,7 @@ static void report_no_fields(Checker *checker, const Type *type, const Node *nam
         else if (type->kind == TYPE_POINTER)
             diag_help(error, "it may be null: `match` it against `p: %s@Valid` first", shown);
         else if (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)
-            diag_help(error, "its length is `items~>length()`");
+            diag_help(error, "its length is `%s~>length()`", quote(checker, base->span));
     }
 }
 
@@ -65,7 +71,7 @@ Expr *check_field(Checker *checker, Expr *base, const Node *name) {
         field = find_field(checker, type->decl, name,
                            type->decl->kind == DECL_STATE ? E_TYP_2052 : E_TYP_1904);
     else
-        report_no_fields(checker, type, name);
+        report_no_fields(checker, base, name);
     if (!field) return error_expr(checker, name->span);
     const Type *field_type = field->type;
     if (type->kind == TYPE_PARAMETER)

@@ -178,7 +178,9 @@ Expr *check_variant(Checker *checker, const Decl *variant, Span span, const Node
     uint32_t count = arguments ? tree_count(tree_of(checker), *arguments) : 0;
     if (form != (arguments ? FLAG_TUPLE_PAYLOAD : 0)) {
         report_payload_form(checker, variant, span);
-    } else if (count != variant->parts.count) {
+        return error_expr(checker, span);
+    }
+    if (count != variant->parts.count) {
         report(checker, E_SEM_2532, span, "`%s` holds %u value%s, not %u",
                show(checker, variant->type), variant->parts.count,
                variant->parts.count == 1 ? "" : "s", count);

@@ -91,13 +91,15 @@ static Expr *check_assigned_place(Checker *checker, const Node *node) {
                "only a variable, a field, an element or `*pointer` can be assigned");
         return error_expr(checker, node->span);
     }
+    if (place->type->flags & HOLDS_REGION) {
+        report(checker, E_MEM_3020, node->span, "a `Region` stays in the scope that made it");
+        return error_expr(checker, node->span);
+    }
     require_assignable(checker, place);
     if (place->kind == EXPR_SUBSLICE && !type_is_bitcopy(place->type->element, checker->language))
         report(checker, E_UNS_0107, node->span,
                "`%s` is not `Bitcopy`, so a range of them cannot be copied",
                show(checker, place->type->element));
-    if (place->type->flags & HOLDS_REGION)
-        report(checker, E_MEM_3020, node->span, "a `Region` stays in the scope that made it");
     return place;
 }
 

@@ -119,13 +119,17 @@ const char *show(Checker *checker, const Type *type);
 bool is_integer(const Checker *checker, const Type *type);
 bool is_number(const Checker *checker, const Type *type);
 bool unify(Checker *checker, const Type *a, const Type *b);
+// Whether the shapes agree once numbers and the states of pointers are set aside.
+bool could_fit(const Checker *checker, const Type *from, const Type *to);
 // Whether `from` converts to `to`, solving variables to make it so.
 bool fits(Checker *checker, const Type *from, const Type *to);
 Expr *coerce(Checker *checker, Expr *value, Expect expect);
 Expr *settle(Checker *checker, Expr *expr, Expect expect);
-Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect);
 // Converts branches to one type, and returns it.
 const Type *join(Checker *checker, Expr ***branches, uint32_t count, Code code);
+
+// mismatches.c
+Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect);
 
 // check_places.c
 Expr *check_member(Checker *checker, const Node *node);
@@ -174,6 +178,7 @@ Expr *integer_expr(Checker *checker, Span span, const Type *type, Uint128 value)
 Expr *text_expr(Checker *checker, Span span, const char *text);
 Expr *unit_expr(Checker *checker, Span span);
 void finish_integer(Checker *checker, const Expr *expr);
+void finish_float(Checker *checker, const Expr *expr);
 
 // check_records.c
 Expr *check_record_literal(Checker *checker, const Node *node);

@@ -91,8 +91,7 @@ bool unify(Checker *checker, const Type *a, const Type *b) {
     return match_types(checker, a, b, true);
 }
 
-// Whether the shapes agree once numbers and the states of pointers are set aside.
-static bool could_fit(const Checker *checker, const Type *from, const Type *to) {
+bool could_fit(const Checker *checker, const Type *from, const Type *to) {
     if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
         return match_types(checker, from->element, to->element, false);
     return match_types(checker, from, to, false);
@@ -130,54 +129,6 @@ bool fits(Checker *checker, const Type *from, const Type *to) {
     for (uint32_t i = 0; i < from->count; i++)
         if (!fits(checker, from->parts[i], to->parts[i])) return false;
     return true;
-}
-
-static bool is_state_of(const Type *state, const Type *modal) {
-    return modal->kind == TYPE_MODAL && state->kind == TYPE_RECORD &&
-           state->decl->parent == modal->decl;
-}
-
-static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *expr,
-                               const Type *to) {
-    const Type *from = shallow(checker, expr->type);
-    const Expr *last = expr->kind == EXPR_BLOCK && !expr->block.tail && expr->block.count
-                           ? expr->block.statements[expr->block.count - 1]
-                           : NULL;
-    if (last && last->kind == EXPR_DISCARD && could_fit(checker, last->operand->type, to))
-        diag_also(diag_help(error, "remove the `;` to make this the block's value"), last->span,
-                  "this value is dropped");
-    else if (expr->kind == EXPR_INTEGER && kind_of(checker, to) == TYPE_FLOAT)
-        diag_help(error, "write it as a float: `%s.0`", quote(checker, expr->span));
-    else if (is_number(checker, from) && is_number(checker, to))
-        diag_help(error, "numbers never convert by themselves: write `as %s`", show(checker, to));
-    else if (from->kind == TYPE_UNION && type_find_part(from, to) < from->count)
-        diag_help(error, "deal with its other members first, by `match` or `?`");
-    else if (from->kind == TYPE_POINTER && from->element == to)
-        diag_help(error, "write `*` to reach the value, or pass the place itself with no `&`");
-    else if (to == checker->program->core.string_view && from->decl &&
-             from->decl->parent == checker->program->core.string)
-        diag_help(error, "take a view of it with `string::as_view(text)`");
-    else if (to->kind == TYPE_DYNAMIC && type_implements(from, to->decl))
-        diag_help(error, "write `as %s`", show(checker, to));
-    else if (expr->kind == EXPR_IF && !expr->branch.otherwise)
-        diag_help(error, "an `if` with no `else` has no value");
-}
-
-Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
-    const Type *to = shallow(checker, expect.type);
-    if (is_state_of(expr->type, to))
-        return diag_help(report(checker, E_TYP_2070, expr->span,
-                                "`%s` does not become `%s` by itself", show(checker, expr->type),
-                                show(checker, to)),
-                         "write `widen` before it");
-    // A block that has no value is at fault where it ends.
-    Span span = expr->span;
-    if (expr->kind == EXPR_BLOCK && !expr->block.tail) span.start = span.end - 1;
-    Diagnostic *error = report(checker, expect.code, span, "expected `%s`, found `%s`",
-                               show(checker, to), show(checker, expr->type));
-    diag_also(error, expect.reason, "because of this");
-    advise_on_mismatch(checker, error, expr, to);
-    return error;
 }
 
 Expr *coerce(Checker *checker, Expr *value, Expect expect) {

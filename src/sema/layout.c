@@ -110,6 +110,26 @@ static void apply_declaration(const Program *program, Type *type) {
     if (owner == program->core.region) type->flags |= HOLDS_REGION;
 }
 
+// The first named type on a cycle that starts at `type`, all of whose members are under way.
+static const Decl *named_on_cycle(const Type *type) {
+    while (!type->decl) {
+        const Type *inner = type->element;
+        for (uint32_t i = 0; i < type->count; i++)
+            if (type->parts[i]->progress == UNDER_WAY) inner = type->parts[i];
+        type = inner;
+    }
+    bool is_payload = type->decl->kind == DECL_VARIANT || type->decl->kind == DECL_STATE;
+    return is_payload ? type->decl->parent : type->decl;
+}
+
+static void report_cycle(Program *program, const Type *type) {
+    const Decl *decl = named_on_cycle(type);
+    diag_help(diag_report(program->diagnostics, E_TYP_9005, decl->span,
+                          "`%s` contains itself, so it would have no finite size",
+                          decl_name(program, decl)),
+              "hold it through a pointer, such as `Ptr<%s>`", decl_name(program, decl));
+}
+
 static void collect_parts(Program *program, Type *type) {
     const DeclList *decls = &type->decl->parts;
     const Type **parts = NEW_ARRAY(&program->types.arena, const Type *, decls->count);
@@ -118,6 +138,9 @@ static void collect_parts(Program *program, Type *type) {
                               : type->decl->parent);
     for (uint32_t i = 0; i < decls->count; i++) {
         if (type->kind == TYPE_RECORD) resolve_decl(program, decls->items[i]);
+        // The field's own type asks for this layout, by `size_of`.
+        if (type->kind == TYPE_RECORD && decls->items[i]->progress == UNDER_WAY)
+            report_cycle(program, type);
         parts[i] = decls->items[i]->type;
     }
     type->parts = parts;
@@ -168,26 +191,6 @@ static void lay_out(Program *program, Type *type) {
     case TYPE_MODAL: lay_out_named(program, type); break;
     case TYPE_PARAMETER: lay_out_parameter(program, type); break;
     }
-}
-
-// The first named type on a cycle that starts at `type`, all of whose members are under way.
-static const Decl *named_on_cycle(const Type *type) {
-    while (!type->decl) {
-        const Type *inner = type->element;
-        for (uint32_t i = 0; i < type->count; i++)
-            if (type->parts[i]->progress == UNDER_WAY) inner = type->parts[i];
-        type = inner;
-    }
-    bool is_payload = type->decl->kind == DECL_VARIANT || type->decl->kind == DECL_STATE;
-    return is_payload ? type->decl->parent : type->decl;
-}
-
-static void report_cycle(Program *program, const Type *type) {
-    const Decl *decl = named_on_cycle(type);
-    diag_help(diag_report(program->diagnostics, E_TYP_9005, decl->span,
-                          "`%s` contains itself, so it would have no finite size",
-                          decl_name(program, decl)),
-              "hold it through a pointer, such as `Ptr<%s>`", decl_name(program, decl));
 }
 
 void type_lay_out(Program *program, const Type *type) {

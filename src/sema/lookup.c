@@ -94,25 +94,21 @@ const char *suggest_among(const Site *site, Symbol name, const DeclList *candida
 }
 
 static bool advise_on_foreign_name(Diagnostic *error, const char *name) {
-    static const char *const SPELLINGS[][2] = {{"int", "i32"},
-                                               {"long", "i64"},
-                                               {"uint", "u32"},
-                                               {"float", "f32"},
-                                               {"double", "f64"},
-                                               {"size_t", "usize"},
-                                               {"byte", "u8"},
-                                               {"void", "()"},
-                                               {"boolean", "bool"},
-                                               {"str", "string@View"},
-                                               {"String", "string@Managed"},
-                                               {"this", "self"},
-                                               {"nullptr", "Ptr::null()"},
-                                               {"NULL", "Ptr::null()"},
-                                               {"nil", "Ptr::null()"},
-                                               {"True", "true"},
-                                               {"False", "false"}};
+    // clang-format off
+    static const char *const SPELLINGS[][2] = {
+        {"int", "i32"}, {"long", "i64"}, {"uint", "u32"}, {"float", "f32"}, {"double", "f64"},
+        {"int8_t", "i8"}, {"int16_t", "i16"}, {"int32_t", "i32"}, {"int64_t", "i64"},
+        {"uint8_t", "u8"}, {"uint16_t", "u16"}, {"uint32_t", "u32"}, {"uint64_t", "u64"},
+        {"size_t", "usize"}, {"ssize_t", "isize"}, {"byte", "u8"}, {"void", "()"},
+        {"boolean", "bool"}, {"str", "string@View"}, {"String", "string@Managed"},
+        {"this", "self"}, {"nullptr", "Ptr::null()"}, {"NULL", "Ptr::null()"},
+        {"nil", "Ptr::null()"}, {"True", "true"}, {"False", "false"}};
+    // clang-format on
     for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++)
         if (strcmp(name, SPELLINGS[i][0]) == 0) return diag_suggest(error, SPELLINGS[i][1]);
+    if (strcmp(name, "sizeof") == 0) return diag_help(error, "write `size_of::<Type>()`");
+    if (strcmp(name, "self") == 0)
+        return diag_help(error, "a method's first parameter is its receiver: `~` or `~!`");
     if (strncmp(name, "print", strlen("print")) != 0) return false;
     return diag_help(error, "output needs a capability: `ctx.fs~>write_stdout(text)`");
 }
@@ -128,18 +124,46 @@ static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol n
     return false;
 }
 
+static bool advise_on_variant(const Site *site, Diagnostic *error, Symbol name) {
+    VEC_EACH(item, site->file->module->parts) {
+        if ((*item)->kind == DECL_ENUM && table_get(&(*item)->parts_by_name, name))
+            return diag_suggest(error, arena_format(site->scratch, "%s::%s",
+                                                    decl_name(site->program, *item),
+                                                    site_text(site, name)));
+    }
+    return false;
+}
+
+// Cursive 0 §1.1.1.
+static bool is_unsupported_capability(const char *name) {
+    static const char *const NAMES[] = {"Network", "Reactor", "GPUFactory", "CPUFactory",
+                                        "AsyncRuntime"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (strcmp(name, NAMES[i]) == 0) return true;
+    return false;
+}
+
 Diagnostic *report_unknown_name(const Site *site, const Node *name, Want want, Speller speller) {
     static const char *const NOUNS[] = {"value", "type", "class"};
     // An import that failed has had its own error.
     if (table_get(&site->file->module->parts_by_name, name->symbol)) return NULL;
     speller.word = site_text(site, name->symbol);
+    if (want != WANT_VALUE && is_unsupported_capability(speller.word))
+        return diag_report(site->diagnostics, E_UNS_0101, name->span,
+                           "the capability `%s` is not supported", speller.word);
+    if (word_is_primitive(name->symbol) && want == WANT_VALUE)
+        return diag_help(diag_report(site->diagnostics, E_MOD_1301, name->span,
+                                     "expected a value, found the type `%s`", speller.word),
+                         "a conversion is `value as %s`", speller.word);
     Diagnostic *error =
         diag_report(site->diagnostics, want == WANT_CLASS ? E_TYP_2509 : E_MOD_1301, name->span,
                     "no %s named `%s` is in scope", NOUNS[want], speller.word);
     // Spelling takes time in proportion to the module, so it stops once errors are many.
     enum { MOST_SUGGESTIONS = 100 };
     if (site->diagnostics->error_count > MOST_SUGGESTIONS) return error;
-    if (advise_on_other_module(site, error, name->symbol)) return error;
+    if (advise_on_other_module(site, error, name->symbol) ||
+        (want == WANT_VALUE && advise_on_variant(site, error, name->symbol)))
+        return error;
     offer_items(site, &speller, site->file->module, want);
     offer_items(site, &speller, site->program->core_module, want);
     for (Symbol word = WORD_I8; want == WANT_TYPE && word <= WORD_CHAR; word++)
@@ -156,6 +180,11 @@ static void report_unknown_prefix(const Site *site, const Node *name) {
     const Decl *entry = table_get(&site->file->module->parts_by_name, name->symbol);
     if (entry && entry->kind == DECL_IMPORT && !entry->import.target) return;
     Speller speller = {.word = site_text(site, name->symbol)};
+    if (word_is_primitive(name->symbol)) {
+        diag_report(site->diagnostics, E_MOD_1304, name->span,
+                    "`%s` has no constants or procedures of its own", speller.word);
+        return;
+    }
     VEC_EACH(module, site->program->modules) {
         if (!(*module)->module.package->is_standard)
             speller_offer(&speller, decl_name(site->program, *module));

@@ -68,7 +68,7 @@ void resolve_decl(Program *program, const Decl *decl);
 bool resolve_deeper(Program *program, Span span);
 
 // signatures.c
-void resolve_signature(const Site *site, Decl *procedure);
+void resolve_signature(const Site *site, Decl *decl);
 void find_main(Program *program);
 
 // classes.c

@@ -114,7 +114,12 @@ typedef enum __attribute__((packed)) {
     EXPR_JUMP,             // jump
 } ExprKind;
 
-typedef enum __attribute__((packed)) { LOOP_PLAIN, LOOP_RANGE, LOOP_ELEMENTS } LoopKind;
+typedef enum __attribute__((packed)) {
+    LOOP_PLAIN,
+    LOOP_RANGE,
+    LOOP_ELEMENTS,
+    LOOP_TAKING, // The elements of an array that the loop owns, each moved out in its turn.
+} LoopKind;
 
 struct Expr {
     ExprKind kind;

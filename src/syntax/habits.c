@@ -29,6 +29,7 @@ static const Habit STATEMENT_HABITS[] = {
     {"for", "loop", "write `loop item in items { }` or `loop i in 0..n { }`"},
     {"foreach", "loop", "write `loop item in items { }`"},
     {"while", "loop", "write `loop condition { }`"},
+    {"do", NULL, "write `loop { }`, and end it with `if !condition { break }`"},
     {"switch", "match", "write `match value { pattern => result }`"},
     {"elif", "else if", "write `else if`"},
     {"int", NULL, "write `let name: i32 = value`, or `var`"},
@@ -114,7 +115,7 @@ bool habits_refuse_statement(Parser *parser) {
         return (after == TOKEN_LET || after == TOKEN_VAR) && refuse_attribute(parser);
     }
     if (parser_at(parser, TOKEN_HASH)) {
-        parser_unsupported(parser, E_UNS_0101, "keys are");
+        diag_help(parser_unsupported(parser, E_UNS_0101, "keys are"), "a comment starts with `//`");
         return true;
     }
     if (!parser_at(parser, TOKEN_IDENTIFIER)) return false;
@@ -124,6 +125,8 @@ bool habits_refuse_statement(Parser *parser) {
         has_head = (after->kind == TOKEN_OPEN_BRACE && !after->starts_line) ||
                    parser_is_word(parser, after, "in");
     }
+    if (next->kind == TOKEN_OPEN_BRACE)
+        has_head = parser_is_word(parser, skip_brackets(next), "while");
     return has_head && refuse_habit(parser, STATEMENT_HABITS, COUNT_OF(STATEMENT_HABITS));
 }
 
@@ -144,47 +147,4 @@ bool habits_refuse_operand(Parser *parser) {
                        parser_ahead(parser, 3)->kind != TOKEN_COLON;
     bool takes_name = next->kind == TOKEN_IDENTIFIER && !next->starts_line;
     return (opens_block || takes_name) && refuse_unsupported_word(parser);
-}
-
-static void advise_on_word(const Parser *parser, Diagnostic *error, const Token *word) {
-    static const char *const KEYWORDS[] = {
-#define X(name, spelling) spelling,
-        RESERVED_WORDS(X)
-#undef X
-    };
-    if (parser_is_word(parser, word, "and")) diag_help(error, "write `&&`");
-    if (parser_is_word(parser, word, "or")) diag_help(error, "write `||`");
-    if (parser_is_word(parser, word, "not")) diag_help(error, "write `!`");
-    if (parser_is_word(parser, word, "result"))
-        diag_help(error, "a block's last expression is its value, so leave `result` out");
-    if (word->kind != TOKEN_IDENTIFIER || error->help) return;
-    Speller speller = {.word = symbol_text(parser->context->symbols, word->value)};
-    for (size_t i = 0; i < COUNT_OF(KEYWORDS); i++) speller_offer(&speller, KEYWORDS[i]);
-    if (speller.best)
-        diag_edit(diag_help(error, "did you mean `%s`?", speller.best), word->span, speller.best);
-}
-
-void habits_advise(const Parser *parser, Diagnostic *error) {
-    const Token *token = parser->token;
-    if (!error) return;
-    advise_on_word(parser, error, token);
-    if (token->kind == TOKEN_CONST) diag_help(error, "a constant is `let NAME: Type = value`");
-    if (token == parser->tree->tokens.items) return;
-    const Token *before = token - 1;
-    bool adjacent = before->span.end == token->span.start;
-    if (before->starts_line && !token->starts_line) advise_on_word(parser, error, before);
-    if (adjacent && before->kind == TOKEN_PLUS && token->kind == TOKEN_PLUS)
-        diag_help(error, "write `+= 1`");
-    if (adjacent && before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_BANG)
-        diag_help(error, "Cursive has no macros: call a procedure, with no `!`");
-    if (before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_ARROW && adjacent)
-        diag_help(error, "a field is `value.name`, and a method call is `value~>name()`");
-    if (before->kind == TOKEN_AMPERSAND && token->kind == TOKEN_MUT)
-        diag_help(error, "pass the place itself: a `unique` parameter borrows it for writing");
-    if (parser_is_word(parser, before, "self") ||
-        parser_is_word(parser, parser_ahead(parser, 1), "self"))
-        diag_help(error, "the receiver is written `~` to read, `~!` to write, `move ~` to consume");
-    if (before->kind == TOKEN_IDENTIFIER && token->kind == TOKEN_COLON && !error->help)
-        diag_help(error, "in the head of `if`, `match` or `loop`, a record literal needs "
-                         "parentheses; a new binding starts with `let` or `var`");
 }

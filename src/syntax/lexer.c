@@ -182,6 +182,22 @@ static bool scan_punctuation(Lexer *lexer, Token *token) {
     return false;
 }
 
+// Pasted text has many, so only the first on a line is reported.
+static void refuse_stray(Lexer *lexer, uint32_t scalar, size_t length) {
+    const char *last = lexer->last_stray;
+    lexer->last_stray = lexer->at;
+    if (last && !memchr(last, '\n', (size_t)(lexer->at - last))) return;
+    Diagnostic *error = diag_report(
+        lexer->context->diagnostics, E_SRC_0309, lexer_span(lexer, lexer->at, lexer->at + length),
+        "`%.*s` (U+%04X) has no meaning here", (int)length, lexer->at, scalar);
+    if (scalar >= 0x2018 && scalar <= 0x201D) diag_help(error, "write a straight quote");
+    if ((scalar >= 0x2010 && scalar <= 0x2015) || scalar == 0x2212) diag_help(error, "write `-`");
+    if (scalar == 0xA0 || (scalar >= 0x2000 && scalar <= 0x200B) || scalar == 0x3000)
+        diag_help(error, "this is a special kind of space: write an ordinary one");
+    if (scalar >= 0xFF01 && scalar <= 0xFF5E)
+        diag_help(error, "this is a full-width form: write `%c`", (int)(scalar - 0xFF01 + '!'));
+}
+
 static void scan_unusual(Lexer *lexer, Token *token) {
     size_t length;
     uint32_t scalar = lexer_scalar(lexer, lexer->at, &length);
@@ -191,12 +207,7 @@ static void scan_unusual(Lexer *lexer, Token *token) {
     } else if (is_prohibited(scalar)) {
         refuse_control_character(lexer, scalar, length);
     } else {
-        Diagnostic *error =
-            diag_report(lexer->context->diagnostics, E_SRC_0309,
-                        lexer_span(lexer, lexer->at, lexer->at + length),
-                        "`%.*s` (U+%04X) has no meaning here", (int)length, lexer->at, scalar);
-        if (scalar >= 0x2018 && scalar <= 0x201D) diag_help(error, "write a straight quote");
-        if (scalar == 0xA0) diag_help(error, "this is a no-break space: write an ordinary one");
+        refuse_stray(lexer, scalar, length);
         lexer->at += length;
     }
 }
@@ -248,7 +259,7 @@ static void refuse_label(const Lexer *lexer, Span span) {
 
 void lexer_run(const SyntaxContext *context, Tree *tree, Arena *scratch) {
     Text text = tree->source->text;
-    Lexer lexer = {context, tree, scratch, text.bytes, text.bytes + text.length, {0}};
+    Lexer lexer = {context, tree, scratch, text.bytes, .end = text.bytes + text.length};
     Token token;
     do {
         token = (Token){.starts_line = skip_trivia(&lexer)};

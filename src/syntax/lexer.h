@@ -8,7 +8,8 @@ typedef struct {
     Tree *tree;
     Arena *scratch;
     const char *at, *end;
-    VEC(Span) sensitive; // Bidirectional controls and joiners outside literals and comments.
+    const char *last_stray; // The last character that has no meaning.
+    VEC(Span) sensitive;    // Bidirectional controls and joiners outside literals and comments.
 } Lexer;
 
 // Fills the tokens, literals and comments of `tree`. The last token is TOKEN_END.

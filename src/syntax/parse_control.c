@@ -7,13 +7,22 @@ bool parser_starts_control(TokenKind kind) {
 }
 
 // No statement can end inside a head, so line breaks there mean nothing.
-static NodeId parse_head(Parser *parser) {
+static NodeId parse_head(Parser *parser, bool is_match) {
     Surroundings outer = parser->surroundings;
     parser->surroundings = (Surroundings){.in_head = true, .in_list = true};
     parser_nest(parser);
     NodeId head = parse_expression(parser);
     parser->nesting--;
     parser->surroundings = outer;
+    // No block starts with `name:`.
+    if (parser_at(parser, TOKEN_OPEN_BRACE) && parser->token[-1].kind == TOKEN_IDENTIFIER &&
+        !is_match && parser_ahead(parser, 1)->kind == TOKEN_IDENTIFIER &&
+        parser_ahead(parser, 2)->kind == TOKEN_COLON) {
+        diag_help(parser_report(parser, E_SRC_0520, parser->token[-1].span,
+                                "this `{` would start the body, and not a record"),
+                  "in the head of `if`, `match` or `loop`, a record literal needs parentheses");
+        parser->lost = true;
+    }
     return head;
 }
 
@@ -31,7 +40,7 @@ static NodeId parse_if(Parser *parser) {
     uint32_t start = parser_here(parser);
     parser_advance(parser);
     Node node = {NODE_IF, .branch.pattern = parse_let_prefix(parser, "`if let`")};
-    node.branch.condition = parse_head(parser);
+    node.branch.condition = parse_head(parser, false);
     node.branch.then = parse_block(parser);
     if (parser_accept(parser, TOKEN_ELSE)) {
         parser_chain(parser);
@@ -65,7 +74,7 @@ static NodeId parse_match(Parser *parser) {
         parser_gate(parser, E_SRC_0520, span, "`match unique`");
         node.flags = FLAG_UNIQUE;
     }
-    node.match.value = parse_head(parser);
+    node.match.value = parse_head(parser, true);
     if (parser_at(parser, TOKEN_OPEN_BRACE) && parser_ahead(parser, 1)->kind == TOKEN_CLOSE_BRACE)
         parser_report(parser, E_SRC_0520, parser->token->span, "a `match` needs at least one arm");
     node.match.arms = parse_list(parser, TOKEN_OPEN_BRACE, parse_arm);
@@ -121,7 +130,7 @@ static NodeId parse_loop(Parser *parser) {
         parser_advance(parser);
     }
     if (node.loop.pattern || !parser_at(parser, TOKEN_OPEN_BRACE))
-        node.loop.head = parse_head(parser);
+        node.loop.head = parse_head(parser, false);
     node.loop.body = parse_block(parser);
     return parser_add(parser, start, node);
 }

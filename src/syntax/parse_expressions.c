@@ -175,6 +175,11 @@ static NodeId parse_unary(Parser *parser) {
     Span span = parser->token->span;
     TokenKind kind = parser_peek(parser);
     if (!is_prefix_operator(kind)) return parse_postfix(parser, span.start, parse_primary(parser));
+    const Token *before = parser->token - 1;
+    if (kind == TOKEN_MINUS && before->kind == TOKEN_MINUS && before->span.end == span.start)
+        diag_help(diag_report(parser->context->diagnostics, W_SRC_9001,
+                              span_join(before->span, span), "`--` is two minus signs"),
+                  "to count down, write `-= 1`; otherwise put a space between them");
     parser_nest(parser);
     parser_advance(parser);
     NodeId operand = kind == TOKEN_CARET ? parse_expression(parser) : parse_unary(parser);

@@ -194,6 +194,7 @@ static NodeId parse_member(Parser *parser, NodeKind owner) {
 }
 
 static void parse_member_end(Parser *parser, NodeKind owner, const Node *member) {
+    if (parser_restarts_at(parser, parser->token)) return;
     if (owner == NODE_RECORD || owner == NODE_ENUM) {
         parser_more(parser, TOKEN_CLOSE_BRACE);
         return;
@@ -216,14 +217,18 @@ static void parse_member_end(Parser *parser, NodeKind owner, const Node *member)
 
 static NodeList parse_members(Parser *parser, NodeKind owner) {
     uint32_t mark = parser->pending.count;
+    Span opening = parser->token->span;
     Surroundings outer = parser_open(parser, TOKEN_OPEN_BRACE);
-    while (!parser_at(parser, TOKEN_CLOSE_BRACE) && !parser_at(parser, TOKEN_END)) {
+    while (!parser_at(parser, TOKEN_CLOSE_BRACE) && !parser_at(parser, TOKEN_END) &&
+           !parser_restarts_at(parser, parser->token)) {
         Token *first = parser->token;
         NodeId member = parse_member(parser, owner);
         parse_member_end(parser, owner, parser_node(parser, member));
         if (!parser->lost) parser_push(parser, member);
         parser_recover(parser, first, TOKEN_COMMA);
     }
+    if (!parser_at(parser, TOKEN_CLOSE_BRACE))
+        diag_also(parser_fail(parser, "`}`"), opening, "this is still open");
     parser_close(parser, TOKEN_CLOSE_BRACE, outer);
     return parser_finish_list(parser, mark);
 }
@@ -331,6 +336,12 @@ static void recover_item(Parser *parser, Token *first) {
 NodeList parse_items(Parser *parser) {
     while (!parser_at(parser, TOKEN_END)) {
         Token *first = parser->token;
+        // After an error, a stray `}` may have ended a body early: the rest of that is no item.
+        if (parser->is_unbalanced && parser->has_failed && !parser_restarts_at(parser, first)) {
+            parser->error_count++;
+            parser_advance(parser);
+            continue;
+        }
         TokenKind visibility = parse_visibility(parser);
         habits_refuse_item(parser);
         NodeId item = parse_item_after_visibility(parser);
@@ -341,7 +352,9 @@ NodeList parse_items(Parser *parser) {
         parser_node(parser, item)->token = visibility;
         parser_push(parser, item);
         Span span = parser->token->span;
-        if (!parser_accept(parser, TOKEN_SEMICOLON)) continue;
+        if (!parser_accept(parser, TOKEN_SEMICOLON) ||
+            (parser->is_unbalanced && parser->has_failed))
+            continue;
         Diagnostic *error = parser_report(parser, E_SRC_0520, span, "a declaration takes no `;`");
         diag_edit(diag_help(error, "remove it"), span, "");
     }

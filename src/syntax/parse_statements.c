@@ -16,6 +16,15 @@ static void parse_let_else(Parser *parser, Node *node) {
     node->let.otherwise = parse_block(parser);
 }
 
+static void refuse_missing_value(Parser *parser, uint32_t start) {
+    Diagnostic *error = parser->token->starts_line
+                            ? parser_report(parser, E_SRC_0520, (Span){start, parser->previous_end},
+                                            "this binding has no value")
+                            : parser_fail(parser, "`=`");
+    diag_help(error, "every binding starts with a value");
+    parser->lost = true;
+}
+
 NodeId parse_binding(Parser *parser, NodeKind kind) {
     uint32_t start = parser_here(parser);
     Node node = {kind, .flags = parser_accept(parser, TOKEN_SHADOW) ? FLAG_SHADOW : 0};
@@ -38,7 +47,7 @@ NodeId parse_binding(Parser *parser, NodeKind kind) {
     if (parser_accept(parser, TOKEN_COLON_EQUAL))
         node.flags |= FLAG_PINNED;
     else if (!parser_accept(parser, TOKEN_EQUAL))
-        diag_help(parser_fail(parser, "`=`"), "every binding starts with a value");
+        refuse_missing_value(parser, start);
     node.let.value = parse_expression(parser);
     if (kind == NODE_LET && parser_at(parser, TOKEN_ELSE)) parse_let_else(parser, &node);
     return parser_add(parser, start, node);
@@ -164,7 +173,7 @@ static void expect_terminator(Parser *parser) {
         diag_also(error, (Span){gap.start - 1, gap.end}, "add `;` after this");
         diag_edit(diag_needs_cursive_1(error, "ending a statement by a line break"), gap, ";");
     } else {
-        habits_advise(parser, error);
+        parser_advise(parser, error, "`;`");
         parser->lost = true;
     }
 }

@@ -59,7 +59,7 @@ Diagnostic *parser_fail(Parser *parser, const char *what) {
         token->kind == TOKEN_IDENTIFIER || token->kind >= TOKEN_OPEN_PAREN ? "`" : "";
     Diagnostic *error = parser_report(parser, E_SRC_0520, token->span, "expected %s, found %s%s%s",
                                       what, quote, found, quote);
-    habits_advise(parser, error);
+    parser_advise(parser, error, what);
     parser->lost = true;
     return error;
 }
@@ -93,6 +93,11 @@ bool parser_starts_item(TokenKind kind) {
            kind == TOKEN_INTERNAL || kind == TOKEN_PRIVATE || kind == TOKEN_PROTECTED;
 }
 
+bool parser_restarts_at(const Parser *parser, const Token *token) {
+    return parser->is_unbalanced && token->starts_line && parser_starts_item(token->kind) &&
+           sources_locate(parser->context->sources, token->span.start).column == 1;
+}
+
 // Whether a token at the start of a line, outside any brace, begins a new entry.
 static bool begins_entry(const Token *token, uint32_t open_lists) {
     TokenKind kind = token->kind;
@@ -105,10 +110,12 @@ static bool begins_entry(const Token *token, uint32_t open_lists) {
 // Counts brackets from the entry's first token, so that those open at the error are known.
 void parser_recover(Parser *parser, Token *first, TokenKind separator) {
     if (!parser->lost || parser->gave_up) return;
+    parser->has_failed = true;
     uint32_t braces = 0, lists = 0;
     Token *token = first;
     for (; token->kind != TOKEN_END; token++) {
         bool past_error = token >= parser->token && token > first;
+        if (past_error && parser_restarts_at(parser, token)) break;
         if (past_error && !braces) {
             if (token->kind == TOKEN_CLOSE_BRACE) break;
             if (token->starts_line && begins_entry(token, lists)) break;
@@ -122,7 +129,8 @@ void parser_recover(Parser *parser, Token *first, TokenKind separator) {
         if (token->kind == TOKEN_INVALID && token[1].starts_line) lists = 0;
     }
     parser->token = token;
-    parser->lost = token->kind == TOKEN_END;
+    parser->lost =
+        token->kind == TOKEN_END || (separator != TOKEN_END && parser_restarts_at(parser, token));
 }
 
 void parser_nest(Parser *parser) {
@@ -248,7 +256,7 @@ NodeId parse_name(Parser *parser) {
     if (parser_accept(parser, TOKEN_IDENTIFIER))
         return parser_add(parser, start, (Node){NODE_NAME, .symbol = symbol});
     Diagnostic *error = parser_fail(parser, "a name");
-    if (token_is_keyword(parser->token->kind))
+    if (token_is_keyword(parser->token->kind) && parser->token->kind != TOKEN_MUT)
         diag_help(error, "`%s` is a reserved word: choose another name",
                   token_spelling(parser->token->kind));
     if (parser->token->kind == TOKEN_RESULT) diag_needs_cursive_1(error, "`result` as a name");
@@ -279,6 +287,10 @@ Tree *syntax_parse(const SyntaxContext *context, const Source *source) {
     lexer_run(context, tree, &scratch);
     Parser parser = {context, tree, &scratch, tree->tokens.items,
                      .surroundings.lines_matter = true};
+    int64_t braces = 0;
+    VEC_EACH(token, tree->tokens)
+        braces += (token->kind == TOKEN_OPEN_BRACE) - (token->kind == TOKEN_CLOSE_BRACE);
+    parser.is_unbalanced = braces != 0;
     // Index 0 is no node, and the empty list.
     VEC_PUSH(&scratch, tree->nodes, (Node){0});
     VEC_PUSH(&scratch, parser.heights, 0);

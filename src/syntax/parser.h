@@ -22,7 +22,8 @@ typedef struct {
     uint32_t previous_end;
     Surroundings surroundings;
     bool lost, gave_up;
-    uint32_t error_count; // With the lexer's errors that were met.
+    bool is_unbalanced, has_failed; // The file's braces do not pair up; the way was lost before.
+    uint32_t error_count;           // With the lexer's errors that were met.
     uint32_t nesting, chain_length;
     VEC(uint16_t) heights;
     VEC(NodeId) pending; // The items of the lists that are being parsed.
@@ -68,6 +69,8 @@ void parser_past_limit(Parser *parser, Span span, const char *limit, int value);
 // Skips the rest of the entry that began at `first`, up to `separator`, a new line or a `}`.
 void parser_recover(Parser *parser, Token *first, TokenKind separator);
 bool parser_starts_item(TokenKind kind);
+// Where braces do not pair up, a declaration in the first column is trusted more than they are.
+bool parser_restarts_at(const Parser *parser, const Token *token);
 
 // Recursion is counted between these. A chain is recursion that the user does not see as nesting.
 void parser_nest(Parser *parser);
@@ -118,5 +121,5 @@ NodeId parse_binding_pattern(Parser *parser);
 bool habits_refuse_item(Parser *parser);
 bool habits_refuse_statement(Parser *parser);
 bool habits_refuse_operand(Parser *parser);
-// Adds advice to an error at the current token.
-void habits_advise(const Parser *parser, Diagnostic *error);
+// Adds advice to an error at the current token, where `what` was expected.
+void parser_advise(const Parser *parser, Diagnostic *error, const char *what);

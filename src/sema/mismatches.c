@@ -1,0 +1,61 @@
+// The error for a value of the wrong type, with a guess at the fix.
+#include "sema/checker.h"
+
+static bool is_state_of(const Type *state, const Type *modal) {
+    return modal->kind == TYPE_MODAL && state->kind == TYPE_RECORD &&
+           state->decl->parent == modal->decl;
+}
+
+static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *expr,
+                               const Type *to) {
+    const Type *from = shallow(checker, expr->type);
+    const Expr *last = expr->kind == EXPR_BLOCK && !expr->block.tail && expr->block.count
+                           ? expr->block.statements[expr->block.count - 1]
+                           : NULL;
+    if (last && last->kind == EXPR_DISCARD && could_fit(checker, last->operand->type, to))
+        diag_also(diag_help(error, "remove the `;` to make this the block's value"), last->span,
+                  "this value is dropped");
+    else if (expr->kind == EXPR_INTEGER && is_number(checker, to) && !is_integer(checker, to))
+        diag_help(error, "write it as a float: `%s.0`", quote(checker, expr->span));
+    else if (is_number(checker, from) && is_number(checker, to))
+        diag_help(error, "numbers never convert by themselves: write `as %s`", show(checker, to));
+    else if (from->kind == TYPE_UNION && type_find_part(from, to) < from->count)
+        diag_help(error, "deal with its other members first, by `match` or `?`");
+    else if (from->kind == TYPE_POINTER && could_fit(checker, from->element, to))
+        diag_help(error, "write `*` to reach the value, or pass the place itself with no `&`");
+    else if (to == checker->program->core.string_view && from->decl &&
+             from->decl->parent == checker->program->core.string)
+        diag_help(error, "take a view of it with `string::as_view(text)`");
+    else if (to->kind == TYPE_DYNAMIC && type_implements(from, to->decl))
+        diag_help(error, "write `as %s`", show(checker, to));
+    else if (from == checker->program->core.string_view && type_is_text(checker->program, to))
+        diag_help(error, "copy it to a heap with `string::from(text, heap)`");
+    else if (to->kind == TYPE_BOOL && is_number(checker, from))
+        diag_help(error, "compare it: `%s != 0`", quote(checker, expr->span));
+    else if (from->kind == TYPE_FUNCTION && to->kind != TYPE_FUNCTION)
+        diag_help(error, "to call it, write `%s(...)`", quote(checker, expr->span));
+    else if (expr->kind == EXPR_LOOP && type_is_unit(from))
+        diag_help(error, "this loop can end with no value: give one after it");
+    else if (expr->kind == EXPR_IF && !expr->branch.otherwise)
+        diag_help(error, "an `if` with no `else` has no value");
+}
+
+Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
+    const Type *to = shallow(checker, expect.type);
+    if (is_state_of(expr->type, to))
+        return diag_help(report(checker, E_TYP_2070, expr->span,
+                                "`%s` does not become `%s` by itself", show(checker, expr->type),
+                                show(checker, to)),
+                         "write `widen` before it");
+    // A block that has no value is at fault where it ends.
+    Span span = expr->span;
+    if (expr->kind == EXPR_BLOCK && !expr->block.tail) span.start = span.end - 1;
+    Diagnostic *error = report(checker, expect.code, span, "expected `%s`, found `%s`",
+                               show(checker, to), show(checker, expr->type));
+    diag_also(error, expect.reason, "this asks for `%s`", show(checker, to));
+    if (expect.code == E_SEM_3161 && !expect.reason.start)
+        diag_help(error, "give the procedure a result: `-> %s`", show(checker, expr->type));
+    else
+        advise_on_mismatch(checker, error, expr, to);
+    return error;
+}
