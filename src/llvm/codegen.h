@@ -98,6 +98,8 @@ LLVMValueRef text_constant(Generator *generator, Text text);
 LLVMValueRef pair_constant(Generator *generator, Text text);
 // "file:line:column", as a C string.
 LLVMValueRef location_constant(Generator *generator, Span span);
+// Writable memory with no name, which lasts as long as the program.
+LLVMValueRef lasting_storage(Generator *generator, const Type *type);
 LLVMValueRef static_global(Generator *generator, const Decl *decl);
 void define_static(Generator *generator, const Decl *decl);
 LLVMValueRef class_table(Generator *generator, const Type *self, const Decl *class);

@@ -58,6 +58,13 @@ static LLVMValueRef initial_value(Generator *generator, const Decl *decl) {
                                 : pair_value(generator, value.text);
 }
 
+LLVMValueRef lasting_storage(Generator *generator, const Type *type) {
+    LLVMTypeRef bytes = LLVMArrayType2(generator->byte, type->layout.size);
+    LLVMValueRef global = private_constant(generator, LLVMConstNull(bytes), type->layout.align);
+    LLVMSetGlobalConstant(global, false);
+    return global;
+}
+
 static LLVMValueRef add_static(Generator *generator, const Decl *decl, LLVMTypeRef type) {
     const char *name = arena_format(generator->arena, "%s.static",
                                     decl_path(generator->program, generator->arena, decl));

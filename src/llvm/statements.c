@@ -200,7 +200,8 @@ static void find_registers(Function *function) {
     }
     for (uint32_t i = body->parameter_count + 1; i < body->locals.count; i++) {
         const Local *local = &body->locals.items[i];
-        function->in_register[i] = !local->name && demands[local->place] < 2 &&
+        function->in_register[i] = !local->name && !local->is_lasting &&
+                                   demands[local->place] < 2 &&
                                    type_is_scalar(mir_type(body, local->place));
     }
 }
@@ -237,6 +238,8 @@ static void place_locals(Function *function) {
             function->locals[i] = LLVMGetParam(function->value, word++);
         else if (i > 0 && i <= body->parameter_count)
             function->locals[i] = receive(function, type, &word);
+        else if (body->locals.items[i].is_lasting)
+            function->locals[i] = lasting_storage(function->generator, type);
         else if (!function->in_register[i])
             function->locals[i] = new_local(function, type);
     }

@@ -41,6 +41,7 @@ typedef struct LoopTarget {
 typedef struct {
     Scope *statement; // Those with nothing to drop last to the end of the statement.
     Scope *extension; // If the statement binds a reference, the scope of that binding.
+    bool is_lasting;  // That binding is a static.
 } Lifetimes;
 
 typedef struct {

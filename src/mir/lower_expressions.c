@@ -36,9 +36,12 @@ void lower_owned(Builder *builder, const Expr *expr, PlaceId local, Scope *scope
 
 static PlaceId lower_to_temporary(Builder *builder, const Expr *expr, bool is_borrowed) {
     PlaceId temporary = new_temporary(builder, expr->type);
-    builder->body->locals.items[mir_place(builder->body, temporary)->index].span = expr->span;
+    Local *local = &builder->body->locals.items[mir_place(builder->body, temporary)->index];
     Lifetimes lifetimes = builder->lifetimes;
-    if (is_borrowed || !type_is_small(builder->program, expr->type))
+    local->span = expr->span;
+    local->is_lasting = is_borrowed && lifetimes.extension && lifetimes.is_lasting &&
+                        !(expr->type->flags & NEEDS_DROP);
+    if (!local->is_lasting && (is_borrowed || !type_is_small(builder->program, expr->type)))
         begin_storage(
             builder, is_borrowed && lifetimes.extension ? lifetimes.extension : lifetimes.statement,
             temporary);

@@ -164,8 +164,12 @@ static void collect_bindings(Arena *arena, const Pattern *pattern, BindingList *
 
 static PlaceId declare_as(Builder *builder, const Binding *binding, bool is_alias,
                           uint32_t scope_end) {
-    Local local = {0,         binding->name, binding->span,
-                   scope_end, is_alias,      binding->is_writable || binding->permission == UNIQUE};
+    Local local = {0,
+                   binding->name,
+                   binding->span,
+                   scope_end,
+                   is_alias,
+                   .is_writable = binding->is_writable || binding->permission == UNIQUE};
     Permission permission = local.is_writable ? UNIQUE : PLAIN;
     const Type *type =
         is_alias ? type_pointer(builder->program, binding->type, POINTER_VALID, permission)
@@ -296,6 +300,8 @@ void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
     bool is_name = pattern->kind == PATTERN_ANY && pattern->binding && !pattern->binding->is_alias;
     bool may_borrow = (value->type->flags & HOLDS_REFERENCE) || (!is_name && expr_is_place(value));
     builder->lifetimes.extension = may_borrow ? scope : NULL;
+    // Of all the `let`s in an initialiser, only its own starts where it does.
+    builder->lifetimes.is_lasting = expr->span.start == builder->body->decl->node->span.start;
     if (is_name) {
         lower_named_value(builder, pattern->binding, value, scope);
         return;

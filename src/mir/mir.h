@@ -42,6 +42,7 @@ typedef struct {
     uint32_t scope_end; // The offset at which its name goes out of scope.
     bool is_alias;      // The name stands for what this pointer points to.
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
+    bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
 } Local;
 
 typedef enum __attribute__((packed)) { VALUE_DATA, VALUE_PROCEDURE, VALUE_DESTRUCTOR } ValueKind;

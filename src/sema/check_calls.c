@@ -49,8 +49,8 @@ static Expr *check_moved_argument(Checker *checker, const Node *node, Expect exp
 
 // The argument stays where it is, so it is never an error that it cannot be copied.
 static Expr *lend(Checker *checker, Expr *value, Expect expect) {
-    bool becomes_slice = value->type->kind == TYPE_ARRAY && expect.type->kind == TYPE_SLICE;
-    if (!expr_is_place(value) || becomes_slice) return settle(checker, value, expect);
+    if (!expr_is_place(value) || becomes_slice(checker, value->type, expect.type))
+        return settle(checker, value, expect);
     Expr *converted = coerce(checker, value, expect);
     if (converted->kind == EXPR_CONVERT && !type_is_bitcopy(value->type, CURSIVE_1))
         converted->kind = EXPR_CONVERT_IN_PLACE;

@@ -196,7 +196,12 @@ static Permission pointer_permission(const Checker *checker, const Expr *place, 
 }
 
 Expr *check_address(Checker *checker, const Node *node, Expect expect) {
-    Expr *place = check_expr(checker, node_at(checker, node->operand), ANYTHING);
+    const Node *operand = node_at(checker, node->operand);
+    // Only `&^value` makes its own pointee, which can then take the expected type.
+    bool allocates = operand->kind == NODE_UNARY && operand->token == TOKEN_CARET;
+    bool guides = allocates && expect.type && expect.type->kind == TYPE_POINTER;
+    Expr *place = check_expr(checker, operand,
+                             guides ? expect_type(expect.type->element, expect.code) : ANYTHING);
     if (is_broken(place->type)) return place;
     if (place->kind == EXPR_ALLOCATE) {
         gate(checker, E_TYP_2104, node->span, "`&^value`");

@@ -123,6 +123,8 @@ bool unify(Checker *checker, const Type *a, const Type *b);
 bool could_fit(const Checker *checker, const Type *from, const Type *to);
 // Whether `from` converts to `to`, solving variables to make it so.
 bool fits(Checker *checker, const Type *from, const Type *to);
+// Whether `from` is an array that stands for the slice that `to` is, or has as a member.
+bool becomes_slice(Checker *checker, const Type *from, const Type *to);
 Expr *coerce(Checker *checker, Expr *value, Expect expect);
 Expr *settle(Checker *checker, Expr *expr, Expect expect);
 // Converts branches to one type, and returns it.

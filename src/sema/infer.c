@@ -141,12 +141,21 @@ Expr *coerce(Checker *checker, Expr *value, Expect expect) {
     return wrap_expr(checker, EXPR_CONVERT, value, expect.type);
 }
 
+bool becomes_slice(Checker *checker, const Type *from, const Type *to) {
+    if (from->kind != TYPE_ARRAY) return false;
+    if (to->kind == TYPE_SLICE) return unify(checker, from->element, to->element);
+    for (uint32_t i = 0; to->kind == TYPE_UNION && i < to->count; i++)
+        if (could_fit(checker, from, to->parts[i])) return false;
+    for (uint32_t i = 0; to->kind == TYPE_UNION && i < to->count; i++)
+        if (becomes_slice(checker, from, to->parts[i])) return true;
+    return false;
+}
+
 Expr *settle(Checker *checker, Expr *expr, Expect expect) {
     if (!expect.type) return as_value(checker, expr, expect);
     if (is_broken(expect.type)) return error_expr(checker, expr->span);
-    if (expr->type->kind == TYPE_ARRAY && expect.type->kind == TYPE_SLICE &&
-        unify(checker, expr->type->element, expect.type->element))
-        return whole_slice(checker, expr);
+    if (becomes_slice(checker, expr->type, expect.type))
+        return coerce(checker, whole_slice(checker, expr), expect);
     // Of two faults, the wrong type matters more than the missing `move`.
     if (expr_is_place(expr) && !fits(checker, expr->type, expect.type))
         return coerce(checker, expr, expect);
