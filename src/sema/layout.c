@@ -122,8 +122,7 @@ static const Decl *named_on_cycle(const Type *type) {
     return is_payload ? type->decl->parent : type->decl;
 }
 
-static void report_cycle(Program *program, const Type *type) {
-    const Decl *decl = named_on_cycle(type);
+static void report_cycle(Program *program, const Decl *decl) {
     diag_help(diag_report(program->diagnostics, E_TYP_9005, decl->span,
                           "`%s` contains itself, so it would have no finite size",
                           decl_name(program, decl)),
@@ -140,7 +139,7 @@ static void collect_parts(Program *program, Type *type) {
         if (type->kind == TYPE_RECORD) resolve_decl(program, decls->items[i]);
         // The field's own type asks for this layout, by `size_of`.
         if (type->kind == TYPE_RECORD && decls->items[i]->progress == UNDER_WAY)
-            report_cycle(program, type);
+            report_cycle(program, type->decl);
         parts[i] = decls->items[i]->type;
     }
     type->parts = parts;
@@ -196,7 +195,7 @@ static void lay_out(Program *program, Type *type) {
 void type_lay_out(Program *program, const Type *type) {
     if (type->progress == FINISHED) return;
     if (type->progress == UNDER_WAY) {
-        report_cycle(program, type);
+        report_cycle(program, named_on_cycle(type));
         return;
     }
     // A type is read-only to everything but this function, which finishes making it.
