@@ -2,6 +2,8 @@
 // parts. Laying out is also what finds a type that contains itself.
 #include "sema/resolve.h"
 
+#include "base/fault.h"
+
 enum {
     POINTER_SIZE = 8,
     BITCOPY = IS_BITCOPY_IN_0 | IS_BITCOPY_IN_1,
@@ -130,6 +132,7 @@ static void report_cycle(Program *program, const Decl *decl) {
 }
 
 static void collect_parts(Program *program, Type *type) {
+    REQUIRE(type->decl);
     const DeclList *decls = &type->decl->parts;
     const Type **parts = NEW_ARRAY(&program->types.arena, const Type *, decls->count);
     resolve_decl(program, type->decl->kind == DECL_RECORD || type_is_sum(type)
