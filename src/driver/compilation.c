@@ -39,7 +39,6 @@ void compilation_free(Compilation *compilation) {
 static Body *finish_body(Compilation *compilation, Worker *worker, Body *lowered) {
     if (!moves_check(&compilation->program, lowered, &worker->scratch, &worker->diagnostics))
         return NULL;
-    temporaries_settle(lowered);
     Body *body = mir_compact(lowered, &worker->kept, &worker->scratch);
     mir_verify(&compilation->program, body);
     return body;
@@ -108,11 +107,13 @@ static void check_whole_program(Compilation *compilation) {
     }
     DeclList initialisers = statics_order(instances);
     program_warn_unused_imports(program);
-    if (!program->main || compilation->diagnostics->error_count) return;
+    if (compilation->diagnostics->error_count) return;
     Worker *worker = &compilation->workers[0];
-    instances_add_entry(instances,
-                        finish_body(compilation, worker,
-                                    mir_lower_entry(program, &initialisers, &worker->scratch)));
+    if (program->main)
+        instances_add_entry(instances,
+                            finish_body(compilation, worker,
+                                        mir_lower_entry(program, &initialisers, &worker->scratch)));
+    loans_check(instances);
 }
 
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {

@@ -177,12 +177,3 @@ void drops_elaborate(Program *program, MoveFlow *flow) {
         }
     }
 }
-
-void temporaries_settle(Body *body) {
-    VEC_EACH(block, body->blocks) {
-        VEC_EACH(statement, *block) {
-            if (statement->ending == ENDING_EARLY)
-                *statement = (Statement){.kind = STATEMENT_NOTHING};
-        }
-    }
-}

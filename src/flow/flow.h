@@ -7,8 +7,9 @@
 // each drop drops, adding flags where that is known only at run time, and returns true.
 bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagnostics);
 
-// Keeps one of the two endings of each temporary in the initialiser of a `let`.
-void temporaries_settle(Body *body);
+// Reports each use of a reference whose target may have ended or changed, each write to what is
+// read-only, and each call whose arguments overlap. It also settles when temporaries are dropped.
+void loans_check(Instances *instances);
 
 // The order in which the initialisers of statics run, without those of constants. Reports one that
 // could meet a static before it has its value.

@@ -147,6 +147,8 @@ void lower_conversion(Builder *builder, const Expr *expr, PlaceId target);
 // Copies the bytes of `source` into `target`, converted to its type. Ownership is the caller's
 // affair.
 void convert(Builder *builder, PlaceId target, PlaceId source);
+// Converts without taking: `target` is a new local that shares what `source` owns.
+void convert_in_place(Builder *builder, PlaceId target, PlaceId source);
 void forget(Builder *builder, PlaceId place);
 void lower_try(Builder *builder, const Expr *expr, PlaceId target);
 // Text that names the error in `error`, after `prefix`.

@@ -2,9 +2,13 @@
 #include "mir/builder.h"
 
 void lower_tail(Builder *builder, const Expr *expr, PlaceId target) {
+    Lifetimes lifetimes = builder->lifetimes;
+    if (!lifetimes.extension && (expr->type->flags & HOLDS_REFERENCE) && target != RESULT_PLACE)
+        builder->lifetimes = (Lifetimes){lifetimes.statement, .extension = lifetimes.statement};
     Scope *scope = open_scope(builder);
     lower_into(builder, expr, target);
     close_scope(builder, scope, expr->span);
+    builder->lifetimes = lifetimes;
 }
 
 void lower_statement(Builder *builder, const Expr *expr) {

@@ -61,6 +61,12 @@ void convert(Builder *builder, PlaceId target, PlaceId source) {
     }
 }
 
+void convert_in_place(Builder *builder, PlaceId target, PlaceId source) {
+    if (type_at(builder, source)->flags & NEEDS_DROP)
+        emit(builder, (Statement){STATEMENT_INSPECT, .target = target, .a = mir_copy(source)});
+    convert(builder, target, source);
+}
+
 void lower_conversion(Builder *builder, const Expr *expr, PlaceId target) {
     const Expr *operand = expr->operand;
     const Type *to = expr->type;

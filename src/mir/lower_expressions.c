@@ -162,7 +162,7 @@ static PlaceId lower_view_of_place(Builder *builder, const Expr *expr) {
                   builder->lifetimes.extension ? builder->lifetimes.extension
                                                : builder->lifetimes.statement,
                   view);
-    convert(builder, view, source);
+    convert_in_place(builder, view, source);
     return view;
 }
 

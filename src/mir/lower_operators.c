@@ -67,7 +67,8 @@ Operand bytes_of(Builder *builder, PlaceId text) {
                                   : core->view_of_bytes;
         PlaceId general = text;
         if (type->kind != TYPE_MODAL)
-            convert(builder, general = new_temporary(builder, view_of->type->parts[0]), text);
+            convert_in_place(builder, general = new_temporary(builder, view_of->type->parts[0]),
+                             text);
         Operand argument = address_of(builder, general, CONST);
         text = new_temporary(builder, view_of->type->element);
         call_procedure(builder, text, view_of, &argument);

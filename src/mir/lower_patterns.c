@@ -103,7 +103,7 @@ static void bind_alias(const Walk *walk, const Binding *binding, PlaceId place) 
     if (type_at(builder, place) != binding->type) {
         // The narrowed value is a view: what it holds still belongs to the matched place.
         PlaceId view = new_temporary(builder, binding->type);
-        convert(builder, view, place);
+        convert_in_place(builder, view, place);
         place = view;
     }
     emit(builder, (Statement){STATEMENT_ADDRESS, .span = binding->span, .target = pointer,
@@ -169,7 +169,9 @@ static PlaceId declare_as(Builder *builder, const Binding *binding, bool is_alia
                    binding->span,
                    scope_end,
                    is_alias,
-                   .is_writable = binding->is_writable || binding->permission == UNIQUE};
+                   .is_writable = binding->permission == UNIQUE ||
+                                  (binding->is_writable && binding->permission != CONST),
+                   .is_arena = binding->is_arena};
     Permission permission = local.is_writable ? UNIQUE : PLAIN;
     const Type *type =
         is_alias ? type_pointer(builder->program, binding->type, POINTER_VALID, permission)
@@ -190,10 +192,15 @@ static void declare_in(Builder *builder, const Binding *binding, Scope *scope) {
         begin_storage(builder, scope, declare_local(builder, binding, scope->span.end));
 }
 
-static void lower_guard(Builder *builder, const Expr *guard, const Scope *arm, BlockId fail) {
+static void lower_guard(Builder *builder, const Expr *guard, PlaceId subject, const Scope *arm,
+                        BlockId fail) {
     BlockId failed = new_block(builder);
     PlaceId passed = new_temporary(builder, builder->types->boolean);
+    // The arms' tests hold only as long as the subject does not change.
+    PlaceId watch = new_temporary(builder, builder->types->unit);
+    emit(builder, (Statement){STATEMENT_INSPECT, .target = watch, .a = mir_copy(subject)});
     lower_tail(builder, guard, passed);
+    emit(builder, (Statement){STATEMENT_INSPECT, .a = mir_copy(watch)});
     branch_unless(builder, mir_copy(passed), failed);
     BlockId current = builder->block;
     builder->block = failed;
@@ -213,7 +220,7 @@ static void bind_all(Builder *builder, Arm arm, PlaceId place, Scope *scope, Blo
             declare_as(builder, *binding, true, arm.guard->span.end);
     }
     bind(&(Walk){builder, arm.guard ? BIND_FOR_GUARD : BIND_BORROWED, scope}, arm.pattern, place);
-    if (arm.guard) lower_guard(builder, arm.guard, scope, fail);
+    if (arm.guard) lower_guard(builder, arm.guard, place, scope, fail);
     VEC_EACH(binding, bindings)
         if ((*binding)->takes) declare_in(builder, *binding, scope);
     bind(&(Walk){builder, BIND_OWNED, scope}, arm.pattern, place);

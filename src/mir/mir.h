@@ -43,6 +43,7 @@ typedef struct {
     bool is_alias;      // The name stands for what this pointer points to.
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
     bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
+    bool is_arena;      // The handle of a `region` or `frame` block.
 } Local;
 
 typedef enum __attribute__((packed)) { VALUE_DATA, VALUE_PROCEDURE, VALUE_DESTRUCTOR } ValueKind;
@@ -120,8 +121,10 @@ typedef enum __attribute__((packed)) {
     STATEMENT_PANIC,       // With the message a.
     STATEMENT_CALL,        // target = `call`
     STATEMENT_DROP,        // Drops `target`, or `drop` once that is known.
-    STATEMENT_INSPECT,     // The place a must hold a value. It does nothing when it runs.
-    STATEMENT_FORGET,      // The parts of a have been copied out, and it is no longer whole.
+    // The place a must hold a value. It does nothing when it runs. A `target` stands in for a from
+    // here on, and may be used only until a changes.
+    STATEMENT_INSPECT,
+    STATEMENT_FORGET, // The parts of a have been copied out, and it is no longer whole.
     // Each block ends with one of these, and has no other.
     STATEMENT_GOTO,
     STATEMENT_BRANCH, // On a.
@@ -149,8 +152,8 @@ typedef struct {
     } parts[];
 } Drop;
 
-// When a temporary in the initialiser of a `let` ends depends on whether the binding borrows from
-// it. Both endings are lowered, and one is removed once that is known.
+// A temporary ends later if a `let`, or the value of a branch, borrows from it. Both endings are
+// lowered, and the loan checker removes one.
 typedef enum __attribute__((packed)) { ENDING_SURE, ENDING_EARLY, ENDING_LATE } Ending;
 
 typedef struct {

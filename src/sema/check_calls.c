@@ -118,7 +118,6 @@ static Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uin
             expect.reason = procedure->procedure.parameters[at].span;
         call->call.arguments[at] = check_argument(checker, argument, signature->modes[at], expect);
     }
-    check_overlap(checker, call);
     return call;
 }
 

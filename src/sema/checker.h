@@ -213,9 +213,6 @@ bool check_argument_count(Checker *checker, const Node *call, const char *name, 
 Expr *check_consumed(Checker *checker, const Node *node, Expect expect);
 void require_unsafe(Checker *checker, Code code, Span span, const char *what);
 
-// check_overlap.c
-void check_overlap(Checker *checker, const Expr *call);
-
 // check_builtins.c
 bool is_builtin_procedure(const Checker *checker, const Node *callee);
 Expr *check_builtin_call(Checker *checker, const Node *node);

@@ -118,9 +118,11 @@ struct Decl {
 // clang-format off
 #define CORE_NAMES(X) \
     X(drop, "Drop") X(bitcopy, "Bitcopy") X(clone, "Clone") X(error, "Error") \
-    X(context, "Context") X(heap, "HeapAllocator") X(file, "File") X(listing, "DirIter") \
+    X(context, "Context") X(heap, "HeapAllocator") X(files, "FileSystem") \
+    X(file, "File") X(listing, "DirIter") \
     X(string, "string") X(bytes, "bytes") X(region, "Region") X(region_options, "RegionOptions") \
-    X(statics_ready, "statics_ready") X(root_context, "root_context") X(report_error, "report_error") X(same_bytes, "same_bytes") \
+    X(statics_ready, "statics_ready") X(root_context, "root_context") \
+    X(report_error, "report_error") X(same_bytes, "same_bytes") \
     X(view_of_string, "view_of_string") X(view_of_bytes, "view_of_bytes") \
     X(open_region, "open_region") X(open_frame, "open_frame") \
     X(region_allocate, "region_allocate") X(region_adopt, "region_adopt")

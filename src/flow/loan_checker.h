@@ -1,0 +1,147 @@
+// The state of checking loans, shared by the loan_*.c files.
+//
+// Each body is interpreted over sets of loans, forwards, to a fixed point. The state says what each
+// reference may point to. A write, a move or the end of a scope marks the loans that it ends, and
+// the error is to use a reference that holds one. So nothing needs to know what is live, except to
+// keep the state small.
+#pragma once
+
+#include "flow/storage.h"
+#include "mir/instances.h"
+
+// What ended a loan.
+typedef struct {
+    const Statement *statement;
+    enum { ENDED_BY_WRITE, ENDED_BY_MOVE, ENDED_BY_SCOPE } how;
+    Span in_callee; // The write, if the statement is a call.
+} Loss;
+
+typedef struct {
+    const Storage *target;
+    const Loss *loss; // NULL while it holds.
+    Span origin;      // Empty if it was handed to the body.
+    bool is_frozen;   // Nothing is written through it.
+    bool is_watching; // Any write to the target ends it.
+} Loan;
+
+// Sorted, and never changed once made. Loans that differ only in their spans count as one.
+typedef struct {
+    const Loan *items;
+    uint32_t count;
+} LoanSet;
+
+// What a slot, the storage of a reference, may hold. A vague slot stands for any within it. One
+// outside the body also holds its first target, which is not listed.
+typedef struct {
+    const Storage *slot;
+    LoanSet loans;
+} Holding;
+
+typedef VEC(Holding) LoanState; // Sorted by slot.
+
+typedef struct {
+    const Storage *place;
+    const Type *type; // Of the value that is stored; NULL if it is not known.
+    Span span;
+} Write;
+
+// What a call does, in terms of the callee's parameters and of statics.
+typedef struct {
+    LoanState holdings; // In the result, and what is added to slots outside the body.
+    VEC(Write) writes;
+    LoanSet statics; // Those that it touches at all.
+    bool is_opaque;  // It goes through raw pointers, so it may also do what an unknown body may.
+} Summary;
+
+typedef struct {
+    uint32_t first, last;
+} LiveRange;
+
+typedef struct {
+    Instances *instances;
+    const Program *program;
+    Storages storages;
+    Summary *summaries;  // By instance.
+    Arena *kept, *arena; // For summaries; and for what concerns one body.
+
+    const Body *body;
+    Summary *summary;
+    bool summary_grew, has_error;
+    bool reports;
+    Table reported;
+    LoanSet *roots; // By place: a local or a static, once it has been resolved.
+    bool *extended; // By local: a temporary that outlives its statement.
+    bool extended_more, has_early_drops;
+    LoanState state;
+    const Statement *statement;
+} LoanChecker;
+
+// loan_sets.c
+LoanSet loans_of(Arena *arena, Loan loan);
+LoanSet loans_to(Arena *arena, const Storage *target);
+// Gives `a` itself if `b` adds nothing.
+LoanSet loans_union(Arena *arena, LoanSet a, LoanSet b);
+void loans_add(Arena *arena, LoanSet *set, Loan loan);
+// These two say whether the state grew.
+bool state_add(Arena *arena, LoanState *state, const Storage *slot, LoanSet loans);
+bool state_merge(Arena *arena, LoanState *into, LoanState from);
+
+// loan_places.c: a place is a set of loans too, one on each storage that it may be.
+LoanSet resolve_place(LoanChecker *checker, PlaceId place);
+// Where the operand's value is. A literal is its own target.
+LoanSet resolve_operand(LoanChecker *checker, Operand operand);
+LoanSet project_loans(LoanChecker *checker, LoanSet places, const Type *type, StorageKind kind,
+                      uint64_t index);
+// Loans on anything within the places, their buffers included.
+LoanSet loans_inside(LoanChecker *checker, LoanSet places);
+// What the reference of type `type` in these places points to.
+LoanSet read_reference(LoanChecker *checker, LoanSet places, const Type *type);
+// All the references in the value at a place. Its type is the place's own if `type` is NULL.
+LoanSet held_in(LoanChecker *checker, LoanSet places, const Type *type);
+// With all that they lead to.
+LoanSet loans_reach(LoanChecker *checker, LoanSet loans);
+LoanSet watched_by(LoanChecker *checker, const Storage *target);
+// Forgets what a place held, if it is surely one place.
+void clear_place(LoanChecker *checker, LoanSet places);
+void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans);
+// Gives each reference in a value of this type those of the loans that suit it.
+void store_throughout(LoanChecker *checker, LoanSet places, const Type *type, LoanSet loans);
+void copy_references(LoanChecker *checker, LoanSet to, LoanSet from, const Type *type);
+// Gives each reference in a parameter its first target.
+void receive_references(LoanChecker *checker, LoanSet parameter, const Type *type);
+
+// loan_effects.c
+void extend_temporary(LoanChecker *checker, uint32_t local);
+void use_loans(LoanChecker *checker, LoanSet loans);
+void note_statics(LoanChecker *checker, LoanSet places);
+void require_writable(LoanChecker *checker, Loan place, Span in_callee);
+// `write.span` is empty unless a callee does the writing.
+void write_storage(LoanChecker *checker, Write write);
+// The place is moved from, dropped or out of scope.
+void end_storage(LoanChecker *checker, LoanSet places, bool is_move);
+void leave_body_with_loans(LoanChecker *checker);
+
+// loan_calls.c
+void apply_call(LoanChecker *checker);
+void apply_drop(LoanChecker *checker, LoanSet places, const Type *type);
+bool is_capability(const Program *program, const Decl *class);
+
+// loan_errors.c
+void report_lost_loan(LoanChecker *checker, Loan loan);
+void report_escape(LoanChecker *checker, Loan loan, const Storage *slot);
+void report_read_only(LoanChecker *checker, Loan place, Span in_callee);
+// `written` is reached both ways. `other` is NULL if the second is by a static's name.
+void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee);
+void report_dropped_static(LoanChecker *checker, const Storage *storage);
+// As the user would write it, in backquotes, or else a phrase.
+const char *storage_name(LoanChecker *checker, const Storage *storage);
+
+// loan_flow.c: runs the checker's body to its fixed point, adding to its summary.
+void solve_loans(LoanChecker *checker);
+
+// loan_binding.c: holds a body that callers cannot see to what they assume of it.
+void check_assumptions(LoanChecker *checker, const Decl *procedure);
+
+// live_ranges.c: for each local, the statements between which its value may be needed. Statements
+// are numbered from 0 through the blocks in order, and `starts` has the first of each block.
+const LiveRange *live_ranges(const Body *body, const uint32_t *starts, Arena *arena);

@@ -1,0 +1,169 @@
+// The loan checker's errors. While summaries may still grow, these only note that the body has one.
+#include "flow/loan_checker.h"
+
+static const char *path_of(LoanChecker *checker, const Storage *storage) {
+    const Program *program = checker->program;
+    if (storage->kind == STORAGE_STATIC) return decl_name(program, storage->decl);
+    if (storage->kind == STORAGE_LOCAL) {
+        Symbol name = checker->body->locals.items[storage->index].name;
+        return name ? symbol_text(program->symbols, name) : NULL;
+    }
+    bool is_own = storage->kind == STORAGE_POINTEE && storage->parent->is_alias;
+    if (!storage->depth && !is_own) return NULL;
+    const char *whole = path_of(checker, storage->parent);
+    if (!whole || storage->kind != STORAGE_FIELD || storage->parent->kind == STORAGE_VARIANT)
+        return whole;
+    const Decl *owner = storage->parent->type->decl;
+    if (!owner) return arena_format(checker->arena, "%s.%u", whole, (unsigned)storage->index);
+    return arena_format(checker->arena, "%s.%s", whole,
+                        decl_name(program, owner->parts.items[storage->index]));
+}
+
+const char *storage_name(LoanChecker *checker, const Storage *storage) {
+    const char *path = path_of(checker, storage);
+    const Storage *object = storage->object;
+    if (path) return arena_format(checker->arena, "`%s`", path);
+    if (object->kind == STORAGE_LOCAL) return "a temporary";
+    if (object->kind == STORAGE_LITERAL) return "a literal";
+    if (object->kind == STORAGE_ARENA) return "a value in a region";
+    if (object->kind == STORAGE_LASTING)
+        return object->type ? "what a static points to" : "any static";
+    return arena_format(checker->arena, "what %s points to", storage_name(checker, object->parent));
+}
+
+// One error for each cause, however many uses and paths lead to it.
+static bool is_new(LoanChecker *checker, Span cause) {
+    checker->has_error = true;
+    if (!checker->reports || table_get(&checker->reported, cause.start + 1)) return false;
+    table_put(&checker->reported, checker->arena, cause.start + 1, checker);
+    return true;
+}
+
+static void show_declaration(LoanChecker *checker, Diagnostic *error, const Storage *storage) {
+    const Storage *root = storage->root;
+    if (root->kind == STORAGE_STATIC) diag_also(error, root->decl->span, "declared here");
+    if (root->kind == STORAGE_LOCAL && checker->body->locals.items[root->index].name)
+        diag_also(error, checker->body->locals.items[root->index].span, "declared here");
+}
+
+static void show_use(const LoanChecker *checker, Diagnostic *error) {
+    const Statement *use = checker->statement;
+    if (use->kind == STATEMENT_RETURN || use->kind == STATEMENT_RESUME)
+        diag_note(error, "the caller gets the reference");
+    else if (use->kind == STATEMENT_DROP)
+        diag_also(error, use->span, "and a destructor uses the reference here");
+    else if (use->span.start != error->span.start)
+        diag_also(error, use->span, "and the reference is used here");
+}
+
+static bool encloses(Span outer, Span inner) {
+    return outer.start <= inner.start && inner.end <= outer.end;
+}
+
+static void report_outliving(LoanChecker *checker, Loan loan) {
+    Span end = loan.loss->statement->span;
+    const char *name = storage_name(checker, loan.target);
+    Diagnostic *error = diag_report(checker->program->diagnostics, E_MEM_3020, loan.origin,
+                                    "a reference to %s outlives it", name);
+    diag_label(error, "borrowed here");
+    diag_also(error, end, "%s ends here", name);
+    show_use(checker, error);
+    diag_help(error, path_of(checker, loan.target)
+                         ? "declare it earlier, in a scope that lasts as long as the reference"
+                         : "bind it with `let`, in a scope that lasts as long as the reference");
+}
+
+void report_lost_loan(LoanChecker *checker, Loan loan) {
+    const Statement *use = checker->statement;
+    bool has_ended = loan.loss->how == ENDED_BY_SCOPE, is_move = loan.loss->how == ENDED_BY_MOVE;
+    Span cause = loan.loss->statement->span;
+    if (!is_new(checker, has_ended ? loan.origin : cause)) return;
+    if (has_ended) {
+        report_outliving(checker, loan);
+        return;
+    }
+    Diagnostics *diagnostics = checker->program->diagnostics;
+    const char *name = storage_name(checker, loan.target), *verb = is_move ? "moved" : "changed";
+    if (is_move && use->kind == STATEMENT_CALL && encloses(use->span, cause)) {
+        Diagnostic *error = diag_report(diagnostics, E_TYP_1602, cause,
+                                        "this call both consumes and borrows %s", name);
+        diag_also(error, loan.origin, "borrowed here");
+        diag_help(error, "pass separate places, or bind a copy of one first");
+    } else if (use->kind == STATEMENT_INSPECT && loan.is_watching) {
+        Diagnostic *error =
+            diag_report(diagnostics, E_MEM_3020, cause,
+                        "%s is %s by a guard while it is being matched", name, verb);
+        diag_help(error, "do that in the arm's body");
+    } else {
+        Diagnostic *error = diag_report(diagnostics, E_MEM_3020, cause,
+                                        "%s is %s while it is borrowed", name, verb);
+        diag_label(error, "%s here", verb);
+        diag_also(error, loan.origin, "the loan begins here");
+        diag_also(error, loan.loss->in_callee, "the callee writes here");
+        show_use(checker, error);
+        diag_help(error, "finish with the reference before this, borrow again after it, or keep "
+                         "an owned copy");
+    }
+}
+
+void report_escape(LoanChecker *checker, Loan loan, const Storage *slot) {
+    bool is_static = slot->family == FAMILY_OF_STATICS;
+    Span span = is_static || !loan.origin.start ? checker->statement->span : loan.origin;
+    if (!is_new(checker, span)) return;
+    const char *name = storage_name(checker, loan.target);
+    Diagnostics *diagnostics = checker->program->diagnostics;
+    Diagnostic *error =
+        slot->object->kind == STORAGE_LOCAL
+            ? diag_report(diagnostics, E_MEM_3020, span,
+                          "the result borrows %s, which ends when this returns", name)
+            : diag_report(diagnostics, E_MEM_3020, span,
+                          "a reference to %s is kept in %s, which may outlive it", name,
+                          storage_name(checker, slot));
+    if (loan.origin.start != span.start) diag_also(error, loan.origin, "borrowed here");
+    show_declaration(checker, error, loan.target);
+    diag_help(error, is_static ? "a static may point only to literals, and to statics that have "
+                                 "no destructor: keep an owned value"
+                               : "hand over the value itself, or borrow it from a parameter");
+}
+
+void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
+    if (!is_new(checker, checker->statement->span)) return;
+    const Storage *root = place.target->root;
+    Diagnostic *error =
+        diag_report(checker->program->diagnostics, E_TYP_1601, checker->statement->span,
+                    "this may write %s, which is read-only", storage_name(checker, place.target));
+    diag_also(error, place.origin, "the reference is made here");
+    diag_also(error, in_callee, "the callee writes here");
+    show_declaration(checker, error, place.target);
+    if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING)
+        diag_help(error, "copy it into a `var`, and write that");
+    else if (root->kind == STORAGE_LOCAL && root->index <= checker->body->parameter_count)
+        diag_help(error, "declare the parameter `unique`");
+    else
+        diag_help(error, "declare it with `var`");
+}
+
+void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee) {
+    if (!is_new(checker, checker->statement->span)) return;
+    bool by_name = !other || !written.origin.start;
+    const Storage *target = other && !written.target->type ? other->target : written.target;
+    Diagnostic *error = diag_report(
+        checker->program->diagnostics, E_TYP_1602, checker->statement->span,
+        "this call may write %s, and can also reach it %s", storage_name(checker, target),
+        by_name && target->family == FAMILY_OF_STATICS ? "as a static" : "another way");
+    diag_also(error, written.origin, "lent for writing here");
+    if (other) diag_also(error, other->origin, "also lent here");
+    diag_also(error, in_callee, "the callee writes here");
+    if (!written.target->type)
+        diag_note(error, "a body that is not known here may write any `var` static");
+    diag_help(error, "pass separate places, or bind a copy of one first");
+}
+
+void report_dropped_static(LoanChecker *checker, const Storage *storage) {
+    Span span = storage->decl->span;
+    if (!is_new(checker, span)) return;
+    diag_help(diag_report(checker->program->diagnostics, E_MEM_3020, span,
+                          "the destructor of another static uses %s after it has been dropped",
+                          storage_name(checker, storage)),
+              "statics are dropped last first: declare this one earlier");
+}

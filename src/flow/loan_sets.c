@@ -1,0 +1,69 @@
+// Sets of loans, and the states that map slots to them. Both are small, sorted arrays.
+#include "flow/loan_checker.h"
+
+#include <string.h>
+
+static uint64_t rank(const Loan *loan) {
+    return (uint64_t)loan->target->id << 3 | (loan->loss != NULL) << 2 | loan->is_frozen << 1 |
+           loan->is_watching;
+}
+
+LoanSet loans_of(Arena *arena, Loan loan) {
+    return (LoanSet){arena_copy(arena, &loan, sizeof loan), 1};
+}
+
+LoanSet loans_to(Arena *arena, const Storage *target) {
+    return loans_of(arena, (Loan){.target = target});
+}
+
+static uint32_t count_missing(LoanSet a, LoanSet b) {
+    uint32_t missing = 0, i = 0;
+    VEC_EACH(loan, b) {
+        while (i < a.count && rank(&a.items[i]) < rank(loan)) i++;
+        missing += i == a.count || rank(&a.items[i]) != rank(loan);
+    }
+    return missing;
+}
+
+LoanSet loans_union(Arena *arena, LoanSet a, LoanSet b) {
+    uint32_t missing = a.items == b.items ? 0 : count_missing(a, b);
+    if (!missing) return a;
+    Loan *items = NEW_ARRAY(arena, Loan, a.count + missing);
+    for (uint32_t i = 0, j = 0, at = 0; i < a.count || j < b.count; at++) {
+        uint64_t left = i < a.count ? rank(&a.items[i]) : UINT64_MAX;
+        uint64_t right = j < b.count ? rank(&b.items[j]) : UINT64_MAX;
+        items[at] = left <= right ? a.items[i++] : b.items[j];
+        j += right <= left;
+    }
+    return (LoanSet){items, a.count + missing};
+}
+
+void loans_add(Arena *arena, LoanSet *set, Loan loan) {
+    *set = loans_union(arena, *set, (LoanSet){&loan, 1});
+}
+
+static bool add_at(Arena *arena, LoanState *state, uint32_t *at, Holding holding) {
+    while (*at < state->count && state->items[*at].slot->id < holding.slot->id) ++*at;
+    if (*at == state->count || state->items[*at].slot != holding.slot) {
+        VEC_PUSH(arena, *state, holding);
+        memmove(&state->items[*at + 1], &state->items[*at],
+                (state->count - 1 - *at) * sizeof(Holding));
+        state->items[*at] = holding;
+        return true;
+    }
+    LoanSet *held = &state->items[*at].loans;
+    uint32_t count = held->count;
+    *held = loans_union(arena, *held, holding.loans);
+    return held->count > count;
+}
+
+bool state_add(Arena *arena, LoanState *state, const Storage *slot, LoanSet loans) {
+    return loans.count && add_at(arena, state, &(uint32_t){0}, (Holding){slot, loans});
+}
+
+bool state_merge(Arena *arena, LoanState *into, LoanState from) {
+    bool grew = false;
+    uint32_t at = 0;
+    VEC_EACH(holding, from) grew |= add_at(arena, into, &at, *holding);
+    return grew;
+}

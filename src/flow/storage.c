@@ -1,0 +1,174 @@
+// Making storage. Paths and chains of references are cut at a small depth, so a program has only
+// finitely many.
+#include "flow/storage.h"
+
+enum { MOST_STEPS = 8, MOST_HOPS = 3 };
+
+bool type_is_reference(const Program *program, const Type *type) {
+    return type->kind == TYPE_POINTER || type_is_pair(program, type);
+}
+
+bool type_has_interior(const Type *type) {
+    if (!type || (type->flags & NEEDS_DROP)) return true;
+    if (type_is_sum(type)) return !type_is_plain_enum(type);
+    if (type->kind == TYPE_ARRAY) return type_has_interior(type->element);
+    for (uint32_t i = 0; type->kind != TYPE_FUNCTION && i < type->count; i++)
+        if ((!i || type->parts[i] != type->parts[i - 1]) && type_has_interior(type->parts[i]))
+            return true;
+    return false;
+}
+
+static uint64_t traits_of(const Storage *storage) {
+    return storage->kind | storage->is_writable << 8 | storage->is_alias << 9 |
+           storage->is_erased << 10;
+}
+
+// Fills in what follows from the parent.
+static const Storage *intern(Storages *all, Storage wanted) {
+    uint64_t key = hash_mix(hash_mix(traits_of(&wanted), table_key(wanted.parent)), wanted.index);
+    for (key = hash_mix(key, table_key(wanted.type)) | 1;; key += 2) {
+        const Storage *known = table_get(&all->interned, key);
+        if (!known) break;
+        if (traits_of(known) == traits_of(&wanted) && known->parent == wanted.parent &&
+            known->index == wanted.index && known->type == wanted.type)
+            return known;
+    }
+    Storage *made = arena_copy(all->arena, &wanted, sizeof wanted);
+    const Storage *parent = made->parent;
+    made->id = ++all->count;
+    made->object = made->root = made;
+    if (parent) {
+        made->root = parent->root;
+        made->is_outside |= parent->is_outside;
+        made->hops = parent->hops + (made->kind == STORAGE_POINTEE);
+    }
+    if (parent && made->kind >= STORAGE_FIELD) {
+        made->object = parent->object;
+        made->family = parent->family;
+        made->depth = parent->depth + 1;
+    }
+    table_put(&all->interned, all->arena, key, made);
+    return made;
+}
+
+static const Storage *lasting(Storages *all, const Type *type, bool is_erased) {
+    return intern(all, (Storage){STORAGE_LASTING, .is_erased = is_erased, .is_outside = true,
+                                 .family = FAMILY_OF_STATICS, .type = type});
+}
+
+const Storage *storage_of_local(Storages *all, const Body *body, uint32_t index) {
+    const Local *local = &body->locals.items[index];
+    const Type *type = mir_type(body, local->place);
+    if (local->is_lasting) return lasting(all, type, false);
+    return intern(all, (Storage){STORAGE_LOCAL, local->is_writable, local->is_alias,
+                                 .is_single = true, .index = index, .type = type});
+}
+
+const Storage *storage_of_static(Storages *all, const Decl *decl) {
+    bool is_writable =
+        ((decl->node->flags & FLAG_VAR) && decl->permission != CONST) || decl->permission == UNIQUE;
+    return intern(all, (Storage){STORAGE_STATIC, is_writable, .is_outside = true,
+                                 .family = FAMILY_OF_STATICS, .decl = decl, .type = decl->type});
+}
+
+const Storage *storage_of_any_static(Storages *all) {
+    return lasting(all, NULL, false);
+}
+
+const Storage *storage_of_literals(Storages *all) {
+    return intern(all, (Storage){STORAGE_LITERAL, .is_outside = true});
+}
+
+const Storage *storage_part(Storages *all, const Storage *whole) {
+    if (storage_is_vague(whole)) return whole;
+    return intern(
+        all, (Storage){STORAGE_PART, whole->is_writable, .type = whole->type, .parent = whole});
+}
+
+const Storage *storage_inside(Storages *all, const Storage *whole) {
+    if (whole->kind == STORAGE_INSIDE || whole->kind == STORAGE_LITERAL) return whole;
+    if (!whole->is_erased && !type_has_interior(whole->type)) return storage_part(all, whole);
+    if (whole->kind == STORAGE_PART) whole = whole->parent;
+    return intern(all, (Storage){STORAGE_INSIDE, whole->is_writable, .is_erased = whole->is_erased,
+                                 .type = whole->type, .parent = whole});
+}
+
+const Storage *storage_step(Storages *all, const Storage *whole, const Type *type, StorageKind kind,
+                            uint64_t index) {
+    if (storage_is_vague(whole) || whole->type != type || whole->depth == MOST_STEPS)
+        return kind == STORAGE_VARIANT ? storage_inside(all, whole) : storage_part(all, whole);
+    Storage step = {kind, whole->is_writable, .index = index, .parent = whole};
+    step.type = kind == STORAGE_ELEMENT ? type->element : type->parts[index];
+    step.is_single = whole->is_single && kind != STORAGE_ELEMENT;
+    // The references in all the elements are kept as one.
+    if (kind == STORAGE_ELEMENT && (step.type->flags & HOLDS_REFERENCE)) step.index = 0;
+    if (kind == STORAGE_FIELD && type->decl && type->decl->parts.items[index]->permission != PLAIN)
+        step.is_writable = type->decl->parts.items[index]->permission == UNIQUE;
+    return intern(all, step);
+}
+
+const Storage *storage_watch(Storages *all, const Storage *local) {
+    return intern(all, (Storage){STORAGE_WATCH, .is_single = true, .parent = local});
+}
+
+const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t site,
+                                const Type *type) {
+    if (region->object->kind == STORAGE_ARENA) return storage_part(all, region);
+    return intern(all,
+                  (Storage){STORAGE_ARENA, true, .index = site, .type = type, .parent = region});
+}
+
+static bool leads_to_itself(Storages *all, const Type *own, const Type *type, Table *seen) {
+    if (!(type->flags & HOLDS_REFERENCE) || table_get(seen, table_key(type))) return false;
+    table_put(seen, all->arena, table_key(type), seen);
+    if (type->kind != TYPE_ARRAY && type->element == own) return true;
+    for (uint32_t i = 0; i < type->count; i++)
+        if (leads_to_itself(all, own, type->parts[i], seen)) return true;
+    return type->element && leads_to_itself(all, own, type->element, seen);
+}
+
+bool type_is_linked(Storages *all, const Type *type) {
+    if (!(type->flags & HOLDS_REFERENCE)) return false;
+    const bool *known = table_get(&all->linked, table_key(type));
+    if (known) return *known;
+    bool is_linked = leads_to_itself(all, type, type, &(Table){0});
+    table_put(&all->linked, all->arena, table_key(type),
+              arena_copy(all->arena, &is_linked, sizeof is_linked));
+    return is_linked;
+}
+
+const Type *type_referent(const Program *program, const Type *reference) {
+    if (reference == program->core.string_view) return program->types.never;
+    if (reference == program->core.bytes_view) return type_primitive(program, WORD_U8);
+    return reference->kind == TYPE_DYNAMIC ? reference : reference->element;
+}
+
+// A chain of references is cut where it gets long, or comes back to a type that it has passed.
+static bool is_too_deep(const Storage *slot, const Type *type) {
+    for (const Storage *at = slot->object; at->kind == STORAGE_POINTEE; at = at->parent->object)
+        if (at->type == type) return true;
+    return slot->hops == MOST_HOPS || storage_is_vague(slot);
+}
+
+const Storage *storage_first_target(Storages *all, const Storage *slot, const Type *reference) {
+    const Storage *object = slot->object;
+    const Type *type = reference ? type_referent(all->program, reference) : NULL;
+    bool is_erased = reference && reference->kind == TYPE_DYNAMIC;
+    if (object->kind == STORAGE_LITERAL) return object;
+    if (object->kind == STORAGE_ARENA) return NULL;
+    if (object->family == FAMILY_OF_STATICS) return lasting(all, type, is_erased);
+    bool is_unique = reference && reference->permission == UNIQUE;
+    Storage target = {
+        STORAGE_POINTEE,    slot->root->is_writable || is_unique,  .is_erased = is_erased,
+        .is_outside = true, .family = (uint32_t)slot->root->index, .type = type,
+        .parent = slot};
+    if (object->kind == STORAGE_DEEP ||
+        (object->kind == STORAGE_POINTEE && is_too_deep(slot, type)) || storage_is_vague(slot)) {
+        target.kind = STORAGE_DEEP;
+        target.parent = object->kind == STORAGE_DEEP ? object->parent : object;
+    } else if (slot->is_alias && !type_is_linked(all, type)) {
+        // Callers see to it that nothing in a parameter points into the parameter itself.
+        target.family = 0;
+    }
+    return intern(all, target);
+}

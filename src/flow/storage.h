@@ -1,0 +1,102 @@
+// Storage: what the loan checker knows a piece of memory by. It is an object and a path into it,
+// and may stand for many places at run time, such as all the elements of an array.
+//
+// Memory outside a body is named by how the body reaches it: a POINTEE is whatever a reference
+// pointed to when the body was entered. So storage can be written in a summary, and translated at
+// each call. All storage is interned.
+#pragma once
+
+#include "mir/mir.h"
+
+typedef enum __attribute__((packed)) {
+    // Objects.
+    STORAGE_LOCAL,   // `index` is into `Body.locals`.
+    STORAGE_STATIC,  // `decl`
+    STORAGE_LITERAL, // Memory that never changes or ends.
+    STORAGE_LASTING, // Anything of its type that a static points to.
+    STORAGE_POINTEE, // What the reference in `parent` first pointed to.
+    STORAGE_DEEP,    // Anything of its type that the references in `parent` lead to.
+    STORAGE_ARENA,   // What the expression at offset `index` allocates in the region `parent`.
+    // Steps into `parent`.
+    STORAGE_FIELD,
+    STORAGE_ELEMENT, // `index` is the element's plus one, or 0 for any.
+    STORAGE_VARIANT,
+    STORAGE_PART,   // Some part of it.
+    STORAGE_INSIDE, // The same, but perhaps in a payload, or in a buffer that it owns.
+    STORAGE_WATCH,  // No memory: it holds the loans that a stand-in for another place depends on.
+} StorageKind;
+
+typedef struct Storage Storage;
+
+struct Storage {
+    StorageKind kind;
+    bool is_writable;
+    bool is_alias;   // A local that points to what its name stands for.
+    bool is_erased;  // The object of a `$Class`, which is its `type`.
+    bool is_single;  // It is one place, so a store replaces what it held.
+    bool is_outside; // It outlives the body.
+    uint8_t depth;   // Of steps from `object`.
+    uint8_t hops;    // Of references from `root`.
+    uint32_t id;
+    // Objects of one family may be the same memory, if their types allow. 0 is no family.
+    uint32_t family;
+    union {
+        uint64_t index;
+        const Decl *decl;
+    };
+    const Type *type; // NULL if it is not known. For PART and INSIDE, the type of the whole.
+    const Storage *parent, *object, *root;
+};
+
+enum { FAMILY_OF_STATICS = INT32_MAX };
+
+typedef struct {
+    const Program *program;
+    Arena *arena;
+    Table interned, contained, linked;
+    uint32_t count;
+    VEC(const Storage *) writable_statics;
+} Storages;
+
+const Storage *storage_of_local(Storages *all, const Body *body, uint32_t index);
+const Storage *storage_of_static(Storages *all, const Decl *decl);
+const Storage *storage_of_literals(Storages *all);
+// Every static that can be written.
+const Storage *storage_of_any_static(Storages *all);
+// A part of `whole`, seen as a `type`. It is only a PART if `whole` is not known to be one.
+const Storage *storage_step(Storages *all, const Storage *whole, const Type *type, StorageKind kind,
+                            uint64_t index);
+const Storage *storage_part(Storages *all, const Storage *whole);
+// A PART, if the type has neither payloads nor buffers.
+const Storage *storage_inside(Storages *all, const Storage *whole);
+const Storage *storage_watch(Storages *all, const Storage *local);
+const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t site,
+                                const Type *type);
+// What a reference in `slot` pointed to when the body was entered. NULL if it held none.
+// `reference` is its type, or NULL for any reference within the slot.
+const Storage *storage_first_target(Storages *all, const Storage *slot, const Type *reference);
+
+static inline bool storage_is_vague(const Storage *storage) {
+    return !storage->type || storage->is_erased || storage->kind >= STORAGE_PART;
+}
+
+// Whether `inner` may be at or within `outer`, in the same object.
+bool storage_covers(const Storage *outer, const Storage *inner);
+bool storage_overlaps(Storages *all, const Storage *a, const Storage *b);
+// Whether storing a `written` in `place` could free or retag `target`. NULL is any type.
+bool storage_is_disturbed(Storages *all, const Storage *target, const Storage *place,
+                          const Type *written);
+// Whether a reference of this type could point to the storage, or into it.
+bool storage_suits(Storages *all, const Storage *storage, const Type *reference);
+// Whether a value of this type could be at or within the storage.
+bool storage_may_contain(Storages *all, const Storage *storage, const Type *type);
+bool storage_is_interior(const Storage *storage);
+
+// A pointer, a slice, a view or a `$Class`.
+bool type_is_reference(const Program *program, const Type *type);
+// Whether writing a value of this type can free a buffer or change a tag. NULL is any type.
+bool type_has_interior(const Type *type);
+// Whether its references can lead to another value of the same type, as a list's nodes do.
+bool type_is_linked(Storages *all, const Type *type);
+// What a reference points to. Text has the type `!`, and a `$Class` stands for its object.
+const Type *type_referent(const Program *program, const Type *reference);

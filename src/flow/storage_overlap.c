@@ -1,0 +1,112 @@
+// Whether two pieces of storage may be the same memory: by their paths within one object, and by
+// their types within one family.
+#include "flow/storage.h"
+
+static const Storage *whole_of(const Storage *storage) {
+    bool is_part = storage->kind == STORAGE_PART || storage->kind == STORAGE_INSIDE;
+    return is_part ? storage->parent : storage;
+}
+
+// Whether the shorter path may be the start of the longer.
+static bool paths_agree(const Storage *a, const Storage *b) {
+    while (a->depth > b->depth) a = a->parent;
+    while (b->depth > a->depth) b = b->parent;
+    for (; a->depth && a != b; a = a->parent, b = b->parent) {
+        bool is_any = a->kind == STORAGE_ELEMENT && (!a->index || !b->index);
+        if (a->kind != b->kind || (a->index != b->index && !is_any)) return false;
+    }
+    return true;
+}
+
+bool storage_covers(const Storage *outer, const Storage *inner) {
+    return outer->object == inner->object && outer->depth <= inner->depth &&
+           paths_agree(outer, inner);
+}
+
+// With `is_erased`, `inner` is a `$Class`, and stands for any type that implements it.
+static bool contains(Storages *all, const Type *outer, const Type *inner, bool is_erased) {
+    if (is_erased ? outer->kind != TYPE_DYNAMIC && type_implements(outer, inner->decl)
+                  : outer == inner)
+        return true;
+    if (type_is_text(all->program, outer) && (outer->flags & NEEDS_DROP) &&
+        (inner->kind == TYPE_NEVER || inner->word == WORD_U8))
+        return true;
+    if (outer->kind == TYPE_ARRAY) return contains(all, outer->element, inner, is_erased);
+    if (!outer->count || outer->kind == TYPE_FUNCTION ||
+        (outer->kind == TYPE_RECORD && type_is_text(all->program, outer)))
+        return false;
+    uint64_t key = hash_mix(table_key(outer), table_key(inner) + is_erased) | 1;
+    const bool *known = table_get(&all->contained, key);
+    if (known) return *known;
+    bool found = false;
+    for (uint32_t i = 0; i < outer->count && !found; i++)
+        found = contains(all, outer->parts[i], inner, is_erased);
+    table_put(&all->contained, all->arena, key, arena_copy(all->arena, &found, sizeof found));
+    return found;
+}
+
+static bool may_contain(Storages *all, const Storage *outer, const Type *type, bool is_erased) {
+    return !outer->type || !type || outer->is_erased || contains(all, outer->type, type, is_erased);
+}
+
+bool storage_may_contain(Storages *all, const Storage *storage, const Type *type) {
+    return may_contain(all, storage, type, false);
+}
+
+bool storage_suits(Storages *all, const Storage *storage, const Type *reference) {
+    return may_contain(all, storage, type_referent(all->program, reference),
+                       reference->kind == TYPE_DYNAMIC);
+}
+
+static bool types_overlap(Storages *all, const Storage *a, const Storage *b) {
+    return may_contain(all, a, b->type, b->is_erased) || may_contain(all, b, a->type, a->is_erased);
+}
+
+// Statics are distinct, and one that is pointed to has no destructor. LASTING storage of no known
+// type is every static that can be written.
+static bool statics_overlap(Storages *all, const Storage *a, const Storage *b) {
+    if (a->root->kind == STORAGE_STATIC && b->root->kind == STORAGE_STATIC)
+        return a->object == b->object && paths_agree(a, b);
+    if (b->root->kind == STORAGE_STATIC) return statics_overlap(all, b, a);
+    if (a->root->kind == STORAGE_STATIC) {
+        const Storage *pointee = b->root;
+        return a->is_writable && (!pointee->type || (!(a->root->type->flags & NEEDS_DROP) &&
+                                                     contains(all, a->root->type, pointee->type,
+                                                              pointee->is_erased)));
+    }
+    VEC_EACH(whole, all->writable_statics)
+        if (statics_overlap(all, *whole, a) && statics_overlap(all, *whole, b)) return true;
+    return false;
+}
+
+bool storage_overlaps(Storages *all, const Storage *a, const Storage *b) {
+    if (a->object != b->object && (!a->family || a->family != b->family)) return false;
+    if (a->kind == STORAGE_LITERAL || a->kind == STORAGE_WATCH || b->kind == STORAGE_WATCH)
+        return false;
+    a = whole_of(a);
+    b = whole_of(b);
+    if (a->family == FAMILY_OF_STATICS) return statics_overlap(all, a, b);
+    if (a->object->type == b->object->type) return paths_agree(a, b);
+    return types_overlap(all, a->object, b->object) && types_overlap(all, a, b);
+}
+
+bool storage_is_interior(const Storage *storage) {
+    for (; storage->depth; storage = storage->parent)
+        if (storage->kind == STORAGE_VARIANT || storage->kind == STORAGE_INSIDE) return true;
+    return false;
+}
+
+bool storage_is_disturbed(Storages *all, const Storage *target, const Storage *place,
+                          const Type *written) {
+    for (; target->depth; target = target->parent) {
+        if (target->kind != STORAGE_VARIANT && target->kind != STORAGE_INSIDE) continue;
+        if (!storage_overlaps(all, target->parent, place)) continue;
+        // Any field of a buffer's owner may be what says how much of the buffer is in use.
+        bool is_in_owner = place->object == target->object && !storage_is_vague(place);
+        if (target->kind == STORAGE_INSIDE
+                ? is_in_owner || type_has_interior(written)
+                : !written || contains(all, written, target->parent->type, false))
+            return true;
+    }
+    return false;
+}
