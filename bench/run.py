@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import check_scaling
 import check_speed
 import run_speed
 from measure import BenchmarkError
@@ -25,7 +26,7 @@ def parse_arguments() -> argparse.Namespace:
     names = run_speed.kernel_names()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parser.add_argument("--only", choices=["kernels", "check"], help="run one half")
+    parser.add_argument("--only", choices=["kernels", "check", "scaling"], help="run one part")
     parser.add_argument(
         "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
         help=f"the kernels to run, from: {', '.join(names)}",
@@ -39,12 +40,14 @@ def parse_arguments() -> argparse.Namespace:
 def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
     compiler = options.compiler.resolve()
     os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
-    if options.only != "check":
+    if options.only in (None, "kernels"):
         run_speed.compare(options.kernels, compiler, scratch, options.rounds)
-    if options.only is None:
         print()
-    if options.only != "kernels":
+    if options.only in (None, "check"):
         check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
+        print()
+    if options.only in (None, "scaling"):
+        check_scaling.compare(compiler, scratch, options.rounds)
 
 
 def main() -> int:

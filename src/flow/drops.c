@@ -32,8 +32,8 @@ static PlaceId flag_of(Elaborator *elaborator, PathId path) {
 // Adds a place that is full or empty as a whole, along with `path`.
 static void add_whole(Elaborator *elaborator, PlaceId place, PathId path) {
     if (!(mir_type(elaborator->body, place)->flags & NEEDS_DROP)) return;
-    if (path && !bitset_has(elaborator->state.full, path)) return;
-    bool is_sure = !path || !bitset_has(elaborator->state.empty, path);
+    if (path && !may_be_full(elaborator->state, path)) return;
+    bool is_sure = !path || !may_be_empty(elaborator->state, path);
     VEC_PUSH(elaborator->flow->arena, elaborator->parts, (Part){place, is_sure ? 0 : path});
 }
 
@@ -70,7 +70,7 @@ static int compare_children(const void *left, const void *right) {
 
 static bool is_surely_whole(const Elaborator *elaborator, PathId path) {
     for (PathId within = path; within < elaborator->flow->paths.items[path].end; within++)
-        if (bitset_has(elaborator->state.empty, within)) return false;
+        if (may_be_empty(elaborator->state, within)) return false;
     return true;
 }
 
@@ -146,7 +146,7 @@ static void maintain_flags(const Elaborator *elaborator, BlockId id) {
     Block rewritten = {0};
     Span start = elaborator->body->locals.items[0].span;
     for (PathId path = 1; id == 0 && path < flow->paths.count; path = flow->paths.items[path].end)
-        set_flags(elaborator, &rewritten, path, bitset_has(flow->on_entry[0].full, path), start);
+        set_flags(elaborator, &rewritten, path, may_be_full(flow->on_entry[0], path), start);
     VEC_EACH(statement, elaborator->body->blocks.items[id]) {
         if (statement->kind == STATEMENT_DROP) copy_flags(elaborator, &rewritten, statement);
         for (uint32_t i = 0; i <= mir_operand_count(statement); i++)

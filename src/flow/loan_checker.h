@@ -68,10 +68,10 @@ typedef struct {
     Summary *summary;
     bool summary_grew, has_error;
     bool reports;
-    Table reported;
+    Table reported, crowds;
     LoanSet *roots; // By place: a local or a static, once it has been resolved.
     bool *extended; // By local: a temporary that outlives its statement.
-    bool extended_more, has_early_drops;
+    bool must_restart, has_early_drops;
     LoanState state;
     const Statement *statement;
 } LoanChecker;
@@ -135,6 +135,10 @@ void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span 
 void report_dropped_static(LoanChecker *checker, const Storage *storage);
 // As the user would write it, in backquotes, or else a phrase.
 const char *storage_name(LoanChecker *checker, const Storage *storage);
+
+// loan_widening.c
+enum { MOST_LOANS = 32 };
+void widen_loans(LoanChecker *checker, Holding *holding);
 
 // loan_flow.c: runs the checker's body to its fixed point, adding to its summary.
 void solve_loans(LoanChecker *checker);

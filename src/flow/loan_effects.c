@@ -2,7 +2,7 @@
 #include "flow/loan_checker.h"
 
 void extend_temporary(LoanChecker *checker, uint32_t local) {
-    checker->extended_more |= !checker->extended[local];
+    checker->must_restart |= !checker->extended[local];
     checker->extended[local] = true;
 }
 

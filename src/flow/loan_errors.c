@@ -24,6 +24,7 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
     const Storage *object = storage->object;
     if (path) return arena_format(checker->arena, "`%s`", path);
     if (object->kind == STORAGE_LOCAL) return "a temporary";
+    if (object->kind == STORAGE_CROWD) return "one of many locals";
     if (object->kind == STORAGE_LITERAL) return "a literal";
     if (object->kind == STORAGE_ARENA) return "a value in a region";
     if (object->kind == STORAGE_LASTING)
@@ -46,7 +47,12 @@ static void show_declaration(LoanChecker *checker, Diagnostic *error, const Stor
         diag_also(error, checker->body->locals.items[root->index].span, "declared here");
 }
 
-static void show_use(const LoanChecker *checker, Diagnostic *error) {
+static void show_use(const LoanChecker *checker, Diagnostic *error, Loan loan) {
+    if (loan.target->object->kind == STORAGE_CROWD)
+        diag_note(
+            error,
+            "the reference may point to over %d places, which the checker no longer tells apart",
+            MOST_LOANS);
     const Statement *use = checker->statement;
     if (use->kind == STATEMENT_RETURN || use->kind == STATEMENT_RESUME)
         diag_note(error, "the caller gets the reference");
@@ -67,7 +73,7 @@ static void report_outliving(LoanChecker *checker, Loan loan) {
                                     "a reference to %s outlives it", name);
     diag_label(error, "borrowed here");
     diag_also(error, end, "%s ends here", name);
-    show_use(checker, error);
+    show_use(checker, error, loan);
     diag_help(error, path_of(checker, loan.target)
                          ? "declare it earlier, in a scope that lasts as long as the reference"
                          : "bind it with `let`, in a scope that lasts as long as the reference");
@@ -100,7 +106,7 @@ void report_lost_loan(LoanChecker *checker, Loan loan) {
         diag_label(error, "%s here", verb);
         diag_also(error, loan.origin, "the loan begins here");
         diag_also(error, loan.loss->in_callee, "the callee writes here");
-        show_use(checker, error);
+        show_use(checker, error, loan);
         diag_help(error, "finish with the reference before this, borrow again after it, or keep "
                          "an owned copy");
     }

@@ -196,7 +196,8 @@ static void prune(Solver *solver, uint32_t position) {
     solver->stamp++;
     VEC_EACH(holding, *state) {
         VEC_EACH(loan, holding->loans) {
-            if (!loan->target->is_outside && !loan->loss)
+            if (loan->target->root->kind == STORAGE_LOCAL && !loan->target->is_outside &&
+                !loan->loss)
                 solver->pointed_to[loan->target->root->index] = solver->stamp;
         }
     }
@@ -217,6 +218,8 @@ static void run_block(Solver *solver, BlockId id) {
     VEC_EACH(statement, checker->body->blocks.items[id]) {
         step(checker, statement);
         prune(solver, position++);
+        VEC_EACH(holding, checker->state)
+            if (holding->loans.count > MOST_LOANS) widen_loans(checker, holding);
         BlockId successors[2];
         for (uint32_t i = mir_successors(statement, successors); i-- > 0;) {
             BlockId next = successors[i];
@@ -265,7 +268,7 @@ void solve_loans(LoanChecker *checker) {
     Solver solver = {checker, starts, live_ranges(body, starts, checker->arena),
                      .pointed_to = NEW_ARRAY(checker->arena, uint32_t, body->locals.count)};
     do {
-        checker->extended_more = checker->has_error = false;
+        checker->must_restart = checker->has_error = false;
         solve_once(&solver);
-    } while (checker->extended_more && checker->has_early_drops);
+    } while (checker->must_restart);
 }

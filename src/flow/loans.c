@@ -73,7 +73,7 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
     LoanChecker *checker = &schedule->checker;
     Standing *standing = &schedule->standings[instance->index];
     arena_reset(checker->arena);
-    checker->reported = (Table){0};
+    checker->reported = checker->crowds = (Table){0};
     checker->body = instance->body;
     checker->summary = &checker->summaries[instance->index];
     survey_body(checker);

@@ -1,8 +1,6 @@
 // Finds a body's move paths, and solves the forward dataflow over them.
 #include "flow/move_paths.h"
 
-#include <string.h>
-
 static bool is_path_step(const Place *place) {
     return place->kind == PLACE_FIELD || place->kind == PLACE_ELEMENT;
 }
@@ -73,30 +71,18 @@ PathId filled_by(const MoveFlow *flow, const Statement *statement) {
     return is_whole || statement->is_update ? exact_path(flow, statement->target) : 0;
 }
 
-static void set_range(const MoveFlow *flow, BitWord *add, BitWord *remove, PathId path) {
-    for (PathId within = path; within < flow->paths.items[path].end; within++) {
-        bitset_add(add, within);
-        bitset_remove(remove, within);
-    }
+static void set_path(const MoveFlow *flow, MoveState state, PathId path, bool is_full) {
+    move_state_set(flow, state, path, flow->paths.items[path].end, is_full);
 }
 
 static void apply_emptying(const MoveFlow *flow, MoveState state, const Statement *statement) {
     for (uint32_t i = 0; i <= mir_operand_count(statement); i++)
-        set_range(flow, state.empty, state.full, emptied_by(flow, statement, i));
+        set_path(flow, state, emptied_by(flow, statement, i), false);
 }
 
 void move_state_step(const MoveFlow *flow, MoveState state, const Statement *statement) {
     apply_emptying(flow, state, statement);
-    set_range(flow, state.full, state.empty, filled_by(flow, statement));
-}
-
-MoveState move_state_new(const MoveFlow *flow) {
-    BitWord *words = NEW_ARRAY(flow->arena, BitWord, 2 * flow->words);
-    return (MoveState){words, words + flow->words};
-}
-
-void move_state_copy(const MoveFlow *flow, MoveState into, MoveState from) {
-    memcpy(into.full, from.full, 2 * sizeof(BitWord) * flow->words);
+    set_path(flow, state, filled_by(flow, statement), true);
 }
 
 static void propagate(const MoveFlow *flow, BlockId id, MoveState state, bool *dirty) {
@@ -105,24 +91,22 @@ static void propagate(const MoveFlow *flow, BlockId id, MoveState state, bool *d
         apply_emptying(flow, state, statement);
         BlockId successors[2];
         for (uint32_t i = mir_successors(statement, successors); i-- > 0;)
-            dirty[successors[i]] |=
-                bitset_merge(flow->on_entry[successors[i]].full, state.full, 2 * flow->words);
-        set_range(flow, state.full, state.empty, filled_by(flow, statement));
+            dirty[successors[i]] |= move_state_merge(flow, flow->on_entry[successors[i]], state);
+        set_path(flow, state, filled_by(flow, statement), true);
     }
 }
 
 void move_flow_solve(MoveFlow *flow, Body *body, Arena *arena) {
     *flow = (MoveFlow){.body = body, .arena = arena};
     number_paths(flow);
-    flow->words = bitset_words(flow->paths.count);
     flow->order = mir_order(body, arena, &flow->block_count);
     flow->on_entry = NEW_ARRAY(arena, MoveState, body->blocks.count);
     for (uint32_t i = 0; i < flow->block_count; i++)
         flow->on_entry[flow->order[i]] = move_state_new(flow);
     MoveState start = flow->on_entry[0], state = move_state_new(flow);
-    for (PathId path = 1; path < flow->paths.count; path++) bitset_add(start.empty, path);
+    move_state_set(flow, start, 1, flow->paths.count, false);
     for (uint32_t i = 1; i <= body->parameter_count; i++)
-        set_range(flow, start.full, start.empty, exact_path(flow, body->locals.items[i].place));
+        set_path(flow, start, exact_path(flow, body->locals.items[i].place), true);
     bool *dirty = NEW_ARRAY(arena, bool, body->blocks.count);
     dirty[0] = flow->paths.count > 1;
     for (bool again = true; again;) {

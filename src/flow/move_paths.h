@@ -16,8 +16,11 @@ typedef struct {
     PathId end; // Just past the last path within it.
 } MovePath;
 
+typedef struct MoveChunk MoveChunk;
+
+// For each path, whether it may hold a value and whether it may not.
 typedef struct {
-    BitWord *full, *empty;
+    const MoveChunk **chunks;
 } MoveState;
 
 typedef struct {
@@ -25,15 +28,12 @@ typedef struct {
     Arena *arena;
     VEC(MovePath) paths;
     PathId *path_of; // By place: the nearest path that it is within, or is reached through.
-    uint32_t words;
     const BlockId *order;
     uint32_t block_count;
     MoveState *on_entry; // By block.
 } MoveFlow;
 
 void move_flow_solve(MoveFlow *flow, Body *body, Arena *arena);
-MoveState move_state_new(const MoveFlow *flow);
-void move_state_copy(const MoveFlow *flow, MoveState into, MoveState from);
 // The path that is exactly this place, or 0.
 PathId exact_path(const MoveFlow *flow, PlaceId place);
 
@@ -43,5 +43,13 @@ PathId emptied_by(const MoveFlow *flow, const Statement *statement, uint32_t ind
 // The path that it fills if it does not panic, or 0.
 PathId filled_by(const MoveFlow *flow, const Statement *statement);
 void move_state_step(const MoveFlow *flow, MoveState state, const Statement *statement);
+
+MoveState move_state_new(const MoveFlow *flow);
+void move_state_copy(const MoveFlow *flow, MoveState into, MoveState from);
+void move_state_set(const MoveFlow *flow, MoveState state, PathId first, PathId end, bool is_full);
+// Says whether `into` grew.
+bool move_state_merge(const MoveFlow *flow, MoveState into, MoveState from);
+bool may_be_full(MoveState state, PathId path);
+bool may_be_empty(MoveState state, PathId path);
 
 void drops_elaborate(Program *program, MoveFlow *flow);

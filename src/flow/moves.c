@@ -62,7 +62,7 @@ static void report_use_after_move(MoveChecker *checker, PlaceId used, PathId pat
     const Statement *move = find_move(checker, path, &moved);
     const char *used_name = mir_place_name(checker->program, flow->arena, flow->body, used);
     const char *moved_name = mir_place_name(checker->program, flow->arena, flow->body, moved);
-    bool surely = !bitset_has(checker->state.full, path);
+    bool surely = !may_be_full(checker->state, path);
     Span span = checker->statement->span;
     Diagnostic *error = diag_report(
         checker->diagnostics, E_MEM_3001, span, "`%s` is %s after %s%s%s %s moved",
@@ -81,7 +81,7 @@ static void report_use_after_move(MoveChecker *checker, PlaceId used, PathId pat
 static void require_full(MoveChecker *checker, PlaceId used, PathId first, PathId end,
                          const char *verb) {
     for (PathId path = first; path && path < end; path++) {
-        if (!bitset_has(checker->state.empty, path)) continue;
+        if (!may_be_empty(checker->state, path)) continue;
         report_use_after_move(checker, used, path, verb);
         return;
     }

@@ -118,6 +118,17 @@ const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t s
                   (Storage){STORAGE_ARENA, true, .index = site, .type = type, .parent = region});
 }
 
+Storage *storage_new_crowd(Storages *all, bool is_writable) {
+    return (Storage *)intern(
+        all, (Storage){STORAGE_CROWD, is_writable, .members = NEW(all->arena, Table)});
+}
+
+bool storage_join_crowd(Storages *all, Storage *crowd, const Storage *local) {
+    if (table_get(crowd->members, local->id)) return false;
+    table_put(crowd->members, all->arena, local->id, crowd);
+    return true;
+}
+
 static bool leads_to_itself(Storages *all, const Type *own, const Type *type, Table *seen) {
     if (!(type->flags & HOLDS_REFERENCE) || table_get(seen, table_key(type))) return false;
     table_put(seen, all->arena, table_key(type), seen);

@@ -17,6 +17,7 @@ typedef enum __attribute__((packed)) {
     STORAGE_POINTEE, // What the reference in `parent` first pointed to.
     STORAGE_DEEP,    // Anything of its type that the references in `parent` lead to.
     STORAGE_ARENA,   // What the expression at offset `index` allocates in the region `parent`.
+    STORAGE_CROWD,   // Any of the locals in `members`.
     // Steps into `parent`.
     STORAGE_FIELD,
     STORAGE_ELEMENT, // `index` is the element's plus one, or 0 for any.
@@ -43,6 +44,7 @@ struct Storage {
     union {
         uint64_t index;
         const Decl *decl;
+        Table *members;
     };
     const Type *type; // NULL if it is not known. For PART and INSIDE, the type of the whole.
     const Storage *parent, *object, *root;
@@ -72,6 +74,9 @@ const Storage *storage_inside(Storages *all, const Storage *whole);
 const Storage *storage_watch(Storages *all, const Storage *local);
 const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t site,
                                 const Type *type);
+Storage *storage_new_crowd(Storages *all, bool is_writable);
+// Says whether the local is new to the crowd.
+bool storage_join_crowd(Storages *all, Storage *crowd, const Storage *local);
 // What a reference in `slot` pointed to when the body was entered. NULL if it held none.
 // `reference` is its type, or NULL for any reference within the slot.
 const Storage *storage_first_target(Storages *all, const Storage *slot, const Type *reference);

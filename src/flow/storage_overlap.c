@@ -80,6 +80,9 @@ static bool statics_overlap(Storages *all, const Storage *a, const Storage *b) {
 }
 
 bool storage_overlaps(Storages *all, const Storage *a, const Storage *b) {
+    if (b->object->kind == STORAGE_CROWD)
+        return a->object->kind == STORAGE_CROWD || table_get(b->object->members, a->object->id);
+    if (a->object->kind == STORAGE_CROWD) return storage_overlaps(all, b, a);
     if (a->object != b->object && (!a->family || a->family != b->family)) return false;
     if (a->kind == STORAGE_LITERAL || a->kind == STORAGE_WATCH || b->kind == STORAGE_WATCH)
         return false;

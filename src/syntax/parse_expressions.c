@@ -49,7 +49,8 @@ static NodeId parse_record_literal(Parser *parser, uint32_t start, NodeId type) 
     if (!fields && parser_node(parser, type)->kind != NODE_STATE_TYPE)
         parser_gate(parser, E_UNS_0101, (Span){start, parser->previous_end},
                     "a record literal with no fields");
-    return parser_add(parser, start, (Node){NODE_RECORD_LITERAL, .call = {type, fields}});
+    return parser_add(parser, start,
+                      (Node){NODE_RECORD_LITERAL, .call = {type, .arguments = fields}});
 }
 
 static NodeId parse_typed_call(Parser *parser, uint32_t start, Node node) {

@@ -36,7 +36,7 @@ static NodeId parse_receiver(Parser *parser, uint32_t start, uint16_t flags) {
                   "use `~` to read or `~!` to write; threads share data through a `Mutex`");
     NodeId name = parser_add(parser, name_start, (Node){NODE_NAME, .symbol = WORD_SELF});
     return parser_add(parser, start,
-                      (Node){NODE_PARAMETER, .flags = flags | FLAG_RECEIVER, .field = {name}});
+                      (Node){NODE_PARAMETER, .flags = flags | FLAG_RECEIVER, .field.name = name});
 }
 
 static NodeId parse_parameter(Parser *parser) {
@@ -49,7 +49,8 @@ static NodeId parse_parameter(Parser *parser) {
     if (first && parser_node(parser, name)->symbol == WORD_SELF) flags |= FLAG_RECEIVER;
     parser_expect(parser, TOKEN_COLON);
     NodeId type = parse_type(parser);
-    return parser_add(parser, start, (Node){NODE_PARAMETER, .flags = flags, .field = {name, type}});
+    return parser_add(parser, start,
+                      (Node){NODE_PARAMETER, .flags = flags, .field = {name, .type = type}});
 }
 
 // Holds each kind of owner to the receivers that its procedures may have.

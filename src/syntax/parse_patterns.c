@@ -29,7 +29,7 @@ static NodeId parse_named_pattern(Parser *parser) {
     if (parser_node(parser, path)->kind != NODE_NAME || !parser_accept(parser, TOKEN_COLON))
         return path;
     NodeId type = parse_type(parser);
-    return parser_add(parser, start, (Node){NODE_TYPED_PATTERN, .field = {path, type}});
+    return parser_add(parser, start, (Node){NODE_TYPED_PATTERN, .field = {path, .type = type}});
 }
 
 static NodeId parse_pattern_atom(Parser *parser) {

@@ -7,7 +7,7 @@ static void parse_let_else(Parser *parser, Node *node) {
     parser_advance(parser);
     Node name = *parser_node(parser, node->let.pattern);
     if (node->let.type && name.kind == NODE_NAME) {
-        Node typed = {NODE_TYPED_PATTERN, .field = {node->let.pattern, node->let.type}};
+        Node typed = {NODE_TYPED_PATTERN, .field = {node->let.pattern, .type = node->let.type}};
         node->let.pattern = parser_add(parser, name.span.start, typed);
         parser_node(parser, node->let.pattern)->span.end =
             parser_node(parser, node->let.type)->span.end;
@@ -220,5 +220,5 @@ NodeId parse_arm_body(Parser *parser) {
     parser_gate(parser, E_SRC_0520, first, "a statement as an arm");
     parser_push(parser, body);
     NodeList statements = parser_finish_list(parser, mark);
-    return parser_add(parser, first.start, (Node){NODE_BLOCK, .block = {statements}});
+    return parser_add(parser, first.start, (Node){NODE_BLOCK, .block.statements = statements});
 }

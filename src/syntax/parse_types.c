@@ -42,8 +42,9 @@ static NodeId parse_parenthesised_type(Parser *parser) {
         parser_nest(parser);
         NodeId result = parse_type(parser);
         parser->nesting--;
-        return parser_add(parser, start,
-                          (Node){NODE_FUNCTION_TYPE, .procedure = {0, items, result}});
+        return parser_add(
+            parser, start,
+            (Node){NODE_FUNCTION_TYPE, .procedure = {.parameters = items, .result = result}});
     }
     TREE_EACH(item, parser->tree, items) {
         if (item->kind == NODE_MOVE_TYPE) parser_fail(parser, "`->` after a list of parameters");
