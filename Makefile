@@ -56,12 +56,14 @@ RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
 all: $(COMPILER) $(RUNTIME) $(BUILD)/obj/std.stamp
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
-$(COMPILER): $(OBJECTS) $(wildcard src/*/)
+# The interpreter calls the runtime, so that is linked in too.
+$(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	$(call ANNOUNCE,link,$@)
 	$(QUIET)$(CXX) $(LINKER) $(INSTRUMENT) $(STARTUP) -Wl,--gc-sections,--as-needed $(LDFLAGS) \
-	    -o $@ $(OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
+	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
 $(BUILD)/obj/src/llvm/%.o: INCLUDES = $(LLVM_INCLUDE)
+$(BUILD)/obj/src/interp/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
 	$(call ANNOUNCE,compile,$<)
@@ -130,7 +132,7 @@ lint-style:
 $(TIDY_TARGETS): tidy/%:
 	@echo "  tidy $*"
 	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
-	    $(if $(filter src/llvm/%,$*),$(LLVM_INCLUDE))
+	    $(if $(filter src/llvm/%,$*),$(LLVM_INCLUDE)) $(if $(filter src/interp/%,$*),-I.)
 
 format:
 	@tools/setup.sh lint

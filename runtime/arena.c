@@ -21,7 +21,7 @@ typedef struct Chunk {
 } Chunk;
 
 typedef struct {
-    Arena arena;
+    Region arena;
     Chunk *chunks; // Newest first. The last holds this record.
     _Alignas(ALIGNMENT) char bytes[];
 } ArenaState;
@@ -60,16 +60,16 @@ static Chunk *add_chunk(ArenaState *state, size_t size) {
     return chunk;
 }
 
-static void bump_from(Arena *arena, const Chunk *chunk, const char *start) {
+static void bump_from(Region *arena, const Chunk *chunk, const char *start) {
     arena->next = (uintptr_t)start;
     arena->end = (uintptr_t)(chunk->bytes + chunk->size);
 }
 
-Arena *cursive_rt_arena_open(size_t reserved) {
+Region *cursive_rt_arena_open(size_t reserved) {
     Chunk *first = chunk_take(CHUNK_BYTES);
     first->older = NULL;
     ArenaState *state = (ArenaState *)first->bytes;
-    state->arena = (Arena){.handles = 1};
+    state->arena = (Region){.handles = 1};
     state->chunks = first;
     bump_from(&state->arena, first, state->bytes);
     if (reserved > CHUNK_BYTES - sizeof(ArenaState)) {
@@ -79,7 +79,7 @@ Arena *cursive_rt_arena_open(size_t reserved) {
     return &state->arena;
 }
 
-void *cursive_rt_arena_grow(Arena *arena, size_t size) {
+void *cursive_rt_arena_grow(Region *arena, size_t size) {
     ArenaState *state = (ArenaState *)arena;
     if (size > LARGEST_SHARED) return add_chunk(state, size)->bytes;
     Chunk *chunk = add_chunk(state, CHUNK_BYTES);
@@ -87,7 +87,7 @@ void *cursive_rt_arena_grow(Arena *arena, size_t size) {
     return chunk->bytes;
 }
 
-void cursive_rt_arena_reset(Arena *arena) {
+void cursive_rt_arena_reset(Region *arena) {
     ArenaState *state = (ArenaState *)arena;
     while (state->chunks->older) {
         Chunk *newest = state->chunks;
@@ -97,7 +97,7 @@ void cursive_rt_arena_reset(Arena *arena) {
     bump_from(arena, state->chunks, state->bytes);
 }
 
-void cursive_rt_arena_close(Arena *arena) {
+void cursive_rt_arena_close(Region *arena) {
     cursive_rt_arena_reset(arena);
     chunk_give_back(((ArenaState *)arena)->chunks);
 }

@@ -22,7 +22,7 @@ static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
 static Heap root_heap;
 static Heap *newest_heap;
 
-static bool fits_quota(const Heap *heap, size_t size) {
+bool cursive_heap_fits_quota(const Heap *heap, size_t size) {
     for (; heap->parent; heap = heap->parent)
         if (size > heap->quota - heap->live) return false;
     return true;
@@ -48,7 +48,7 @@ Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota) {
 }
 
 void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
-    if (!fits_quota(heap, size) || size > PTRDIFF_MAX) return NULL;
+    if (!cursive_heap_fits_quota(heap, size) || size > PTRDIFF_MAX) return NULL;
     void *memory = malloc(size ? size : 1);
     if (memory) charge(heap, size);
     return memory;
@@ -67,7 +67,7 @@ static BufferHeader *header_of(const Buffer *buffer) {
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity,
                                     Buffer *buffer) {
     (void)table;
-    if (!fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
+    if (!cursive_heap_fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
     if (capacity > LARGEST_BUFFER) return HEAP_OUT_OF_MEMORY;
     BufferHeader *header = malloc(sizeof(BufferHeader) + capacity);
     if (!header) return HEAP_OUT_OF_MEMORY;
@@ -97,7 +97,7 @@ HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra) {
     size_t needed = buffer->length + extra;
     BufferHeader header = *header_of(buffer);
     if (needed <= header.charged) return HEAP_OK;
-    if (!fits_quota(header.heap, needed - header.charged)) return HEAP_QUOTA_EXCEEDED;
+    if (!cursive_heap_fits_quota(header.heap, needed - header.charged)) return HEAP_QUOTA_EXCEEDED;
     if (needed > buffer->capacity && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
     charge(header.heap, needed - header.charged);
     header_of(buffer)->charged = needed;

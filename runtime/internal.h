@@ -1,5 +1,5 @@
-// What the runtime's portable files share with each other. The names carry a prefix because they
-// are linked into every program, beside whatever C libraries it uses.
+// What the runtime's portable files share with each other, and with the interpreter. The names
+// carry a prefix because they are linked into every program, beside whatever C libraries it uses.
 #pragma once
 
 #include "runtime.h"
@@ -11,6 +11,8 @@ void *cursive_allocate(size_t size) __attribute__((returns_nonnull, malloc));
 // The status of the panic that happened, or 0.
 int32_t cursive_panic_status(void);
 
+// Whether `size` more bytes are within the quota of the heap, and of each that it came from.
+bool cursive_heap_fits_quota(const Heap *heap, size_t size);
 // Makes room for `extra` bytes past the buffer's length, and charges its heap for them.
 HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra);
 

@@ -53,13 +53,13 @@ typedef struct {
     uintptr_t next, end; // `end` is a multiple of 16, so aligning `next` never passes it.
     size_t handles;
     void *adopted;
-} Arena;
+} Region;
 
-Arena *cursive_rt_arena_open(size_t reserved);
+Region *cursive_rt_arena_open(size_t reserved);
 // Allocates what does not fit between `next` and `end`, aligned to 16.
-void *cursive_rt_arena_grow(Arena *arena, size_t size);
-void cursive_rt_arena_reset(Arena *arena);
-void cursive_rt_arena_close(Arena *arena);
+void *cursive_rt_arena_grow(Region *arena, size_t size);
+void cursive_rt_arena_reset(Region *arena);
+void cursive_rt_arena_close(Region *arena);
 
 // Files. Handles 1 and 2 are standard output and standard error.
 

@@ -41,6 +41,7 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
 typedef enum {
     OPTION_LIB,
     OPTION_RELEASE,
+    OPTION_INTERPRET,
     OPTION_OUTPUT,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
@@ -55,8 +56,9 @@ enum {
     FOR_NONE = 1 << COMMAND_NONE,
     FOR_NEW = 1 << COMMAND_NEW,
     FOR_BUILD = 1 << COMMAND_BUILD,
+    FOR_RUN = 1 << COMMAND_RUN,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
-    FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | 1 << COMMAND_RUN,
+    FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | FOR_RUN,
     FOR_ALL = (1 << COMMAND_COUNT) - 1,
 };
 
@@ -72,6 +74,8 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_LIB] = {"--lib", NULL, "Make a library instead of a program", FOR_NEW, 0},
     [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
                         0},
+    [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
+                          FOR_RUN, 0},
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the executable to FILE", FOR_BUILD, 'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies", FOR_COMPILING,
                          0},
@@ -156,6 +160,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     switch (option) {
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
+    case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_OUTPUT: arguments->output = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
@@ -264,6 +269,9 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
     const CommandInfo *command = &COMMANDS[arguments->command];
     if (command->required && !arguments->operand)
         return arena_format(arena, "`%s` needs %s", command->name, command->required);
+    if (arguments->interpret && (arguments->release || arguments->emit != EMIT_NOTHING))
+        return arena_format(arena, "`--interpret` generates no code, so it cannot go with `%s`",
+                            arguments->release ? "--release" : "--emit");
     if (arguments->output && arguments->emit != EMIT_NOTHING)
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
     if (arguments->output && !*path_name(arguments->output))

@@ -50,7 +50,7 @@ static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     return arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
-           build_write(build);
+           arguments->interpret || build_write(build);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {

@@ -83,7 +83,8 @@ static Status become_program(Invocation *invocation) {
     return STATUS_REFUSED;
 }
 
-static Status serve(Invocation *invocation, int count, char **words) {
+// Returns a `Status`, or that of an interpreted program.
+static int serve(Invocation *invocation, int count, char **words) {
     if (count <= 0) {
         arguments_print_help(stderr, COMMAND_NONE);
         return STATUS_USAGE;
@@ -97,6 +98,8 @@ static Status serve(Invocation *invocation, int count, char **words) {
     Status status = dispatch(invocation);
     if (!finish_output(invocation)) status = STATUS_REFUSED;
     show_diagnostics(invocation);
+    if (status == STATUS_SUCCESS && invocation->arguments.interpret && invocation->compilation)
+        return compilation_interpret(invocation->compilation);
     if (status != STATUS_SUCCESS || !invocation->executable) return status;
     if (invocation->arguments.command == COMMAND_RUN) return become_program(invocation);
     announce_executable(invocation);
@@ -109,7 +112,7 @@ int main(int argc, char **argv) {
     Arena arena = {0};
     Invocation invocation = {
         .arena = &arena, .sources = {.arena = &arena}, .diagnostics = {.arena = &arena}};
-    Status status = serve(&invocation, argc - 1, argv + 1);
+    int status = serve(&invocation, argc - 1, argv + 1);
     if (invocation.compilation) compilation_free(invocation.compilation);
     arena_free(&arena);
     return status;

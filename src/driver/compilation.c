@@ -5,6 +5,7 @@
 #include "base/fault.h"
 #include "base/threads.h"
 #include "flow/flow.h"
+#include "interp/interp.h"
 #include "mir/lower.h"
 
 #include <stdlib.h>
@@ -157,6 +158,23 @@ static void dump_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
 
 void compilation_dump(Compilation *compilation, Dump dump, FILE *stream) {
     threads_run(1, 1, dump_on_deep_stack, &(DumpRequest){compilation, dump, stream});
+}
+
+typedef struct {
+    const Instances *instances;
+    int status;
+} Interpretation;
+
+static void interpret_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
+    (void)index, (void)worker;
+    Interpretation *interpretation = context;
+    interpretation->status = interp_run(interpretation->instances);
+}
+
+int compilation_interpret(const Compilation *compilation) {
+    Interpretation interpretation = {.instances = &compilation->instances};
+    threads_run(1, 1, interpret_on_deep_stack, &interpretation);
+    return interpretation.status;
 }
 
 uint32_t compilation_plan_units(Compilation *compilation) {

@@ -29,6 +29,10 @@ typedef enum { DUMP_TOKENS, DUMP_TREE, DUMP_MIR } Dump;
 // there even if that failed; MIR is not.
 void compilation_dump(Compilation *compilation, Dump dump, FILE *stream);
 
+// After a successful check of a program: runs it in the interpreter, and returns its exit status,
+// unless it ends the process itself.
+int compilation_interpret(const Compilation *compilation);
+
 // After a successful check: divides the program into units, each of which becomes one object
 // file, and returns how many. A debug build has one for each module, and a release build has one.
 uint32_t compilation_plan_units(Compilation *compilation);

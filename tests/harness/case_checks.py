@@ -11,12 +11,20 @@ from pathlib import Path
 from harness.case_format import BadCase, Case, Mark
 from harness.compiler import Outcome, Report, run_compiler, run_short, scratch_project
 
-MODES: dict[str, list[str]] = {"debug": [], "release": ["--release"]}
+MODES = {"debug": [], "release": ["--release"], "interpreted": ["--interpret"]}
 SOURCE_ROW = re.compile(r"^ *\d+ \|.*$", re.M)
 
 
 def kind_of(case: Case) -> str:
     return case.choice("kind", "executable", "library")
+
+
+def modes_of(case: Case) -> list[str]:
+    reasons = case.directive("native-only")
+    if "" in reasons:
+        raise BadCase("`// native-only:` needs its reason")
+    is_native = reasons or kind_of(case) == "library"
+    return [mode for mode in MODES if mode != "interpreted" or not is_native]
 
 
 def lay_out(case: Case, restored: Mark | None = None) -> AbstractContextManager[Path]:
@@ -108,7 +116,7 @@ def case_faults(case: Case) -> Iterator[str]:
         if outcome.status != 0:
             return
         if not case.directive("check-only"):
-            for mode in MODES:
+            for mode in modes_of(case):
                 yield from behaviour_faults(case, folder, mode)
     for mark in one_by_one:
         yield from refusal_faults(case, mark)

@@ -1,0 +1,83 @@
+// The way into the runtime, which is linked into the compiler: finding its procedures by name, its
+// panics, and those that concern the process. The runtime sees only memory that has been checked.
+#include "interp/machine.h"
+
+#include "base/fault.h"
+
+#include <runtime/runtime.h>
+#include <string.h>
+
+static const char *panic_position(Machine *machine) {
+    return position_text(machine, machine->frame->statement->span.start);
+}
+
+bool raise_panic(Machine *machine, PanicReason reason) {
+    cursive_rt_panic(reason, panic_position(machine));
+    return true;
+}
+
+bool raise_bounds_panic(Machine *machine, uint64_t index, uint64_t length) {
+    cursive_rt_panic_bounds(index, length, panic_position(machine));
+    return true;
+}
+
+bool raise_message(Machine *machine, Pair message) {
+    cursive_rt_panic_message(memory_text(machine, message.pointer, message.extra), message.extra,
+                             panic_position(machine));
+    return true;
+}
+
+void host_store(Machine *machine, Address address, uint64_t size, uint64_t value) {
+    bits_store(memory_at(machine, address, size, (uint32_t)size, ACCESS_WRITE), size, value);
+}
+
+static uint64_t statics_ready(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_statics_ready();
+    return 0;
+}
+
+static uint64_t process_exit(Machine *machine, const uint64_t *words) {
+    (void)machine;
+    cursive_rt_process_exit((int32_t)words[0]);
+}
+
+static uint64_t environment_find(Machine *machine, const uint64_t *words) {
+    View value;
+    if (!cursive_rt_environment_find(memory_text(machine, words[0], words[1]), words[1], &value))
+        return false;
+    Allocation *text = table_get(&machine->statics, table_key(value.pointer));
+    if (!text) {
+        text = allocation_find(machine, literal_new(machine, (Text){value.pointer, value.length}));
+        table_put(&machine->statics, &machine->arena, table_key(value.pointer), text);
+    }
+    host_store(machine, words[2], WORD_BYTES, allocation_address(text));
+    host_store(machine, words[2] + WORD_BYTES, WORD_BYTES, value.length);
+    return true;
+}
+
+static uint64_t memory_equal(Machine *machine, const uint64_t *words) {
+    const char *a = memory_text(machine, words[0], words[2]);
+    return cursive_rt_memory_equal(a, memory_text(machine, words[1], words[2]), words[2]);
+}
+
+static uint64_t is_utf8(Machine *machine, const uint64_t *words) {
+    return cursive_rt_is_utf8(memory_text(machine, words[0], words[1]), words[1]);
+}
+
+static const HostProcedure HOST_PROCESS[] = {
+    {"statics_ready", statics_ready},
+    {"process_exit", process_exit},
+    {"environment_find", environment_find},
+    {"memory_equal", memory_equal},
+    {"is_utf8", is_utf8},
+    {0},
+};
+
+HostFunction *host_find(const char *name) {
+    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_FILES};
+    for (size_t i = 0; i < COUNT_OF(lists); i++)
+        for (const HostProcedure *procedure = lists[i]; procedure->name; procedure++)
+            if (strcmp(procedure->name, name) == 0) return procedure->function;
+    fault("the interpreter lacks the runtime's `%s`", name);
+}

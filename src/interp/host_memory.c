@@ -1,0 +1,143 @@
+// Heaps, buffers and regions. The runtime allocates for the first two, so quotas and growth are
+// its own. Regions are made here, so that each value in one has its own bounds.
+#include "interp/machine.h"
+
+#include <inttypes.h>
+#include <runtime/internal.h>
+
+static Heap *heap_at(Machine *machine, Address address) {
+    return (Heap *)memory_object(machine, address, ALLOCATION_HEAP, ACCESS_READ)->host;
+}
+
+static uint64_t heap_root(Machine *machine, const uint64_t *words) {
+    (void)words;
+    return symbol_address(machine, ALLOCATION_HEAP, cursive_rt_heap_root(), NULL);
+}
+
+static uint64_t heap_with_quota(Machine *machine, const uint64_t *words) {
+    Heap *heap = cursive_rt_heap_with_quota(heap_at(machine, words[0]), words[1]);
+    return symbol_address(machine, ALLOCATION_HEAP, heap, NULL);
+}
+
+static uint64_t heap_allocate(Machine *machine, const uint64_t *words) {
+    Heap *heap = heap_at(machine, words[0]);
+    void *bytes = words[1] <= LARGEST_ALLOCATION ? cursive_rt_heap_allocate(heap, words[1]) : NULL;
+    if (!bytes) return 0;
+    Allocation *block = allocation_new(machine, ALLOCATION_BLOCK, words[1], bytes);
+    block->host = heap;
+    return allocation_address(block);
+}
+
+static uint64_t heap_release(Machine *machine, const uint64_t *words) {
+    Heap *heap = heap_at(machine, words[0]);
+    if (!words[1]) return 0;
+    Allocation *block = memory_object(machine, words[1], ALLOCATION_BLOCK, ACCESS_RELEASE);
+    if (block->host != heap)
+        undefined(machine, block, "a heap block is freed by a heap that did not make it");
+    if (block->size != words[2])
+        undefined(machine, block, "a heap block of size %" PRIu64 " is freed with size %" PRIu64,
+                  block->size, words[2]);
+    cursive_rt_heap_release(heap, block->memory.bytes, block->size);
+    allocation_end(machine, block);
+    return 0;
+}
+
+static void store_buffer(Machine *machine, Address address, const Allocation *storage,
+                         uint64_t length) {
+    host_store(machine, address + offsetof(Buffer, pointer), WORD_BYTES,
+               allocation_address(storage));
+    host_store(machine, address + offsetof(Buffer, length), WORD_BYTES, length);
+    host_store(machine, address + offsetof(Buffer, capacity), WORD_BYTES, storage->size);
+}
+
+void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t length,
+                       uint64_t capacity) {
+    if (!bytes) return;
+    Allocation *storage = allocation_new(machine, ALLOCATION_BUFFER, capacity, bytes);
+    bytes_mark(storage->memory, length, BYTE_SET);
+    store_buffer(machine, address, storage, length);
+}
+
+static uint64_t load_word(Machine *machine, Address address) {
+    Memory memory = memory_at(machine, address, WORD_BYTES, WORD_BYTES, ACCESS_READ);
+    return (uint64_t)scalar_load(machine, machine->program->types.usize, memory);
+}
+
+static uint64_t buffer_create(Machine *machine, const uint64_t *words) {
+    Heap *heap = heap_at(machine, words[0]);
+    uint64_t capacity = words[2];
+    if (capacity > LARGEST_ALLOCATION)
+        return cursive_heap_fits_quota(heap, capacity) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
+    Buffer buffer = {0};
+    HeapStatus status = cursive_rt_buffer_create(heap, NULL, capacity, &buffer);
+    host_store_buffer(machine, words[3], buffer.pointer, buffer.length, buffer.capacity);
+    return status;
+}
+
+// Growing always ends the old storage, even where the system could extend it in place.
+static uint64_t buffer_append(Machine *machine, const uint64_t *words) {
+    Allocation *storage =
+        memory_object(machine, load_word(machine, words[0]), ALLOCATION_BUFFER, ACCESS_WRITE);
+    uint64_t length = load_word(machine, words[0] + offsetof(Buffer, length));
+    if (length > storage->size)
+        undefined(machine, storage, "invalid value: a buffer is longer than its storage");
+    Buffer buffer = {(char *)storage->memory.bytes, length, storage->size};
+    HeapStatus status =
+        cursive_rt_buffer_append(&buffer, memory_text(machine, words[1], words[2]), words[2]);
+    if (buffer.capacity == storage->size) {
+        bytes_mark(memory_from(storage->memory, length), buffer.length - length, BYTE_SET);
+        store_buffer(machine, words[0], storage, buffer.length);
+    } else {
+        allocation_end(machine, storage);
+        host_store_buffer(machine, words[0], buffer.pointer, buffer.length, buffer.capacity);
+    }
+    return status;
+}
+
+static uint64_t buffer_release(Machine *machine, const uint64_t *words) {
+    Address pointer = load_word(machine, words[0]);
+    if (!pointer) return 0;
+    Allocation *storage = memory_object(machine, pointer, ALLOCATION_BUFFER, ACCESS_RELEASE);
+    cursive_rt_buffer_release(&(Buffer){.pointer = (char *)storage->memory.bytes});
+    allocation_end(machine, storage);
+    return 0;
+}
+
+// With no room between `next` and `end`, `std/` asks `arena_grow` for every value that has a size.
+static uint64_t arena_open(Machine *machine, const uint64_t *words) {
+    if (words[0] > LIMIT_TYPE_BYTES) cursive_abort("out of memory");
+    Address region =
+        allocation_address(allocation_new(machine, ALLOCATION_REGION, sizeof(Region), NULL));
+    host_store(machine, region + offsetof(Region, next), WORD_BYTES, region);
+    host_store(machine, region + offsetof(Region, end), WORD_BYTES, region);
+    host_store(machine, region + offsetof(Region, handles), WORD_BYTES, 1);
+    host_store(machine, region + offsetof(Region, adopted), WORD_BYTES, 0);
+    return region;
+}
+
+static uint64_t arena_add_value(Machine *machine, const uint64_t *words) {
+    Allocation *region = memory_object(machine, words[0], ALLOCATION_REGION, ACCESS_WRITE);
+    Allocation *value = allocation_new(machine, ALLOCATION_REGION_VALUE, words[1], NULL);
+    allocation_adopt(region, value);
+    return allocation_address(value);
+}
+
+static uint64_t arena_empty(Machine *machine, const uint64_t *words) {
+    allocation_end_children(machine,
+                            memory_object(machine, words[0], ALLOCATION_REGION, ACCESS_WRITE));
+    return 0;
+}
+
+static uint64_t arena_close(Machine *machine, const uint64_t *words) {
+    allocation_end(machine, memory_object(machine, words[0], ALLOCATION_REGION, ACCESS_RELEASE));
+    return 0;
+}
+
+const HostProcedure HOST_MEMORY[] = {
+    {"heap_root", heap_root},           {"heap_with_quota", heap_with_quota},
+    {"heap_allocate", heap_allocate},   {"heap_release", heap_release},
+    {"buffer_create", buffer_create},   {"buffer_append", buffer_append},
+    {"buffer_release", buffer_release}, {"arena_open", arena_open},
+    {"arena_grow", arena_add_value},    {"arena_reset", arena_empty},
+    {"arena_close", arena_close},       {0},
+};

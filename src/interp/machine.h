@@ -1,0 +1,272 @@
+// The state of one run, shared by the files of this folder.
+//
+// Values have the layouts of compiled code, and beside each byte is its state. An address is the
+// number of an allocation and an offset in it. Numbers are not reused, so an address keeps its
+// provenance through any integer, and one that dangles can never come to mean something else.
+#pragma once
+
+#include "interp/interp.h"
+
+typedef uint64_t Address;
+
+enum {
+    WORD_BYTES = 8,
+    OFFSET_BITS = 32,
+    // An address this little before an allocation still counts as derived from it.
+    OFFSET_MARGIN = 1 << 20,
+};
+
+#define LARGEST_ALLOCATION (((uint64_t)1 << OFFSET_BITS) - 2 * (uint64_t)OFFSET_MARGIN)
+
+// All but BYTE_SET are uninitialised, and differ only in what a report says.
+typedef enum __attribute__((packed)) { BYTE_UNSET, BYTE_SET, BYTE_MOVED, BYTE_DROPPED } ByteState;
+
+typedef struct {
+    uint8_t *bytes, *states;
+} Memory;
+
+// clang-format off
+#define ALLOCATION_KINDS(X) \
+    /* These two share the memory of a frame, and of their parent. */ \
+    X(LOCAL, "a local") X(PAYLOAD, "a payload") \
+    X(STATIC, "a static") X(CONSTANT, "a constant") X(LITERAL, "a literal") \
+    X(REGION_VALUE, "a value in a region") \
+    /* The program must end these. */ \
+    X(BLOCK, "a heap block") X(BUFFER, "the buffer of a string or bytes") X(REGION, "a region") \
+    X(FILE, "an open file") X(LISTING, "a folder listing") \
+    /* Only the address of these has meaning. */ \
+    X(HEAP, "a heap") X(FILE_SYSTEM, "a file system") X(PROCEDURE, "a procedure") \
+    X(DESTRUCTOR, "a destructor") X(TABLE, "a table of methods")
+// clang-format on
+
+typedef enum __attribute__((packed)) {
+#define X(name, words) ALLOCATION_##name,
+    ALLOCATION_KINDS(X)
+#undef X
+} AllocationKind;
+
+typedef struct Allocation Allocation;
+
+struct Allocation {
+    uint32_t number;
+    AllocationKind kind;
+    bool is_live;
+    Symbol name;          // Of a local or a static, or 0.
+    uint32_t made, ended; // Offsets in the source.
+    uint64_t size;
+    Memory memory;
+    // What it stands for: an object of the runtime, an instance, a type or a class. For a heap
+    // block, its heap.
+    const void *host;
+    const Type *type; // The sum of a payload, or the `Self` of a table.
+    // Children end with their parent: the values of a region, and the payloads within anything.
+    Allocation *parent, *first_child, *next_sibling;
+    uint32_t sum_offset, variant; // Of a payload.
+    Table payloads;
+    Arena arena; // Holds `payloads`.
+};
+
+// Each allocation is in the slot that the low bits of its number give. One that has ended stays
+// until its slot is needed, so that a report can say what it was.
+typedef struct {
+    Allocation **slots;
+    uint32_t capacity, live_count, last_number;
+} Allocations;
+
+typedef struct Machine Machine;
+
+// A procedure of the runtime. It takes each scalar as one word, and each pair as two.
+typedef uint64_t HostFunction(Machine *machine, const uint64_t *words);
+
+typedef struct {
+    const char *name;
+    HostFunction *function;
+} HostProcedure;
+
+// What is worked out once for an instance.
+typedef struct {
+    const Instance *instance;
+    HostFunction *host; // If it has no body.
+    uint64_t frame_size;
+    uint64_t *offsets; // By local.
+    Address *lasting;  // By local; 0 for one that is in the frame.
+    Address *values;   // By value: where its text or its code is, or 0 until it is needed.
+} Routine;
+
+typedef struct {
+    uint32_t number; // Of its allocation, which it has only once its address is taken.
+    bool has_ended;
+} LocalState;
+
+typedef struct Frame Frame;
+
+struct Frame {
+    Frame *caller;
+    const Routine *routine;
+    const Body *body;
+    const Statement *statement;
+    Memory memory;
+    LocalState locals[];
+};
+
+struct Machine {
+    const Instances *instances;
+    const Program *program;
+    Arena arena;
+    Allocations allocations;
+    Routine **routines; // By instance.
+    Table statics, symbols;
+    Frame *frame;
+    uint32_t depth;
+    uint64_t frame_bytes;
+    uintptr_t stack_floor; // The interpreter's own stack may not grow below this.
+};
+
+// Where a place is. Nothing is known yet of whether it may be accessed.
+typedef struct {
+    uint32_t local;  // One more than the index of a local of the running frame, or 0.
+    Address address; // With a local, the offset in it.
+} Spot;
+
+typedef enum { ACCESS_READ, ACCESS_WRITE, ACCESS_BORROW, ACCESS_DROP, ACCESS_RELEASE } Access;
+
+// A slice, a view or a `$Class`.
+typedef struct {
+    Address pointer;
+    uint64_t extra;
+} Pair;
+
+static inline Memory memory_from(Memory memory, uint64_t offset) {
+    return (Memory){memory.bytes + offset, memory.states + offset};
+}
+
+static inline Address allocation_address(const Allocation *allocation) {
+    return (Address)allocation->number << OFFSET_BITS;
+}
+
+static inline const Type *place_type(const Machine *machine, PlaceId place) {
+    return mir_type(machine->frame->body, place);
+}
+
+static inline const Type *operand_type(const Machine *machine, Operand operand) {
+    return mir_operand_type(machine->frame->body, operand);
+}
+
+// allocations.c
+// Zeroed memory of the interpreter's own. Running out ends the program, as it would a compiled one.
+void *interp_allocate(uint64_t size) __attribute__((returns_nonnull));
+// Takes over `bytes`, or allocates them if that is NULL. They start uninitialised.
+Allocation *allocation_new(Machine *machine, AllocationKind kind, uint64_t size, void *bytes);
+Allocation *allocation_sharing(Machine *machine, AllocationKind kind, uint64_t size, Memory memory);
+// An allocation that stands for something that is not the program's memory.
+Allocation *allocation_for_host(Machine *machine, AllocationKind kind, const void *host);
+void allocation_adopt(Allocation *parent, Allocation *child);
+// What the runtime allocated, the caller gives back to it.
+void allocation_end(Machine *machine, Allocation *allocation);
+void allocation_end_children(Machine *machine, Allocation *allocation);
+// NULL if there never was one, or it ended long ago.
+Allocation *allocation_find(const Machine *machine, Address address);
+void allocations_free(Machine *machine);
+
+// memory.c
+Memory memory_at(Machine *machine, Address address, uint64_t size, uint32_t align, Access access);
+// The live allocation of this kind that starts at `address`.
+Allocation *memory_object(Machine *machine, Address address, AllocationKind kind, Access access);
+// An address for the same sum, which is valid only while the sum holds `variant`.
+Address memory_guard_payload(Machine *machine, Address address, const Type *sum, uint32_t variant);
+// The address without any such guard, as the program must see it when it compares or transmutes.
+Address memory_unguarded(const Machine *machine, Address address);
+// The bytes of a view, which must all be initialised.
+const char *memory_text(Machine *machine, Address address, uint64_t length);
+
+// values.c
+void require_initialised(Machine *machine, Memory memory, uint64_t size, Access access);
+// Stops unless the memory holds a valid value of the type.
+void value_check(Machine *machine, const Type *type, Memory memory, Access access);
+// Scalars travel as their bits, extended with zeros.
+Uint128 bits_load(Memory memory, uint64_t size);
+void bits_store(Memory memory, uint64_t size, Uint128 bits);
+Uint128 scalar_load(Machine *machine, const Type *type, Memory memory);
+void pair_store(Memory memory, Pair pair);
+void bytes_copy(Memory to, Memory from, uint64_t size);
+void bytes_mark(Memory memory, uint64_t size, ByteState state);
+uint32_t variant_load(Machine *machine, const Type *sum, Memory memory, Access access);
+void variant_store(const Type *sum, Memory memory, uint32_t variant);
+// Makes a valid value into plain bytes: zeroes its padding, and unguards its pointers.
+void value_expose(Machine *machine, const Type *type, Memory memory);
+
+// places.c
+// With ACCESS_WRITE, a payload on the way need not be its sum's yet.
+Spot place_locate(Machine *machine, PlaceId id, Access access);
+Address spot_address(Machine *machine, Spot spot);
+Memory place_memory(Machine *machine, PlaceId id, Access access);
+// The address of a place that must exist, though it need not hold a value.
+Address place_borrow(Machine *machine, PlaceId id);
+Memory target_memory(Machine *machine);
+void target_store(Machine *machine, Uint128 bits);
+// Each of these three completes a move.
+Uint128 operand_bits(Machine *machine, Operand operand);
+Pair operand_words(Machine *machine, Operand operand);
+void operand_store(Machine *machine, Operand operand, Memory to);
+void local_begin(Machine *machine, uint32_t local);
+void local_end(Machine *machine, uint32_t local);
+
+// globals.c
+Uint128 constant_bits(Machine *machine, uint32_t value);
+Pair constant_pair(Machine *machine, uint32_t value);
+Address literal_new(Machine *machine, Text text);
+Address static_address(Machine *machine, const Decl *decl);
+// The one address that stands for `host`, with `type` if it is a table.
+Address symbol_address(Machine *machine, AllocationKind kind, const void *host, const Type *type);
+
+// From here on, a function that returns `bool` returns whether the program panicked.
+
+// numbers.c
+Uint128 float_bits(const Type *type, double value);
+bool run_operator(Machine *machine, const Statement *statement);
+bool run_cast(Machine *machine, const Statement *statement);
+
+// calls.c
+// Runs a body whose one parameter, if it has any, is a pointer. `result` may be NULL.
+bool call_instance(Machine *machine, const Instance *instance, Address argument,
+                   const Memory *result);
+bool run_call(Machine *machine, const Statement *statement);
+
+// drops.c
+bool drop_value(Machine *machine, const Type *type, Address address);
+bool run_drop(Machine *machine, const Drop *drop);
+
+// statements.c
+// Any statement that neither runs other code nor ends a block.
+bool run_simple(Machine *machine, const Statement *statement);
+
+// control.c
+bool run_body(Machine *machine);
+
+// host.c
+HostFunction *host_find(const char *name);
+bool raise_panic(Machine *machine, PanicReason reason);
+bool raise_bounds_panic(Machine *machine, uint64_t index, uint64_t length);
+bool raise_message(Machine *machine, Pair message);
+// Stores through a `unique` parameter.
+void host_store(Machine *machine, Address address, uint64_t size, uint64_t value);
+
+// host_memory.c and host_files.c. Each list ends with an entry that has no name.
+extern const HostProcedure HOST_MEMORY[], HOST_FILES[];
+// Starts to track a buffer that the runtime has filled in, and stores it at `address`.
+void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t length,
+                       uint64_t capacity);
+
+// report.c
+// Where the program is, as a place in its own source and not in the standard library.
+uint32_t current_offset(const Machine *machine);
+// "file:line:column"
+const char *position_text(Machine *machine, uint32_t offset);
+const char *access_name(Access access);
+const char *allocation_kind_name(AllocationKind kind);
+const char *allocation_name(Machine *machine, const Allocation *allocation);
+// `subject` is the allocation concerned, or NULL.
+_Noreturn void undefined(Machine *machine, const Allocation *subject, const char *format, ...)
+    PRINTF_LIKE(3);
+// Returns whether there were any.
+bool report_leaks(Machine *machine);
