@@ -1,5 +1,5 @@
 // A class's method, or a procedure that is used as a value, has callers that cannot see its body.
-// Its summary must stay within what they assume (see `assume_unknown`).
+// Its summary must stay within what they assume (see loan_unknown.c).
 #include "flow/loan_checker.h"
 
 static void refuse(LoanChecker *checker, const Decl *procedure, Code code, Span span,
@@ -7,7 +7,9 @@ static void refuse(LoanChecker *checker, const Decl *procedure, Code code, Span 
     Diagnostic *error =
         diag_report(checker->program->diagnostics, code, span, "`%s` %s %s",
                     decl_name(checker->program, procedure), deed, storage_name(checker, storage));
-    diag_also(error, procedure->span, "this is called where its body is not known");
+    diag_help(error, "keep an owned copy instead");
+    if (span.start != procedure->span.start)
+        diag_also(error, procedure->span, "this is called where its body is not known");
     diag_note(error, "such a caller assumes only that the result borrows from the arguments, and "
                      "that a `unique` argument keeps references that the others held");
 }
@@ -24,7 +26,8 @@ static const char *objection(const Storage *slot, const Storage *target) {
     if (target->root->kind == STORAGE_STATIC && target->is_writable &&
         type_has_interior(target->root->type))
         return "hands out a reference to the changing static";
-    if (is_result || target->root->kind != STORAGE_LOCAL) return NULL;
+    if (is_result || slot->object->kind == STORAGE_ARENA || target->root->kind != STORAGE_LOCAL)
+        return NULL;
     if (is_own_storage(target)) return "keeps the address of";
     return storage_is_interior(target) && target->is_writable ? "keeps a reference into" : NULL;
 }

@@ -43,6 +43,7 @@ typedef struct {
     const Storage *place;
     const Type *type; // Of the value that is stored; NULL if it is not known.
     Span span;
+    bool is_assumed; // Of a body that is not known, so it spares what is read-only.
 } Write;
 
 // What a call does, in terms of the callee's parameters and of statics.
@@ -61,6 +62,9 @@ typedef struct {
     Instances *instances;
     const Program *program;
     Storages storages;
+    VEC(const Instance *) procedure_values;
+    // The types of what statics point to and cannot be written; NULL is any.
+    VEC(const Type *) read_only_targets;
     Summary *summaries;  // By instance.
     Arena *kept, *arena; // For summaries; and for what concerns one body.
 
@@ -72,6 +76,8 @@ typedef struct {
     LoanSet *roots; // By place: a local or a static, once it has been resolved.
     bool *extended; // By local: a temporary that outlives its statement.
     bool must_restart, has_early_drops;
+    VEC(const Instance *) consulted; // Those that a call whose body is not known could run.
+    bool is_updating;                // The statement stores into a value that was already made.
     LoanState state;
     const Statement *statement;
 } LoanChecker;
@@ -87,7 +93,7 @@ bool state_add(Arena *arena, LoanState *state, const Storage *slot, LoanSet loan
 bool state_merge(Arena *arena, LoanState *into, LoanState from);
 
 // loan_places.c: a place is a set of loans too, one on each storage that it may be.
-LoanSet resolve_place(LoanChecker *checker, PlaceId place);
+LoanSet resolve_place(LoanChecker *checker, PlaceId id);
 // Where the operand's value is. A literal is its own target.
 LoanSet resolve_operand(LoanChecker *checker, Operand operand);
 LoanSet project_loans(LoanChecker *checker, LoanSet places, const Type *type, StorageKind kind,
@@ -98,8 +104,8 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places);
 LoanSet read_reference(LoanChecker *checker, LoanSet places, const Type *type);
 // All the references in the value at a place. Its type is the place's own if `type` is NULL.
 LoanSet held_in(LoanChecker *checker, LoanSet places, const Type *type);
-// With all that they lead to.
-LoanSet loans_reach(LoanChecker *checker, LoanSet loans);
+// With all that they lead to. With `freezes`, what lies behind a frozen loan is frozen too.
+LoanSet loans_reach(LoanChecker *checker, LoanSet loans, bool freezes);
 LoanSet watched_by(LoanChecker *checker, const Storage *target);
 // Forgets what a place held, if it is surely one place.
 void clear_place(LoanChecker *checker, LoanSet places);
@@ -123,8 +129,12 @@ void leave_body_with_loans(LoanChecker *checker);
 
 // loan_calls.c
 void apply_call(LoanChecker *checker);
-void apply_drop(LoanChecker *checker, LoanSet places, const Type *type);
 bool is_capability(const Program *program, const Decl *class);
+
+// loan_drops.c
+void apply_drop(LoanChecker *checker, LoanSet places, const Type *type);
+// A region drops its values last first, so one with a destructor may not come to point to another.
+void check_store_in_region(LoanChecker *checker, const Storage *slot, LoanSet loans);
 
 // loan_errors.c
 void report_lost_loan(LoanChecker *checker, Loan loan);
@@ -132,6 +142,7 @@ void report_escape(LoanChecker *checker, Loan loan, const Storage *slot);
 void report_read_only(LoanChecker *checker, Loan place, Span in_callee);
 // `written` is reached both ways. `other` is NULL if the second is by a static's name.
 void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee);
+void report_drop_order(LoanChecker *checker, Loan loan, const Storage *holder);
 void report_dropped_static(LoanChecker *checker, const Storage *storage);
 // As the user would write it, in backquotes, or else a phrase.
 const char *storage_name(LoanChecker *checker, const Storage *storage);

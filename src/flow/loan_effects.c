@@ -32,7 +32,15 @@ void note_statics(LoanChecker *checker, LoanSet places) {
 }
 
 void require_writable(LoanChecker *checker, Loan place, Span in_callee) {
-    if (!place.target->is_writable) report_read_only(checker, place, in_callee);
+    const Storage *object = place.target->object;
+    bool is_writable = place.target->is_writable;
+    if (object->kind == STORAGE_LASTING) {
+        // What statics point to is known only once every body is solved.
+        checker->has_error = true;
+        VEC_EACH(type, checker->read_only_targets)
+            is_writable &= *type && object->type && *type != object->type;
+    }
+    if (!is_writable) report_read_only(checker, place, in_callee);
 }
 
 typedef bool Ends(LoanChecker *checker, const Loan *loan, const Write *write);
@@ -67,7 +75,9 @@ void write_storage(LoanChecker *checker, Write write) {
     // What the body allocates itself is new to its callers.
     if (!write.place->is_outside || write.place->object->kind == STORAGE_ARENA) return;
     VEC_EACH(known, checker->summary->writes)
-        if (known->place == write.place && known->type == write.type) return;
+        if (known->place == write.place && known->type == write.type &&
+            known->is_assumed == write.is_assumed)
+            return;
     write.span = checker->statement->span;
     VEC_PUSH(checker->kept, checker->summary->writes, write);
     checker->summary_grew = true;

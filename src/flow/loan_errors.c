@@ -29,7 +29,9 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
     if (object->kind == STORAGE_ARENA) return "a value in a region";
     if (object->kind == STORAGE_LASTING)
         return object->type ? "what a static points to" : "any static";
-    return arena_format(checker->arena, "what %s points to", storage_name(checker, object->parent));
+    while (object->parent->object->parent && !path_of(checker, object->parent))
+        object = object->parent->object;
+    return arena_format(checker->arena, "what %s leads to", storage_name(checker, object->parent));
 }
 
 // One error for each cause, however many uses and paths lead to it.
@@ -74,9 +76,13 @@ static void report_outliving(LoanChecker *checker, Loan loan) {
     diag_label(error, "borrowed here");
     diag_also(error, end, "%s ends here", name);
     show_use(checker, error, loan);
-    diag_help(error, path_of(checker, loan.target)
-                         ? "declare it earlier, in a scope that lasts as long as the reference"
-                         : "bind it with `let`, in a scope that lasts as long as the reference");
+    if (loan.target->object->kind == STORAGE_ARENA)
+        diag_help(error, "allocate it in a region that lasts longer");
+    else
+        diag_help(error,
+                  path_of(checker, loan.target)
+                      ? "declare it earlier, in a scope that lasts as long as the reference"
+                      : "bind it with `let`, in a scope that lasts as long as the reference");
 }
 
 void report_lost_loan(LoanChecker *checker, Loan loan) {
@@ -127,6 +133,9 @@ void report_escape(LoanChecker *checker, Loan loan, const Storage *slot) {
                           storage_name(checker, slot));
     if (loan.origin.start != span.start) diag_also(error, loan.origin, "borrowed here");
     show_declaration(checker, error, loan.target);
+    if (storage_is_vague(slot) && slot->is_outside && !is_static)
+        diag_note(error, "a body that is not known may keep, in a `unique` argument, any reference "
+                         "that it is given");
     diag_help(error, is_static ? "a static may point only to literals, and to statics that have "
                                  "no destructor: keep an owned value"
                                : "hand over the value itself, or borrow it from a parameter");
@@ -163,6 +172,17 @@ void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span 
     if (!written.target->type)
         diag_note(error, "a body that is not known here may write any `var` static");
     diag_help(error, "pass separate places, or bind a copy of one first");
+}
+
+void report_drop_order(LoanChecker *checker, Loan loan, const Storage *holder) {
+    Span span = loan.origin.start ? loan.origin : checker->statement->span;
+    if (!is_new(checker, span)) return;
+    Diagnostic *error = diag_report(checker->program->diagnostics, E_MEM_3020, span,
+                                    "%s may be dropped before a destructor that can use it",
+                                    storage_name(checker, loan.target));
+    diag_note(error, "the reference is kept in %s", storage_name(checker, holder));
+    diag_help(error, "fields, and the values in a region, are dropped last first: put what is "
+                     "borrowed before what borrows it");
 }
 
 void report_dropped_static(LoanChecker *checker, const Storage *storage) {

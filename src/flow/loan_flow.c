@@ -142,6 +142,7 @@ static void inspect(LoanChecker *checker, const Statement *statement) {
 static void step(LoanChecker *checker, const Statement *statement) {
     StatementKind kind = statement->kind;
     checker->statement = statement;
+    checker->is_updating = statement->is_update || kind == STATEMENT_COPY_SLICE;
     bool reads_first =
         !mir_names_place(statement) && kind != STATEMENT_INSPECT && kind != STATEMENT_FORGET;
     if (kind == STATEMENT_SLICE)

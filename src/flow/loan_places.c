@@ -29,7 +29,7 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places) {
         VEC_EACH(owner, owners) {
             loans_add(checker->arena, &inside,
                       (Loan){storage_inside(&checker->storages, owner->target), owner->loss,
-                             place->origin, .is_frozen = place->is_frozen});
+                             checker->statement->span, .is_frozen = place->is_frozen});
         }
     }
     return inside;
@@ -117,7 +117,7 @@ LoanSet held_in(LoanChecker *checker, LoanSet places, const Type *type) {
     return walk.loans;
 }
 
-LoanSet loans_reach(LoanChecker *checker, LoanSet loans) {
+LoanSet loans_reach(LoanChecker *checker, LoanSet loans, bool freezes) {
     VEC(Loan) pending = {0};
     VEC_EACH(loan, loans) VEC_PUSH(checker->arena, pending, *loan);
     while (pending.count) {
@@ -127,7 +127,7 @@ LoanSet loans_reach(LoanChecker *checker, LoanSet loans) {
         VEC_EACH(held, next) {
             Loan loan = *held;
             uint32_t count = loans.count;
-            loan.is_frozen |= from.is_frozen || loan.is_watching;
+            loan.is_frozen |= freezes && from.is_frozen;
             loans_add(checker->arena, &loans, loan);
             if (loans.count > count) VEC_PUSH(checker->arena, pending, loan);
         }
@@ -149,7 +149,7 @@ void clear_place(LoanChecker *checker, LoanSet places) {
 static void extend_temporaries(LoanChecker *checker, const Storage *slot, LoanSet loans) {
     const Local *locals = checker->body->locals.items;
     if (slot->object->kind != STORAGE_LOCAL || !locals[slot->object->index].name) return;
-    LoanSet reached = loans_reach(checker, loans);
+    LoanSet reached = loans_reach(checker, loans, false);
     VEC_EACH(loan, reached) {
         const Storage *owner = loan->target->object;
         if (owner->kind == STORAGE_LOCAL && !locals[owner->index].name &&
@@ -164,6 +164,12 @@ static bool lasts_for_ever(const Storage *target) {
            !(target->is_writable && storage_is_interior(target));
 }
 
+static void note_read_only_target(LoanChecker *checker, const Type *type) {
+    VEC_EACH(known, checker->read_only_targets)
+        if (*known == type) return;
+    VEC_PUSH(checker->kept, checker->read_only_targets, type);
+}
+
 // What is known to last need not be listed. The rest comes from a parameter, and the summary
 // passes the demand on to callers.
 static LoanSet demand_lasting(LoanChecker *checker, const Storage *slot, LoanSet loans) {
@@ -173,6 +179,10 @@ static LoanSet demand_lasting(LoanChecker *checker, const Storage *slot, LoanSet
             report_escape(checker, *loan, slot);
         else if (loan->target->root->kind == STORAGE_LOCAL)
             loans_add(checker->arena, &demanded, *loan);
+        else if (!loan->is_frozen && !loan->target->is_writable)
+            note_read_only_target(checker, storage_is_vague(slot)
+                                               ? NULL
+                                               : type_referent(checker->program, slot->type));
     }
     return demanded;
 }
@@ -181,6 +191,7 @@ void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans) {
     VEC_EACH(place, slots) {
         const Storage *slot = place->target;
         if (slot->kind == STORAGE_LITERAL) continue;
+        if (checker->is_updating) check_store_in_region(checker, slot, loans);
         if (checker->has_early_drops) extend_temporaries(checker, slot, loans);
         state_add(checker->arena, &checker->state, slot,
                   slot->family == FAMILY_OF_STATICS ? demand_lasting(checker, slot, loans) : loans);

@@ -6,7 +6,7 @@
 typedef struct {
     InstanceList callers;
     bool *extended;
-    bool is_ordered, is_queued, has_error, is_bound;
+    bool is_ordered, is_queued, is_solved, has_error, is_bound;
 } Standing;
 
 typedef struct {
@@ -80,7 +80,12 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
     if (!standing->extended && checker->has_early_drops)
         standing->extended = NEW_ARRAY(checker->kept, bool, instance->body->locals.count);
     checker->extended = standing->extended;
+    checker->consulted.count = checker->consulted.capacity = 0;
     solve_loans(checker);
+    for (uint32_t i = 0; !standing->is_solved && i < checker->consulted.count; i++)
+        VEC_PUSH(checker->kept, schedule->standings[checker->consulted.items[i]->index].callers,
+                 schedule->checker.instances->all.items[instance->index]);
+    standing->is_solved = true;
     standing->has_error = checker->has_error;
 }
 
@@ -99,9 +104,10 @@ static void settle_temporaries(const Body *body, const bool *extended) {
 static void conclude(Schedule *schedule, const Instance *instance) {
     LoanChecker *checker = &schedule->checker;
     const Standing *standing = &schedule->standings[instance->index];
-    if (standing->has_error) {
-        solve_instance(schedule, instance);
-    } else if (standing->is_bound && is_checked(instance)) {
+    uint32_t errors = checker->program->diagnostics->error_count;
+    if (standing->has_error) solve_instance(schedule, instance);
+    if (standing->is_bound && is_checked(instance) &&
+        checker->program->diagnostics->error_count == errors) {
         checker->body = instance->body;
         checker->summary = &checker->summaries[instance->index];
         check_assumptions(checker, instance->decl);
@@ -109,24 +115,50 @@ static void conclude(Schedule *schedule, const Instance *instance) {
     if (instance->body) settle_temporaries(instance->body, standing->extended);
 }
 
+static void note_erasure(Storages *all, Erasure erasure) {
+    VEC_EACH(known, all->erasures)
+        if (known->class == erasure.class && known->type == erasure.type) return;
+    VEC_PUSH(all->arena, all->erasures, erasure);
+}
+
+// Finds what the body makes callable without a name: procedures as values, and `$Class` objects.
+static void find_bindings(Schedule *schedule, const Instance *instance) {
+    LoanChecker *checker = &schedule->checker;
+    const Body *body = instance->body;
+    if (!instance->mentions.count || !is_checked(instance)) return;
+    VEC_EACH(mention, instance->mentions) {
+        Standing *standing = &schedule->standings[(*mention)->index];
+        if (!standing->is_bound && !(*mention)->decl->procedure.has_receiver)
+            VEC_PUSH(checker->kept, checker->procedure_values, *mention);
+        standing->is_bound = true;
+    }
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            if (statement->kind == STATEMENT_DYNAMIC)
+                note_erasure(&checker->storages, (Erasure){mir_type(body, statement->target)->decl,
+                                                           mir_type(body, statement->a.id)});
+        }
+    }
+}
+
 void loans_check(Instances *instances) {
     Arena kept = {0}, scratch = {0};
     uint32_t count = instances->all.count;
     Schedule schedule = {{instances, instances->program,
                           .storages = {.program = instances->program, .arena = &kept},
-                          NEW_ARRAY(&kept, Summary, count), &kept, &scratch},
+                          .summaries = NEW_ARRAY(&kept, Summary, count), &kept, &scratch},
                          .standings = NEW_ARRAY(&kept, Standing, count)};
     Storages *storages = &schedule.checker.storages;
-    VEC_EACH(decl, instances->program->bodies) {
-        VEC_EACH(part, (*decl)->parts) {
+    const DeclList *bodies = &instances->program->bodies;
+    for (uint32_t i = 0; i < bodies->count; i++) {
+        VEC_EACH(part, bodies->items[i]->parts) {
             const Storage *storage = storage_of_static(storages, *part);
             if (storage->is_writable) VEC_PUSH(&kept, storages->writable_statics, storage);
         }
     }
     VEC_EACH(instance, instances->all) {
         enqueue_in_order(&schedule, *instance);
-        VEC_EACH(mention, (*instance)->mentions)
-            schedule.standings[(*mention)->index].is_bound = true;
+        find_bindings(&schedule, *instance);
     }
     for (uint32_t i = 0; i < schedule.queue.count; i++) {
         const Instance *instance = schedule.queue.items[i];

@@ -37,10 +37,11 @@ void move_state_set(const MoveFlow *flow, MoveState state, PathId first, PathId 
     while (first < end) {
         const MoveChunk **slot = &state.chunks[first / CHUNK_PATHS];
         MoveChunk chunk = *slot ? **slot : (MoveChunk){0};
-        do {
+        PathId stop = (first / CHUNK_PATHS + 1) * CHUNK_PATHS;
+        for (; first < end && first < stop; first++) {
             bitset_add(is_full ? chunk.full : chunk.empty, first % CHUNK_PATHS);
             bitset_remove(is_full ? chunk.empty : chunk.full, first % CHUNK_PATHS);
-        } while (++first < end && first % CHUNK_PATHS);
+        }
         if (!*slot || memcmp(*slot, &chunk, sizeof chunk) != 0)
             *slot = arena_copy(flow->arena, &chunk, sizeof chunk);
     }

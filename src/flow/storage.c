@@ -51,15 +51,15 @@ static const Storage *intern(Storages *all, Storage wanted) {
     return made;
 }
 
-static const Storage *lasting(Storages *all, const Type *type, bool is_erased) {
-    return intern(all, (Storage){STORAGE_LASTING, .is_erased = is_erased, .is_outside = true,
-                                 .family = FAMILY_OF_STATICS, .type = type});
+static const Storage *lasting(Storages *all, const Type *type, bool is_erased, bool is_writable) {
+    return intern(all, (Storage){STORAGE_LASTING, is_writable, .is_erased = is_erased,
+                                 .is_outside = true, .family = FAMILY_OF_STATICS, .type = type});
 }
 
 const Storage *storage_of_local(Storages *all, const Body *body, uint32_t index) {
     const Local *local = &body->locals.items[index];
     const Type *type = mir_type(body, local->place);
-    if (local->is_lasting) return lasting(all, type, false);
+    if (local->is_lasting) return lasting(all, type, false, false);
     return intern(all, (Storage){STORAGE_LOCAL, local->is_writable, local->is_alias,
                                  .is_single = true, .index = index, .type = type});
 }
@@ -72,7 +72,7 @@ const Storage *storage_of_static(Storages *all, const Decl *decl) {
 }
 
 const Storage *storage_of_any_static(Storages *all) {
-    return lasting(all, NULL, false);
+    return lasting(all, NULL, false, true);
 }
 
 const Storage *storage_of_literals(Storages *all) {
@@ -102,8 +102,12 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
     step.is_single = whole->is_single && kind != STORAGE_ELEMENT;
     // The references in all the elements are kept as one.
     if (kind == STORAGE_ELEMENT && (step.type->flags & HOLDS_REFERENCE)) step.index = 0;
-    if (kind == STORAGE_FIELD && type->decl && type->decl->parts.items[index]->permission != PLAIN)
-        step.is_writable = type->decl->parts.items[index]->permission == UNIQUE;
+    const Decl *field = kind == STORAGE_FIELD && type->decl ? type->decl->parts.items[index] : NULL;
+    if (field && field->permission == CONST) step.is_writable = false;
+    // A `unique` field of a `let` can be written, and in Cursive 0 so can a parameter's.
+    if (field && field->permission == UNIQUE &&
+        (!whole->hops || field->file->language == CURSIVE_0))
+        step.is_writable = true;
     return intern(all, step);
 }
 
@@ -132,7 +136,8 @@ bool storage_join_crowd(Storages *all, Storage *crowd, const Storage *local) {
 static bool leads_to_itself(Storages *all, const Type *own, const Type *type, Table *seen) {
     if (!(type->flags & HOLDS_REFERENCE) || table_get(seen, table_key(type))) return false;
     table_put(seen, all->arena, table_key(type), seen);
-    if (type->kind != TYPE_ARRAY && type->element == own) return true;
+    if (type->kind != TYPE_ARRAY && type->element && type_contains(all, type->element, own))
+        return true;
     for (uint32_t i = 0; i < type->count; i++)
         if (leads_to_itself(all, own, type->parts[i], seen)) return true;
     return type->element && leads_to_itself(all, own, type->element, seen);
@@ -154,11 +159,11 @@ const Type *type_referent(const Program *program, const Type *reference) {
     return reference->kind == TYPE_DYNAMIC ? reference : reference->element;
 }
 
-// A chain of references is cut where it gets long, or comes back to a type that it has passed.
-static bool is_too_deep(const Storage *slot, const Type *type) {
-    for (const Storage *at = slot->object; at->kind == STORAGE_POINTEE; at = at->parent->object)
-        if (at->type == type) return true;
-    return slot->hops == MOST_HOPS || storage_is_vague(slot);
+// A chain of references is cut where it gets long, and where it could go round.
+static bool is_too_deep(Storages *all, const Storage *slot, const Type *type) {
+    const Type *holder = slot->object->type;
+    return slot->hops == MOST_HOPS || !type || !holder ||
+           (type_is_linked(all, holder) && type_is_linked(all, type));
 }
 
 const Storage *storage_first_target(Storages *all, const Storage *slot, const Type *reference) {
@@ -167,17 +172,18 @@ const Storage *storage_first_target(Storages *all, const Storage *slot, const Ty
     bool is_erased = reference && reference->kind == TYPE_DYNAMIC;
     if (object->kind == STORAGE_LITERAL) return object;
     if (object->kind == STORAGE_ARENA) return NULL;
-    if (object->family == FAMILY_OF_STATICS) return lasting(all, type, is_erased);
+    if (object->family == FAMILY_OF_STATICS) return lasting(all, type, is_erased, true);
     bool is_unique = reference && reference->permission == UNIQUE;
     Storage target = {
         STORAGE_POINTEE,    slot->root->is_writable || is_unique,  .is_erased = is_erased,
         .is_outside = true, .family = (uint32_t)slot->root->index, .type = type,
         .parent = slot};
     if (object->kind == STORAGE_DEEP ||
-        (object->kind == STORAGE_POINTEE && is_too_deep(slot, type)) || storage_is_vague(slot)) {
+        (object->kind == STORAGE_POINTEE && is_too_deep(all, slot, type)) ||
+        storage_is_vague(slot)) {
         target.kind = STORAGE_DEEP;
         target.parent = object->kind == STORAGE_DEEP ? object->parent : object;
-    } else if (slot->is_alias && !type_is_linked(all, type)) {
+    } else if (slot->is_alias && type && !type_is_linked(all, type)) {
         // Callers see to it that nothing in a parameter points into the parameter itself.
         target.family = 0;
     }

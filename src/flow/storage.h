@@ -52,12 +52,19 @@ struct Storage {
 
 enum { FAMILY_OF_STATICS = INT32_MAX };
 
+// A type that the program casts to a `$Class`.
+typedef struct {
+    const Decl *class;
+    const Type *type;
+} Erasure;
+
 typedef struct {
     const Program *program;
     Arena *arena;
     Table interned, contained, linked;
     uint32_t count;
     VEC(const Storage *) writable_statics;
+    VEC(Erasure) erasures;
 } Storages;
 
 const Storage *storage_of_local(Storages *all, const Body *body, uint32_t index);
@@ -105,3 +112,5 @@ bool type_has_interior(const Type *type);
 bool type_is_linked(Storages *all, const Type *type);
 // What a reference points to. Text has the type `!`, and a `$Class` stands for its object.
 const Type *type_referent(const Program *program, const Type *reference);
+// Whether a value of type `inner` can be a part of an `outer`, or the whole.
+bool type_contains(Storages *all, const Type *outer, const Type *inner);

@@ -45,6 +45,10 @@ static bool contains(Storages *all, const Type *outer, const Type *inner, bool i
     return found;
 }
 
+bool type_contains(Storages *all, const Type *outer, const Type *inner) {
+    return contains(all, outer, inner, false);
+}
+
 static bool may_contain(Storages *all, const Storage *outer, const Type *type, bool is_erased) {
     return !outer->type || !type || outer->is_erased || contains(all, outer->type, type, is_erased);
 }
@@ -58,8 +62,19 @@ bool storage_suits(Storages *all, const Storage *storage, const Type *reference)
                        reference->kind == TYPE_DYNAMIC);
 }
 
+static bool may_enclose(Storages *all, const Storage *outer, const Storage *inner) {
+    if (!outer->is_erased || !inner->type || inner->type == outer->type)
+        return may_contain(all, outer, inner->type, inner->is_erased);
+    VEC_EACH(erasure, all->erasures) {
+        if (erasure->class == outer->type->decl &&
+            contains(all, erasure->type, inner->type, inner->is_erased))
+            return true;
+    }
+    return false;
+}
+
 static bool types_overlap(Storages *all, const Storage *a, const Storage *b) {
-    return may_contain(all, a, b->type, b->is_erased) || may_contain(all, b, a->type, a->is_erased);
+    return may_enclose(all, a, b) || may_enclose(all, b, a);
 }
 
 // Statics are distinct, and one that is pointed to has no destructor. LASTING storage of no known

@@ -183,7 +183,9 @@ static void lay_out(Program *program, Type *type) {
         break;
     case TYPE_SLICE:
     case TYPE_DYNAMIC:
-        set_simple(type, 2 * POINTER_SIZE, POINTER_SIZE, BITCOPY | HOLDS_REFERENCE);
+        set_simple(type, 2 * POINTER_SIZE, POINTER_SIZE, BITCOPY);
+        // Every heap belongs to the runtime, and lasts for ever.
+        if (type->decl != program->core.heap) type->flags |= HOLDS_REFERENCE;
         break;
     case TYPE_TUPLE: lay_out_product(program, type); break;
     case TYPE_ARRAY: lay_out_array(program, type); break;

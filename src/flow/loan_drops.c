@@ -1,0 +1,97 @@
+// Drops. Each destructor is a call, and must not use what has been dropped before it.
+#include "flow/loan_call_site.h"
+
+// Statics are dropped in turn, and each is then left holding a lost loan on itself.
+static void refuse_dropped_statics(const CallSite *site) {
+    VEC_EACH(holding, site->checker->state) {
+        VEC_EACH(touched, site->statics) {
+            if (holding->slot == touched->target->root && holding->loans.items[0].loss)
+                report_dropped_static(site->checker, holding->slot);
+        }
+    }
+}
+
+// The values in a region are dropped with its last handle. Only a `region` block's is surely that.
+static void drop_region(LoanChecker *checker, const Storage *region) {
+    bool is_last =
+        region->kind == STORAGE_LOCAL && checker->body->locals.items[region->index].is_arena;
+    LoanSet values = {0};
+    VEC_EACH(holding, checker->state) {
+        const Storage *value = holding->slot->object;
+        if (value->kind == STORAGE_ARENA && storage_covers(region, value->parent) &&
+            (value->type->flags & NEEDS_DROP))
+            loans_add(checker->arena, &values, (Loan){.target = value});
+    }
+    VEC_EACH(value, values) {
+        apply_drop(checker, (LoanSet){value, 1}, value->target->type);
+        LoanSet held = is_last ? (LoanSet){0} : held_in(checker, (LoanSet){value, 1}, NULL);
+        VEC_EACH(loan, held) {
+            if (!loan->target->is_outside && loan->target->object->kind != STORAGE_ARENA)
+                report_escape(checker, *loan, value->target);
+        }
+    }
+}
+
+static void call_destructor(LoanChecker *checker, const Instance *destructor, LoanSet places,
+                            const Type *type, LoanSet gone) {
+    Argument self = new_argument(checker, type, MODE_WRITE, places, true);
+    VEC_EACH(held, self.held) {
+        VEC_EACH(part, gone) {
+            if (part->target->object == held->target->object &&
+                storage_overlaps(&checker->storages, part->target, held->target))
+                report_drop_order(checker, *held, places.items[0].target);
+        }
+    }
+    CallSite site = {checker, &self, 1, .result_type = checker->program->types.unit,
+                     .is_drop = true};
+    add_writes(&site, places, (CalleeWrite){.type = type});
+    follow_summary(&site, &checker->summaries[destructor->index]);
+    refuse_dropped_statics(&site);
+    perform_call(&site);
+}
+
+// `gone` gathers the parts of the value that have been dropped so far.
+static void drop_in_order(LoanChecker *checker, LoanSet places, const Type *type, LoanSet *gone) {
+    if (type->decl && type->decl->file->package->is_standard) {
+        for (uint32_t i = 0; (type->flags & HOLDS_REGION) && i < places.count; i++)
+            drop_region(checker, places.items[i].target);
+        return;
+    }
+    const Instance *destructor = instances_destructor(checker->instances, type);
+    if (destructor) call_destructor(checker, destructor, places, type, *gone);
+    bool is_array = type->kind == TYPE_ARRAY;
+    StorageKind kind = type_is_sum(type) ? STORAGE_VARIANT : STORAGE_FIELD;
+    for (uint32_t i = is_array ? 1 : type->count; i-- > 0;) {
+        const Type *part = is_array ? type->element : type->parts[i];
+        if (!(part->flags & NEEDS_DROP)) continue;
+        LoanSet parts = project_loans(checker, places, type, is_array ? STORAGE_ELEMENT : kind, i);
+        // Other elements may have gone before this one.
+        if (is_array) *gone = loans_union(checker->arena, *gone, parts);
+        drop_in_order(checker, parts, part, gone);
+        if (type->flags & HOLDS_REFERENCE) *gone = loans_union(checker->arena, *gone, parts);
+    }
+}
+
+void apply_drop(LoanChecker *checker, LoanSet places, const Type *type) {
+    if (type->flags & NEEDS_DROP) drop_in_order(checker, places, type, &(LoanSet){0});
+}
+
+static bool destructor_has_references(const LoanChecker *checker, const Type *type) {
+    if (!(type->flags & NEEDS_DROP) || !(type->flags & HOLDS_REFERENCE)) return false;
+    if (type->kind == TYPE_ARRAY) return destructor_has_references(checker, type->element);
+    for (uint32_t i = 0; i < type->count; i++)
+        if (destructor_has_references(checker, type->parts[i])) return true;
+    return type_implements(type, checker->program->core.drop);
+}
+
+void check_store_in_region(LoanChecker *checker, const Storage *slot, LoanSet loans) {
+    if (slot->object->kind != STORAGE_ARENA ||
+        !destructor_has_references(checker, slot->object->type))
+        return;
+    LoanSet reached = loans_reach(checker, loans, false);
+    VEC_EACH(loan, reached) {
+        const Storage *value = loan->target->object;
+        if (value->kind == STORAGE_ARENA && (value->type->flags & NEEDS_DROP))
+            report_drop_order(checker, *loan, slot);
+    }
+}

@@ -1,0 +1,108 @@
+// Translating a callee's summary into the caller's storage.
+#include "flow/loan_call_site.h"
+
+static LoanSet translate(const CallSite *site, const Storage *storage);
+
+static LoanSet translate_deep(const CallSite *site, const Storage *deep) {
+    LoanChecker *checker = site->checker;
+    Storages *all = &checker->storages;
+    LoanSet start = held_in(checker, translate(site, deep->parent), NULL), found = {0};
+    LoanSet reached = loans_reach(checker, start, false);
+    VEC_EACH(item, reached) {
+        Loan loan = *item;
+        // A reference of the wanted type was read, so its target has that type or is vague.
+        bool is_exact = loan.target->type == deep->type && !storage_is_vague(loan.target);
+        if (deep->is_erased ? storage_suits(all, loan.target, deep->type)
+                            : is_exact || !deep->type ||
+                                  (storage_is_vague(loan.target) &&
+                                   storage_may_contain(all, loan.target, deep->type)))
+            loans_add(checker->arena, &found, loan);
+    }
+    return found;
+}
+
+// The caller's storage that the callee's stands for.
+static LoanSet translate(const CallSite *site, const Storage *storage) {
+    LoanChecker *checker = site->checker;
+    const Storage *parent = storage->parent;
+    if (storage->kind == STORAGE_LOCAL)
+        return storage->index ? site->arguments[storage->index - 1].value : site->result;
+    if (!parent || storage->root->kind != STORAGE_LOCAL) return loans_to(checker->arena, storage);
+    if (storage->kind == STORAGE_DEEP) return translate_deep(site, storage);
+    LoanSet wholes = translate(site, parent), parts = {0};
+    if (storage->kind == STORAGE_POINTEE)
+        return parent->is_alias ? wholes : read_reference(checker, wholes, parent->type);
+    if (storage->kind == STORAGE_INSIDE) return loans_inside(checker, wholes);
+    if (storage->kind != STORAGE_PART && storage->kind != STORAGE_ARENA)
+        return project_loans(checker, wholes, parent->type, storage->kind, storage->index);
+    VEC_EACH(whole, wholes) {
+        Loan part = *whole;
+        part.target =
+            storage->kind == STORAGE_PART
+                ? storage_part(&checker->storages, part.target)
+                : storage_in_arena(&checker->storages, part.target, storage->index, storage->type);
+        loans_add(checker->arena, &parts, part);
+    }
+    return parts;
+}
+
+void add_writes(CallSite *site, LoanSet places, CalleeWrite write) {
+    VEC_EACH(place, places) {
+        if (place->is_frozen || (write.certainty == WRITE_ASSUMED && !place->target->is_writable))
+            continue;
+        write.place = *place;
+        VEC_PUSH(site->checker->arena, site->writes, write);
+    }
+}
+
+void add_store(CallSite *site, CalleeStore store) {
+    LoanSet loans = store.loans;
+    store.loans = (LoanSet){0};
+    VEC_EACH(item, loans) {
+        Loan loan = *item;
+        if (!loan.origin.start) loan.origin = site->checker->statement->span;
+        if (!loan.is_watching) loans_add(site->checker->arena, &store.loans, loan);
+    }
+    VEC_PUSH(site->checker->arena, site->stores, store);
+}
+
+void add_vague_store(CallSite *site, LoanSet places, LoanSet loans) {
+    VEC_EACH(place, places) {
+        const Type *type = place->target->is_erased ? NULL : place->target->type;
+        if (!place->is_frozen && place->target->is_writable &&
+            (!type || (type->flags & HOLDS_REFERENCE)))
+            add_store(site, (CalleeStore){{place, 1}, type, .loans = loans});
+    }
+}
+
+void follow_summary(CallSite *site, const Summary *summary) {
+    Arena *arena = site->checker->arena;
+    site->statics = loans_union(arena, site->statics, summary->statics);
+    VEC_EACH(write, summary->writes) {
+        const Storage *root = write->place->root;
+        uint32_t argument = root->kind == STORAGE_LOCAL ? (uint32_t)root->index - 1 : site->count;
+        add_writes(site, translate(site, write->place),
+                   (CalleeWrite){.type = write->type,
+                                 write->span,
+                                 argument,
+                                 write->is_assumed ? WRITE_ASSUMED : WRITE_MADE});
+    }
+    VEC_EACH(holding, summary->holdings) {
+        LoanSet loans = {0};
+        VEC_EACH(kept, holding->loans) {
+            LoanSet targets = translate(site, kept->target);
+            VEC_EACH(target, targets) {
+                Loan loan = *target;
+                loan.is_frozen |= kept->is_frozen;
+                loans_add(arena, &loans, loan);
+            }
+        }
+        const Storage *slot = holding->slot;
+        bool is_first = slot->object->kind == STORAGE_ARENA;
+        if (storage_is_vague(slot) && slot->is_outside && !is_first &&
+            slot->family != FAMILY_OF_STATICS)
+            add_vague_store(site, translate(site, slot), loans);
+        else
+            add_store(site, (CalleeStore){translate(site, slot), NULL, loans, is_first});
+    }
+}
