@@ -50,7 +50,7 @@ OBJECTS := $(SOURCES:%=$(BUILD)/obj/%.o)
 RUNTIME_SOURCES := $(wildcard runtime/*.c)
 RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
 
-.PHONY: all setup demo test test-sanitize bench lint format clean
+.PHONY: all setup demo test test-sanitize fuzz bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(BUILD)/obj/std.stamp
@@ -107,6 +107,11 @@ test-sanitize:
 	    CFLAGS="-O1 -g" CXXFLAGS=-O1
 	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive
 
+fuzz:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/run.py --compiler $(COMPILER) --count 15000 --failures $(BUILD)/fuzz
+
 bench:
 	@tools/setup.sh build bench
 	@$(MAKE) all
@@ -125,8 +130,9 @@ lint:
 lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
 	python3 tools/check_layers.py src
-	flake8 --max-line-length 100 tools bench runtime tests
+	flake8 --max-line-length 100 tools bench runtime tests fuzz
 	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
+	mypy --strict --cache-dir $(BUILD)/mypy fuzz
 	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)
 
 $(TIDY_TARGETS): tidy/%:

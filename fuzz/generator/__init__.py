@@ -1,0 +1,1 @@
+"""A seeded generator of well-typed Cursive 1 programs. `program.generate` is the way in."""
