@@ -115,8 +115,12 @@ class Declarations:
                 label = field
             elif part.type == INTEGER:
                 changes.append(f"{field} +%= 1")
+        size = self.digest(record, "self")
+        if record.reaches_class:
+            # The object may come to point to itself.
+            size = f"if has_fuel() {{ {size} }} else {{ 0 }}"
         return [
-            f"    procedure size(~) -> i64 {{ {self.digest(record, 'self')} }}",
+            f"    procedure size(~) -> i64 {{ {size} }}",
             f"    procedure label(~) -> string@View {{ {label} }}",
             f"    procedure bump(~!) {{ {'; '.join(changes)} }}",
         ]

@@ -66,6 +66,10 @@ class Type:
         return any(inner.kind in (Kind.TEXT, Kind.SUM) for inner in self.contents)
 
     @cached_property
+    def reaches_class(self) -> bool:
+        return self.kind is Kind.CLASS or any(member.reaches_class for member in self.members)
+
+    @cached_property
     def drop_reads_references(self) -> bool:
         return any(inner.has_destructor and inner.refers for inner in self.contents)
 

@@ -141,8 +141,10 @@ def sliced(builder: Builder, of: Type, _depth: int) -> Value:
     return Value(f"{place.text}[{builder.choose(['..', '1..', '..2'])}]", place.storage)
 
 
-def class_value(builder: Builder, _of: Type, _depth: int) -> Value:
-    shapes = [found for found in builder.declarations.pool if found.is_shape]
+def class_value(builder: Builder, _of: Type, depth: int) -> Value:
+    # A new object that needs another `$Shape` could go on for ever.
+    shapes = [found for found in builder.declarations.pool
+              if found.is_shape and (depth >= 0 or not found.reaches_class)]
     place = some_place(builder, builder.choose(shapes))
     return Value(f"({place.text} as $Shape)", place.storage)
 
