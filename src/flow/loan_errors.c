@@ -29,9 +29,10 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
     if (object->kind == STORAGE_ARENA) return "a value in a region";
     if (object->kind == STORAGE_LASTING)
         return object->type ? "what a static points to" : "any static";
-    while (object->parent->object->parent && !path_of(checker, object->parent))
-        object = object->parent->object;
-    return arena_format(checker->arena, "what %s leads to", storage_name(checker, object->parent));
+    const char *holder = NULL;
+    for (const Storage *slot = object->parent; slot && !holder; slot = slot->object->parent)
+        holder = path_of(checker, slot);
+    return arena_format(checker->arena, "what `%s` leads to", holder ? holder : "...");
 }
 
 // One error for each cause, however many uses and paths lead to it.

@@ -28,6 +28,12 @@ static LoanSet parts_of(LoanChecker *checker, const Argument *argument, bool is_
     LoanSet parts = {0};
     VEC_EACH(item, argument->held) {
         Loan loan = *item;
+        // An array that becomes a slice at the call is given by its address, which is not kept.
+        if (!is_opaque && argument->type->kind == TYPE_SLICE &&
+            loan.target->kind == STORAGE_ELEMENT &&
+            loan.origin.start >= checker->statement->span.start &&
+            loan.origin.end <= checker->statement->span.end)
+            continue;
         loan.target = storage_part(&checker->storages, loan.target);
         loan.is_frozen |= argument->mode == MODE_READ && !is_opaque;
         loans_add(checker->arena, &parts, loan);

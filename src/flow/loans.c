@@ -101,6 +101,27 @@ static void settle_temporaries(const Body *body, const bool *extended) {
     }
 }
 
+// Every caller is held to exclusivity, so what the summary shows can be promised to the optimiser.
+static void describe_parameters(LoanChecker *checker, const Instance *instance) {
+    const Body *body = instance->body;
+    const Summary *summary = &checker->summaries[instance->index];
+    for (uint32_t i = 1; i <= body->parameter_count && !summary->is_opaque; i++) {
+        Local *parameter = &body->locals.items[i];
+        const Type *type = mir_type(body, parameter->place);
+        if (!type_is_reference(checker->program, type) || type->kind == TYPE_DYNAMIC) continue;
+        parameter->is_unwritten = !parameter->is_writable;
+        VEC_EACH(write, summary->writes) {
+            const Storage *root = write->place->root;
+            if (root->kind == STORAGE_LOCAL && root->index == i) parameter->is_unwritten = false;
+        }
+        bool is_unique = parameter->is_alias && parameter->is_writable;
+        parameter->is_exclusive =
+            parameter->is_unwritten ||
+            (is_unique && !type_is_linked(&checker->storages, type->element) &&
+             !(instance->decl->name == WORD_DROP && (type->element->flags & HOLDS_REFERENCE)));
+    }
+}
+
 static void conclude(Schedule *schedule, const Instance *instance) {
     LoanChecker *checker = &schedule->checker;
     const Standing *standing = &schedule->standings[instance->index];
@@ -112,6 +133,7 @@ static void conclude(Schedule *schedule, const Instance *instance) {
         checker->summary = &checker->summaries[instance->index];
         check_assumptions(checker, instance->decl);
     }
+    if (is_checked(instance)) describe_parameters(checker, instance);
     if (instance->body) settle_temporaries(instance->body, standing->extended);
 }
 
@@ -156,10 +178,8 @@ void loans_check(Instances *instances) {
             if (storage->is_writable) VEC_PUSH(&kept, storages->writable_statics, storage);
         }
     }
-    VEC_EACH(instance, instances->all) {
-        enqueue_in_order(&schedule, *instance);
-        find_bindings(&schedule, *instance);
-    }
+    for (uint32_t i = 0; i < count; i++) find_bindings(&schedule, instances->all.items[i]);
+    for (uint32_t i = 0; i < count; i++) enqueue_in_order(&schedule, instances->all.items[i]);
     for (uint32_t i = 0; i < schedule.queue.count; i++) {
         const Instance *instance = schedule.queue.items[i];
         Standing *standing = &schedule.standings[instance->index];

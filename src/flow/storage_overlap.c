@@ -50,6 +50,8 @@ bool type_contains(Storages *all, const Type *outer, const Type *inner) {
 }
 
 static bool may_contain(Storages *all, const Storage *outer, const Type *type, bool is_erased) {
+    if (outer->kind == STORAGE_LITERAL)
+        return !type || type->kind == TYPE_NEVER || type->word == WORD_U8;
     return !outer->type || !type || outer->is_erased || contains(all, outer->type, type, is_erased);
 }
 
@@ -63,6 +65,11 @@ bool storage_suits(Storages *all, const Storage *storage, const Type *reference)
 }
 
 static bool may_enclose(Storages *all, const Storage *outer, const Storage *inner) {
+    // If a view is of a buffer that the body writes, the caller loses its loan, and is refused.
+    if (inner->type && outer->type && inner->type != outer->type &&
+        (inner->type->kind == TYPE_NEVER ||
+         (inner->type->word == WORD_U8 && type_is_text(all->program, outer->type))))
+        return false;
     if (!outer->is_erased || !inner->type || inner->type == outer->type)
         return may_contain(all, outer, inner->type, inner->is_erased);
     VEC_EACH(erasure, all->erasures) {

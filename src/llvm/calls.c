@@ -47,6 +47,8 @@ static void describe_parameters(Generator *generator, LLVMValueRef function, con
     for (uint32_t i = 1; i <= body->parameter_count; i++, word++) {
         const Local *local = &body->locals.items[i];
         const Type *type = mir_type(body, local->place);
+        if (local->is_exclusive) add_attribute(generator, function, word + 1, "noalias", 0);
+        if (local->is_unwritten) add_attribute(generator, function, word + 1, "readonly", 0);
         if (local->is_alias)
             describe_memory(generator, function, word, type->element, false);
         else if (type_is_pair(generator->program, type))

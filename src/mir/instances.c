@@ -76,6 +76,7 @@ static const Body *instantiate(Instances *instances, const Body *generic, const 
     Arena *arena = instances->arena;
     Body *body = arena_copy(arena, generic, sizeof(Body));
     Substitution substitution = {instances, generic, body, self, false};
+    DUPLICATE(arena, body->locals);
     DUPLICATE(arena, body->places);
     DUPLICATE(arena, body->values);
     DUPLICATE(arena, body->blocks);

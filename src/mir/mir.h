@@ -44,6 +44,9 @@ typedef struct {
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
     bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
     bool is_arena;      // The handle of a `region` or `frame` block.
+    // What the loan checker has shown of the memory that a parameter points to, during the call.
+    bool is_exclusive; // If it is written at all, that is through this parameter.
+    bool is_unwritten;
 } Local;
 
 typedef enum __attribute__((packed)) { VALUE_DATA, VALUE_PROCEDURE, VALUE_DESTRUCTOR } ValueKind;

@@ -144,8 +144,9 @@ static Expr *check_iteration(Checker *checker, const Node *node, Expr *loop) {
     if (checker->language == CURSIVE_0) value->type = concrete(checker, value->type);
     let->let.value = value;
     uint32_t first = checker->scope.count;
-    let->let.pattern = check_pattern(checker, pattern, value->type,
-                                     (Subject){.place = expr_is_place(value) ? value : NULL});
+    let->let.pattern = check_pattern(
+        checker, pattern, value->type,
+        (Subject){.place = expr_is_place(value) ? value : NULL, .is_element = item->is_alias});
     for (uint32_t i = first; i < checker->scope.count; i++)
         checker->scope.items[i]->is_borrowed |= !checker->scope.items[i]->takes;
     return let;

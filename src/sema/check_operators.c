@@ -191,6 +191,7 @@ static Expr *check_dynamic_cast(Checker *checker, const Node *node, Expr *object
     else if (expr_is_place(object) ||
              !gate(checker, E_TYP_9003, object->span, "casting a temporary to a class"))
         report_not_dispatchable(checker, type->decl, node->span);
+    take_address(object);
     Expr *expr = wrap_expr(checker, EXPR_DYNAMIC, object, type);
     expr->span = node->span;
     return expr;

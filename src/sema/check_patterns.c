@@ -54,6 +54,8 @@ static void describe_binding(const Matcher *matcher, Binding *binding) {
     bool in_place = subject.place || matcher->is_sealed;
     binding->is_alias = binding->is_borrowed = in_place && (writes || !copies);
     binding->takes = !in_place && !copies;
+    binding->may_be_alias =
+        subject.place && (subject.can_fail || subject.is_element) && !(subject.flags & FLAG_VAR);
     binding->is_var = (subject.flags & FLAG_VAR) && !binding->is_alias;
     binding->is_writable = writes || binding->is_var;
     binding->is_pinned = subject.flags & FLAG_PINNED;

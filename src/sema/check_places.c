@@ -88,7 +88,15 @@ Expr *check_member(Checker *checker, const Node *node) {
     return expr;
 }
 
+void take_address(const Expr *place) {
+    while (place->kind == EXPR_FIELD || place->kind == EXPR_ELEMENT) place = place_base(place);
+    if (place->kind == EXPR_LOCAL && place->binding->may_be_alias &&
+        place->type->kind != TYPE_SLICE)
+        place->binding->is_alias = true;
+}
+
 Expr *whole_slice(Checker *checker, Expr *array) {
+    take_address(array);
     Expr *expr = new_expr(checker, EXPR_SUBSLICE, array->span,
                           type_slice(checker->program, array->type->element));
     expr->subslice.base = array;
@@ -211,6 +219,7 @@ Expr *check_address(Checker *checker, const Node *node, Expect expect) {
                                                : "bind the value with `let` first");
         return error_expr(checker, node->span);
     }
+    take_address(place);
     const Type *type = type_pointer(checker->program, place->type, POINTER_VALID,
                                     pointer_permission(checker, place, expect));
     Expr *expr = wrap_expr(checker, EXPR_ADDRESS, place, type);

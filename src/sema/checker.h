@@ -141,6 +141,8 @@ Expr *check_dereference(Checker *checker, const Node *node);
 Expr *check_address(Checker *checker, const Node *node, Expect expect);
 // In Cursive 1, follows valid pointers.
 Expr *follow_pointers(Checker *checker, Expr *expr);
+// Notes that a reference is made to the place.
+void take_address(const Expr *place);
 Expr *whole_slice(Checker *checker, Expr *array);
 
 // check_access.c
@@ -259,7 +261,8 @@ typedef struct {
     Permission permission;
     uint16_t flags; // FLAG_VAR, FLAG_SHADOW, FLAG_PINNED and FLAG_UNIQUE.
     bool can_fail;
-    bool freezes; // Cursive 0's read-only alias of a `unique` place.
+    bool is_element; // Of a loop over an array or a slice.
+    bool freezes;    // Cursive 0's read-only alias of a `unique` place.
 } Subject;
 
 // Checks a pattern, and declares its bindings.

@@ -30,6 +30,7 @@ struct Binding {
 
     // The checker's own records.
     bool is_used;
+    bool may_be_alias; // It is a copy of a matched part, unless its address is taken.
     uint32_t depth;
     Binding *hidden;
     uint32_t provenance, region_tag; // Cursive 0 §5.2.17: 0, or how deep its region is nested.
