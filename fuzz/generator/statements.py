@@ -97,6 +97,9 @@ def append(builder: Builder) -> None:
 
 def bump(builder: Builder) -> None:
     place = places.find(builder, lambda found: found.is_shape or found == SHAPE, writable=True)
+    if place.root.origin is not Origin.LOCAL and not place.root.writable:
+        # Such a receiver is `const` by its type, so the call would be ill-typed (E-TYP-1605).
+        raise Rejected
     storage = place.loans if place.type.kind is Kind.CLASS else place.storage
     if not all(loan.owner.writable for loan in storage):
         builder.risk(Hazard.READ_ONLY)
