@@ -75,13 +75,24 @@ void add_vague_store(CallSite *site, LoanSet places, LoanSet loans) {
     }
 }
 
+// Where the callee cannot say just what it writes, the value's type still rules places out.
+static LoanSet written_places(const CallSite *site, const Write *write) {
+    LoanSet places = translate(site, write->place), fitting = {0};
+    if (!storage_is_vague(write->place)) return places;
+    VEC_EACH(place, places) {
+        if (storage_may_contain(&site->checker->storages, place->target, write->type))
+            loans_add(site->checker->arena, &fitting, *place);
+    }
+    return fitting;
+}
+
 void follow_summary(CallSite *site, const Summary *summary) {
     Arena *arena = site->checker->arena;
     site->statics = loans_union(arena, site->statics, summary->statics);
     VEC_EACH(write, summary->writes) {
         const Storage *root = write->place->root;
         uint32_t argument = root->kind == STORAGE_LOCAL ? (uint32_t)root->index - 1 : site->count;
-        add_writes(site, translate(site, write->place),
+        add_writes(site, written_places(site, write),
                    (CalleeWrite){.type = write->type,
                                  write->span,
                                  argument,

@@ -70,7 +70,7 @@ static bool may_enclose(Storages *all, const Storage *outer, const Storage *inne
         (inner->type->kind == TYPE_NEVER ||
          (inner->type->word == WORD_U8 && type_is_text(all->program, outer->type))))
         return false;
-    if (!outer->is_erased || !inner->type || inner->type == outer->type)
+    if (!outer->is_erased || !outer->type || !inner->type || inner->type == outer->type)
         return may_contain(all, outer, inner->type, inner->is_erased);
     VEC_EACH(erasure, all->erasures) {
         if (erasure->class == outer->type->decl &&
