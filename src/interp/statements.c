@@ -11,10 +11,14 @@ static uint32_t local_of(const Machine *machine, PlaceId place) {
 
 // Cursive 0 §6.1.4.1 has padding read as zero.
 static void run_transmute(Machine *machine, const Statement *statement) {
+    const Type *from = operand_type(machine, statement->a);
+    const Type *to = place_type(machine, statement->target);
     Memory memory = target_memory(machine);
     operand_store(machine, statement->a, memory);
-    value_expose(machine, operand_type(machine, statement->a), memory);
-    value_check(machine, place_type(machine, statement->target), memory, ACCESS_READ);
+    // A view of a slice is still a reference, and keeps its guards.
+    if (!type_is_pair(machine->program, from) || !type_is_pair(machine->program, to))
+        value_expose(machine, from, memory);
+    value_check(machine, to, memory, ACCESS_READ);
 }
 
 static void run_dynamic(Machine *machine, const Statement *statement) {
