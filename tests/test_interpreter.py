@@ -71,6 +71,18 @@ class InterpreterTest(ProjectTest):
         return result.stderr
 
 
+class PermissionTest(InterpreterTest):
+    def test_write_to_a_let(self) -> None:
+        self.undefined("read-only", "\nlet fixed = 1\n*raw(&fixed) = 2 // here")
+
+    def test_overlapping_arguments(self) -> None:
+        self.undefined(
+            "overlaps",
+            "\nvar n = 1\nlet twin = raw(&n)\nadd(n, &*twin) // here",
+            "procedure add(to: unique i32, from: Ptr<i32>@Valid) { to += *from }",
+        )
+
+
 class DanglingTest(InterpreterTest):
     def test_frame_that_returned(self) -> None:
         self.undefined("read through a dangling pointer, to a local `local`", """

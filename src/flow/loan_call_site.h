@@ -58,4 +58,6 @@ void describe_unknown_callee(CallSite *site, const Call *call);
 // loan_calls.c
 Argument new_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
                       bool by_address);
+// A loan on what may be the same memory as `written`, or NULL.
+const Loan *find_overlap(LoanChecker *checker, const Storage *written, LoanSet loans);
 void perform_call(CallSite *site);

@@ -34,15 +34,18 @@ static void claim_unique(CallSite *site, uint32_t index) {
             // The callee allows for links among values of a linked type, where we cannot tell.
             bool is_sure = own->target->is_single && own->target->object == held->target->object;
             if ((is_sure || !is_linked) &&
-                storage_overlaps(&checker->storages, own->target, held->target))
+                storage_overlaps(&checker->storages, own->target, held->target) &&
+                !demand_apart(checker, own->target, held->target))
                 report_overlap(checker, *own, held, (Span){0});
         }
     }
 }
 
-static const Loan *find_overlap(LoanChecker *checker, const Storage *written, LoanSet loans) {
+const Loan *find_overlap(LoanChecker *checker, const Storage *written, LoanSet loans) {
     VEC_EACH(loan, loans)
-        if (!loan->loss && storage_overlaps(&checker->storages, written, loan->target)) return loan;
+        if (!loan->loss && storage_overlaps(&checker->storages, written, loan->target) &&
+            !demand_apart(checker, written, loan->target))
+            return loan;
     return NULL;
 }
 
@@ -83,7 +86,8 @@ void perform_call(CallSite *site) {
         if (write->argument == site->count) continue;
         VEC_EACH(held, site->arguments[write->argument].held) {
             if (held->loss ||
-                !storage_is_disturbed(all, held->target, write->place.target, write->type))
+                !storage_is_disturbed(all, held->target, write->place.target, write->type) ||
+                demand_apart(checker, write->place.target, held->target))
                 continue;
             Loan lost = *held;
             lost.loss = &(Loss){checker->statement, ENDED_BY_WRITE, write->span};

@@ -46,10 +46,17 @@ typedef struct {
     bool is_assumed; // Of a body that is not known, so it spares what is read-only.
 } Write;
 
+// Two places that one parameter leads to, and that the body needs to be distinct.
+typedef struct {
+    const Storage *written, *other;
+    Span span;
+} Demand;
+
 // What a call does, in terms of the callee's parameters and of statics.
 typedef struct {
     LoanState holdings; // In the result, and what is added to slots outside the body.
     VEC(Write) writes;
+    VEC(Demand) demands;
     LoanSet statics; // Those that it touches at all.
     bool is_opaque;  // It goes through raw pointers, so it may also do what an unknown body may.
 } Summary;
@@ -120,6 +127,8 @@ void receive_references(LoanChecker *checker, LoanSet parameter, const Type *typ
 void extend_temporary(LoanChecker *checker, uint32_t local);
 void use_loans(LoanChecker *checker, LoanSet loans);
 void note_statics(LoanChecker *checker, LoanSet places);
+// If only the body's callers can tell whether the two are the same, asks them, and returns true.
+bool demand_apart(LoanChecker *checker, const Storage *written, const Storage *other);
 void require_writable(LoanChecker *checker, Loan place, Span in_callee);
 // `write.span` is empty unless a callee does the writing.
 void write_storage(LoanChecker *checker, Write write);

@@ -31,6 +31,17 @@ void note_statics(LoanChecker *checker, LoanSet places) {
     checker->summary_grew |= summary->statics.count > count;
 }
 
+bool demand_apart(LoanChecker *checker, const Storage *written, const Storage *other) {
+    if (written->object == other->object || written->object->kind != STORAGE_POINTEE ||
+        other->object->kind != STORAGE_POINTEE)
+        return false;
+    VEC_EACH(known, checker->summary->demands)
+        if (known->written == written && known->other == other) return true;
+    VEC_PUSH(checker->kept, checker->summary->demands,
+             (Demand){written, other, checker->statement->span});
+    return checker->summary_grew = true;
+}
+
 void require_writable(LoanChecker *checker, Loan place, Span in_callee) {
     const Storage *object = place.target->object;
     bool is_writable = place.target->is_writable;
@@ -66,7 +77,8 @@ static void end_loans(LoanChecker *checker, Ends *ends, const Write *write, Loss
 static bool ends_by_write(LoanChecker *checker, const Loan *loan, const Write *write) {
     Storages *all = &checker->storages;
     return (loan->is_watching && storage_overlaps(all, loan->target, write->place)) ||
-           storage_is_disturbed(all, loan->target, write->place, write->type);
+           (storage_is_disturbed(all, loan->target, write->place, write->type) &&
+            !demand_apart(checker, write->place, loan->target));
 }
 
 void write_storage(LoanChecker *checker, Write write) {

@@ -50,8 +50,10 @@ void add_writes(CallSite *site, LoanSet places, CalleeWrite write) {
     VEC_EACH(place, places) {
         if (place->is_frozen || (write.certainty == WRITE_ASSUMED && !place->target->is_writable))
             continue;
-        write.place = *place;
-        VEC_PUSH(site->checker->arena, site->writes, write);
+        CalleeWrite one = write;
+        one.place = *place;
+        if (!one.type && !place->target->is_erased) one.type = place->target->type;
+        VEC_PUSH(site->checker->arena, site->writes, one);
     }
 }
 
@@ -86,7 +88,18 @@ static LoanSet written_places(const CallSite *site, const Write *write) {
     return fitting;
 }
 
+static void meet_demand(const CallSite *site, Demand demand) {
+    LoanSet places = translate(site, demand.written), others = translate(site, demand.other);
+    VEC_EACH(place, places) {
+        const Loan *other = find_overlap(site->checker, place->target, others);
+        if (other) report_overlap(site->checker, *place, other, demand.span);
+    }
+}
+
 void follow_summary(CallSite *site, const Summary *summary) {
+    // A body that calls itself may add to these as it goes.
+    for (uint32_t i = 0; i < summary->demands.count; i++)
+        meet_demand(site, summary->demands.items[i]);
     Arena *arena = site->checker->arena;
     site->statics = loans_union(arena, site->statics, summary->statics);
     VEC_EACH(write, summary->writes) {

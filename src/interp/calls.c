@@ -145,6 +145,7 @@ static bool call_body(Machine *machine, const Statement *statement, const Instan
     if (object) bits_store(parameter_memory(frame, 0), WORD_BYTES, *object);
     for (uint32_t i = object != NULL; i < call->count; i++)
         operand_store(machine, call->arguments[i], parameter_memory(frame, i));
+    check_exclusive_arguments(machine, frame);
     bool panicked = frame_run(machine, frame);
     if (!panicked && statement->target)
         bytes_copy(target_memory(machine), frame->memory, result_size(frame->body));

@@ -51,6 +51,7 @@ struct Allocation {
     uint32_t number;
     AllocationKind kind;
     bool is_live;
+    bool is_fixed;        // A local that nothing may write through a pointer.
     Symbol name;          // Of a local or a static, or 0.
     uint32_t made, ended; // Offsets in the source.
     uint64_t size;
@@ -231,6 +232,10 @@ bool run_cast(Machine *machine, const Statement *statement);
 bool call_instance(Machine *machine, const Instance *instance, Address argument,
                    const Memory *result);
 bool run_call(Machine *machine, const Statement *statement);
+
+// exclusivity.c
+// `frame` has its arguments, and is about to run.
+void check_exclusive_arguments(Machine *machine, const Frame *frame);
 
 // drops.c
 bool drop_value(Machine *machine, const Type *type, Address address);

@@ -38,8 +38,8 @@ static Allocation *without_guards(Allocation *allocation) {
 }
 
 static bool is_read_only(const Allocation *allocation) {
-    return allocation->kind == ALLOCATION_CONSTANT || allocation->kind == ALLOCATION_LITERAL ||
-           allocation->kind >= ALLOCATION_FILE;
+    return allocation->is_fixed || allocation->kind == ALLOCATION_CONSTANT ||
+           allocation->kind == ALLOCATION_LITERAL || allocation->kind >= ALLOCATION_FILE;
 }
 
 Memory memory_at(Machine *machine, Address address, uint64_t size, uint32_t align, Access access) {

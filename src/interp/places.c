@@ -34,6 +34,18 @@ void local_begin(Machine *machine, uint32_t local) {
     bytes_mark(local_memory(machine, local), local_size(machine, local), BYTE_UNSET);
 }
 
+// Whether a `let` of this type still has a part that changes: by a destructor, or as `unique`.
+static bool changes_in_let(const Type *type) {
+    if (type->flags & NEEDS_DROP) return true;
+    if (type->kind == TYPE_ARRAY) return changes_in_let(type->element);
+    for (uint32_t i = 0; type->kind != TYPE_FUNCTION && i < type->count; i++) {
+        if (changes_in_let(type->parts[i]) ||
+            (type->kind == TYPE_RECORD && type->decl->parts.items[i]->permission == UNIQUE))
+            return true;
+    }
+    return false;
+}
+
 Address spot_address(Machine *machine, Spot spot) {
     if (!spot.local) return spot.address;
     uint32_t local = spot.local - 1;
@@ -43,6 +55,9 @@ Address spot_address(Machine *machine, Spot spot) {
             machine, ALLOCATION_LOCAL, local_size(machine, local), local_memory(machine, local));
         allocation->name = local_at(machine, local)->name;
         allocation->made = local_at(machine, local)->span.start;
+        allocation->is_fixed =
+            !local_at(machine, local)->is_writable &&
+            !changes_in_let(place_type(machine, local_at(machine, local)->place));
         state->number = allocation->number;
     }
     return ((Address)state->number << OFFSET_BITS) + spot.address;
