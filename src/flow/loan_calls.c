@@ -79,11 +79,11 @@ void perform_call(CallSite *site) {
     note_statics(checker, site->statics);
     VEC_EACH(write, site->writes) {
         Storages *all = &checker->storages;
-        if (write->certainty == WRITE_CLAIMED) continue;
+        bool is_claim = write->certainty == WRITE_CLAIMED;
         write_storage(checker, (Write){write->place.target, write->type, write->span,
-                                       write->certainty == WRITE_ASSUMED});
+                                       write->certainty == WRITE_ASSUMED, is_claim});
         // The call ends loans before it uses those of the argument that it writes through.
-        if (write->argument == site->count) continue;
+        if (is_claim || write->argument == site->count) continue;
         VEC_EACH(held, site->arguments[write->argument].held) {
             if (held->loss ||
                 !storage_is_disturbed(all, held->target, write->place.target, write->type) ||

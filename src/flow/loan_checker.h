@@ -44,6 +44,7 @@ typedef struct {
     const Type *type; // Of the value that is stored; NULL if it is not known.
     Span span;
     bool is_assumed; // Of a body that is not known, so it spares what is read-only.
+    bool is_claim;   // The place is only passed as `unique`, which ends no loan.
 } Write;
 
 // Two places that one parameter leads to, and that the body needs to be distinct.

@@ -82,13 +82,14 @@ static bool ends_by_write(LoanChecker *checker, const Loan *loan, const Write *w
 }
 
 void write_storage(LoanChecker *checker, Write write) {
-    end_loans(checker, ends_by_write, &write,
-              (Loss){checker->statement, ENDED_BY_WRITE, write.span});
+    if (!write.is_claim)
+        end_loans(checker, ends_by_write, &write,
+                  (Loss){checker->statement, ENDED_BY_WRITE, write.span});
     // What the body allocates itself is new to its callers.
     if (!write.place->is_outside || write.place->object->kind == STORAGE_ARENA) return;
     VEC_EACH(known, checker->summary->writes)
         if (known->place == write.place && known->type == write.type &&
-            known->is_assumed == write.is_assumed)
+            known->is_assumed == write.is_assumed && known->is_claim == write.is_claim)
             return;
     write.span = checker->statement->span;
     VEC_PUSH(checker->kept, checker->summary->writes, write);
