@@ -62,7 +62,7 @@ IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents) {
         return IO_FAILURE;
     for (;;) {
         bool full = contents->length == contents->capacity;
-        if (full && cursive_buffer_reserve(contents, READ_STEP) != HEAP_OK) return IO_FAILURE;
+        if (full && cursive_rt_buffer_reserve(contents, READ_STEP) != HEAP_OK) return IO_FAILURE;
         size_t count = 0;
         IoStatus status = cursive_os_read(handle, contents->pointer + contents->length,
                                           contents->capacity - contents->length, &count);

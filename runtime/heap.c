@@ -1,6 +1,7 @@
-// Heaps with nested quotas, and the growable buffers behind managed strings and bytes.
+// Heaps with nested quotas, the blocks of collections, and the buffers of strings and bytes.
 // A quota counts the bytes that the program asked for, never headers or spare capacity.
 #include "internal.h"
+#include "pool.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -14,7 +15,7 @@ struct Heap {
 // Sits just before a buffer's bytes.
 typedef struct {
     Heap *heap;
-    size_t charged;
+    size_t charged, size; // `size` counts this header too.
 } BufferHeader;
 
 static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
@@ -54,10 +55,44 @@ void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
     return memory;
 }
 
+void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
+    if (new_size > old_size && !cursive_heap_fits_quota(heap, new_size - old_size)) return NULL;
+    void *moved = realloc(memory, new_size);
+    if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
+    return moved;
+}
+
 void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
     if (!memory) return;
     refund(heap, size);
     free(memory);
+}
+
+// Kept apart so that the path for the root heap saves no registers.
+__attribute__((noinline)) static void *allocate_within_quota(Heap *heap, size_t size) {
+    void *memory = cursive_heap_fits_quota(heap, size) ? pool_take(size) : NULL;
+    if (memory) charge(heap, size);
+    return memory;
+}
+
+void *cursive_rt_block_allocate(Heap *heap, size_t size) {
+    return heap->parent ? allocate_within_quota(heap, size) : pool_take(size);
+}
+
+void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
+    if (new_size > old_size && !cursive_heap_fits_quota(heap, new_size - old_size)) return NULL;
+    void *moved = cursive_pool_resize(memory, old_size, new_size);
+    if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
+    return moved;
+}
+
+void cursive_rt_block_release(Heap *heap, void *memory, size_t size) {
+    refund(heap, size);
+    pool_give_back(memory, size);
+}
+
+HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size) {
+    return cursive_heap_fits_quota(heap, size) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
 }
 
 static BufferHeader *header_of(const Buffer *buffer) {
@@ -69,9 +104,10 @@ HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capaci
     (void)table;
     if (!cursive_heap_fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
     if (capacity > LARGEST_BUFFER) return HEAP_OUT_OF_MEMORY;
-    BufferHeader *header = malloc(sizeof(BufferHeader) + capacity);
+    size_t size = sizeof(BufferHeader) + capacity;
+    BufferHeader *header = pool_take(size);
     if (!header) return HEAP_OUT_OF_MEMORY;
-    *header = (BufferHeader){.heap = heap, .charged = capacity};
+    *header = (BufferHeader){.heap = heap, .charged = capacity, .size = size};
     charge(heap, capacity);
     *buffer = (Buffer){.pointer = (char *)(header + 1), .capacity = capacity};
     return HEAP_OK;
@@ -79,8 +115,10 @@ HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capaci
 
 static bool resize(Buffer *buffer, size_t capacity) {
     if (capacity > LARGEST_BUFFER) return false;
-    BufferHeader *header = realloc(header_of(buffer), sizeof(BufferHeader) + capacity);
+    size_t size = sizeof(BufferHeader) + capacity;
+    BufferHeader *header = cursive_pool_resize(header_of(buffer), header_of(buffer)->size, size);
     if (!header) return false;
+    header->size = size;
     buffer->pointer = (char *)(header + 1);
     buffer->capacity = capacity;
     return true;
@@ -92,7 +130,7 @@ static bool grow(Buffer *buffer, size_t needed) {
     return (doubled > needed && resize(buffer, doubled)) || resize(buffer, needed);
 }
 
-HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra) {
+HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     if (extra > LARGEST_BUFFER - buffer->length) return HEAP_OUT_OF_MEMORY;
     size_t needed = buffer->length + extra;
     BufferHeader header = *header_of(buffer);
@@ -107,7 +145,7 @@ HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra) {
 HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length) {
     // The data may be a view of this very buffer, which growing moves.
     size_t offset = (uintptr_t)data - (uintptr_t)buffer->pointer;
-    HeapStatus status = cursive_buffer_reserve(buffer, length);
+    HeapStatus status = cursive_rt_buffer_reserve(buffer, length);
     if (status != HEAP_OK || length == 0) return status;
     const char *source = offset < buffer->length ? buffer->pointer + offset : data;
     memcpy(buffer->pointer + buffer->length, source, length);
@@ -118,9 +156,10 @@ HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t len
 void cursive_rt_buffer_release(Buffer *buffer) {
     if (!buffer->pointer) return;
     BufferHeader *header = header_of(buffer);
-    cursive_rt_heap_release(header->heap, header, header->charged);
+    refund(header->heap, header->charged);
+    pool_give_back(header, header->size);
 }
 
-bool cursive_rt_memory_equal(const void *a, const void *b, size_t length) {
-    return length == 0 || memcmp(a, b, length) == 0;
+Heap *cursive_rt_buffer_heap(const Buffer *buffer) {
+    return header_of(buffer)->heap;
 }

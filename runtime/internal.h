@@ -13,8 +13,8 @@ int32_t cursive_panic_status(void);
 
 // Whether `size` more bytes are within the quota of the heap, and of each that it came from.
 bool cursive_heap_fits_quota(const Heap *heap, size_t size);
-// Makes room for `extra` bytes past the buffer's length, and charges its heap for them.
-HeapStatus cursive_buffer_reserve(Buffer *buffer, size_t extra);
+// Resizes what `cursive_rt_heap_allocate` gave. The interpreter keeps all its blocks that way.
+void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size);
 
 // Case folding makes UTF-8 at most this many times longer.
 enum { SORT_KEY_GROWTH = 3 };

@@ -20,6 +20,8 @@ struct FileSystem {
 int32_t cursive_os_run(int32_t (*entry)(void));
 // The zero-terminated value of an environment variable, or null.
 const char *cursive_os_environment(const char *key, size_t length);
+// Fills the memory with bytes that are fit for keys.
+bool cursive_os_random(char *data, size_t length);
 
 // None of these may leave the folder of `files`, whatever links they meet.
 IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mode, size_t *handle);

@@ -10,6 +10,7 @@
 #include <signal.h>
 #include <string.h>
 #include <sys/mman.h>
+#include <sys/random.h>
 #include <sys/stat.h>
 #include <ucontext.h>
 #include <unistd.h>
@@ -90,6 +91,15 @@ const char *cursive_os_environment(const char *key, size_t length) {
         if (strncmp(*entry, key, length) == 0 && (*entry)[length] == '=')
             return *entry + length + 1;
     return NULL;
+}
+
+bool cursive_os_random(char *data, size_t length) {
+    for (size_t filled = 0; filled < length;) {
+        ssize_t got = TEMP_FAILURE_RETRY(getrandom(data + filled, length - filled, 0));
+        if (got <= 0) return false;
+        filled += (size_t)got;
+    }
+    return true;
 }
 
 static IoStatus last_error(void) {

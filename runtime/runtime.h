@@ -1,5 +1,5 @@
 // Everything that a Cursive program can call in the runtime. Generated code calls the first group;
-// std/core/runtime.cursive declares the rest, and the two must agree. Only the panics panic.
+// the files `runtime*.cursive` in std/ declare the rest, and must agree. Only the panics panic.
 #pragma once
 
 #include <stdbool.h>
@@ -21,11 +21,28 @@ typedef struct {
     size_t length;
 } View;
 
+// A `unique [u8]` arrives as the address of one of these.
+typedef struct {
+    char *pointer;
+    size_t length;
+} Slice;
+
 _Noreturn void cursive_rt_process_exit(int32_t status);
 // False if the variable is not set, or is not UTF-8.
 bool cursive_rt_environment_find(const char *key, size_t length, View *value);
-bool cursive_rt_memory_equal(const void *a, const void *b, size_t length);
 bool cursive_rt_is_utf8(const char *text, size_t length);
+size_t cursive_rt_memory_find_byte(const char *data, size_t length, uint8_t byte);
+size_t cursive_rt_memory_find(const char *data, size_t length, const char *needle,
+                              size_t needle_length);
+uint64_t cursive_rt_hash_seed(void);
+
+// Floats as text.
+
+typedef enum { PARSE_OK, PARSE_MALFORMED, PARSE_OUT_OF_RANGE } ParseStatus;
+
+size_t cursive_rt_float_print(double value, uint32_t bits, int32_t precision, bool scientific,
+                              const Slice *out);
+ParseStatus cursive_rt_float_parse(const char *text, size_t length, uint32_t bits, double *value);
 
 // Heaps and buffers. A `$HeapAllocator` arrives as the heap and a method table, which is unused.
 
@@ -42,10 +59,17 @@ Heap *cursive_rt_heap_root(void);
 Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota);
 void *cursive_rt_heap_allocate(Heap *heap, size_t size);
 void cursive_rt_heap_release(Heap *heap, void *memory, size_t size);
+void *cursive_rt_block_allocate(Heap *heap, size_t size);
+void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size);
+void cursive_rt_block_release(Heap *heap, void *memory, size_t size);
+HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size);
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity, Buffer *buffer);
 // On failure the buffer is as it was.
 HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length);
+// Makes room for `extra` bytes past the buffer's length, and charges its heap for them.
+HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra);
 void cursive_rt_buffer_release(Buffer *buffer);
+Heap *cursive_rt_buffer_heap(const Buffer *buffer);
 
 // Regions. Cursive code bumps `next` itself, and alone looks after `handles` and `adopted`.
 

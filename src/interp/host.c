@@ -4,7 +4,6 @@
 
 #include "base/fault.h"
 
-#include <runtime/runtime.h>
 #include <string.h>
 
 static const char *panic_position(Machine *machine) {
@@ -29,6 +28,17 @@ bool raise_message(Machine *machine, Pair message) {
 
 void host_store(Machine *machine, Address address, uint64_t size, uint64_t value) {
     bits_store(memory_at(machine, address, size, (uint32_t)size, ACCESS_WRITE), size, value);
+}
+
+uint64_t host_load_word(Machine *machine, Address address) {
+    Memory memory = memory_at(machine, address, WORD_BYTES, WORD_BYTES, ACCESS_READ);
+    return (uint64_t)scalar_load(machine, machine->program->types.usize, memory);
+}
+
+HostSlice host_slice(Machine *machine, Address address) {
+    uint64_t length = host_load_word(machine, address + WORD_BYTES);
+    Memory memory = memory_at(machine, host_load_word(machine, address), length, 1, ACCESS_WRITE);
+    return (HostSlice){{(char *)memory.bytes, length}, memory};
 }
 
 static uint64_t statics_ready(Machine *machine, const uint64_t *words) {
@@ -56,11 +66,6 @@ static uint64_t environment_find(Machine *machine, const uint64_t *words) {
     return true;
 }
 
-static uint64_t memory_equal(Machine *machine, const uint64_t *words) {
-    const char *a = memory_text(machine, words[0], words[2]);
-    return cursive_rt_memory_equal(a, memory_text(machine, words[1], words[2]), words[2]);
-}
-
 static uint64_t is_utf8(Machine *machine, const uint64_t *words) {
     return cursive_rt_is_utf8(memory_text(machine, words[0], words[1]), words[1]);
 }
@@ -69,13 +74,13 @@ static const HostProcedure HOST_PROCESS[] = {
     {"statics_ready", statics_ready},
     {"process_exit", process_exit},
     {"environment_find", environment_find},
-    {"memory_equal", memory_equal},
     {"is_utf8", is_utf8},
     {0},
 };
 
 HostFunction *host_find(const char *name) {
-    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_FILES};
+    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_BYTES, HOST_NUMBERS,
+                                          HOST_FILES};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const HostProcedure *procedure = lists[i]; procedure->name; procedure++)
             if (strcmp(procedure->name, name) == 0) return procedure->function;

@@ -2,8 +2,6 @@
 // the address of an allocation, so closing one twice, or never, is found as it is for memory.
 #include "interp/machine.h"
 
-#include <runtime/runtime.h>
-
 // The first three words of most of these procedures.
 typedef struct {
     const FileSystem *files;

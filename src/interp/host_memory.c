@@ -4,6 +4,7 @@
 
 #include <inttypes.h>
 #include <runtime/internal.h>
+#include <string.h>
 
 static Heap *heap_at(Machine *machine, Address address) {
     return (Heap *)memory_object(machine, address, ALLOCATION_HEAP, ACCESS_READ)->host;
@@ -28,18 +29,56 @@ static uint64_t heap_allocate(Machine *machine, const uint64_t *words) {
     return allocation_address(block);
 }
 
-static uint64_t heap_release(Machine *machine, const uint64_t *words) {
+// The words are a heap, a block of it, and the block's size.
+static Allocation *block_to_free(Machine *machine, const uint64_t *words) {
     Heap *heap = heap_at(machine, words[0]);
-    if (!words[1]) return 0;
     Allocation *block = memory_object(machine, words[1], ALLOCATION_BLOCK, ACCESS_RELEASE);
     if (block->host != heap)
         undefined(machine, block, "a heap block is freed by a heap that did not make it");
     if (block->size != words[2])
         undefined(machine, block, "a heap block of size %" PRIu64 " is freed with size %" PRIu64,
                   block->size, words[2]);
-    cursive_rt_heap_release(heap, block->memory.bytes, block->size);
+    return block;
+}
+
+static uint64_t block_release(Machine *machine, const uint64_t *words) {
+    Allocation *block = block_to_free(machine, words);
+    cursive_rt_heap_release((Heap *)block->host, block->memory.bytes, block->size);
     allocation_end(machine, block);
     return 0;
+}
+
+static uint64_t heap_release(Machine *machine, const uint64_t *words) {
+    heap_at(machine, words[0]);
+    return words[1] ? block_release(machine, words) : 0;
+}
+
+static void require_size(Machine *machine, uint64_t size) {
+    if (!size) undefined(machine, NULL, "a collection asks for a heap block of size 0");
+}
+
+static uint64_t block_allocate(Machine *machine, const uint64_t *words) {
+    require_size(machine, words[1]);
+    return heap_allocate(machine, words);
+}
+
+// The old block always ends, even where compiled code would keep its address.
+static uint64_t block_resize(Machine *machine, const uint64_t *words) {
+    Allocation *old = block_to_free(machine, words);
+    uint64_t size = words[3];
+    require_size(machine, size);
+    if (size > LARGEST_ALLOCATION) return 0;
+    void *bytes = cursive_heap_resize((Heap *)old->host, old->memory.bytes, old->size, size);
+    if (!bytes) return 0;
+    Allocation *block = allocation_new(machine, ALLOCATION_BLOCK, size, bytes);
+    block->host = old->host;
+    memcpy(block->memory.states, old->memory.states, size < old->size ? size : old->size);
+    allocation_end(machine, old);
+    return allocation_address(block);
+}
+
+static uint64_t block_refusal(Machine *machine, const uint64_t *words) {
+    return cursive_rt_block_refusal(heap_at(machine, words[0]), words[1]);
 }
 
 static void store_buffer(Machine *machine, Address address, const Allocation *storage,
@@ -58,44 +97,65 @@ void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t 
     store_buffer(machine, address, storage, length);
 }
 
-static uint64_t load_word(Machine *machine, Address address) {
-    Memory memory = memory_at(machine, address, WORD_BYTES, WORD_BYTES, ACCESS_READ);
-    return (uint64_t)scalar_load(machine, machine->program->types.usize, memory);
-}
-
 static uint64_t buffer_create(Machine *machine, const uint64_t *words) {
     Heap *heap = heap_at(machine, words[0]);
     uint64_t capacity = words[2];
-    if (capacity > LARGEST_ALLOCATION)
-        return cursive_heap_fits_quota(heap, capacity) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
+    if (capacity > LARGEST_ALLOCATION) return cursive_rt_block_refusal(heap, capacity);
     Buffer buffer = {0};
     HeapStatus status = cursive_rt_buffer_create(heap, NULL, capacity, &buffer);
     host_store_buffer(machine, words[3], buffer.pointer, buffer.length, buffer.capacity);
     return status;
 }
 
-// Growing always ends the old storage, even where the system could extend it in place.
-static uint64_t buffer_append(Machine *machine, const uint64_t *words) {
+static Allocation *load_buffer(Machine *machine, Address address, Buffer *buffer) {
     Allocation *storage =
-        memory_object(machine, load_word(machine, words[0]), ALLOCATION_BUFFER, ACCESS_WRITE);
-    uint64_t length = load_word(machine, words[0] + offsetof(Buffer, length));
+        memory_object(machine, host_load_word(machine, address), ALLOCATION_BUFFER, ACCESS_WRITE);
+    uint64_t length = host_load_word(machine, address + offsetof(Buffer, length));
     if (length > storage->size)
         undefined(machine, storage, "invalid value: a buffer is longer than its storage");
-    Buffer buffer = {(char *)storage->memory.bytes, length, storage->size};
+    *buffer = (Buffer){(char *)storage->memory.bytes, length, storage->size};
+    return storage;
+}
+
+// Growing always ends the old storage, even where the system could extend it in place.
+static Allocation *follow_growth(Machine *machine, Allocation *storage, Buffer buffer) {
+    if (buffer.capacity == storage->size) return storage;
+    Allocation *grown = allocation_new(machine, ALLOCATION_BUFFER, buffer.capacity, buffer.pointer);
+    memcpy(grown->memory.states, storage->memory.states, storage->size);
+    allocation_end(machine, storage);
+    return grown;
+}
+
+static uint64_t buffer_append(Machine *machine, const uint64_t *words) {
+    Buffer buffer;
+    Allocation *storage = load_buffer(machine, words[0], &buffer);
+    uint64_t length = buffer.length;
     HeapStatus status =
         cursive_rt_buffer_append(&buffer, memory_text(machine, words[1], words[2]), words[2]);
-    if (buffer.capacity == storage->size) {
-        bytes_mark(memory_from(storage->memory, length), buffer.length - length, BYTE_SET);
-        store_buffer(machine, words[0], storage, buffer.length);
-    } else {
-        allocation_end(machine, storage);
-        host_store_buffer(machine, words[0], buffer.pointer, buffer.length, buffer.capacity);
-    }
+    storage = follow_growth(machine, storage, buffer);
+    bytes_mark(memory_from(storage->memory, length), buffer.length - length, BYTE_SET);
+    store_buffer(machine, words[0], storage, buffer.length);
     return status;
 }
 
+static uint64_t buffer_reserve(Machine *machine, const uint64_t *words) {
+    Buffer buffer;
+    Allocation *storage = load_buffer(machine, words[0], &buffer);
+    if (words[1] > LARGEST_ALLOCATION - buffer.length)
+        return cursive_rt_block_refusal(cursive_rt_buffer_heap(&buffer), words[1]);
+    HeapStatus status = cursive_rt_buffer_reserve(&buffer, words[1]);
+    store_buffer(machine, words[0], follow_growth(machine, storage, buffer), buffer.length);
+    return status;
+}
+
+static uint64_t buffer_heap(Machine *machine, const uint64_t *words) {
+    Buffer buffer;
+    load_buffer(machine, words[0], &buffer);
+    return symbol_address(machine, ALLOCATION_HEAP, cursive_rt_buffer_heap(&buffer), NULL);
+}
+
 static uint64_t buffer_release(Machine *machine, const uint64_t *words) {
-    Address pointer = load_word(machine, words[0]);
+    Address pointer = host_load_word(machine, words[0]);
     if (!pointer) return 0;
     Allocation *storage = memory_object(machine, pointer, ALLOCATION_BUFFER, ACCESS_RELEASE);
     cursive_rt_buffer_release(&(Buffer){.pointer = (char *)storage->memory.bytes});
@@ -136,6 +196,9 @@ static uint64_t arena_close(Machine *machine, const uint64_t *words) {
 const HostProcedure HOST_MEMORY[] = {
     {"heap_root", heap_root},           {"heap_with_quota", heap_with_quota},
     {"heap_allocate", heap_allocate},   {"heap_release", heap_release},
+    {"block_allocate", block_allocate}, {"block_resize", block_resize},
+    {"block_release", block_release},   {"block_refusal", block_refusal},
+    {"buffer_reserve", buffer_reserve}, {"buffer_heap", buffer_heap},
     {"buffer_create", buffer_create},   {"buffer_append", buffer_append},
     {"buffer_release", buffer_release}, {"arena_open", arena_open},
     {"arena_grow", arena_add_value},    {"arena_reset", arena_empty},

@@ -7,6 +7,8 @@
 
 #include "interp/interp.h"
 
+#include <runtime/runtime.h>
+
 typedef uint64_t Address;
 
 enum {
@@ -255,9 +257,18 @@ bool raise_bounds_panic(Machine *machine, uint64_t index, uint64_t length);
 bool raise_message(Machine *machine, Pair message);
 // Stores through a `unique` parameter.
 void host_store(Machine *machine, Address address, uint64_t size, uint64_t value);
+uint64_t host_load_word(Machine *machine, Address address);
 
-// host_memory.c and host_files.c. Each list ends with an entry that has no name.
-extern const HostProcedure HOST_MEMORY[], HOST_FILES[];
+// A `unique [u8]` that the runtime may fill. The caller marks the bytes that it did fill.
+typedef struct {
+    Slice slice;
+    Memory memory;
+} HostSlice;
+
+HostSlice host_slice(Machine *machine, Address address);
+
+// The other host_*.c. Each list ends with an entry that has no name.
+extern const HostProcedure HOST_MEMORY[], HOST_BYTES[], HOST_NUMBERS[], HOST_FILES[];
 // Starts to track a buffer that the runtime has filled in, and stores it at `address`.
 void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t length,
                        uint64_t capacity);

@@ -99,6 +99,7 @@ static LLVMValueRef declare_runtime(Generator *generator, const Instance *instan
         generator->module, generator->plan->symbols[instance->index],
         LLVMFunctionType(return_type(generator, signature->element, true), words, count, false));
     add_attribute(generator, function, LLVMAttributeFunctionIndex, "nounwind", 0);
+    describe_runtime_result(generator, instance->decl, function);
     for (unsigned i = 0; i < count; i++)
         if (extensions[i]) add_attribute(generator, function, i + 1, extensions[i], 0);
     return function;
@@ -171,6 +172,13 @@ void generate_call(Function *function, const Statement *statement) {
     for (uint32_t i = 0; i < call->count; i++) {
         add_argument(function, &arguments, call->arguments[i]);
         if (i == 0 && is_dynamic) indirect = method_from_table(function, &arguments, call);
+    }
+    LLVMValueRef expanded =
+        is_runtime ? generate_intrinsic(function, call->procedure, arguments.words, arguments.count)
+                   : NULL;
+    if (expanded) {
+        if (type_is_scalar(result)) assign_scalar(function, statement->target, expanded);
+        return;
     }
     LLVMValueRef returned =
         indirect ? call_through(function, indirect, result, arguments)

@@ -111,6 +111,12 @@ LLVMValueRef instance_function(Generator *generator, const Instance *instance);
 void generate_call(Function *function, const Statement *statement);
 void generate_c_main(Generator *generator, const Instance *entry);
 
+// intrinsics.c
+// Does the work of a procedure of the runtime in place. NULL if it has to be called.
+LLVMValueRef generate_intrinsic(Function *function, const Decl *procedure, LLVMValueRef *words,
+                                unsigned count);
+void describe_runtime_result(Generator *generator, const Decl *procedure, LLVMValueRef function);
+
 // panics.c
 // Goes on in a new block, after leaving by the statement's panic edge if `panicked`.
 void unwind_if(Function *function, LLVMValueRef panicked);
