@@ -1,5 +1,6 @@
 // The operations on paths and open files (Cursive 0 §7.7). Each checks its path and hands it to the
 // platform. Nothing is buffered.
+#include "grant.h"
 #include "internal.h"
 #include "path.h"
 
@@ -9,20 +10,32 @@ enum { READ_STEP = 64 << 10 };
 IoStatus cursive_rt_path_kind(const FileSystem *files, const char *path, size_t length,
                               FileKind *kind) {
     Path parsed;
-    if (!cursive_path_parse(files, path, length, &parsed)) return IO_INVALID_PATH;
-    return cursive_os_kind(parsed.files, parsed.text, kind);
+    IoStatus status = cursive_path_parse(files, RIGHT_BASIC, path, length, &parsed);
+    return status == IO_OK ? cursive_os_kind(parsed.files, parsed.text, kind) : status;
+}
+
+IoStatus cursive_rt_path_is_link(const FileSystem *files, const char *path, size_t length,
+                                 bool *is_link) {
+    Path parsed;
+    IoStatus status = cursive_path_parse(files, RIGHT_BASIC, path, length, &parsed);
+    if (status != IO_OK) return status;
+    if (parsed.files == files) return cursive_os_is_link(files, parsed.text, is_link);
+    // From within, a restricted folder is a folder, however it is reached from outside.
+    FileKind kind;
+    *is_link = false;
+    return cursive_os_kind(parsed.files, parsed.text, &kind);
 }
 
 IoStatus cursive_rt_path_remove(const FileSystem *files, const char *path, size_t length) {
     Path parsed;
-    if (!cursive_path_parse(files, path, length, &parsed)) return IO_INVALID_PATH;
-    return cursive_os_remove(parsed.files, parsed.text);
+    IoStatus status = cursive_path_parse(files, RIGHT_CHANGE, path, length, &parsed);
+    return status == IO_OK ? cursive_os_remove(parsed.files, parsed.text) : status;
 }
 
 IoStatus cursive_rt_folder_create(const FileSystem *files, const char *path, size_t length) {
     Path parsed;
-    if (!cursive_path_parse(files, path, length, &parsed)) return IO_INVALID_PATH;
-    return cursive_os_create_folder(parsed.files, parsed.text);
+    IoStatus status = cursive_path_parse(files, RIGHT_CHANGE, path, length, &parsed);
+    return status == IO_OK ? cursive_os_create_folder(parsed.files, parsed.text) : status;
 }
 
 static IoStatus ensure_last_component(const Path *path) {
@@ -44,15 +57,16 @@ static IoStatus ensure_with_parents(const Path *path) {
 
 IoStatus cursive_rt_folder_ensure(const FileSystem *files, const char *path, size_t length) {
     Path parsed;
-    if (!cursive_path_parse(files, path, length, &parsed)) return IO_INVALID_PATH;
-    return ensure_with_parents(&parsed);
+    IoStatus status = cursive_path_parse(files, RIGHT_CHANGE, path, length, &parsed);
+    return status == IO_OK ? ensure_with_parents(&parsed) : status;
 }
 
 IoStatus cursive_rt_file_open(const FileSystem *files, const char *path, size_t length,
                               OpenMode mode, size_t *handle) {
     Path parsed;
-    if (!cursive_path_parse(files, path, length, &parsed)) return IO_INVALID_PATH;
-    return cursive_os_open(parsed.files, parsed.text, mode, handle);
+    IoStatus status = cursive_path_parse(files, mode == OPEN_READ ? RIGHT_BASIC : RIGHT_CHANGE,
+                                         path, length, &parsed);
+    return status == IO_OK ? cursive_os_open(parsed.files, parsed.text, mode, handle) : status;
 }
 
 IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents) {
@@ -71,8 +85,19 @@ IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents) {
     }
 }
 
+IoStatus cursive_rt_file_read(size_t handle, const Slice *into, size_t *count) {
+    return cursive_os_read(handle, into->pointer, into->length, count);
+}
+
 IoStatus cursive_rt_file_write(size_t handle, const char *data, size_t length) {
+    if (handle == STANDARD_OUTPUT || handle == STANDARD_ERROR) cursive_console_drain();
     return cursive_os_write(handle, data, length);
+}
+
+IoStatus cursive_rt_files_print(const FileSystem *files, size_t handle, const char *data,
+                                size_t length) {
+    if (!cursive_grant_allows(files->grant, RIGHT_BASIC)) return IO_PERMISSION_DENIED;
+    return cursive_rt_file_write(handle, data, length);
 }
 
 IoStatus cursive_rt_file_close(size_t handle) {

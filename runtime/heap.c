@@ -142,6 +142,13 @@ HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     return HEAP_OK;
 }
 
+void cursive_buffer_trim(Buffer *buffer) {
+    if (!resize(buffer, buffer->length)) return;
+    BufferHeader *header = header_of(buffer);
+    refund(header->heap, header->charged - buffer->length);
+    header->charged = buffer->length;
+}
+
 HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length) {
     // The data may be a view of this very buffer, which growing moves.
     size_t offset = (uintptr_t)data - (uintptr_t)buffer->pointer;

@@ -10,11 +10,17 @@ _Noreturn void cursive_abort(const char *reason);
 void *cursive_allocate(size_t size) __attribute__((returns_nonnull, malloc));
 // The status of the panic that happened, or 0.
 int32_t cursive_panic_status(void);
+// The words must last as long as the process.
+void cursive_set_arguments(char *const *words, size_t count);
+// Sends what is waiting for standard output.
+void cursive_console_drain(void);
 
 // Whether `size` more bytes are within the quota of the heap, and of each that it came from.
 bool cursive_heap_fits_quota(const Heap *heap, size_t size);
 // Resizes what `cursive_rt_heap_allocate` gave. The interpreter keeps all its blocks that way.
 void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size);
+// Gives a buffer's spare room back to its heap.
+void cursive_buffer_trim(Buffer *buffer);
 
 // Case folding makes UTF-8 at most this many times longer.
 enum { SORT_KEY_GROWTH = 3 };

@@ -1,5 +1,6 @@
 // Folder listings (Cursive 0 §7.7). The names are read and sorted when the listing opens, and each
 // entry's kind is looked up when it is reached.
+#include "grant.h"
 #include "internal.h"
 #include "path.h"
 
@@ -62,12 +63,13 @@ static IoStatus take_snapshot(Listing *listing, const Path *folder) {
 IoStatus cursive_rt_listing_open(const FileSystem *files, const char *path, size_t length,
                                  Listing **listing) {
     Path folder;
-    if (!cursive_path_parse(files, path, length, &folder)) return IO_INVALID_PATH;
+    IoStatus status = cursive_path_parse(files, RIGHT_BASIC, path, length, &folder);
+    if (status != IO_OK) return status;
     Listing *opened = calloc(1, sizeof(Listing) + length + sizeof "/");
     if (!opened) return IO_FAILURE;
     opened->files = files;
     write_prefix(opened->prefix, path, length);
-    IoStatus status = take_snapshot(opened, &folder);
+    status = take_snapshot(opened, &folder);
     if (status != IO_OK) {
         cursive_rt_listing_close(opened);
         return status;
@@ -84,7 +86,8 @@ static bool join(const char *prefix, const char *name, Buffer *joined) {
 }
 
 IoStatus cursive_rt_listing_next(Listing *listing, Buffer *name, Buffer *path, FileKind *kind) {
-    if (listing->position == listing->count) return IO_END_OF_LISTING;
+    if (!cursive_grant_allows(listing->files->grant, RIGHT_BASIC)) return IO_PERMISSION_DENIED;
+    if (listing->position == listing->count) return IO_END;
     const char *found = listing->entries[listing->position++].name;
     if (!cursive_rt_is_utf8(found, strlen(found))) return IO_FAILURE;
     if (!join("", found, name) || !join(listing->prefix, found, path)) return IO_FAILURE;

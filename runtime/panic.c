@@ -24,6 +24,7 @@ static void print(const char *text) {
 }
 
 static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
+    cursive_console_drain();
     print("panic: ");
     cursive_os_write(STANDARD_ERROR, reason, length);
     print(" at ");

@@ -2,11 +2,12 @@
 // `..` is invalid in every file system, so text alone can never lead out of a folder.
 #include "path.h"
 
+#include "grant.h"
 #include "internal.h"
 
 #include <string.h>
 
-static const FileSystem host_files;
+static const FileSystem host_files = {.grant = &cursive_root_grant};
 static const FileSystem *newest_files;
 
 static bool append_component(char *clean, size_t *used, const char *name, size_t length) {
@@ -41,11 +42,13 @@ static void name_folder_from_outside(Path *path) {
     }
 }
 
-bool cursive_path_parse(const FileSystem *files, const char *text, size_t length, Path *path) {
-    if (!normalise(files, text, length, path->text)) return false;
+IoStatus cursive_path_parse(const FileSystem *files, Right right, const char *text, size_t length,
+                            Path *path) {
+    if (!cursive_grant_allows(files->grant, right)) return IO_PERMISSION_DENIED;
+    if (!normalise(files, text, length, path->text)) return IO_INVALID_PATH;
     path->files = files;
     name_folder_from_outside(path);
-    return true;
+    return IO_OK;
 }
 
 bool cursive_path_to_parent(Path *path) {
@@ -59,17 +62,34 @@ const FileSystem *cursive_rt_files_root(void) {
     return &host_files;
 }
 
+static const FileSystem *files_new(const FileSystem *fields, const char *folder) {
+    size_t size = strlen(folder) + 1;
+    FileSystem *files = cursive_allocate(sizeof(FileSystem) + size);
+    *files = *fields;
+    files->older = newest_files;
+    memcpy(files->folder, folder, size);
+    newest_files = files;
+    return files;
+}
+
 const FileSystem *cursive_rt_files_restrict(const FileSystem *files, const char *path,
                                             size_t length) {
     char folder[PATH_LIMIT];
     bool valid = normalise(files, path, length, folder);
-    if (!valid) folder[0] = '\0';
-    size_t size = strlen(folder) + 1;
-    FileSystem *inner = cursive_allocate(sizeof(FileSystem) + size);
-    inner->parent = files;
-    inner->older = newest_files;
-    inner->refuses_all = !valid;
-    memcpy(inner->folder, folder, size);
-    newest_files = inner;
-    return inner;
+    return files_new(&(FileSystem){.parent = files, .grant = files->grant, .refuses_all = !valid},
+                     valid ? folder : "");
+}
+
+static const FileSystem *with_grant(const FileSystem *files, const Grant *grant) {
+    FileSystem fields = *files;
+    fields.grant = grant;
+    return files_new(&fields, files->parent ? files->folder : "");
+}
+
+const FileSystem *cursive_rt_files_narrow(const FileSystem *files, Limit limit, uint64_t amount) {
+    return with_grant(files, cursive_rt_grant_narrow(files->grant, limit, amount));
+}
+
+const FileSystem *cursive_rt_files_tie(const FileSystem *files, const Grant *revoker) {
+    return with_grant(files, cursive_rt_grant_tie(files->grant, revoker));
 }

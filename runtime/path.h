@@ -9,8 +9,11 @@ typedef struct {
     char text[PATH_LIMIT]; // Empty only for the working folder of the host's file system.
 } Path;
 
-// Drops empty and `.` components. False if the path has a zero byte or a `..`, is too long, or is
-// absolute in a restricted file system. A restricted folder itself becomes a path in its parent.
-bool cursive_path_parse(const FileSystem *files, const char *text, size_t length, Path *path);
+// Checks the right, and drops empty and `.` components. A path is invalid if it has a zero byte or
+// a
+// `..`, is too long, or is absolute in a restricted file system. A restricted folder itself becomes
+// a path in its parent.
+IoStatus cursive_path_parse(const FileSystem *files, Right right, const char *text, size_t length,
+                            Path *path);
 // Moves to the enclosing folder. False if the path names none.
 bool cursive_path_to_parent(Path *path);

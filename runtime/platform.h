@@ -1,4 +1,5 @@
-// What the runtime needs from an operating system. Each platform implements all of it in one file.
+// What the runtime needs from an operating system. Each platform implements all of it, in files
+// that have its name. A deadline is a time on the monotonic clock, in nanoseconds.
 // Paths here end in a zero, use `/`, and have no empty, `.` or `..` component.
 #pragma once
 
@@ -12,7 +13,8 @@ enum { PATH_LIMIT = 4096 };
 struct FileSystem {
     const FileSystem *parent;
     const FileSystem *older; // Keeps them all reachable, as they are never freed.
-    bool refuses_all;        // The path of this folder, or of one around it, was invalid.
+    const Grant *grant;
+    bool refuses_all; // The path of this folder, or of one around it, was invalid.
     char folder[];
 };
 
@@ -22,10 +24,18 @@ int32_t cursive_os_run(int32_t (*entry)(void));
 const char *cursive_os_environment(const char *key, size_t length);
 // Fills the memory with bytes that are fit for keys.
 bool cursive_os_random(char *data, size_t length);
+// How many processors the process may run on, which is at least 1.
+size_t cursive_os_processor_count(void);
+
+uint64_t cursive_os_monotonic(void);
+// Since the start of 1970, in UTC.
+uint64_t cursive_os_wall_time(void);
+void cursive_os_sleep(uint64_t duration);
 
 // None of these may leave the folder of `files`, whatever links they meet.
 IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mode, size_t *handle);
 IoStatus cursive_os_kind(const FileSystem *files, const char *path, FileKind *kind);
+IoStatus cursive_os_is_link(const FileSystem *files, const char *path, bool *is_link);
 IoStatus cursive_os_remove(const FileSystem *files, const char *path);
 IoStatus cursive_os_create_folder(const FileSystem *files, const char *path);
 // Appends each name in the folder but `.` and `..` to `names`, with a zero after each.
@@ -38,3 +48,21 @@ IoStatus cursive_os_read(size_t handle, char *data, size_t size, size_t *count);
 // Writes all of the bytes, or fails.
 IoStatus cursive_os_write(size_t handle, const char *data, size_t length);
 IoStatus cursive_os_close(size_t handle);
+bool cursive_os_is_terminal(size_t handle);
+
+NetworkStatus cursive_os_connect(const char *host, uint16_t port, uint64_t deadline,
+                                 size_t *handle);
+NetworkStatus cursive_os_listen(const char *host, uint16_t port, size_t *handle);
+NetworkStatus cursive_os_accept(size_t listener, uint64_t deadline, size_t *handle);
+// Reads up to `size` bytes. A count of 0 is the end of the stream.
+NetworkStatus cursive_os_receive(size_t handle, char *data, size_t size, uint64_t deadline,
+                                 size_t *count);
+NetworkStatus cursive_os_send(size_t handle, const char *data, size_t length, uint64_t deadline);
+NetworkStatus cursive_os_shutdown(size_t handle, Direction direction);
+// Writes the address in numbers, with a zero after it.
+NetworkStatus cursive_os_address(size_t handle, bool of_peer, char *host, size_t size,
+                                 uint16_t *port);
+
+// Runs a well-formed command to its end, and appends what it writes. A failure kills the child.
+ChildStatus cursive_os_run_child(const Command *command, uint64_t deadline, Buffer *output,
+                                 Buffer *errors, int32_t *ending);

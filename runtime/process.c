@@ -7,14 +7,19 @@
 #include <string.h>
 
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void)) {
-    (void)argc;
-    (void)argv;
+    if (argc > 0) cursive_set_arguments(argv + 1, (size_t)argc - 1);
     int32_t status = cursive_os_run(entry);
+    cursive_console_drain();
     return cursive_panic_status() ? cursive_panic_status() : status;
 }
 
 void cursive_rt_process_exit(int32_t status) {
+    cursive_console_drain();
     exit(status);
+}
+
+size_t cursive_rt_processor_count(void) {
+    return cursive_os_processor_count();
 }
 
 bool cursive_rt_environment_find(const char *key, size_t length, View *value) {
@@ -27,6 +32,7 @@ bool cursive_rt_environment_find(const char *key, size_t length, View *value) {
 
 void cursive_abort(const char *reason) {
     static const char PREFIX[] = "fatal: ";
+    cursive_console_drain();
     cursive_os_write(STANDARD_ERROR, PREFIX, sizeof PREFIX - 1);
     cursive_os_write(STANDARD_ERROR, reason, strlen(reason));
     cursive_os_write(STANDARD_ERROR, "\n", 1);

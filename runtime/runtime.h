@@ -21,6 +21,11 @@ typedef struct {
     size_t length;
 } View;
 
+typedef struct {
+    const View *items;
+    size_t count;
+} Views;
+
 // A `unique [u8]` arrives as the address of one of these.
 typedef struct {
     char *pointer;
@@ -30,6 +35,10 @@ typedef struct {
 _Noreturn void cursive_rt_process_exit(int32_t status);
 // False if the variable is not set, or is not UTF-8.
 bool cursive_rt_environment_find(const char *key, size_t length, View *value);
+size_t cursive_rt_argument_total(void);
+// False if there is no such argument. As text, each byte that is not UTF-8 becomes U+FFFD.
+bool cursive_rt_argument_find(size_t index, bool as_text, View *value);
+size_t cursive_rt_processor_count(void);
 bool cursive_rt_is_utf8(const char *text, size_t length);
 size_t cursive_rt_memory_find_byte(const char *data, size_t length, uint8_t byte);
 size_t cursive_rt_memory_find(const char *data, size_t length, const char *needle,
@@ -85,7 +94,23 @@ void *cursive_rt_arena_grow(Region *arena, size_t size);
 void cursive_rt_arena_reset(Region *arena);
 void cursive_rt_arena_close(Region *arena);
 
-// Files. Handles 1 and 2 are standard output and standard error.
+// Grants, which hold the authority of a capability. A time is nanoseconds on the monotonic clock.
+
+typedef struct Grant Grant;
+
+typedef enum { RIGHT_BASIC = 1, RIGHT_INPUT = 2, RIGHT_CHANGE = 4, RIGHT_LISTEN = 8 } Right;
+// What the amount of a narrowing is. For LIMIT_RIGHTS, it is those to withhold.
+typedef enum { LIMIT_RIGHTS, LIMIT_DEADLINE, LIMIT_RESOLUTION, LIMIT_SEED } Limit;
+
+const Grant *cursive_rt_grant_root(void);
+const Grant *cursive_rt_grant_none(void);
+const Grant *cursive_rt_grant_narrow(const Grant *parent, Limit limit, uint64_t amount);
+// A grant that ends when `revoker`, which is any narrowed grant, is revoked.
+const Grant *cursive_rt_grant_tie(const Grant *parent, const Grant *revoker);
+const Grant *cursive_rt_grant_list(const Grant *parent, const View *names, size_t count);
+void cursive_rt_grant_revoke(Grant *revoker);
+
+// Files. Handles 0, 1 and 2 are the standard streams.
 
 typedef struct FileSystem FileSystem;
 typedef struct Listing Listing;
@@ -98,16 +123,23 @@ typedef enum {
     IO_INVALID_PATH,
     IO_BUSY,
     IO_FAILURE,
-    IO_END_OF_LISTING,
+    IO_END,
 } IoStatus;
 
 typedef enum { OPEN_READ, OPEN_WRITE, OPEN_APPEND, OPEN_CREATE, OPEN_REPLACE } OpenMode;
 typedef enum { KIND_FILE, KIND_FOLDER, KIND_OTHER } FileKind;
-enum { STANDARD_OUTPUT = 1, STANDARD_ERROR = 2 };
+enum { STANDARD_INPUT, STANDARD_OUTPUT, STANDARD_ERROR };
 
 const FileSystem *cursive_rt_files_root(void);
 const FileSystem *cursive_rt_files_restrict(const FileSystem *files, const char *path,
                                             size_t length);
+const FileSystem *cursive_rt_files_narrow(const FileSystem *files, Limit limit, uint64_t amount);
+const FileSystem *cursive_rt_files_tie(const FileSystem *files, const Grant *revoker);
+// Writes to standard output or standard error.
+IoStatus cursive_rt_files_print(const FileSystem *files, size_t handle, const char *data,
+                                size_t length);
+IoStatus cursive_rt_path_is_link(const FileSystem *files, const char *path, size_t length,
+                                 bool *is_link);
 IoStatus cursive_rt_path_kind(const FileSystem *files, const char *path, size_t length,
                               FileKind *kind);
 IoStatus cursive_rt_path_remove(const FileSystem *files, const char *path, size_t length);
@@ -117,6 +149,7 @@ IoStatus cursive_rt_file_open(const FileSystem *files, const char *path, size_t 
                               OpenMode mode, size_t *handle);
 // Fills in `contents`, from the root heap. The caller releases it, even after a failure.
 IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents);
+IoStatus cursive_rt_file_read(size_t handle, const Slice *into, size_t *count);
 IoStatus cursive_rt_file_write(size_t handle, const char *data, size_t length);
 IoStatus cursive_rt_file_close(size_t handle);
 IoStatus cursive_rt_listing_open(const FileSystem *files, const char *path, size_t length,
@@ -124,3 +157,82 @@ IoStatus cursive_rt_listing_open(const FileSystem *files, const char *path, size
 // Fills in both buffers, from the root heap. The caller releases them, even after a failure.
 IoStatus cursive_rt_listing_next(Listing *listing, Buffer *name, Buffer *path, FileKind *kind);
 void cursive_rt_listing_close(Listing *listing);
+
+// The console, the clock and randomness. From here on, a function that takes a `Buffer` fills it
+// in, and the caller releases it, even after a failure.
+
+void cursive_rt_console_write(const Grant *grant, const char *data, size_t length);
+void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length);
+IoStatus cursive_rt_console_flush(const Grant *grant);
+bool cursive_rt_console_is_terminal(const Grant *grant);
+IoStatus cursive_rt_console_read(const Grant *grant, const Slice *into, size_t *count);
+IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void *table,
+                                      Buffer *line);
+uint64_t cursive_rt_clock_monotonic(const Grant *grant);
+uint64_t cursive_rt_clock_wall(const Grant *grant);
+void cursive_rt_clock_sleep(const Grant *grant, uint64_t duration);
+// False if the grant has neither authority nor a seed.
+bool cursive_rt_random_fill(Grant *grant, const Slice *into);
+
+// TCP. A socket's handle is closed as a file's is.
+
+typedef struct {
+    size_t handle;
+    const Grant *grant;
+    uint64_t timeout; // For each operation, or 0.
+} Socket;
+
+typedef enum {
+    NETWORK_OK,
+    NETWORK_PERMISSION_DENIED,
+    NETWORK_INVALID_ADDRESS,
+    NETWORK_UNKNOWN_HOST,
+    NETWORK_ADDRESS_IN_USE,
+    NETWORK_REFUSED,
+    NETWORK_UNREACHABLE,
+    NETWORK_TIMED_OUT,
+    NETWORK_CLOSED,
+    NETWORK_OUT_OF_MEMORY,
+    NETWORK_FAILURE,
+    NETWORK_END,
+} NetworkStatus;
+
+typedef enum { DIRECTION_READ, DIRECTION_WRITE, DIRECTION_BOTH } Direction;
+
+NetworkStatus cursive_rt_socket_connect(const Grant *grant, const char *host, size_t length,
+                                        uint16_t port, uint64_t timeout, size_t *handle);
+NetworkStatus cursive_rt_socket_listen(const Grant *grant, const char *host, size_t length,
+                                       uint16_t port, size_t *handle);
+NetworkStatus cursive_rt_socket_accept(const Socket *socket, size_t *handle);
+NetworkStatus cursive_rt_socket_read(const Socket *socket, size_t limit, Heap *heap,
+                                     const void *table, Buffer *data);
+NetworkStatus cursive_rt_socket_write(const Socket *socket, const char *data, size_t length);
+NetworkStatus cursive_rt_socket_shutdown(const Socket *socket, Direction direction);
+NetworkStatus cursive_rt_socket_address(const Socket *socket, bool of_peer, Buffer *host,
+                                        uint16_t *port);
+
+// Child processes.
+
+// As in std/prelude/process.cursive.
+typedef struct {
+    View program;
+    Views arguments;
+    View input, folder;
+    Views variables;
+    bool inherits_environment;
+} Command;
+
+typedef enum {
+    CHILD_OK,
+    CHILD_NOT_FOUND,
+    CHILD_PERMISSION_DENIED,
+    CHILD_INVALID_COMMAND,
+    CHILD_TIMED_OUT,
+    CHILD_OUT_OF_MEMORY,
+    CHILD_FAILURE,
+} ChildStatus;
+
+// `ending` is the child's exit status, or the negated number of the signal that ended it.
+ChildStatus cursive_rt_child_run(const Grant *grant, const Command *command, Heap *heap,
+                                 const void *table, Buffer *output, Buffer *errors,
+                                 int32_t *ending);

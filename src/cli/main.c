@@ -99,7 +99,9 @@ static int serve(Invocation *invocation, int count, char **words) {
     if (!finish_output(invocation)) status = STATUS_REFUSED;
     show_diagnostics(invocation);
     if (status == STATUS_SUCCESS && invocation->arguments.interpret && invocation->compilation)
-        return compilation_interpret(invocation->compilation);
+        return compilation_interpret(invocation->compilation,
+                                     invocation->arguments.program_arguments,
+                                     (size_t)invocation->arguments.program_argument_count);
     if (status != STATUS_SUCCESS || !invocation->executable) return status;
     if (invocation->arguments.command == COMMAND_RUN) return become_program(invocation);
     announce_executable(invocation);

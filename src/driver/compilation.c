@@ -171,7 +171,8 @@ static void interpret_on_deep_stack(void *context, uint32_t index, uint32_t work
     interpretation->status = interp_run(interpretation->instances);
 }
 
-int compilation_interpret(const Compilation *compilation) {
+int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count) {
+    interp_set_arguments(arguments, count);
     Interpretation interpretation = {.instances = &compilation->instances};
     threads_run(1, 1, interpret_on_deep_stack, &interpretation);
     return interpretation.status;

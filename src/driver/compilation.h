@@ -31,7 +31,7 @@ void compilation_dump(Compilation *compilation, Dump dump, FILE *stream);
 
 // After a successful check of a program: runs it in the interpreter, and returns its exit status,
 // unless it ends the process itself.
-int compilation_interpret(const Compilation *compilation);
+int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count);
 
 // After a successful check: divides the program into units, each of which becomes one object
 // file, and returns how many. A debug build has one for each module, and a release build has one.

@@ -4,6 +4,7 @@
 
 #include "base/fault.h"
 
+#include <runtime/internal.h>
 #include <string.h>
 
 static const char *panic_position(Machine *machine) {
@@ -35,6 +36,18 @@ uint64_t host_load_word(Machine *machine, Address address) {
     return (uint64_t)scalar_load(machine, machine->program->types.usize, memory);
 }
 
+View host_view(Machine *machine, Address address) {
+    uint64_t length = host_load_word(machine, address + WORD_BYTES);
+    return (View){memory_text(machine, host_load_word(machine, address), length), length};
+}
+
+Views host_views(Machine *machine, Arena *arena, Address first, uint64_t count) {
+    VEC(View) views = {0};
+    for (uint64_t i = 0; i < count; i++)
+        VEC_PUSH(arena, views, host_view(machine, first + i * sizeof(View)));
+    return (Views){views.items, views.count};
+}
+
 HostSlice host_slice(Machine *machine, Address address) {
     uint64_t length = host_load_word(machine, address + WORD_BYTES);
     Memory memory = memory_at(machine, host_load_word(machine, address), length, 1, ACCESS_WRITE);
@@ -52,18 +65,44 @@ static uint64_t process_exit(Machine *machine, const uint64_t *words) {
     cursive_rt_process_exit((int32_t)words[0]);
 }
 
-static uint64_t environment_find(Machine *machine, const uint64_t *words) {
-    View value;
-    if (!cursive_rt_environment_find(memory_text(machine, words[0], words[1]), words[1], &value))
-        return false;
+// Stores a view of text that the runtime keeps for ever.
+static void store_lasting(Machine *machine, Address address, View value) {
     Allocation *text = table_get(&machine->statics, table_key(value.pointer));
     if (!text) {
         text = allocation_find(machine, literal_new(machine, (Text){value.pointer, value.length}));
         table_put(&machine->statics, &machine->arena, table_key(value.pointer), text);
     }
-    host_store(machine, words[2], WORD_BYTES, allocation_address(text));
-    host_store(machine, words[2] + WORD_BYTES, WORD_BYTES, value.length);
+    host_store(machine, address, WORD_BYTES, allocation_address(text));
+    host_store(machine, address + WORD_BYTES, WORD_BYTES, value.length);
+}
+
+static uint64_t environment_find(Machine *machine, const uint64_t *words) {
+    View value;
+    if (!cursive_rt_environment_find(memory_text(machine, words[0], words[1]), words[1], &value))
+        return false;
+    store_lasting(machine, words[2], value);
     return true;
+}
+
+void interp_set_arguments(char *const *words, size_t count) {
+    cursive_set_arguments(words, count);
+}
+
+static uint64_t argument_total(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    return cursive_rt_argument_total();
+}
+
+static uint64_t argument_find(Machine *machine, const uint64_t *words) {
+    View value;
+    if (!cursive_rt_argument_find(words[0], words[1], &value)) return false;
+    store_lasting(machine, words[2], value);
+    return true;
+}
+
+static uint64_t processor_count(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    return cursive_rt_processor_count();
 }
 
 static uint64_t is_utf8(Machine *machine, const uint64_t *words) {
@@ -74,13 +113,16 @@ static const HostProcedure HOST_PROCESS[] = {
     {"statics_ready", statics_ready},
     {"process_exit", process_exit},
     {"environment_find", environment_find},
+    {"argument_total", argument_total},
+    {"argument_find", argument_find},
+    {"processor_count", processor_count},
     {"is_utf8", is_utf8},
     {0},
 };
 
 HostFunction *host_find(const char *name) {
-    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_BYTES, HOST_NUMBERS,
-                                          HOST_FILES};
+    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_BYTES,   HOST_NUMBERS,
+                                          HOST_FILES,   HOST_GRANTS, HOST_NETWORK, HOST_CHILDREN};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const HostProcedure *procedure = lists[i]; procedure->name; procedure++)
             if (strcmp(procedure->name, name) == 0) return procedure->function;

@@ -6,7 +6,7 @@
 #include <runtime/internal.h>
 #include <string.h>
 
-static Heap *heap_at(Machine *machine, Address address) {
+Heap *host_heap(Machine *machine, Address address) {
     return (Heap *)memory_object(machine, address, ALLOCATION_HEAP, ACCESS_READ)->host;
 }
 
@@ -16,12 +16,12 @@ static uint64_t heap_root(Machine *machine, const uint64_t *words) {
 }
 
 static uint64_t heap_with_quota(Machine *machine, const uint64_t *words) {
-    Heap *heap = cursive_rt_heap_with_quota(heap_at(machine, words[0]), words[1]);
+    Heap *heap = cursive_rt_heap_with_quota(host_heap(machine, words[0]), words[1]);
     return symbol_address(machine, ALLOCATION_HEAP, heap, NULL);
 }
 
 static uint64_t heap_allocate(Machine *machine, const uint64_t *words) {
-    Heap *heap = heap_at(machine, words[0]);
+    Heap *heap = host_heap(machine, words[0]);
     void *bytes = words[1] <= LARGEST_ALLOCATION ? cursive_rt_heap_allocate(heap, words[1]) : NULL;
     if (!bytes) return 0;
     Allocation *block = allocation_new(machine, ALLOCATION_BLOCK, words[1], bytes);
@@ -31,7 +31,7 @@ static uint64_t heap_allocate(Machine *machine, const uint64_t *words) {
 
 // The words are a heap, a block of it, and the block's size.
 static Allocation *block_to_free(Machine *machine, const uint64_t *words) {
-    Heap *heap = heap_at(machine, words[0]);
+    Heap *heap = host_heap(machine, words[0]);
     Allocation *block = memory_object(machine, words[1], ALLOCATION_BLOCK, ACCESS_RELEASE);
     if (block->host != heap)
         undefined(machine, block, "a heap block is freed by a heap that did not make it");
@@ -49,7 +49,7 @@ static uint64_t block_release(Machine *machine, const uint64_t *words) {
 }
 
 static uint64_t heap_release(Machine *machine, const uint64_t *words) {
-    heap_at(machine, words[0]);
+    host_heap(machine, words[0]);
     return words[1] ? block_release(machine, words) : 0;
 }
 
@@ -78,7 +78,7 @@ static uint64_t block_resize(Machine *machine, const uint64_t *words) {
 }
 
 static uint64_t block_refusal(Machine *machine, const uint64_t *words) {
-    return cursive_rt_block_refusal(heap_at(machine, words[0]), words[1]);
+    return cursive_rt_block_refusal(host_heap(machine, words[0]), words[1]);
 }
 
 static void store_buffer(Machine *machine, Address address, const Allocation *storage,
@@ -89,21 +89,21 @@ static void store_buffer(Machine *machine, Address address, const Allocation *st
     host_store(machine, address + offsetof(Buffer, capacity), WORD_BYTES, storage->size);
 }
 
-void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t length,
-                       uint64_t capacity) {
-    if (!bytes) return;
-    Allocation *storage = allocation_new(machine, ALLOCATION_BUFFER, capacity, bytes);
-    bytes_mark(storage->memory, length, BYTE_SET);
-    store_buffer(machine, address, storage, length);
+void host_store_buffer(Machine *machine, Address address, Buffer buffer) {
+    if (!buffer.pointer) return;
+    Allocation *storage =
+        allocation_new(machine, ALLOCATION_BUFFER, buffer.capacity, buffer.pointer);
+    bytes_mark(storage->memory, buffer.length, BYTE_SET);
+    store_buffer(machine, address, storage, buffer.length);
 }
 
 static uint64_t buffer_create(Machine *machine, const uint64_t *words) {
-    Heap *heap = heap_at(machine, words[0]);
+    Heap *heap = host_heap(machine, words[0]);
     uint64_t capacity = words[2];
     if (capacity > LARGEST_ALLOCATION) return cursive_rt_block_refusal(heap, capacity);
     Buffer buffer = {0};
     HeapStatus status = cursive_rt_buffer_create(heap, NULL, capacity, &buffer);
-    host_store_buffer(machine, words[3], buffer.pointer, buffer.length, buffer.capacity);
+    host_store_buffer(machine, words[3], buffer);
     return status;
 }
 

@@ -37,8 +37,8 @@ typedef struct {
     X(BLOCK, "a heap block") X(BUFFER, "the buffer of a string or bytes") X(REGION, "a region") \
     X(FILE, "an open file") X(LISTING, "a folder listing") \
     /* Only the address of these has meaning. */ \
-    X(HEAP, "a heap") X(FILE_SYSTEM, "a file system") X(PROCEDURE, "a procedure") \
-    X(DESTRUCTOR, "a destructor") X(TABLE, "a table of methods")
+    X(HEAP, "a heap") X(FILE_SYSTEM, "a file system") X(GRANT, "a capability") \
+    X(PROCEDURE, "a procedure") X(DESTRUCTOR, "a destructor") X(TABLE, "a table of methods")
 // clang-format on
 
 typedef enum __attribute__((packed)) {
@@ -258,6 +258,9 @@ bool raise_message(Machine *machine, Pair message);
 // Stores through a `unique` parameter.
 void host_store(Machine *machine, Address address, uint64_t size, uint64_t value);
 uint64_t host_load_word(Machine *machine, Address address);
+// The view that is stored at `address`, and a slice of views.
+View host_view(Machine *machine, Address address);
+Views host_views(Machine *machine, Arena *arena, Address first, uint64_t count);
 
 // A `unique [u8]` that the runtime may fill. The caller marks the bytes that it did fill.
 typedef struct {
@@ -268,10 +271,15 @@ typedef struct {
 HostSlice host_slice(Machine *machine, Address address);
 
 // The other host_*.c. Each list ends with an entry that has no name.
-extern const HostProcedure HOST_MEMORY[], HOST_BYTES[], HOST_NUMBERS[], HOST_FILES[];
+extern const HostProcedure HOST_MEMORY[], HOST_BYTES[], HOST_NUMBERS[], HOST_FILES[], HOST_GRANTS[],
+    HOST_NETWORK[], HOST_CHILDREN[];
+Heap *host_heap(Machine *machine, Address address);
+const Grant *host_grant(Machine *machine, Address address);
+// The runtime's handle for one that the program holds, and the reverse.
+size_t host_file(Machine *machine, Address handle);
+void host_store_file(Machine *machine, Address address, size_t handle);
 // Starts to track a buffer that the runtime has filled in, and stores it at `address`.
-void host_store_buffer(Machine *machine, Address address, char *bytes, uint64_t length,
-                       uint64_t capacity);
+void host_store_buffer(Machine *machine, Address address, Buffer buffer);
 
 // report.c
 // Where the program is, as a place in its own source and not in the standard library.

@@ -1,0 +1,112 @@
+// The standard streams. Output waits in a buffer until anything else could show that it is late,
+// and a write that fails is remembered for `flush` to report. One thread may use these at a time.
+#include "grant.h"
+#include "internal.h"
+#include "platform.h"
+
+#include <string.h>
+
+enum { BUFFER_BYTES = 64 << 10 };
+
+static char output[BUFFER_BYTES];
+static size_t output_length;
+static enum { OUTPUT_UNKNOWN, OUTPUT_TERMINAL, OUTPUT_ELSEWHERE } output_kind;
+static IoStatus output_failure, error_failure;
+
+static char input[BUFFER_BYTES];
+static size_t input_start, input_end;
+
+// Once output is lost, no more is sent, so what did arrive has no gap in it.
+static void send_output(const char *data, size_t length) {
+    if (output_failure == IO_OK) output_failure = cursive_os_write(STANDARD_OUTPUT, data, length);
+}
+
+void cursive_console_drain(void) {
+    size_t length = output_length;
+    output_length = 0;
+    send_output(output, length);
+}
+
+static bool output_is_terminal(void) {
+    if (output_kind == OUTPUT_UNKNOWN)
+        output_kind = cursive_os_is_terminal(STANDARD_OUTPUT) ? OUTPUT_TERMINAL : OUTPUT_ELSEWHERE;
+    return output_kind == OUTPUT_TERMINAL;
+}
+
+__attribute__((noinline)) static void write_slowly(const char *data, size_t length) {
+    if (length > BUFFER_BYTES - output_length) cursive_console_drain();
+    if (length > BUFFER_BYTES) {
+        send_output(data, length);
+        return;
+    }
+    memcpy(output + output_length, data, length);
+    output_length += length;
+    if (output_is_terminal() && memchr(data, '\n', length)) cursive_console_drain();
+}
+
+// A console has no deadline and no revoker, so its rights are all that there is to check.
+void cursive_rt_console_write(const Grant *grant, const char *data, size_t length) {
+    if (grant->withheld & RIGHT_BASIC || length == 0) return;
+    if (output_kind != OUTPUT_ELSEWHERE || length > BUFFER_BYTES - output_length) {
+        write_slowly(data, length);
+        return;
+    }
+    output_length += length;
+    memcpy(output + output_length - length, data, length);
+}
+
+void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length) {
+    if (!cursive_grant_allows(grant, RIGHT_BASIC)) return;
+    IoStatus status = cursive_rt_file_write(STANDARD_ERROR, data, length);
+    if (error_failure == IO_OK) error_failure = status;
+}
+
+IoStatus cursive_rt_console_flush(const Grant *grant) {
+    if (!cursive_grant_allows(grant, RIGHT_BASIC)) return IO_PERMISSION_DENIED;
+    cursive_console_drain();
+    return output_failure != IO_OK ? output_failure : error_failure;
+}
+
+bool cursive_rt_console_is_terminal(const Grant *grant) {
+    return cursive_grant_allows(grant, RIGHT_BASIC) && output_is_terminal();
+}
+
+// Leaves the buffer empty only at the end of the input. Output is sent before any wait.
+static IoStatus fill_input(void) {
+    if (input_start < input_end) return IO_OK;
+    cursive_console_drain();
+    input_start = input_end = 0;
+    return cursive_os_read(STANDARD_INPUT, input, sizeof input, &input_end);
+}
+
+IoStatus cursive_rt_console_read(const Grant *grant, const Slice *into, size_t *count) {
+    *count = 0;
+    if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
+    if (into->length == 0) return IO_OK;
+    IoStatus status = fill_input();
+    *count = input_end - input_start < into->length ? input_end - input_start : into->length;
+    memcpy(into->pointer, input + input_start, *count);
+    input_start += *count;
+    return status;
+}
+
+// A line that the heap refuses is still read to its end, so that the next call starts a line.
+IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void *table,
+                                      Buffer *line) {
+    if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
+    if (cursive_rt_buffer_create(heap, table, 0, line) != HEAP_OK) return IO_FAILURE;
+    bool fits = true, has_ending = false;
+    for (bool is_first = true; !has_ending; is_first = false) {
+        IoStatus status = fill_input();
+        if (status != IO_OK) return status;
+        size_t waiting = input_end - input_start;
+        if (waiting == 0 && is_first) return IO_END;
+        if (waiting == 0) break;
+        size_t length = cursive_rt_memory_find_byte(input + input_start, waiting, '\n');
+        fits = fits && cursive_rt_buffer_append(line, input + input_start, length) == HEAP_OK;
+        has_ending = length < waiting;
+        input_start += length + has_ending;
+    }
+    if (has_ending && line->length > 0 && line->pointer[line->length - 1] == '\r') line->length--;
+    return fits && cursive_rt_is_utf8(line->pointer, line->length) ? IO_OK : IO_FAILURE;
+}
