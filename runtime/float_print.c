@@ -29,15 +29,16 @@ static int count_digits(uint64_t number) {
     return count;
 }
 
-// Writes at least one digit before a point, which has `places` digits after it.
+// Writes at least one digit before a point, which has `places` digits after it, at most 22.
 static char *put_digits(char *out, uint64_t digits, int places) {
-    int count = count_digits(digits);
-    char *end = out + (count > places ? count : places + 1) + (places > 0);
-    for (char *at = end; at > out; digits /= 10) {
-        *--at = (char)('0' + digits % 10);
-        if (--places == 0) *--at = '.';
-    }
-    return end;
+    char reversed[2 * WORD_DIGITS], *top = reversed;
+    do {
+        *top++ = (char)('0' + digits % 10);
+        digits /= 10;
+        if (--places == 0) *top++ = '.';
+    } while (digits || places >= 0);
+    while (top > reversed) *out++ = *--top;
+    return out;
 }
 
 static char *put_exponent(char *out, long exponent) {
