@@ -4,6 +4,7 @@
 #include "platform.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum {
@@ -18,18 +19,37 @@ enum {
 
 static bool statics_ready;
 static _Thread_local int32_t panic_status;
+static _Thread_local char *held_reason; // Until its location is known.
+static _Thread_local size_t held_length;
 
 static void print(const char *text) {
     cursive_os_write(STANDARD_ERROR, text, strlen(text));
 }
 
-static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
+static void print_panic(const char *reason, size_t length, const char *location) {
     cursive_console_drain();
     print("panic: ");
     cursive_os_write(STANDARD_ERROR, reason, length);
-    print(" at ");
-    print(location);
+    if (location) print(" at ");
+    if (location) print(location);
     print("\n");
+}
+
+void cursive_rt_panic_locate(const char *location) {
+    if (!held_reason) return;
+    print_panic(held_reason, held_length, location);
+    free(held_reason);
+    held_reason = NULL;
+}
+
+static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
+    cursive_rt_panic_locate(NULL);
+    held_reason = location || panic_status ? NULL : malloc(length + 1);
+    held_length = length;
+    if (held_reason)
+        memcpy(held_reason, reason, length);
+    else
+        print_panic(reason, length, location);
     if (panic_status) cursive_abort("a second panic while unwinding from the first");
     panic_status = statics_ready ? status : PANIC_INITIALISER;
 }
@@ -50,6 +70,7 @@ void cursive_rt_statics_ready(void) {
 }
 
 int32_t cursive_panic_status(void) {
+    cursive_rt_panic_locate(NULL);
     return panic_status;
 }
 

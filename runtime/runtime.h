@@ -11,6 +11,8 @@
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void));
 void cursive_rt_statics_ready(void);
 void cursive_rt_panic(int32_t status, const char *location);
+// A panic in `std` has no location, and is printed when unwinding reaches the program's own line.
+void cursive_rt_panic_locate(const char *location);
 void cursive_rt_panic_bounds(size_t index, size_t length, const char *location);
 void cursive_rt_panic_message(const char *text, size_t length, const char *location);
 

@@ -1,5 +1,7 @@
 // `check`, `build`, `run` and `clean`: the commands that work on a project.
 // The first three are one pipeline that stops at different points.
+#include <stdlib.h>
+
 #include "base/paths.h"
 #include "base/process.h"
 #include "base/threads.h"
@@ -73,7 +75,8 @@ Status command_compile(Invocation *invocation) {
     CompilationOptions options = {.library_folder = find_library_folder(invocation),
                                   .thread_count = arguments->thread_count ? arguments->thread_count
                                                                           : threads_available(),
-                                  .release = arguments->release};
+                                  .release = arguments->release,
+                                  .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
     if (!options.library_folder) return STATUS_REFUSED;
 
     invocation->compilation = compilation_new(&invocation->project, &invocation->sources,

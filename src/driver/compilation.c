@@ -38,26 +38,60 @@ void compilation_free(Compilation *compilation) {
 
 // Settles the drops of a freshly lowered body, and keeps it. NULL after an error.
 static Body *finish_body(Compilation *compilation, Worker *worker, Body *lowered) {
-    if (!moves_check(&compilation->program, lowered, &worker->scratch, &worker->diagnostics))
+    if (!moves_check(&compilation->program, lowered, &worker->scratch, &worker->diagnostics) ||
+        !linear_check(&compilation->program, lowered, &worker->scratch, &worker->diagnostics))
         return NULL;
     Body *body = mir_compact(lowered, &worker->kept, &worker->scratch);
-    mir_verify(&compilation->program, body);
+    // A generic body is verified in each of its instances.
+    if (!body->is_abstract) mir_verify(&compilation->program, body);
     return body;
 }
 
-static void check_one_body(void *context, uint32_t index, uint32_t number) {
-    Compilation *compilation = context;
+static Body *lower_with_closures(Compilation *compilation, Worker *worker, const TypedBody *typed) {
     Program *program = &compilation->program;
-    Worker *worker = &compilation->workers[number];
+    Body *body = finish_body(compilation, worker, mir_lower(program, typed, &worker->scratch));
+    const Body **closures = NEW_ARRAY(&worker->kept, const Body *, typed->closure_count);
+    for (uint32_t i = 0; i < typed->closure_count; i++) {
+        closures[i] = finish_body(compilation, worker,
+                                  mir_lower(program, &typed->closures[i], &worker->scratch));
+        if (!closures[i]) body = NULL;
+    }
+    if (body) body->closures = closures;
+    return body;
+}
+
+static void check_one_body(Compilation *compilation, Worker *worker, uint32_t index) {
+    Program *program = &compilation->program;
     const Decl *decl = program->bodies.items[index];
     Location at = sources_locate(compilation->sources, decl->span.start);
     fault_set_place(at.source->path, at.line);
     TypedBody typed;
     if (check_body(program, decl, &worker->scratch, &worker->diagnostics, &typed) &&
         compilation->declarations_are_sound)
-        compilation->bodies[index] =
-            finish_body(compilation, worker, mir_lower(program, &typed, &worker->scratch));
+        compilation->bodies[index] = lower_with_closures(compilation, worker, &typed);
     arena_reset(&worker->scratch);
+}
+
+// A body of `std` waits until an instance needs it, unless callers need the type that it hides.
+static bool is_checked_at_once(const Compilation *compilation, const Decl *decl) {
+    return !decl->file->package->is_standard || decl->members.count ||
+           compilation->options.checks_library;
+}
+
+static void check_body_task(void *context, uint32_t index, uint32_t number) {
+    Compilation *compilation = context;
+    if (is_checked_at_once(compilation, compilation->program.bodies.items[index]))
+        check_one_body(compilation, &compilation->workers[number], index);
+}
+
+static const Body *find_body(void *context, const Decl *decl) {
+    Compilation *compilation = context;
+    Worker *worker = &compilation->workers[0];
+    if (!compilation->bodies[decl->body - 1]) {
+        check_one_body(compilation, worker, decl->body - 1);
+        diag_merge(compilation->diagnostics, &worker->diagnostics);
+    }
+    return compilation->bodies[decl->body - 1];
 }
 
 static bool check_declarations(Compilation *compilation) {
@@ -85,12 +119,13 @@ static bool check_declarations(Compilation *compilation) {
 static void check_bodies(Compilation *compilation) {
     uint32_t count = compilation->program.bodies.count;
     compilation->bodies = NEW_ARRAY(&compilation->arena, Body *, count);
-    threads_run(compilation->options.thread_count, count, check_one_body, compilation);
+    threads_run(compilation->options.thread_count, count, check_body_task, compilation);
     for (uint32_t i = 0; i < compilation->options.thread_count; i++)
         diag_merge(compilation->diagnostics, &compilation->workers[i].diagnostics);
     // Only a declaration that is met while it is being resolved has the error type in silence.
     for (uint32_t i = 0; i < count && !compilation->diagnostics->error_count; i++) {
-        if (!compilation->bodies[i])
+        if (!compilation->bodies[i] &&
+            is_checked_at_once(compilation, compilation->program.bodies.items[i]))
             diag_report(compilation->diagnostics, E_TYP_9005,
                         compilation->program.bodies.items[i]->span,
                         "this needs a type whose size depends on itself");
@@ -100,29 +135,52 @@ static void check_bodies(Compilation *compilation) {
 static void check_whole_program(Compilation *compilation) {
     Program *program = &compilation->program;
     Instances *instances = &compilation->instances;
-    *instances = (Instances){
-        .program = program, .arena = &compilation->arena, .bodies = compilation->bodies};
+    *instances = (Instances){.program = program,
+                             .arena = &compilation->arena,
+                             .find_body = find_body,
+                             .context = compilation};
     VEC_EACH(decl, program->bodies) {
-        if ((*decl)->file->package == program->selected && (*decl)->parent->kind != DECL_CLASS)
-            instances_require(instances, *decl, NULL);
+        const Package *package = (*decl)->file->package;
+        if (package == program->selected ||
+            (package->is_standard && compilation->options.checks_library &&
+             (*decl)->kind == DECL_PROCEDURE))
+            instances_require(instances, *decl);
     }
     DeclList initialisers = statics_order(instances);
     program_warn_unused_imports(program);
-    if (compilation->diagnostics->error_count) return;
     Worker *worker = &compilation->workers[0];
-    if (program->main)
-        instances_add_entry(instances,
-                            finish_body(compilation, worker,
-                                        mir_lower_entry(program, &initialisers, &worker->scratch)));
-    loans_check(instances);
+    if (program->main && !compilation->diagnostics->error_count) {
+        const Body *entry = finish_body(compilation, worker,
+                                        mir_lower_entry(program, &initialisers, &worker->scratch));
+        diag_merge(compilation->diagnostics, &worker->diagnostics);
+        if (entry) instances_add_entry(instances, entry);
+    }
+    program_refuse_endless_types(program);
+    REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
+    if (!compilation->diagnostics->error_count) loans_check(instances);
+}
+
+// What is wrong in the code that `derive` wrote is shown at the attribute.
+static void relocate_derived(const Compilation *compilation) {
+    VEC_EACH(item, compilation->diagnostics->list) {
+        Diagnostic *diagnostic = *item;
+        const Source *source = sources_locate(compilation->sources, diagnostic->span.start).source;
+        const Span *from = source ? table_get(&compilation->derived, table_key(source)) : NULL;
+        if (!from) continue;
+        diagnostic->span = *from;
+        diagnostic->edits.count = 0;
+        diag_label(diagnostic, "derived here");
+    }
 }
 
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     (void)index, (void)worker;
     Compilation *compilation = context;
-    if (!check_declarations(compilation)) return;
-    check_bodies(compilation);
-    if (!compilation->diagnostics->error_count) check_whole_program(compilation);
+    if (check_declarations(compilation)) {
+        if (!compilation->program.types.endless) check_bodies(compilation);
+        if (!compilation->diagnostics->error_count) check_whole_program(compilation);
+    }
+    relocate_derived(compilation);
 }
 
 bool compilation_check(Compilation *compilation) {
@@ -149,7 +207,7 @@ static void dump_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     }
     VEC_EACH(item, compilation->instances.all) {
         const Instance *instance = *item;
-        if (request->dump == DUMP_MIR && instance->body &&
+        if (request->dump == DUMP_MIR && instance->body && !instance->is_abstract &&
             (!instance->decl || instance->decl->file->package == program->selected))
             mir_print(request->stream, program, instance->body,
                       instance_name(program, &compilation->arena, instance));

@@ -13,6 +13,7 @@ typedef struct {
     const char *library_folder; // lib/cursive, which holds std/.
     uint32_t thread_count;
     bool release;
+    bool checks_library; // All of `std`, and not only what the program uses.
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.

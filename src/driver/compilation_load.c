@@ -8,8 +8,35 @@
 typedef struct {
     Compilation *compilation;
     VEC(const Assembly *) wanted;
+    const Assembly *standard;
+    VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
 } Loader;
+
+static void want_standard_module(Loader *loader, const char *path) {
+    VEC_EACH(module, loader->standard_modules)
+        if (text_equal(text_of((*module)->path), text_of(path))) return;
+    VEC_EACH(module, loader->standard->modules) {
+        if (text_equal(text_of(module->path), text_of(path)))
+            VEC_PUSH(&loader->compilation->arena, loader->standard_modules, module);
+    }
+}
+
+// Beyond the core and the prelude, a module of `std` is read only if a path names it.
+static void want_named_modules(Loader *loader, const Tree *tree) {
+    for (const Token *token = tree->tokens.items; token->kind != TOKEN_END; token++) {
+        if (token->kind != TOKEN_IDENTIFIER || token->value != WORD_STD ||
+            token[1].kind != TOKEN_COLON_COLON)
+            continue;
+        for (const Token *name = token + 2;
+             name->kind != TOKEN_END && name->kind != TOKEN_CLOSE_BRACE; name++) {
+            if (name->kind == TOKEN_IDENTIFIER)
+                want_standard_module(loader,
+                                     symbol_text(&loader->compilation->symbols, name->value));
+            if (token[2].kind != TOKEN_OPEN_BRACE) break;
+        }
+    }
+}
 
 static void want_library(Loader *loader, const char *name) {
     VEC_EACH(assembly, loader->wanted)
@@ -33,33 +60,57 @@ static void want_named_libraries(Loader *loader, const Tree *tree) {
     }
 }
 
-static void load_file(Loader *loader, Package *package, const ProjectModule *module,
-                      const ProjectFile *file) {
+static void add_source(Loader *loader, Package *package, const ProjectModule *module,
+                       const Source *source, Span derived_from) {
     Compilation *compilation = loader->compilation;
-    fault_set_place(file->shown_path, 1);
-    const Source *source =
-        source_load(compilation->sources, compilation->diagnostics, file->path, file->shown_path);
-    SyntaxContext context = {&compilation->arena,         &compilation->symbols,
-                             compilation->sources,        compilation->diagnostics,
-                             package->assembly->language, package->is_standard};
+    Arena *arena = &compilation->arena;
+    SyntaxContext context = {arena,
+                             &compilation->symbols,
+                             compilation->sources,
+                             compilation->diagnostics,
+                             package->assembly->language,
+                             package->is_standard};
     const Tree *tree = source ? syntax_parse(&context, source) : NULL;
-    if (tree && package == compilation->program.selected)
-        VEC_PUSH(&compilation->arena, compilation->trees, tree);
+    if (tree && package == compilation->program.selected && !derived_from.start)
+        VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
     if (!loader->is_whole) return;
-    program_add_file(&compilation->program, package, module, tree);
+    DerivedList derived =
+        program_add_file(&compilation->program, package, module, tree, derived_from);
+    if (context.language != CURSIVE_0) want_named_modules(loader, tree);
     if (context.language != CURSIVE_0 && !package->is_standard &&
         compilation->project->assemblies.count > 1)
         want_named_libraries(loader, tree);
+    VEC_EACH(item, derived) {
+        const Source *written = sources_add(
+            compilation->sources, arena_format(arena, "%s (derived)", source->path), item->text);
+        table_put(&compilation->derived, arena, table_key(written), &item->from);
+        add_source(loader, package, module, written, item->from);
+    }
 }
 
-static void load_package(Loader *loader, const Assembly *assembly, bool is_standard) {
-    Program *program = &loader->compilation->program;
-    Package *package = program_add_package(program, assembly, is_standard);
-    if (assembly == loader->compilation->project->selected) program->selected = package;
-    VEC_EACH(module, assembly->modules) {
-        VEC_EACH(file, module->files) load_file(loader, package, module, file);
+static void load_module(Loader *loader, Package *package, const ProjectModule *module) {
+    Compilation *compilation = loader->compilation;
+    VEC_EACH(file, module->files) {
+        fault_set_place(file->shown_path, 1);
+        add_source(loader, package, module,
+                   source_load(compilation->sources, compilation->diagnostics, file->path,
+                               file->shown_path),
+                   (Span){0});
     }
+}
+
+static void load_package(Loader *loader, const Assembly *assembly) {
+    Program *program = &loader->compilation->program;
+    Package *package = program_add_package(program, assembly, false);
+    if (assembly == loader->compilation->project->selected) program->selected = package;
+    VEC_EACH(module, assembly->modules) load_module(loader, package, module);
+}
+
+static uint32_t load_standard_modules(Loader *loader, Package *package, uint32_t first) {
+    for (; first < loader->standard_modules.count; first++)
+        load_module(loader, package, loader->standard_modules.items[first]);
+    return first;
 }
 
 bool compilation_load(Compilation *compilation) {
@@ -69,11 +120,17 @@ bool compilation_load(Compilation *compilation) {
                               arena_format(arena, "%s/std", compilation->options.library_folder),
                               standard))
         return false;
-    Loader loader = {.compilation = compilation, .is_whole = true};
-    load_package(&loader, standard, true);
+    Loader loader = {.compilation = compilation, .standard = standard, .is_whole = true};
+    Package *package = program_add_package(&compilation->program, standard, true);
+    want_standard_module(&loader, "core");
+    want_standard_module(&loader, "prelude");
+    VEC_EACH(module, standard->modules)
+        if (compilation->options.checks_library) want_standard_module(&loader, module->path);
+    uint32_t loaded = load_standard_modules(&loader, package, 0);
     VEC_PUSH(arena, loader.wanted, compilation->project->selected);
     for (uint32_t i = 0; i < loader.wanted.count; i++)
-        load_package(&loader, loader.wanted.items[i], false);
+        load_package(&loader, loader.wanted.items[i]);
+    load_standard_modules(&loader, package, loaded);
     fault_set_place(NULL, 0);
     return loader.is_whole;
 }

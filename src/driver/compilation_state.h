@@ -20,6 +20,7 @@ struct Compilation {
     Symbols symbols;
     Program program;
     VEC(const Tree *) trees; // Of the selected assembly.
+    Table derived;           // For each source that `derive` wrote, the span that asked for it.
     Worker *workers;
     bool declarations_are_sound;
     Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.

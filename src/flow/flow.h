@@ -7,6 +7,9 @@
 // each drop drops, adding flags where that is known only at run time, and returns true.
 bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagnostics);
 
+// Reports each linear value that is dropped, once drops are settled. True if there is none.
+bool linear_check(const Program *program, const Body *body, Arena *arena, Diagnostics *diagnostics);
+
 // Reports each use of a reference whose target may have ended or changed, each write to what is
 // read-only, and each call whose arguments overlap. It also settles when temporaries are dropped.
 void loans_check(Instances *instances);

@@ -49,15 +49,18 @@ void add_store(CallSite *site, CalleeStore store);
 // Into any reference within the places that can be written.
 void add_vague_store(CallSite *site, LoanSet places, LoanSet loans);
 void follow_summary(CallSite *site, const Summary *summary);
+// What the body writes by way of its receiver's references, if the receiver is in these places.
+void require_receiver_writable(const CallSite *site, const Summary *summary, LoanSet receiver);
 
 // loan_unknown.c
 // For a callee that is known, though its summary may not tell all.
 void describe_callee(CallSite *site, const Instance *callee);
 void describe_unknown_callee(CallSite *site, const Call *call);
+void assume_of_destructor(CallSite *site);
 
 // loan_calls.c
-Argument new_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
-                      bool by_address);
+Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
+                           bool by_address);
 // A loan on what may be the same memory as `written`, or NULL.
-const Loan *find_overlap(LoanChecker *checker, const Storage *written, LoanSet loans);
+const Loan *find_overlap(LoanChecker *checker, Loan written, LoanSet loans);
 void perform_call(CallSite *site);

@@ -3,12 +3,12 @@
 // exclusive, the writes end loans, the arguments are used, and references are stored.
 #include "flow/loan_call_site.h"
 
-bool is_capability(const Program *program, const Decl *class) {
-    return class == program->core.heap || class == program->core.files;
+bool is_capability(const Decl *class) {
+    return class->attributes && class->attributes->is_capability;
 }
 
-Argument new_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
-                      bool by_address) {
+Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
+                           bool by_address) {
     Argument argument = {type, mode, value, by_address ? value : (LoanSet){0},
                          held_in(checker, value, type)};
     VEC_EACH(place, value)
@@ -25,8 +25,7 @@ static void claim_unique(CallSite *site, uint32_t index) {
     const Type *type = argument->type;
     CalleeWrite claim = {.type = type, .argument = index, WRITE_CLAIMED};
     add_writes(site, argument->address, claim);
-    if (type->kind == TYPE_SLICE ||
-        (type->kind == TYPE_DYNAMIC && !is_capability(checker->program, type->decl)))
+    if (type->kind == TYPE_SLICE || (type->kind == TYPE_DYNAMIC && !is_capability(type->decl)))
         add_writes(site, read_reference(checker, argument->value, type), claim);
     bool is_linked = type_is_linked(&checker->storages, type);
     VEC_EACH(own, argument->address) {
@@ -41,17 +40,18 @@ static void claim_unique(CallSite *site, uint32_t index) {
     }
 }
 
-const Loan *find_overlap(LoanChecker *checker, const Storage *written, LoanSet loans) {
+const Loan *find_overlap(LoanChecker *checker, Loan written, LoanSet loans) {
     VEC_EACH(loan, loans)
-        if (!loan->loss && storage_overlaps(&checker->storages, written, loan->target) &&
-            !demand_apart(checker, written, loan->target))
+        if (!loan->loss && (written.half ^ loan->half) != 1 &&
+            storage_overlaps(&checker->storages, written.target, loan->target) &&
+            !demand_apart(checker, written.target, loan->target))
             return loan;
     return NULL;
 }
 
 static void check_exclusive(const CallSite *site, const CalleeWrite *write) {
     LoanChecker *checker = site->checker;
-    const Storage *written = write->place.target;
+    Loan written = write->place;
     for (uint32_t i = 0; i < site->count; i++) {
         if (i == write->argument) continue;
         const Loan *other = find_overlap(checker, written, site->arguments[i].address);
@@ -108,6 +108,26 @@ void perform_call(CallSite *site) {
     }
 }
 
+// The halves from an earlier time round a loop may overlap these, so those are halves no longer.
+static void mark_halves(const CallSite *site) {
+    LoanChecker *checker = site->checker;
+    uint32_t first = checker->statement->span.start << 1;
+    LoanSet sides[] = {project_loans(checker, site->result, site->result_type, STORAGE_FIELD, 0),
+                       project_loans(checker, site->result, site->result_type, STORAGE_FIELD, 1)};
+    bool is_exact = site->result.count == 1 && sides[0].items[0].target->is_single;
+    VEC_EACH(holding, checker->state) {
+        LoanSet marked = {0};
+        VEC_EACH(item, holding->loans) {
+            Loan loan = *item;
+            if ((loan.half | 1) == (first | 1)) loan.half = 0;
+            for (uint32_t side = 0; is_exact && side < 2; side++)
+                if (holding->slot == sides[side].items[0].target) loan.half = first | side;
+            loans_add(checker->arena, &marked, loan);
+        }
+        holding->loans = marked;
+    }
+}
+
 void apply_call(LoanChecker *checker) {
     const Statement *statement = checker->statement;
     const Call *call = statement->call;
@@ -116,19 +136,22 @@ void apply_call(LoanChecker *checker) {
                      .result_type = signature->element};
     for (uint32_t i = 0; i < call->count; i++) {
         const Type *given = mir_operand_type(checker->body, call->arguments[i]);
-        bool by_address = given != signature->parts[i];
+        bool by_address = given != signature->parts[i] && given->kind == TYPE_POINTER;
         LoanSet value = {0};
         if (given->flags & HOLDS_REFERENCE) value = resolve_operand(checker, call->arguments[i]);
         if (by_address) value = read_reference(checker, value, given);
         site.arguments[i] =
-            new_argument(checker, signature->parts[i], signature->modes[i], value, by_address);
+            new_site_argument(checker, signature->parts[i], signature->modes[i], value, by_address);
         if (signature->modes[i] == MODE_WRITE) claim_unique(&site, i);
     }
     if (statement->target && (site.result_type->flags & HOLDS_REFERENCE))
         site.result = resolve_place(checker, statement->target);
-    if (call->procedure && !(call->self && call->self->kind == TYPE_DYNAMIC))
-        describe_callee(&site, instances_callee(checker->instances, call->procedure, call->self));
+    if (call->callee)
+        describe_callee(&site, call->callee);
     else
         describe_unknown_callee(&site, call);
     perform_call(&site);
+    if (call->callee && call->procedure->name == WORD_SPLIT_AT &&
+        instance_is_standard(call->callee) && site.result.count)
+        mark_halves(&site);
 }

@@ -22,6 +22,8 @@ typedef struct {
     Span origin;      // Empty if it was handed to the body.
     bool is_frozen;   // Nothing is written through it.
     bool is_watching; // Any write to the target ends it.
+    // If it is on one half that `split_at` gave: twice the offset of that call, plus the side.
+    uint32_t half;
 } Loan;
 
 // Sorted, and never changed once made. Loans that differ only in their spans count as one.
@@ -68,7 +70,7 @@ typedef struct {
 
 typedef struct {
     Instances *instances;
-    const Program *program;
+    Program *program;
     Storages storages;
     VEC(const Instance *) procedure_values;
     // The types of what statics point to and cannot be written; NULL is any.
@@ -78,6 +80,7 @@ typedef struct {
 
     const Body *body;
     Summary *summary;
+    bool is_standard; // The body is one of `std`.
     bool summary_grew, has_error;
     bool reports;
     Table reported, crowds;
@@ -139,7 +142,10 @@ void leave_body_with_loans(LoanChecker *checker);
 
 // loan_calls.c
 void apply_call(LoanChecker *checker);
-bool is_capability(const Program *program, const Decl *class);
+bool is_capability(const Decl *class);
+
+// loan_unknown.c: whether a fixed rule stands in for its summary.
+bool is_trusted(const Program *program, const Instance *instance);
 
 // loan_drops.c
 void apply_drop(LoanChecker *checker, LoanSet places, const Type *type);
@@ -166,6 +172,8 @@ void solve_loans(LoanChecker *checker);
 
 // loan_binding.c: holds a body that callers cannot see to what they assume of it.
 void check_assumptions(LoanChecker *checker, const Decl *procedure);
+// And any body to what its attributes, or its class's, say of it.
+void check_statements(LoanChecker *checker, const Decl *procedure);
 
 // live_ranges.c: for each local, the statements between which its value may be needed. Statements
 // are numbered from 0 through the blocks in order, and `starts` has the first of each block.

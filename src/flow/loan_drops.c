@@ -34,7 +34,7 @@ static void drop_region(LoanChecker *checker, const Storage *region) {
 
 static void call_destructor(LoanChecker *checker, const Instance *destructor, LoanSet places,
                             const Type *type, LoanSet gone) {
-    Argument self = new_argument(checker, type, MODE_WRITE, places, true);
+    Argument self = new_site_argument(checker, type, MODE_WRITE, places, true);
     VEC_EACH(held, self.held) {
         VEC_EACH(part, gone) {
             if (part->target->object == held->target->object &&
@@ -46,34 +46,68 @@ static void call_destructor(LoanChecker *checker, const Instance *destructor, Lo
                      .is_drop = true};
     add_writes(&site, places, (CalleeWrite){.type = type});
     follow_summary(&site, &checker->summaries[destructor->index]);
+    if (type->flags & HIDES_REFERENCE) assume_of_destructor(&site);
     refuse_dropped_statics(&site);
     perform_call(&site);
 }
 
-// `gone` gathers the parts of the value that have been dropped so far.
-static void drop_in_order(LoanChecker *checker, LoanSet places, const Type *type, LoanSet *gone) {
-    if (type->decl && type->decl->file->package->is_standard) {
+// The destructor of a collection of `std` only drops the elements, so it uses no reference that
+// theirs would not. That lets a `Vec` of views outlive the text.
+static bool only_drops_contents(const Type *type) {
+    for (uint32_t i = 0; i < type->count; i++)
+        if ((type->parts[i]->flags & HOLDS_REFERENCE) && !type_is_owning(type->parts[i]) &&
+            !type_owns_buffer(type->parts[i]))
+            return false;
+    return type_owns_buffer(type);
+}
+
+typedef struct {
+    LoanChecker *checker;
+    LoanSet gone;  // The parts of the value that have been dropped so far.
+    Table entered; // The types of the buffers that have been entered without an exact path.
+} Dropping;
+
+static bool is_worth_entering(Dropping *dropping, const Type *pointer, LoanSet buffers) {
+    if (!(pointer->element->flags & NEEDS_DROP) || !buffers.count) return false;
+    LoanChecker *checker = dropping->checker;
+    if (!storage_is_vague(buffers.items[0].target) &&
+        !type_contains(&checker->storages, pointer->element, pointer))
+        return true;
+    if (table_get(&dropping->entered, table_key(pointer))) return false;
+    table_put(&dropping->entered, checker->arena, table_key(pointer), dropping);
+    return true;
+}
+
+static void drop_in_order(Dropping *dropping, LoanSet places, const Type *type) {
+    LoanChecker *checker = dropping->checker;
+    if (type_is_abstract(type)) use_loans(checker, held_in(checker, places, type));
+    if (type->kind >= TYPE_RECORD && type->kind <= TYPE_MODAL &&
+        type->decl->file->module == checker->program->core_module) {
         for (uint32_t i = 0; (type->flags & HOLDS_REGION) && i < places.count; i++)
             drop_region(checker, places.items[i].target);
         return;
     }
     const Instance *destructor = instances_destructor(checker->instances, type);
-    if (destructor) call_destructor(checker, destructor, places, type, *gone);
-    bool is_array = type->kind == TYPE_ARRAY;
+    bool is_collection = only_drops_contents(type);
+    if (destructor && !is_collection)
+        call_destructor(checker, destructor, places, type, dropping->gone);
     StorageKind kind = type_is_sum(type) ? STORAGE_VARIANT : STORAGE_FIELD;
-    for (uint32_t i = is_array ? 1 : type->count; i-- > 0;) {
-        const Type *part = is_array ? type->element : type->parts[i];
-        if (!(part->flags & NEEDS_DROP)) continue;
-        LoanSet parts = project_loans(checker, places, type, is_array ? STORAGE_ELEMENT : kind, i);
+    if (type->element) kind = type_is_owning(type) ? STORAGE_BUFFER : STORAGE_ELEMENT;
+    for (uint32_t i = type->element ? 1 : type->count; i-- > 0;) {
+        const Type *part = type->element ? type->element : type->parts[i];
+        if (!(part->flags & NEEDS_DROP) && !(is_collection && type_is_owning(part))) continue;
+        LoanSet parts = project_loans(checker, places, type, kind, i);
+        if (kind == STORAGE_BUFFER && !is_worth_entering(dropping, type, parts)) continue;
         // Other elements may have gone before this one.
-        if (is_array) *gone = loans_union(checker->arena, *gone, parts);
-        drop_in_order(checker, parts, part, gone);
-        if (type->flags & HOLDS_REFERENCE) *gone = loans_union(checker->arena, *gone, parts);
+        if (type->element) dropping->gone = loans_union(checker->arena, dropping->gone, parts);
+        drop_in_order(dropping, parts, part);
+        if (type->flags & HOLDS_REFERENCE)
+            dropping->gone = loans_union(checker->arena, dropping->gone, parts);
     }
 }
 
 void apply_drop(LoanChecker *checker, LoanSet places, const Type *type) {
-    if (type->flags & NEEDS_DROP) drop_in_order(checker, places, type, &(LoanSet){0});
+    if (type->flags & NEEDS_DROP) drop_in_order(&(Dropping){.checker = checker}, places, type);
 }
 
 static bool destructor_has_references(const LoanChecker *checker, const Type *type) {
@@ -81,7 +115,8 @@ static bool destructor_has_references(const LoanChecker *checker, const Type *ty
     if (type->kind == TYPE_ARRAY) return destructor_has_references(checker, type->element);
     for (uint32_t i = 0; i < type->count; i++)
         if (destructor_has_references(checker, type->parts[i])) return true;
-    return type_implements(type, checker->program->core.drop);
+    return type_is_abstract(type) ||
+           type_implements(checker->program, type, checker->program->core.drop);
 }
 
 void check_store_in_region(LoanChecker *checker, const Storage *slot, LoanSet loans) {

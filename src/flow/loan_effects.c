@@ -123,7 +123,9 @@ void leave_body_with_loans(LoanChecker *checker) {
             else if (loan->loss)
                 report_lost_loan(checker, *loan);
             else
-                loans_add(checker->arena, &sound, *loan);
+                loans_add(checker->arena, &sound,
+                          (Loan){loan->target, NULL, loan->origin, loan->is_frozen,
+                                 loan->is_watching, 0});
         }
         LoanState *holdings = &checker->summary->holdings;
         VEC_EACH(known, *holdings) {

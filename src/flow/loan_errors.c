@@ -14,6 +14,10 @@ static const char *path_of(LoanChecker *checker, const Storage *storage) {
     if (!whole || storage->kind != STORAGE_FIELD || storage->parent->kind == STORAGE_VARIANT)
         return whole;
     const Decl *owner = storage->parent->type->decl;
+    // The user does not know the fields of `std`'s types.
+    if (owner && owner->file->package->is_standard &&
+        owner->parts.items[storage->index]->visibility != PUBLIC)
+        return whole;
     if (!owner) return arena_format(checker->arena, "%s.%u", whole, (unsigned)storage->index);
     return arena_format(checker->arena, "%s.%s", whole,
                         decl_name(program, owner->parts.items[storage->index]));
@@ -151,7 +155,7 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
     diag_also(error, place.origin, "the reference is made here");
     diag_also(error, in_callee, "the callee writes here");
     show_declaration(checker, error, place.target);
-    if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING)
+    if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING || place.target->is_sealed)
         diag_help(error, "copy it into a `var`, and write that");
     else if (root->kind == STORAGE_LOCAL && root->index <= checker->body->parameter_count)
         diag_help(error, "declare the parameter `unique`");

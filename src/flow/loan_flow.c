@@ -38,8 +38,9 @@ static void set_reference(LoanChecker *checker, LoanSet slots, LoanSet targets) 
 static LoanSet elements_of(LoanChecker *checker, PlaceId items) {
     const Type *type = mir_type(checker->body, items);
     LoanSet places = resolve_place(checker, items);
-    return type->kind == TYPE_SLICE ? read_reference(checker, places, type)
-                                    : project_loans(checker, places, type, STORAGE_ELEMENT, 0);
+    if (type->kind == TYPE_SLICE) return read_reference(checker, places, type);
+    return project_loans(checker, places, type,
+                         type_is_owning(type) ? STORAGE_BUFFER : STORAGE_ELEMENT, 0);
 }
 
 static LoanSet allocated_in(LoanChecker *checker, PlaceId region, const Type *type) {
@@ -90,6 +91,10 @@ static void write_places(LoanChecker *checker, LoanSet places, const Type *type,
 // The checker of types has judged a write that follows no reference.
 static void update_place(LoanChecker *checker, PlaceId place) {
     const Body *body = checker->body;
+    // Any field of a buffer's owner may be what says how much of the buffer is in use.
+    if (mir_place(body, place)->kind == PLACE_FIELD &&
+        type_owns_buffer(mir_type(body, mir_place(body, place)->base)))
+        place = mir_place(body, place)->base;
     if (!checker->state.count && is_local(body, place)) return;
     bool is_direct = is_local(body, place);
     const Place *at = mir_place(body, place);
@@ -134,7 +139,7 @@ static void inspect(LoanChecker *checker, const Statement *statement) {
     end_storage(checker, stand_in, false);
     VEC_EACH(place, originals)
         loans_add(checker->arena, &watched,
-                  (Loan){place->target, NULL, statement->span, true, true});
+                  (Loan){place->target, NULL, statement->span, true, true, 0});
     state_add(checker->arena, &checker->state,
               storage_watch(&checker->storages, stand_in.items[0].target), watched);
 }

@@ -52,7 +52,8 @@ static void read_slot(LoanChecker *checker, const Storage *slot, const Type *typ
             if (storage_suits(all, holding->loans.items[i].target, type))
                 loans_add(checker->arena, found, holding->loans.items[i]);
     }
-    const Storage *first = slot->is_outside ? storage_first_target(all, slot, type) : NULL;
+    const Storage *first =
+        slot->is_outside || slot->is_in_cell ? storage_first_target(all, slot, type) : NULL;
     if (first)
         loans_add(checker->arena, found,
                   (Loan){first, .is_frozen = type && is_frozen(checker, type)});
@@ -80,6 +81,16 @@ struct Walk {
     LoanState copied;
 };
 
+static LoanSet insides_of(LoanChecker *checker, LoanSet places) {
+    LoanSet insides = {0};
+    VEC_EACH(place, places) {
+        Loan inside = *place;
+        inside.target = storage_inside(&checker->storages, place->target);
+        loans_add(checker->arena, &insides, inside);
+    }
+    return insides;
+}
+
 static void walk_slots(Walk *walk, LoanSet places, LoanSet others, const Type *type) {
     enum { LARGE_AGGREGATE = 256 };
     LoanChecker *checker = walk->checker;
@@ -89,10 +100,15 @@ static void walk_slots(Walk *walk, LoanSet places, LoanSet others, const Type *t
         walk->visit(walk, places, others, is_reference ? type : NULL);
         return;
     }
+    if ((type->flags & HIDES_REFERENCE) ||
+        (type_is_owning(type) && type_contains(&checker->storages, type->element, type))) {
+        walk->visit(walk, insides_of(checker, places), insides_of(checker, others), NULL);
+        return;
+    }
     StorageKind kind = type_is_sum(type) ? STORAGE_VARIANT : STORAGE_FIELD;
-    if (type->kind == TYPE_ARRAY) kind = STORAGE_ELEMENT;
-    for (uint32_t i = 0; i < (kind == STORAGE_ELEMENT ? 1 : type->count); i++) {
-        const Type *part = kind == STORAGE_ELEMENT ? type->element : type->parts[i];
+    if (type->element) kind = type_is_owning(type) ? STORAGE_BUFFER : STORAGE_ELEMENT;
+    for (uint32_t i = 0; i < (type->element ? 1 : type->count); i++) {
+        const Type *part = type->element ? type->element : type->parts[i];
         if (part->flags & HOLDS_REFERENCE)
             walk_slots(walk, project_loans(checker, places, type, kind, i),
                        project_loans(checker, others, type, kind, i), part);
@@ -187,10 +203,21 @@ static LoanSet demand_lasting(LoanChecker *checker, const Storage *slot, LoanSet
     return demanded;
 }
 
+// A loan that was handed to the body has no origin, until it is put where a caller will find it.
+static LoanSet with_origins(LoanChecker *checker, LoanSet loans) {
+    Loan *items = arena_copy(checker->arena, loans.items, loans.count * sizeof(Loan));
+    for (uint32_t i = 0; i < loans.count; i++)
+        if (!items[i].origin.start) items[i].origin = checker->statement->span;
+    return (LoanSet){items, loans.count};
+}
+
 void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans) {
     VEC_EACH(place, slots) {
         const Storage *slot = place->target;
+        if (slot->is_outside || (slot->root->kind == STORAGE_LOCAL && !slot->root->index))
+            loans = with_origins(checker, loans);
         if (slot->kind == STORAGE_LITERAL) continue;
+        if (slot->is_in_cell) slot = storage_of_any_static(&checker->storages);
         if (checker->is_updating) check_store_in_region(checker, slot, loans);
         if (checker->has_early_drops) extend_temporaries(checker, slot, loans);
         state_add(checker->arena, &checker->state, slot,
@@ -256,6 +283,8 @@ static LoanSet follow(LoanChecker *checker, PlaceId reference) {
 LoanSet resolve_place(LoanChecker *checker, PlaceId id) {
     const Place *place = mir_place(checker->body, id);
     const Type *base = mir_type(checker->body, place->base);
+    if (type_is_owning(base))
+        return project_loans(checker, resolve_place(checker, place->base), base, STORAGE_BUFFER, 0);
     if (place->kind == PLACE_DEREFERENCE || base->kind == TYPE_SLICE)
         return follow(checker, place->base);
     if (place->kind == PLACE_LOCAL || place->kind == PLACE_STATIC) {
@@ -277,6 +306,7 @@ LoanSet resolve_place(LoanChecker *checker, PlaceId id) {
 
 LoanSet resolve_operand(LoanChecker *checker, Operand operand) {
     if (mir_is_place(operand)) return resolve_place(checker, operand.id);
-    if (type_is_scalar(mir_operand_type(checker->body, operand))) return (LoanSet){0};
+    if (!type_is_pair(checker->program, mir_operand_type(checker->body, operand)))
+        return (LoanSet){0};
     return loans_to(checker->arena, storage_of_literals(&checker->storages));
 }

@@ -4,8 +4,8 @@
 #include <string.h>
 
 static uint64_t rank(const Loan *loan) {
-    return (uint64_t)loan->target->id << 3 | (loan->loss != NULL) << 2 | loan->is_frozen << 1 |
-           loan->is_watching;
+    return (uint64_t)loan->target->id << 35 | (uint64_t)loan->half << 3 |
+           (loan->loss != NULL) << 2 | loan->is_frozen << 1 | loan->is_watching;
 }
 
 LoanSet loans_of(Arena *arena, Loan loan) {

@@ -32,15 +32,21 @@ static LoanSet translate(const CallSite *site, const Storage *storage) {
     LoanSet wholes = translate(site, parent), parts = {0};
     if (storage->kind == STORAGE_POINTEE)
         return parent->is_alias ? wholes : read_reference(checker, wholes, parent->type);
-    if (storage->kind == STORAGE_INSIDE) return loans_inside(checker, wholes);
-    if (storage->kind != STORAGE_PART && storage->kind != STORAGE_ARENA)
+    bool enters_cell = storage->is_in_cell && !parent->is_in_cell;
+    if (storage->kind == STORAGE_INSIDE && !storage->is_sealed && !enters_cell)
+        return loans_inside(checker, wholes);
+    if (storage->kind < STORAGE_PART && storage->kind != STORAGE_ARENA)
         return project_loans(checker, wholes, parent->type, storage->kind, storage->index);
     VEC_EACH(whole, wholes) {
         Loan part = *whole;
-        part.target =
-            storage->kind == STORAGE_PART
-                ? storage_part(&checker->storages, part.target)
-                : storage_in_arena(&checker->storages, part.target, storage->index, storage->type);
+        Storages *all = &checker->storages;
+        if (storage->kind == STORAGE_ARENA)
+            part.target = storage_in_arena(all, part.target, storage->index, storage->type);
+        else if (storage->kind == STORAGE_PART)
+            part.target = storage_part(all, part.target);
+        else
+            part.target = storage->is_sealed ? storage_sealed(all, part.target)
+                                             : storage_inside_cell(all, part.target);
         loans_add(checker->arena, &parts, part);
     }
     return parts;
@@ -88,10 +94,22 @@ static LoanSet written_places(const CallSite *site, const Write *write) {
     return fitting;
 }
 
+void require_receiver_writable(const CallSite *site, const Summary *summary, LoanSet receiver) {
+    CallSite alone = {site->checker, &(Argument){.value = receiver}, .count = 1};
+    VEC_EACH(write, summary->writes) {
+        const Storage *root = write->place->root;
+        if (root->kind != STORAGE_LOCAL || root->index != 1 || write->is_assumed) continue;
+        LoanSet places = written_places(&alone, write);
+        VEC_EACH(place, places)
+            if (!place->is_frozen && place->target->object != receiver.items[0].target->object)
+                require_writable(site->checker, *place, write->span);
+    }
+}
+
 static void meet_demand(const CallSite *site, Demand demand) {
     LoanSet places = translate(site, demand.written), others = translate(site, demand.other);
     VEC_EACH(place, places) {
-        const Loan *other = find_overlap(site->checker, place->target, others);
+        const Loan *other = find_overlap(site->checker, *place, others);
         if (other) report_overlap(site->checker, *place, other, demand.span);
     }
 }

@@ -2,11 +2,12 @@
 // whenever the summary of something that it calls grows, which happens only in a cycle.
 #include "flow/flow.h"
 #include "flow/loan_checker.h"
+#include "sema/generics.h"
 
 typedef struct {
     InstanceList callers;
     bool *extended;
-    bool is_ordered, is_queued, is_solved, has_error, is_bound;
+    bool is_ordered, is_queued, is_solved, has_error;
 } Standing;
 
 typedef struct {
@@ -15,8 +16,8 @@ typedef struct {
     InstanceList queue;
 } Schedule;
 
-static bool is_checked(const Instance *instance) {
-    return instance->body && !(instance->decl && instance->decl->file->package->is_standard);
+static bool is_checked(const Schedule *schedule, const Instance *instance) {
+    return !is_trusted(schedule->checker.program, instance);
 }
 
 static void enqueue(Schedule *schedule, Instance *instance) {
@@ -34,7 +35,7 @@ static void enqueue_in_order(Schedule *schedule, Instance *start) {
     VEC(Visit) stack = {0};
     Arena *arena = schedule->checker.kept;
     for (Instance *next = start;;) {
-        if (next && is_checked(next) && !schedule->standings[next->index].is_ordered) {
+        if (next && is_checked(schedule, next) && !schedule->standings[next->index].is_ordered) {
             schedule->standings[next->index].is_ordered = true;
             VEC_PUSH(schedule->checker.arena, stack, (Visit){next, 0});
         }
@@ -65,6 +66,8 @@ static void survey_body(LoanChecker *checker) {
     VEC_EACH(place, body->places)
         is_opaque |= place->kind == PLACE_DEREFERENCE &&
                      mir_type(body, place->base)->kind == TYPE_RAW_POINTER;
+    // What `std` reaches by raw pointers holds no references.
+    is_opaque &= !checker->is_standard;
     checker->summary_grew = is_opaque && !checker->summary->is_opaque;
     checker->summary->is_opaque = is_opaque;
 }
@@ -75,6 +78,7 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
     arena_reset(checker->arena);
     checker->reported = checker->crowds = (Table){0};
     checker->body = instance->body;
+    checker->is_standard = instance_is_standard(instance);
     checker->summary = &checker->summaries[instance->index];
     survey_body(checker);
     if (!standing->extended && checker->has_early_drops)
@@ -108,7 +112,9 @@ static void describe_parameters(LoanChecker *checker, const Instance *instance) 
     for (uint32_t i = 1; i <= body->parameter_count && !summary->is_opaque; i++) {
         Local *parameter = &body->locals.items[i];
         const Type *type = mir_type(body, parameter->place);
-        if (!type_is_reference(checker->program, type) || type->kind == TYPE_DYNAMIC) continue;
+        if (!type_is_reference(checker->program, type) || type->kind == TYPE_DYNAMIC ||
+            (type->element && (type->element->flags & HOLDS_CELL)))
+            continue;
         parameter->is_unwritten = !parameter->is_writable;
         VEC_EACH(write, summary->writes) {
             const Storage *root = write->place->root;
@@ -122,54 +128,52 @@ static void describe_parameters(LoanChecker *checker, const Instance *instance) 
     }
 }
 
+// Of the abstract instances, only the declaration itself has anything to tell its author.
+static bool is_reported(const Instance *instance) {
+    if (!instance->is_abstract) return true;
+    const Generics *generics = instance->decl->generics;
+    for (uint32_t i = 0; i < generics->parameters.count; i++)
+        if (instance->code->arguments[i] != generics->identity[i]) return false;
+    // Two fields that a class declares cannot be told apart until `Self` is known.
+    VEC_EACH(place, instance->body->places)
+        if (place->kind == PLACE_CLASS_FIELD) return false;
+    return !instance_is_standard(instance);
+}
+
+static void report_on(Schedule *schedule, const Instance *instance) {
+    LoanChecker *checker = &schedule->checker;
+    Diagnostics *diagnostics = checker->program->diagnostics;
+    uint32_t first = diagnostics->list.count;
+    if (schedule->standings[instance->index].has_error) solve_instance(schedule, instance);
+    checker->body = instance->body;
+    checker->summary = &checker->summaries[instance->index];
+    const Decl *decl = instance->decl;
+    if (decl && decl->kind == DECL_PROCEDURE && !instance_is_standard(instance)) {
+        if (diagnostics->list.count == first) check_statements(checker, decl);
+        if (diagnostics->list.count == first && (instance->is_value || instance->is_in_table))
+            check_assumptions(checker, decl);
+    }
+    for (uint32_t i = first; i < diagnostics->list.count; i++)
+        instance_explain(checker->instances, instance, diagnostics->list.items[i]);
+}
+
 static void conclude(Schedule *schedule, const Instance *instance) {
-    LoanChecker *checker = &schedule->checker;
-    const Standing *standing = &schedule->standings[instance->index];
-    uint32_t errors = checker->program->diagnostics->error_count;
-    if (standing->has_error) solve_instance(schedule, instance);
-    if (standing->is_bound && is_checked(instance) &&
-        checker->program->diagnostics->error_count == errors) {
-        checker->body = instance->body;
-        checker->summary = &checker->summaries[instance->index];
-        check_assumptions(checker, instance->decl);
+    if (is_checked(schedule, instance)) {
+        if (is_reported(instance)) report_on(schedule, instance);
+        describe_parameters(&schedule->checker, instance);
     }
-    if (is_checked(instance)) describe_parameters(checker, instance);
-    if (instance->body) settle_temporaries(instance->body, standing->extended);
-}
-
-static void note_erasure(Storages *all, Erasure erasure) {
-    VEC_EACH(known, all->erasures)
-        if (known->class == erasure.class && known->type == erasure.type) return;
-    VEC_PUSH(all->arena, all->erasures, erasure);
-}
-
-// Finds what the body makes callable without a name: procedures as values, and `$Class` objects.
-static void find_bindings(Schedule *schedule, const Instance *instance) {
-    LoanChecker *checker = &schedule->checker;
-    const Body *body = instance->body;
-    if (!instance->mentions.count || !is_checked(instance)) return;
-    VEC_EACH(mention, instance->mentions) {
-        Standing *standing = &schedule->standings[(*mention)->index];
-        if (!standing->is_bound && !(*mention)->decl->procedure.has_receiver)
-            VEC_PUSH(checker->kept, checker->procedure_values, *mention);
-        standing->is_bound = true;
-    }
-    VEC_EACH(block, body->blocks) {
-        VEC_EACH(statement, *block) {
-            if (statement->kind == STATEMENT_DYNAMIC)
-                note_erasure(&checker->storages, (Erasure){mir_type(body, statement->target)->decl,
-                                                           mir_type(body, statement->a.id)});
-        }
-    }
+    if (instance->body)
+        settle_temporaries(instance->body, schedule->standings[instance->index].extended);
 }
 
 void loans_check(Instances *instances) {
     Arena kept = {0}, scratch = {0};
     uint32_t count = instances->all.count;
-    Schedule schedule = {{instances, instances->program,
-                          .storages = {.program = instances->program, .arena = &kept},
-                          .summaries = NEW_ARRAY(&kept, Summary, count), &kept, &scratch},
-                         .standings = NEW_ARRAY(&kept, Standing, count)};
+    Schedule schedule = {
+        {instances, instances->program,
+         .storages = {.program = instances->program, .instances = instances, .arena = &kept},
+         .summaries = NEW_ARRAY(&kept, Summary, count), &kept, &scratch},
+        .standings = NEW_ARRAY(&kept, Standing, count)};
     Storages *storages = &schedule.checker.storages;
     const DeclList *bodies = &instances->program->bodies;
     for (uint32_t i = 0; i < bodies->count; i++) {
@@ -178,7 +182,8 @@ void loans_check(Instances *instances) {
             if (storage->is_writable) VEC_PUSH(&kept, storages->writable_statics, storage);
         }
     }
-    for (uint32_t i = 0; i < count; i++) find_bindings(&schedule, instances->all.items[i]);
+    VEC_EACH(instance, instances->all)
+        if ((*instance)->is_value) VEC_PUSH(&kept, schedule.checker.procedure_values, *instance);
     for (uint32_t i = 0; i < count; i++) enqueue_in_order(&schedule, instances->all.items[i]);
     for (uint32_t i = 0; i < schedule.queue.count; i++) {
         const Instance *instance = schedule.queue.items[i];

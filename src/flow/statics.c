@@ -156,7 +156,7 @@ static void place_module(Planner *planner, ModuleNode *node) {
     node->progress = FINISHED;
     VEC_EACH(item, node->module->parts) {
         Decl *decl = *item;
-        if (decl->kind != DECL_INITIALISER) continue;
+        if (decl->kind != DECL_INITIALISER || decl->file->package->is_standard) continue;
         check_touches(planner, decl);
         count_bytes(planner, decl);
         table_put(&planner->ready, &planner->arena, table_key(decl), decl);
@@ -191,8 +191,13 @@ DeclList statics_order(Instances *instances) {
     }
     InstanceList initialisers = {0};
     VEC_EACH(decl, program->bodies) {
-        if ((*decl)->kind == DECL_INITIALISER)
-            VEC_PUSH(&planner.arena, initialisers, instances_require(instances, *decl, NULL));
+        // The statics of `std` are all constants.
+        if ((*decl)->kind == DECL_INITIALISER && !(*decl)->file->package->is_standard)
+            VEC_PUSH(&planner.arena, initialisers, instances_require(instances, *decl));
+    }
+    if (instances->has_failed) {
+        arena_free(&planner.arena);
+        return (DeclList){0};
     }
     planner.visited = NEW_ARRAY(&planner.arena, uint32_t, instances->all.count);
     reach(&planner, &initialisers, true);

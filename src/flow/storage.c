@@ -2,14 +2,14 @@
 // finitely many.
 #include "flow/storage.h"
 
-enum { MOST_STEPS = 8, MOST_HOPS = 3 };
+enum { MOST_STEPS = 16, MOST_HOPS = 3 };
 
 bool type_is_reference(const Program *program, const Type *type) {
     return type->kind == TYPE_POINTER || type_is_pair(program, type);
 }
 
 bool type_has_interior(const Type *type) {
-    if (!type || (type->flags & NEEDS_DROP)) return true;
+    if (!type || (type->flags & NEEDS_DROP) || type_is_owning(type)) return true;
     if (type_is_sum(type)) return !type_is_plain_enum(type);
     if (type->kind == TYPE_ARRAY) return type_has_interior(type->element);
     for (uint32_t i = 0; type->kind != TYPE_FUNCTION && i < type->count; i++)
@@ -20,11 +20,12 @@ bool type_has_interior(const Type *type) {
 
 static uint64_t traits_of(const Storage *storage) {
     return storage->kind | storage->is_writable << 8 | storage->is_alias << 9 |
-           storage->is_erased << 10;
+           storage->is_erased << 10 | storage->is_in_cell << 11 | storage->is_sealed << 12;
 }
 
 // Fills in what follows from the parent.
 static const Storage *intern(Storages *all, Storage wanted) {
+    if (wanted.kind >= STORAGE_FIELD) wanted.is_in_cell |= wanted.parent->is_in_cell;
     uint64_t key = hash_mix(hash_mix(traits_of(&wanted), table_key(wanted.parent)), wanted.index);
     for (key = hash_mix(key, table_key(wanted.type)) | 1;; key += 2) {
         const Storage *known = table_get(&all->interned, key);
@@ -93,13 +94,40 @@ const Storage *storage_inside(Storages *all, const Storage *whole) {
                                  .type = whole->type, .parent = whole});
 }
 
+const Storage *storage_sealed(Storages *all, const Storage *whole) {
+    if (whole->is_sealed || whole->kind == STORAGE_LITERAL) return whole;
+    if (whole->kind >= STORAGE_PART) whole = whole->parent;
+    return intern(all, (Storage){STORAGE_INSIDE, .is_erased = whole->is_erased, .is_sealed = true,
+                                 .type = whole->type, .parent = whole});
+}
+
+const Storage *storage_inside_cell(Storages *all, const Storage *whole) {
+    if (whole->kind >= STORAGE_PART) whole = whole->parent;
+    return intern(all, (Storage){STORAGE_INSIDE, true, .is_erased = whole->is_erased,
+                                 .is_in_cell = true, .type = whole->type, .parent = whole});
+}
+
+// A path goes through one buffer of each type, which bounds the paths into a tree.
+static bool has_buffer_of(const Storage *storage, const Type *type) {
+    for (; storage->depth; storage = storage->parent)
+        if (storage->kind == STORAGE_BUFFER && storage->type == type) return true;
+    return false;
+}
+
 const Storage *storage_step(Storages *all, const Storage *whole, const Type *type, StorageKind kind,
                             uint64_t index) {
-    if (storage_is_vague(whole) || whole->type != type || whole->depth == MOST_STEPS)
-        return kind == STORAGE_VARIANT ? storage_inside(all, whole) : storage_part(all, whole);
-    Storage step = {kind, whole->is_writable, .index = index, .parent = whole};
-    step.type = kind == STORAGE_ELEMENT ? type->element : type->parts[index];
-    step.is_single = whole->is_single && kind != STORAGE_ELEMENT;
+    bool enters_cell = type->decl == all->program->core.cell;
+    bool is_interior = kind == STORAGE_VARIANT || kind == STORAGE_BUFFER;
+    if (storage_is_vague(whole) || whole->type != type || whole->depth == MOST_STEPS ||
+        type_is_abstract(type) || (kind == STORAGE_BUFFER && has_buffer_of(whole, type->element))) {
+        if (enters_cell) return storage_inside_cell(all, whole);
+        return is_interior ? storage_inside(all, whole) : storage_part(all, whole);
+    }
+    Storage step = {kind, whole->is_writable || enters_cell, .is_in_cell = enters_cell,
+                    .index = index, .parent = whole};
+    bool is_many = kind == STORAGE_ELEMENT || kind == STORAGE_BUFFER;
+    step.type = is_many ? type->element : type->parts[index];
+    step.is_single = whole->is_single && !is_many;
     // The references in all the elements are kept as one.
     if (kind == STORAGE_ELEMENT && (step.type->flags & HOLDS_REFERENCE)) step.index = 0;
     const Decl *field = kind == STORAGE_FIELD && type->decl ? type->decl->parts.items[index] : NULL;
@@ -136,7 +164,8 @@ bool storage_join_crowd(Storages *all, Storage *crowd, const Storage *local) {
 static bool leads_to_itself(Storages *all, const Type *own, const Type *type, Table *seen) {
     if (!(type->flags & HOLDS_REFERENCE) || table_get(seen, table_key(type))) return false;
     table_put(seen, all->arena, table_key(type), seen);
-    if (type->kind != TYPE_ARRAY && type->element && type_contains(all, type->element, own))
+    if (type->kind != TYPE_ARRAY && !type_is_owning(type) && type->element &&
+        type_contains(all, type->element, own))
         return true;
     for (uint32_t i = 0; i < type->count; i++)
         if (leads_to_itself(all, own, type->parts[i], seen)) return true;
@@ -151,6 +180,29 @@ bool type_is_linked(Storages *all, const Type *type) {
     table_put(&all->linked, all->arena, table_key(type),
               arena_copy(all->arena, &is_linked, sizeof is_linked));
     return is_linked;
+}
+
+bool type_holds_plainly(const Type *type) {
+    if (!(type->flags & HOLDS_REFERENCE) || type_is_abstract(type) || type_is_owning(type))
+        return false;
+    if (type->kind == TYPE_ARRAY) return type_holds_plainly(type->element);
+    for (uint32_t i = 0; i < type->count; i++)
+        if (type_holds_plainly(type->parts[i])) return true;
+    return !(type->flags & IS_ABSTRACT) || !type->count;
+}
+
+bool type_owns_buffer(const Type *type) {
+    for (uint32_t i = 0;
+         type->kind == TYPE_RECORD && type->decl->file->package->is_standard && i < type->count;
+         i++)
+        if (type_is_owning(type->parts[i])) return true;
+    return false;
+}
+
+bool type_owns_itself(Storages *all, const Type *type) {
+    for (uint32_t i = 0; type->decl && (type->flags & NEEDS_DROP) && i < type->count; i++)
+        if (type_contains(all, type->parts[i], type)) return true;
+    return false;
 }
 
 const Type *type_referent(const Program *program, const Type *reference) {
@@ -171,8 +223,9 @@ const Storage *storage_first_target(Storages *all, const Storage *slot, const Ty
     const Type *type = reference ? type_referent(all->program, reference) : NULL;
     bool is_erased = reference && reference->kind == TYPE_DYNAMIC;
     if (object->kind == STORAGE_LITERAL) return object;
+    if (object->family == FAMILY_OF_STATICS || slot->is_in_cell)
+        return lasting(all, type, is_erased, true);
     if (object->kind == STORAGE_ARENA) return NULL;
-    if (object->family == FAMILY_OF_STATICS) return lasting(all, type, is_erased, true);
     bool is_unique = reference && reference->permission == UNIQUE;
     Storage target = {
         STORAGE_POINTEE,    slot->root->is_writable || is_unique,  .is_erased = is_erased,

@@ -6,7 +6,7 @@
 // each call. All storage is interned.
 #pragma once
 
-#include "mir/mir.h"
+#include "mir/instances.h"
 
 typedef enum __attribute__((packed)) {
     // Objects.
@@ -22,6 +22,7 @@ typedef enum __attribute__((packed)) {
     STORAGE_FIELD,
     STORAGE_ELEMENT, // `index` is the element's plus one, or 0 for any.
     STORAGE_VARIANT,
+    STORAGE_BUFFER, // All that an owning pointer leads to.
     STORAGE_PART,   // Some part of it.
     STORAGE_INSIDE, // The same, but perhaps in a payload, or in a buffer that it owns.
     STORAGE_WATCH,  // No memory: it holds the loans that a stand-in for another place depends on.
@@ -34,6 +35,8 @@ struct Storage {
     bool is_writable;
     bool is_alias;   // A local that points to what its name stands for.
     bool is_erased;  // The object of a `$Class`, which is its `type`.
+    bool is_in_cell; // So it can be written whatever holds it, and its references last for ever.
+    bool is_sealed;  // Bytes that are seen as text.
     bool is_single;  // It is one place, so a store replaces what it held.
     bool is_outside; // It outlives the body.
     uint8_t depth;   // Of steps from `object`.
@@ -52,19 +55,13 @@ struct Storage {
 
 enum { FAMILY_OF_STATICS = INT32_MAX };
 
-// A type that the program casts to a `$Class`.
 typedef struct {
-    const Decl *class;
-    const Type *type;
-} Erasure;
-
-typedef struct {
-    const Program *program;
+    Program *program;
+    const Instances *instances;
     Arena *arena;
     Table interned, contained, linked;
     uint32_t count;
     VEC(const Storage *) writable_statics;
-    VEC(Erasure) erasures;
 } Storages;
 
 const Storage *storage_of_local(Storages *all, const Body *body, uint32_t index);
@@ -78,6 +75,9 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
 const Storage *storage_part(Storages *all, const Storage *whole);
 // A PART, if the type has neither payloads nor buffers.
 const Storage *storage_inside(Storages *all, const Storage *whole);
+const Storage *storage_inside_cell(Storages *all, const Storage *whole);
+// A read-only INSIDE, which any write to the whole disturbs.
+const Storage *storage_sealed(Storages *all, const Storage *whole);
 const Storage *storage_watch(Storages *all, const Storage *local);
 const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t site,
                                 const Type *type);
@@ -110,6 +110,11 @@ bool type_is_reference(const Program *program, const Type *type);
 bool type_has_interior(const Type *type);
 // Whether its references can lead to another value of the same type, as a list's nodes do.
 bool type_is_linked(Storages *all, const Type *type);
+// Whether the type has a reference of its own, and not only those that an abstract type may hide.
+bool type_holds_plainly(const Type *type);
+bool type_owns_buffer(const Type *type);
+// Whether it can own another value of the same type, as a tree's nodes do.
+bool type_owns_itself(Storages *all, const Type *type);
 // What a reference points to. Text has the type `!`, and a `$Class` stands for its object.
 const Type *type_referent(const Program *program, const Type *reference);
 // Whether a value of type `inner` can be a part of an `outer`, or the whole.

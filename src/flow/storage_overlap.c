@@ -23,24 +23,43 @@ bool storage_covers(const Storage *outer, const Storage *inner) {
            paths_agree(outer, inner);
 }
 
-// With `is_erased`, `inner` is a `$Class`, and stands for any type that implements it.
-static bool contains(Storages *all, const Type *outer, const Type *inner, bool is_erased) {
-    if (is_erased ? outer->kind != TYPE_DYNAMIC && type_implements(outer, inner->decl)
-                  : outer == inner)
+typedef struct {
+    Storages *all;
+    const Type *inner;
+    bool is_erased; // `inner` is a `$Class`, and stands for any type that implements it.
+    Table seen;
+    Arena arena;
+} Search;
+
+static bool search_within(Search *search, const Type *outer) {
+    Program *program = search->all->program;
+    const Type *inner = search->inner;
+    if (search->is_erased ? type_implements(program, outer, inner->decl) : outer == inner)
         return true;
-    if (type_is_text(all->program, outer) && (outer->flags & NEEDS_DROP) &&
+    if (type_is_text(program, outer) && (outer->flags & NEEDS_DROP) &&
         (inner->kind == TYPE_NEVER || inner->word == WORD_U8))
         return true;
-    if (outer->kind == TYPE_ARRAY) return contains(all, outer->element, inner, is_erased);
+    if (outer->kind == TYPE_ARRAY || type_is_owning(outer))
+        return search_within(search, outer->element);
     if (!outer->count || outer->kind == TYPE_FUNCTION ||
-        (outer->kind == TYPE_RECORD && type_is_text(all->program, outer)))
+        (outer->kind == TYPE_RECORD && type_is_text(program, outer)) ||
+        table_get(&search->seen, table_key(outer)))
         return false;
-    uint64_t key = hash_mix(table_key(outer), table_key(inner) + is_erased) | 1;
+    table_put(&search->seen, &search->arena, table_key(outer), search);
+    for (uint32_t i = 0; i < outer->count; i++)
+        if (search_within(search, outer->parts[i])) return true;
+    return false;
+}
+
+// What a value owns counts as a part of it.
+static bool contains(Storages *all, const Type *outer, const Type *inner, bool is_erased) {
+    if (!is_erased && (outer == inner || (!outer->count && !outer->element))) return outer == inner;
+    uint64_t key = hash_mix(hash_mix(0, table_key(outer)), table_key(inner) + is_erased) | 1;
     const bool *known = table_get(&all->contained, key);
     if (known) return *known;
-    bool found = false;
-    for (uint32_t i = 0; i < outer->count && !found; i++)
-        found = contains(all, outer->parts[i], inner, is_erased);
+    Search search = {.all = all, .inner = inner, .is_erased = is_erased};
+    bool found = search_within(&search, outer);
+    arena_free(&search.arena);
     table_put(&all->contained, all->arena, key, arena_copy(all->arena, &found, sizeof found));
     return found;
 }
@@ -52,6 +71,11 @@ bool type_contains(Storages *all, const Type *outer, const Type *inner) {
 static bool may_contain(Storages *all, const Storage *outer, const Type *type, bool is_erased) {
     if (outer->kind == STORAGE_LITERAL)
         return !type || type->kind == TYPE_NEVER || type->word == WORD_U8;
+    if (outer->is_sealed && type && (type->kind == TYPE_NEVER || type->word == WORD_U8))
+        return true;
+    // An abstract type is as good as unknown where only a part of it is meant.
+    if (outer->type && outer->kind >= STORAGE_PART && (outer->type->flags & IS_ABSTRACT))
+        return true;
     return !outer->type || !type || outer->is_erased || contains(all, outer->type, type, is_erased);
 }
 
@@ -72,9 +96,9 @@ static bool may_enclose(Storages *all, const Storage *outer, const Storage *inne
         return false;
     if (!outer->is_erased || !outer->type || !inner->type || inner->type == outer->type)
         return may_contain(all, outer, inner->type, inner->is_erased);
-    VEC_EACH(erasure, all->erasures) {
-        if (erasure->class == outer->type->decl &&
-            contains(all, erasure->type, inner->type, inner->is_erased))
+    VEC_EACH(table, all->instances->tables) {
+        if ((*table)->object == outer->type &&
+            contains(all, (*table)->self, inner->type, inner->is_erased))
             return true;
     }
     return false;
@@ -111,25 +135,34 @@ bool storage_overlaps(Storages *all, const Storage *a, const Storage *b) {
     a = whole_of(a);
     b = whole_of(b);
     if (a->family == FAMILY_OF_STATICS) return statics_overlap(all, a, b);
-    if (a->object->type == b->object->type) return paths_agree(a, b);
+    // One tree may be inside another.
+    if (a->object == b->object || (a->object->type == b->object->type &&
+                                   (!a->object->type || !type_owns_itself(all, a->object->type))))
+        return paths_agree(a, b);
     return types_overlap(all, a->object, b->object) && types_overlap(all, a, b);
+}
+
+static bool is_interior_step(const Storage *storage) {
+    return storage->kind == STORAGE_VARIANT || storage->kind == STORAGE_BUFFER ||
+           storage->kind == STORAGE_INSIDE;
 }
 
 bool storage_is_interior(const Storage *storage) {
     for (; storage->depth; storage = storage->parent)
-        if (storage->kind == STORAGE_VARIANT || storage->kind == STORAGE_INSIDE) return true;
+        if (is_interior_step(storage)) return true;
     return false;
 }
 
 bool storage_is_disturbed(Storages *all, const Storage *target, const Storage *place,
                           const Type *written) {
     for (; target->depth; target = target->parent) {
-        if (target->kind != STORAGE_VARIANT && target->kind != STORAGE_INSIDE) continue;
-        if (!storage_overlaps(all, target->parent, place)) continue;
+        if (!is_interior_step(target) || !storage_overlaps(all, target->parent, place)) continue;
+        // What is stored within a payload or a buffer leaves that where it is.
+        if (target->kind != STORAGE_INSIDE && storage_covers(target, whole_of(place))) continue;
         // Any field of a buffer's owner may be what says how much of the buffer is in use.
         bool is_in_owner = place->object == target->object && !storage_is_vague(place);
         if (target->kind == STORAGE_INSIDE
-                ? is_in_owner || type_has_interior(written)
+                ? is_in_owner || target->is_sealed || type_has_interior(written)
                 : !written || contains(all, written, target->parent->type, false))
             return true;
     }

@@ -118,13 +118,15 @@ __attribute__((noinline)) static void call_host(Machine *machine, const Statemen
 
 static const Instance *method_from_table(Machine *machine, const Call *call,
                                          const Allocation *table) {
-    const Decl *class = call->self->decl;
-    if (table->host != class)
+    const Decl *class = call->object->decl;
+    const MethodTable *methods = table->host;
+    const Instance *method = methods->object == call->object
+                                 ? methods->methods[class_slot(class, call->procedure)]
+                                 : NULL;
+    if (!method)
         undefined(machine, NULL, "invalid value: a `$%s` has the methods of another class",
                   decl_name(machine->program, class));
-    Decl *const *method = class->classes.effective_methods.items;
-    while ((*method)->name != call->procedure->name) method++;
-    return instances_callee(machine->instances, *method, table->type);
+    return method;
 }
 
 // Only a transmuted function value can fail this.
@@ -147,6 +149,7 @@ static bool call_body(Machine *machine, const Statement *statement, const Instan
         operand_store(machine, call->arguments[i], parameter_memory(frame, i));
     check_exclusive_arguments(machine, frame);
     bool panicked = frame_run(machine, frame);
+    if (panicked && instance_is_standard(callee)) locate_panic(machine);
     if (!panicked && statement->target)
         bytes_copy(target_memory(machine), frame->memory, result_size(frame->body));
     frame_free(machine, frame);
@@ -168,7 +171,7 @@ static bool call_value(Machine *machine, const Statement *statement) {
 bool run_call(Machine *machine, const Statement *statement) {
     const Call *call = statement->call;
     if (!call->procedure) return call_value(machine, statement);
-    if (call->self && call->self->kind == TYPE_DYNAMIC) {
+    if (call->object) {
         Pair object = operand_words(machine, call->arguments[0]);
         const Allocation *table =
             memory_object(machine, object.extra, ALLOCATION_TABLE, ACCESS_READ);
@@ -177,7 +180,7 @@ bool run_call(Machine *machine, const Statement *statement) {
         return call_body(machine, statement, method_from_table(machine, call, table),
                          &object.pointer);
     }
-    const Instance *callee = instances_callee(machine->instances, call->procedure, call->self);
+    const Instance *callee = call->callee;
     if (callee->body) return call_body(machine, statement, callee, NULL);
     call_host(machine, statement, callee);
     return false;

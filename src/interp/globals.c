@@ -34,8 +34,7 @@ static Uint128 scalar_bits(const Type *type, Constant constant) {
 static Address code_address(Machine *machine, const Value *value) {
     if (value->kind == VALUE_DESTRUCTOR)
         return symbol_address(machine, ALLOCATION_DESTRUCTOR, value->destroyed, NULL);
-    return symbol_address(machine, ALLOCATION_PROCEDURE,
-                          instances_callee(machine->instances, value->procedure, NULL), NULL);
+    return symbol_address(machine, ALLOCATION_PROCEDURE, value->instance, NULL);
 }
 
 Uint128 constant_bits(Machine *machine, uint32_t value) {

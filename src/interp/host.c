@@ -8,7 +8,14 @@
 #include <string.h>
 
 static const char *panic_position(Machine *machine) {
+    const Decl *decl = machine->frame->body->decl;
+    if (!decl || decl->file->package->is_standard) return NULL;
     return position_text(machine, machine->frame->statement->span.start);
+}
+
+void locate_panic(Machine *machine) {
+    const char *position = panic_position(machine);
+    if (position) cursive_rt_panic_locate(position);
 }
 
 bool raise_panic(Machine *machine, PanicReason reason) {

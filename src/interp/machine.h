@@ -254,6 +254,8 @@ bool run_body(Machine *machine);
 HostFunction *host_find(const char *name);
 bool raise_panic(Machine *machine, PanicReason reason);
 bool raise_bounds_panic(Machine *machine, uint64_t index, uint64_t length);
+// Gives the running statement's place to a panic that began in `std`, unless this is in `std` too.
+void locate_panic(Machine *machine);
 bool raise_message(Machine *machine, Pair message);
 // Stores through a `unique` parameter.
 void host_store(Machine *machine, Address address, uint64_t size, uint64_t value);

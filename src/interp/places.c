@@ -36,7 +36,7 @@ void local_begin(Machine *machine, uint32_t local) {
 
 // Whether a `let` of this type still has a part that changes: by a destructor, or as `unique`.
 static bool changes_in_let(const Type *type) {
-    if (type->flags & NEEDS_DROP) return true;
+    if (type->flags & (NEEDS_DROP | HOLDS_CELL)) return true;
     if (type->kind == TYPE_ARRAY) return changes_in_let(type->element);
     for (uint32_t i = 0; type->kind != TYPE_FUNCTION && i < type->count; i++) {
         if (changes_in_let(type->parts[i]) ||
@@ -120,7 +120,11 @@ Spot place_locate(Machine *machine, PlaceId id, Access access) {
         return moved_by(place_locate(machine, place->base, access),
                         base->element->layout.size * place->index);
     case PLACE_VARIANT: return locate_payload(machine, place, access);
-    case PLACE_INDEX: return locate_indexed(machine, place, access);
+    case PLACE_INDEX:
+        if (!type_is_owning(base)) return locate_indexed(machine, place, access);
+        return (Spot){.address = (Address)(operand_bits(machine, mir_copy(place->base)) +
+                                           operand_bits(machine, mir_copy((PlaceId)place->index)) *
+                                               place->type->layout.size)};
     case PLACE_DEREFERENCE:
         return (Spot){.address = (Address)operand_bits(machine, mir_copy(place->base))};
     case PLACE_CLASS_FIELD: break;

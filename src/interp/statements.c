@@ -22,9 +22,8 @@ static void run_transmute(Machine *machine, const Statement *statement) {
 }
 
 static void run_dynamic(Machine *machine, const Statement *statement) {
-    Address table =
-        symbol_address(machine, ALLOCATION_TABLE, place_type(machine, statement->target)->decl,
-                       place_type(machine, statement->a.id));
+    Address table = symbol_address(machine, ALLOCATION_TABLE, statement->table,
+                                   place_type(machine, statement->a.id));
     Address object = place_borrow(machine, statement->a.id);
     pair_store(target_memory(machine), (Pair){object, table});
 }
@@ -40,6 +39,8 @@ static void run_slice(Machine *machine, const Statement *statement) {
     Pair whole = {.extra = items->length};
     if (items->kind == TYPE_SLICE)
         whole = operand_words(machine, statement->a);
+    else if (type_is_owning(items))
+        whole = (Pair){(Address)operand_bits(machine, statement->a), UINT64_MAX};
     else
         whole.pointer =
             spot_address(machine, place_locate(machine, statement->a.id, ACCESS_BORROW));
@@ -119,7 +120,6 @@ bool run_simple(Machine *machine, const Statement *statement) {
     case STATEMENT_DYNAMIC: run_dynamic(machine, statement); break;
     case STATEMENT_SLICE: run_slice(machine, statement); break;
     case STATEMENT_LENGTH: target_store(machine, length_of(machine, a)); break;
-    case STATEMENT_MEASURE: target_store(machine, statement->measured->layout.size); break;
     case STATEMENT_IS_VARIANT:
         target_store(machine, holds_variant(machine, a.id, statement->variant));
         break;

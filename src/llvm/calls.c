@@ -72,6 +72,9 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
         add_function(generator, plan->symbols[instance->index],
                      LLVMFunctionType(return_type(generator, result, false), words, count, false),
                      plan->release && !is_exported ? LLVMInternalLinkage : LLVMExternalLinkage);
+    if (instance->decl && instance->decl->attributes && instance->decl->attributes->is_inline &&
+        plan->release)
+        add_attribute(generator, function, LLVMAttributeFunctionIndex, "alwaysinline", 0);
     if (!plan->release)
         LLVMSetVisibility(function, LLVMHiddenVisibility);
     else
@@ -133,9 +136,7 @@ static void add_argument(Function *function, Arguments *arguments, Operand opera
 // Takes the table from the end of the arguments, where the receiver's two words just put it.
 static LLVMValueRef method_from_table(Function *function, Arguments *arguments, const Call *call) {
     Generator *generator = function->generator;
-    const DeclList *methods = &call->self->decl->classes.effective_methods;
-    uint64_t index = 0;
-    while (methods->items[index]->name != call->procedure->name) index++;
+    uint64_t index = class_slot(call->object->decl, call->procedure);
     LLVMValueRef entry = offset_by(function, arguments->words[--arguments->count],
                                    index * call->signature->layout.size);
     LLVMValueRef method = load_scalar(function, call->signature, entry);
@@ -161,7 +162,7 @@ void generate_call(Function *function, const Statement *statement) {
     const Call *call = statement->call;
     const Type *result = call->signature->element;
     bool is_runtime = call->procedure && decl_is_runtime(call->procedure);
-    bool is_dynamic = call->self && call->self->kind == TYPE_DYNAMIC;
+    bool is_dynamic = call->object;
     Arguments arguments = {NEW_ARRAY(generator->arena, LLVMValueRef, 2 * call->count + 1), 0};
     if (!is_runtime && has_result_pointer(generator, result))
         arguments.words[arguments.count++] =
@@ -180,17 +181,15 @@ void generate_call(Function *function, const Statement *statement) {
         if (type_is_scalar(result)) assign_scalar(function, statement->target, expanded);
         return;
     }
-    LLVMValueRef returned =
-        indirect ? call_through(function, indirect, result, arguments)
-                 : call_direct(
-                       function,
-                       instance_function(generator, instances_callee(generator->plan->instances,
-                                                                     call->procedure, call->self)),
-                       arguments.words, arguments.count);
+    LLVMValueRef returned = indirect
+                                ? call_through(function, indirect, result, arguments)
+                                : call_direct(function, instance_function(generator, call->callee),
+                                              arguments.words, arguments.count);
     bool in_register = returns_in_register(generator, result);
     if (!is_runtime)
-        unwind_if(function, in_register ? LLVMBuildExtractValue(function->builder, returned, 1, "")
-                                        : returned);
+        unwind_from_call(function, in_register
+                                       ? LLVMBuildExtractValue(function->builder, returned, 1, "")
+                                       : returned);
     if (!type_is_scalar(result)) return;
     if (!is_runtime)
         returned = in_register ? LLVMBuildExtractValue(function->builder, returned, 0, "")

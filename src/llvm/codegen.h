@@ -102,7 +102,7 @@ LLVMValueRef location_constant(Generator *generator, Span span);
 LLVMValueRef lasting_storage(Generator *generator, const Type *type);
 LLVMValueRef static_global(Generator *generator, const Decl *decl);
 void define_static(Generator *generator, const Decl *decl);
-LLVMValueRef class_table(Generator *generator, const Type *self, const Decl *class);
+LLVMValueRef class_table(Generator *generator, const MethodTable *methods);
 
 // calls.c
 bool returns_in_register(const Generator *generator, const Type *result);
@@ -120,6 +120,8 @@ void describe_runtime_result(Generator *generator, const Decl *procedure, LLVMVa
 // panics.c
 // Goes on in a new block, after leaving by the statement's panic edge if `panicked`.
 void unwind_if(Function *function, LLVMValueRef panicked);
+// The same, after a call. A panic that began in `std` is given this place.
+void unwind_from_call(Function *function, LLVMValueRef panicked);
 void panic_if(Function *function, LLVMValueRef failed, PanicReason reason);
 void generate_index_check(Function *function, LLVMValueRef index, LLVMValueRef length);
 void generate_panic(Function *function, Operand message);

@@ -81,6 +81,12 @@ static LLVMValueRef add_static(Generator *generator, const Decl *decl, LLVMTypeR
 // A unit defines its own statics before anything asks for them.
 LLVMValueRef static_global(Generator *generator, const Decl *decl) {
     LLVMValueRef global = table_get(&generator->globals, table_key(decl));
+    // The statics of `std` are constants, of which each unit keeps those that it uses.
+    if (!global && decl->file->package->is_standard) {
+        global =
+            private_constant(generator, initial_value(generator, decl), decl->type->layout.align);
+        table_put(&generator->globals, generator->arena, table_key(decl), global);
+    }
     return global ? global
                   : add_static(generator, decl,
                                LLVMArrayType2(generator->byte, decl->type->layout.size));
@@ -94,20 +100,17 @@ void define_static(Generator *generator, const Decl *decl) {
     if (generator->debug) debug_describe_static(generator, decl, global);
 }
 
-// One entry for each of the class's methods, in the order of its linearisation.
-LLVMValueRef class_table(Generator *generator, const Type *self, const Decl *class) {
-    const char *name =
-        arena_format(generator->arena, "table.%u.%u", self->decl->span.start, class->span.start);
+LLVMValueRef class_table(Generator *generator, const MethodTable *methods) {
+    const char *name = arena_format(generator->arena, "table.%u", methods->index);
     LLVMValueRef table = LLVMGetNamedGlobal(generator->module, name);
     if (table) return table;
-    const DeclList *methods = &class->classes.effective_methods;
-    LLVMValueRef *entries = NEW_ARRAY(generator->arena, LLVMValueRef, methods->count);
-    for (uint32_t i = 0; i < methods->count; i++)
-        entries[i] = instance_function(
-            generator, instances_callee(generator->plan->instances, methods->items[i], self));
-    table =
-        private_constant(generator, LLVMConstArray2(generator->pointer, entries, methods->count),
-                         generator->program->types.usize->layout.align);
+    uint32_t count = methods->object->decl->classes.effective_methods.count;
+    LLVMValueRef *entries = NEW_ARRAY(generator->arena, LLVMValueRef, count);
+    for (uint32_t i = 0; i < count; i++)
+        entries[i] = methods->methods[i] ? instance_function(generator, methods->methods[i])
+                                         : LLVMConstNull(generator->pointer);
+    table = private_constant(generator, LLVMConstArray2(generator->pointer, entries, count),
+                             generator->program->types.usize->layout.align);
     LLVMSetValueName2(table, name, strlen(name));
     return table;
 }

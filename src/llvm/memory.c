@@ -121,6 +121,7 @@ static LLVMValueRef read_scalar(Function *function, PlaceId id) {
 }
 
 static LLVMValueRef first_element(Function *function, PlaceId items) {
+    if (type_is_owning(mir_type(function->body, items))) return read_scalar(function, items);
     LLVMValueRef address = place_address(function, items);
     if (mir_type(function->body, items)->kind == TYPE_ARRAY) return address;
     return load(function, function->generator->pointer, address, WORD_BYTES);
@@ -158,8 +159,7 @@ LLVMValueRef operand_scalar(Function *function, Operand operand) {
     const Value *value = &function->body->values.items[operand.id];
     if (value->kind == VALUE_DESTRUCTOR) return drop_glue(generator, value->destroyed);
     if (value->kind == VALUE_DATA) return scalar_constant(generator, value->type, value->data);
-    return instance_function(generator,
-                             instances_callee(generator->plan->instances, value->procedure, NULL));
+    return instance_function(generator, value->instance);
 }
 
 LLVMValueRef operand_address(Function *function, Operand operand) {

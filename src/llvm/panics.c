@@ -33,6 +33,30 @@ void unwind_if(Function *function, LLVMValueRef panicked) {
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 
+static bool is_users(const Body *body) {
+    return body->decl && !body->decl->file->package->is_standard;
+}
+
+void unwind_from_call(Function *function, LLVMValueRef panicked) {
+    Generator *generator = function->generator;
+    const Statement *statement = function->statement;
+    const Instance *callee = statement->call->callee;
+    if (!statement->unwind || !is_users(function->body) ||
+        (callee && !instance_is_standard(callee))) {
+        unwind_if(function, panicked);
+        return;
+    }
+    LLVMBasicBlockRef onward = following_block(function), locate = function_block(function);
+    branch_rarely(function, panicked, locate, onward);
+    LLVMPositionBuilderAtEnd(function->builder, locate);
+    LLVMValueRef location = location_constant(generator, statement->span);
+    LLVMValueRef call =
+        call_c(function, "cursive_rt_panic_locate", generator->nothing, &location, 1);
+    add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
+    LLVMBuildBr(function->builder, function->blocks[statement->unwind]);
+    LLVMPositionBuilderAtEnd(function->builder, onward);
+}
+
 // The last of the arguments is filled in with the location.
 static void raise_if(Function *function, LLVMValueRef failed, const char *name,
                      LLVMValueRef *arguments, unsigned count) {
@@ -41,7 +65,9 @@ static void raise_if(Function *function, LLVMValueRef failed, const char *name,
     LLVMBasicBlockRef onward = following_block(function), raise = function_block(function);
     branch_rarely(function, failed, raise, onward);
     LLVMPositionBuilderAtEnd(function->builder, raise);
-    arguments[count - 1] = location_constant(generator, function->statement->span);
+    arguments[count - 1] = is_users(function->body)
+                               ? location_constant(generator, function->statement->span)
+                               : LLVMConstNull(generator->pointer);
     LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
     add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
     if (function->statement->unwind)

@@ -24,6 +24,7 @@ static void name_instances(Plan *plan) {
     Table taken = {0};
     VEC_EACH(item, instances->all) {
         const Instance *instance = *item;
+        if (instance->is_abstract) continue;
         char *name =
             instance->body
                 ? arena_format(arena, "%s", instance_name(instances->program, arena, instance))
@@ -61,8 +62,8 @@ static bool *find_used(const Plan *plan) {
     bool keeps_all = !plan->release || !instances->entry;
     VEC_EACH(item, instances->all) {
         const Decl *decl = (*item)->decl;
-        if (!decl || (keeps_all && decl->kind == DECL_PROCEDURE &&
-                      decl->file->package == instances->program->selected))
+        if (!decl || (keeps_all && decl->kind == DECL_PROCEDURE && !(*item)->is_abstract &&
+                      !(*item)->code && decl->file->package == instances->program->selected))
             mark_used(instances, used, *item);
     }
     return used;
@@ -99,6 +100,7 @@ void backend_plan(Plan *plan, const Instances *instances, const char *folder, bo
     for (uint32_t i = 0; i < program->bodies.count; i++) {
         const Decl *decl = program->bodies.items[i];
         Unit *unit = unit_for(plan, &by_module, decl);
+        if (decl->file->package->is_standard) continue;
         VEC_EACH(part, decl->parts) VEC_PUSH(arena, unit->statics, *part);
     }
 }

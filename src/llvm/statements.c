@@ -43,7 +43,8 @@ static void read_items(Function *function, Operand items, LLVMValueRef words[sta
         operand_pair(function, items, words);
         return;
     }
-    words[0] = operand_address(function, items);
+    words[0] =
+        type_is_owning(type) ? operand_scalar(function, items) : operand_address(function, items);
     words[1] = word_constant(function->generator, type->length);
 }
 
@@ -62,9 +63,8 @@ static void generate_length(Function *function, const Statement *statement) {
 }
 
 static void generate_dynamic(Function *function, const Statement *statement) {
-    const Type *self = mir_type(function->body, statement->a.id);
     LLVMValueRef words[] = {place_address(function, statement->a.id),
-                            class_table(function->generator, self, target_type(function)->decl)};
+                            class_table(function->generator, statement->table)};
     store_pair(function, place_address(function, statement->target), words);
 }
 
@@ -102,7 +102,7 @@ static void generate_copy_slice(Function *function, const Statement *statement) 
 static void mark_storage(Function *function, const char *intrinsic) {
     const Place *place = mir_place(function->body, function->statement->target);
     if (!function->generator->plan->release || place->index <= function->body->parameter_count ||
-        !place->type->layout.size)
+        !place->type->layout.size || function->in_register[place->index])
         return;
     call_intrinsic(function, intrinsic, function->generator->pointer,
                    &function->locals[place->index], 1);
@@ -149,10 +149,6 @@ static void generate_statement(Function *function, const Statement *statement) {
     case STATEMENT_DYNAMIC: generate_dynamic(function, statement); break;
     case STATEMENT_SLICE: generate_slice(function, statement); break;
     case STATEMENT_LENGTH: generate_length(function, statement); break;
-    case STATEMENT_MEASURE:
-        assign_scalar(function, target,
-                      word_constant(function->generator, statement->measured->layout.size));
-        break;
     case STATEMENT_IS_VARIANT:
         assign_scalar(function, target,
                       holds_variant(function, mir_type(function->body, a.id),
@@ -195,7 +191,8 @@ static void find_registers(Function *function) {
         VEC_EACH(statement, *block) {
             if (mir_writes_target(statement) && demands[statement->target] < 2)
                 demands[statement->target]++;
-            if (statement->kind == STATEMENT_ADDRESS) demands[statement->a.id] = 2;
+            if (statement->kind == STATEMENT_ADDRESS || statement->kind == STATEMENT_DYNAMIC)
+                demands[statement->a.id] = 2;
         }
     }
     for (uint32_t i = body->parameter_count + 1; i < body->locals.count; i++) {

@@ -1,6 +1,8 @@
 // Emitting statements, and making the places, temporaries and constants that they speak of.
 #include "mir/builder.h"
 
+#include "sema/generics.h"
+
 void builder_init(Builder *builder, Program *program, Arena *arena, const Decl *decl,
                   const Type *result) {
     *builder = (Builder){program, &program->types, arena, .body = NEW(arena, Body)};
@@ -105,6 +107,12 @@ Operand integer(Builder *builder, const Type *type, Uint128 bits) {
                          (Value){VALUE_DATA, type, .data.bits = bits});
 }
 
+Operand measure(Builder *builder, const Type *result, const Type *type, Measure what) {
+    if (!(type->flags & IS_ABSTRACT)) return integer(builder, result, type_measure(type, what));
+    return mir_add_value(builder->body, builder->arena,
+                         (Value){VALUE_MEASURE, result, .measured = type, .measure = what});
+}
+
 Operand text_value(Builder *builder, const Type *type, Text text) {
     return mir_add_value(builder->body, builder->arena,
                          (Value){VALUE_DATA, type, .data.text = text});
@@ -136,16 +144,25 @@ PlaceId project(Builder *builder, Place place) {
     return id;
 }
 
+// As the checker saw it, which knew what the body's `where` says of associated types.
+static const Type *part_of(const Builder *builder, const Type *whole, uint32_t index) {
+    const Type *part = whole->parts[index];
+    if (!(part->flags & HAS_ASSOCIATED)) return part;
+    return type_normalise(builder->program, builder->body->decl->generics, NULL, part);
+}
+
 PlaceId field_of(Builder *builder, PlaceId base, uint32_t index) {
     const Type *type = type_at(builder, base);
     if (type->kind == TYPE_ARRAY)
         return project(builder, (Place){PLACE_ELEMENT, base, type->element, .index = index});
-    return project(builder, (Place){PLACE_FIELD, base, type->parts[index], .index = index});
+    return project(builder,
+                   (Place){PLACE_FIELD, base, part_of(builder, type, index), .index = index});
 }
 
 PlaceId payload_of(Builder *builder, PlaceId sum, uint32_t variant) {
-    return project(builder, (Place){PLACE_VARIANT, sum, type_at(builder, sum)->parts[variant],
-                                    .index = variant});
+    return project(builder,
+                   (Place){PLACE_VARIANT, sum, part_of(builder, type_at(builder, sum), variant),
+                           .index = variant});
 }
 
 PlaceId element_of(Builder *builder, PlaceId base, PlaceId index) {

@@ -86,6 +86,7 @@ void call_procedure(Builder *builder, PlaceId target, const Decl *procedure,
                     const Operand *arguments);
 Call *new_call(Builder *builder, const Decl *procedure, const Type *signature);
 Operand integer(Builder *builder, const Type *type, Uint128 bits);
+Operand measure(Builder *builder, const Type *result, const Type *type, Measure what);
 Operand text_value(Builder *builder, const Type *type, Text text);
 // Moves from a temporary if it has something to drop, and copies from it otherwise.
 Operand consume(const Builder *builder, PlaceId temporary);

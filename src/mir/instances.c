@@ -1,213 +1,235 @@
-// Finds the instances that a program needs, by a worklist, and makes those of generic bodies by
-// putting the type in place of `Self`.
-#include "mir/instances.h"
+// Finds the instances that a program needs, by a worklist. It goes depth first, so that endless
+// instantiation is met before its branches multiply.
+#include "mir/instantiation.h"
 
 #include "base/fault.h"
 
-typedef struct {
-    Instances *instances;
-    const Body *generic;
-    Body *body;
-    const Type *self;
-    bool failed;
-} Substitution;
-
-static const Type *substitute(Substitution *substitution, const Type *type) {
-    const Type *result = type_with_self(substitution->instances->program, type, substitution->self);
-    if (type->kind == TYPE_UNION && (result->kind != TYPE_UNION || result->count != type->count))
-        substitution->failed = true;
-    return result;
-}
-
-// A union's members are sorted, so `Self` may land in another position.
-static uint32_t substitute_variant(Substitution *substitution, const Type *sum, uint32_t variant) {
-    if (sum->kind != TYPE_UNION) return variant;
-    return type_find_part(substitute(substitution, sum),
-                          substitute(substitution, sum->parts[variant]));
-}
-
-static void substitute_place(Substitution *substitution, Place *place) {
-    if (place->kind == PLACE_VARIANT)
-        place->index = substitute_variant(
-            substitution, mir_type(substitution->generic, place->base), (uint32_t)place->index);
-    if (place->kind == PLACE_CLASS_FIELD) {
-        const Decl *field = table_get(&substitution->self->decl->parts_by_name, place->decl->name);
-        place->kind = PLACE_FIELD;
-        place->index = field->index;
-    }
-    place->type = substitute(substitution, place->type);
-}
-
-static void substitute_call(Substitution *substitution, Statement *statement) {
-    Arena *arena = substitution->instances->arena;
-    Call *call =
-        arena_copy(arena, statement->call, sizeof(Call) + statement->call->count * sizeof(Operand));
-    statement->call = call;
-    call->signature = substitute(substitution, call->signature);
-    if (!call->self) return;
-    call->self = substitute(substitution, call->self);
-    if (call->self->kind == TYPE_DYNAMIC || class_implementation(call->self, call->procedure))
-        return;
-    // The `clone` of a `Bitcopy` type is a copy.
-    PlaceId original =
-        mir_add_place(substitution->body, arena,
-                      (Place){PLACE_DEREFERENCE, call->arguments[0].id, call->self, .index = 0});
-    *statement = (Statement){STATEMENT_USE, .span = statement->span, .target = statement->target,
-                             .a = mir_copy(original)};
-}
-
-static void substitute_statement(Substitution *substitution, Statement *statement) {
-    const Body *generic = substitution->generic;
-    if (statement->kind == STATEMENT_CALL)
-        substitute_call(substitution, statement);
-    else if (statement->kind == STATEMENT_MEASURE)
-        statement->measured = substitute(substitution, statement->measured);
-    else if (statement->kind == STATEMENT_FINISH || statement->kind == STATEMENT_IS_VARIANT) {
-        PlaceId sum = statement->kind == STATEMENT_FINISH ? statement->target : statement->a.id;
-        statement->variant =
-            substitute_variant(substitution, mir_type(generic, sum), statement->variant);
+void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error) {
+    const Program *program = instances->program;
+    const Instance *outermost = instance;
+    while (instance_is_standard(outermost) && outermost->user &&
+           instance_is_standard(outermost->user))
+        outermost = outermost->user;
+    if (instance_is_standard(outermost) && outermost->used_at.start) {
+        diag_also(error, error->span, "%s", error->label ? error->label : "here, in `std`");
+        error->span = outermost->used_at;
+        error->label = NULL;
+        error->help = NULL;
+        diag_note(error, "this call of `%s` leads there", decl_name(program, outermost->decl));
+    } else if (instance->code && !instance->is_abstract) {
+        diag_also(error, instance->used_at, "when it is used here");
     }
 }
 
-#define DUPLICATE(arena, vec) \
-    ((vec).items = arena_copy(arena, (vec).items, sizeof *(vec).items * (vec).count))
-
-static const Body *instantiate(Instances *instances, const Body *generic, const Type *self) {
-    Arena *arena = instances->arena;
-    Body *body = arena_copy(arena, generic, sizeof(Body));
-    Substitution substitution = {instances, generic, body, self, false};
-    DUPLICATE(arena, body->locals);
-    DUPLICATE(arena, body->places);
-    DUPLICATE(arena, body->values);
-    DUPLICATE(arena, body->blocks);
-    VEC_EACH(place, body->places) substitute_place(&substitution, place);
-    VEC_EACH(value, body->values) {
-        value->type = substitute(&substitution, value->type);
-        if (value->kind == VALUE_DESTRUCTOR)
-            value->destroyed = substitute(&substitution, value->destroyed);
-    }
-    VEC_EACH(block, body->blocks) {
-        DUPLICATE(arena, *block);
-        VEC_EACH(statement, *block) substitute_statement(&substitution, statement);
-    }
-    Program *program = instances->program;
-    if (substitution.failed)
-        diag_also(diag_report(program->diagnostics, E_TYP_2201, self->decl->span,
-                              "with `%s` for `Self`, a union in `%s` has the same member twice",
-                              type_name(program, arena, self), decl_name(program, generic->decl)),
-                  generic->decl->span, "this method has the union");
-    else
-        mir_verify(program, body);
-    return substitution.failed ? NULL : body;
-}
-
-static Instance *find(const Instances *instances, const Decl *decl, const Type *self) {
-    Instance *instance =
-        table_get(&instances->by_decl, hash_mix(table_key(decl), table_key(self)) | 1);
-    while (instance && (instance->decl != decl || instance->self != self))
-        instance = instance->next_for_decl;
-    return instance;
-}
-
-// Turns a class's method into what runs for `*self`, which is kept only for a default method.
-static const Decl *select_method(const Decl *procedure, const Type **self) {
-    if (*self) procedure = class_implementation(*self, procedure);
-    if (procedure->parent->kind != DECL_CLASS) *self = NULL;
-    return procedure;
+static const Body *generic_body(const Instances *instances, const Decl *decl) {
+    if (!decl->body) return NULL;
+    const Body *body =
+        instances->find_body(instances->context, instances->program->bodies.items[decl->body - 1]);
+    bool is_closure = decl->kind == DECL_PROCEDURE && decl->procedure.closure;
+    return body && is_closure ? body->closures[decl->procedure.closure - 1] : body;
 }
 
 static Instance *add(Instances *instances, Instance instance) {
     instance.index = instances->all.count;
     VEC_PUSH(instances->arena, instances->all,
              arena_copy(instances->arena, &instance, sizeof instance));
+    VEC_PUSH(instances->arena, instances->unexplored, VEC_LAST(instances->all));
     return VEC_LAST(instances->all);
 }
 
-static Instance *need(Instances *instances, const Decl *decl, const Type *self) {
-    decl = select_method(decl, &self);
-    Instance *instance = find(instances, decl, self);
+// Whether it is `call_erased`, for a signature that is known.
+static bool is_erased_call(const Program *program, const Decl *decl, const Type *code) {
+    return decl == program->core.call_erased && code && code->arguments[1]->kind == TYPE_FUNCTION;
+}
+
+static const Type *signature_of(Program *program, const Decl *decl, const Type *code) {
+    if (decl->kind != DECL_PROCEDURE) return NULL;
+    if (is_erased_call(program, decl, code)) {
+        const Type *erased =
+            type_applied(program, TYPE_RECORD, program->core.erased, code->arguments + 1, 1);
+        return signature_with_closure(program, erased, code->arguments[1]);
+    }
+    return type_reveal(program, type_substitute(program, decl->type, code ? code->arguments : NULL),
+                       REVEAL_ALL);
+}
+
+static void refuse_endless(Instances *instances, const Instance *instance) {
+    Program *program = instances->program;
+    while (instance_is_standard(instance) && instance->user && instance->user->code)
+        instance = instance->user;
+    diag_help(diag_report(program->diagnostics, E_TYP_9017, instance->used_at,
+                          "`%s` is needed with ever larger type arguments",
+                          decl_name(program, instance->decl)),
+              "recur with the same types, or pass a `$Class` value or a boxed closure");
+    instances->has_failed = true;
+}
+
+Instance *need_instance(Instances *instances, const Decl *decl, const Type *code, Instance *user,
+                        Span span) {
+    uint64_t key = code ? table_key(code) : table_key(decl);
+    Instance *instance = table_get(&instances->by_code, key);
     if (instance) return instance;
-    const Body *body = decl->body ? instances->bodies[decl->body - 1] : NULL;
-    if (self) body = instantiate(instances, body, self);
-    uint64_t key = hash_mix(table_key(decl), table_key(self)) | 1;
-    instance = add(instances, (Instance){decl, self, body,
-                                         .next_for_decl = table_get(&instances->by_decl, key)});
-    table_put(&instances->by_decl, instances->arena, key, instance);
+    instance = add(instances, (Instance){decl, code, signature_of(instances->program, decl, code),
+                                         .is_abstract = code && (code->flags & HAS_PARAMETER),
+                                         .user = user, .used_at = span});
+    table_put(&instances->by_code, instances->arena, key, instance);
+    if (code && code->depth > LIMIT_TYPE_DEPTH && !instances->has_failed)
+        refuse_endless(instances, instance);
     return instance;
 }
 
-static const Decl *destructor_of(const Type *type) {
-    bool may_have_one =
-        type->decl && type->decl->kind >= DECL_RECORD && type->decl->kind <= DECL_MODAL;
-    return may_have_one && type->kind != TYPE_DYNAMIC ? type->decl->classes.destructor : NULL;
+// NULL if `Self` is still abstract.
+static Instance *need_method(Instances *instances, const Type *bound, const Decl *method,
+                             Instance *user, Span span) {
+    Program *program = instances->program;
+    const Type *own = bound_as(program, bound, method->parent);
+    const Type *code = select_method(
+        program, type_applied(program, TYPE_CODE, method, own->arguments, own->argument_count));
+    return code ? need_instance(instances, code->decl, code->argument_count ? code : NULL, user,
+                                span)
+                : NULL;
 }
 
-static const Type *self_for(const Decl *destructor, const Type *type) {
-    return destructor->parent->kind == DECL_CLASS ? type : NULL;
-}
+typedef struct {
+    Instances *instances;
+    Instance *instance;
+    Span span;
+    Table dropped;
+    Arena *scratch;
+} Explorer;
 
-static void need_destructors(Instances *instances, InstanceList *list, const Type *type,
-                             Table *seen, Arena *scratch) {
-    if (!(type->flags & NEEDS_DROP) || table_get(seen, table_key(type))) return;
-    table_put(seen, scratch, table_key(type), seen);
-    const Decl *destructor = destructor_of(type);
-    if (destructor)
-        VEC_PUSH(instances->arena, *list, need(instances, destructor, self_for(destructor, type)));
-    if (type->element) need_destructors(instances, list, type->element, seen, scratch);
-    for (uint32_t i = 0; i < type->count; i++)
-        need_destructors(instances, list, type->parts[i], seen, scratch);
-}
-
-static void explore_statement(Instances *instances, Instance *instance, const Statement *statement,
-                              Table *dropped, Arena *scratch) {
-    const Body *body = instance->body;
-    Arena *arena = instances->arena;
-    if (statement->kind == STATEMENT_CALL) {
-        const Call *call = statement->call;
-        if (!call->procedure || (call->self && call->self->kind == TYPE_DYNAMIC))
-            instance->calls_unknown = true;
-        else
-            VEC_PUSH(arena, instance->calls, need(instances, call->procedure, call->self));
-    } else if (statement->kind == STATEMENT_DYNAMIC) {
-        VEC_EACH(method, mir_type(body, statement->target)->decl->classes.effective_methods)
-            VEC_PUSH(arena, instance->mentions,
-                     need(instances, *method, mir_type(body, statement->a.id)));
-    } else if (statement->kind == STATEMENT_DROP) {
-        for (uint32_t i = 0; i < statement->drop->count; i++)
-            need_destructors(instances, &instance->calls,
-                             mir_type(body, statement->drop->parts[i].place), dropped, scratch);
+static void need_destructors(Explorer *explorer, const Type *type) {
+    Instances *instances = explorer->instances;
+    Program *program = instances->program;
+    if (!(type->flags & NEEDS_DROP) && !type_is_owning(type)) return;
+    if (table_get(&explorer->dropped, table_key(type))) return;
+    table_put(&explorer->dropped, explorer->scratch, table_key(type), explorer);
+    Instance *destructor = table_get(&instances->destructors, table_key(type));
+    if (!destructor && !type_is_abstract(type) &&
+        type_implements(program, type, program->core.drop)) {
+        destructor =
+            need_method(instances, predicate_of(program, type, program->core.drop).bound,
+                        program->core.drop->methods.items[0], explorer->instance, explorer->span);
+        table_put(&instances->destructors, instances->arena, table_key(type), destructor);
     }
+    if (destructor) VEC_PUSH(instances->arena, explorer->instance->calls, destructor);
+    if (type->element) need_destructors(explorer, type->element);
+    for (uint32_t i = 0; i < type->count; i++) need_destructors(explorer, type->parts[i]);
+}
+
+// A type of `std` gets only the methods that are called, so that a capability that is never used
+// costs nothing.
+static void fill_table(Instances *instances, MethodTable *table) {
+    const DeclList *methods = &table->object->decl->classes.effective_methods;
+    const Type *bound = type_bound_of_object(instances->program, table->object, table->self);
+    bool is_eager = !instances->program->main || !table->self->decl ||
+                    !table->self->decl->file->package->is_standard;
+    for (uint32_t i = 0; i < methods->count; i++) {
+        const Decl *method = methods->items[i];
+        if (table->methods[i] || !class_dispatches(method) ||
+            !(is_eager || table_get(&instances->dispatched, table_key(method))))
+            continue;
+        Instance *user = table->users.items[0];
+        Instance *chosen = table->methods[i] =
+            need_method(instances, bound, method, user, (Span){0});
+        if (!chosen) continue;
+        chosen->is_in_table = true;
+        VEC_EACH(each, table->users) VEC_PUSH(instances->arena, (*each)->mentions, chosen);
+    }
+}
+
+void need_dispatch(Instances *instances, const Type *object, const Decl *method) {
+    method = find_named(&object->decl->classes.effective_methods, method->name);
+    if (table_get(&instances->dispatched, table_key(method))) return;
+    table_put(&instances->dispatched, instances->arena, table_key(method), instances);
+    for (uint32_t i = 0; i < instances->tables.count; i++)
+        fill_table(instances, instances->tables.items[i]);
+}
+
+static const MethodTable *need_table(const Explorer *explorer, const Type *object,
+                                     const Type *self) {
+    Instances *instances = explorer->instances;
+    Arena *arena = instances->arena;
+    uint64_t key = table_key(type_bound_of_object(instances->program, object, self));
+    MethodTable *table = table_get(&instances->tables_by_bound, key);
+    uint32_t count = object->decl->classes.effective_methods.count;
+    if (!table) {
+        table = NEW(arena, MethodTable);
+        *table = (MethodTable){
+            object, self, NEW_ARRAY(arena, Instance *, count), instances->tables.count, {0}};
+        table_put(&instances->tables_by_bound, arena, key, table);
+        VEC_PUSH(arena, instances->tables, table);
+    }
+    if (table->users.count && VEC_LAST(table->users) == explorer->instance) return table;
+    VEC_PUSH(arena, table->users, explorer->instance);
+    for (uint32_t i = 0; i < count; i++)
+        if (table->methods[i]) VEC_PUSH(arena, explorer->instance->mentions, table->methods[i]);
+    fill_table(instances, table);
+    return table;
+}
+
+static void explore_statement(Explorer *explorer, Statement *statement) {
+    const Body *body = explorer->instance->body;
+    explorer->span = statement->span;
+    if (statement->kind == STATEMENT_DYNAMIC && !explorer->instance->is_abstract)
+        statement->table = need_table(explorer, mir_type(body, statement->target),
+                                      mir_type(body, statement->a.id));
+    for (uint32_t i = 0; statement->kind == STATEMENT_DROP && i < statement->drop->count; i++)
+        need_destructors(explorer, mir_type(body, statement->drop->parts[i].place));
+}
+
+static void explore_value(Explorer *explorer, Value *value) {
+    Instances *instances = explorer->instances;
+    if (value->kind == VALUE_DESTRUCTOR) need_destructors(explorer, value->destroyed);
+    if (value->kind != VALUE_PROCEDURE) return;
+    Instance *instance = need_instance(instances, value->procedure, value->code, explorer->instance,
+                                       explorer->instance->body->locals.items[0].span);
+    instance->is_value |= !explorer->instance->is_abstract;
+    value->instance = instance;
+    VEC_PUSH(instances->arena, explorer->instance->mentions, instance);
+}
+
+// A body that is not generic has just this instance, which may therefore change it.
+static Body *body_for(Instances *instances, const Instance *instance) {
+    if (is_erased_call(instances->program, instance->decl, instance->code))
+        return make_erased_call(instances, instance);
+    const Body *body = instance->decl ? generic_body(instances, instance->decl) : instance->body;
+    if (body && (instance->code || body->is_abstract)) return specialise(instances, instance, body);
+    return (Body *)body;
 }
 
 static void explore(Instances *instances, Instance *instance, Arena *scratch) {
-    const Body *body = instance->body;
-    Table dropped = {0};
+    Body *body = body_for(instances, instance);
+    instance->body = body;
+    instances->has_failed |= !body && (!instance->decl || instance->decl->body);
+    if (!body) return;
+    link_calls(instances, instance, body);
+    if ((instance->code || body->is_abstract) && !instance->is_abstract)
+        mir_verify(instances->program, body);
+    Explorer explorer = {instances, instance, .scratch = scratch};
     VEC_EACH(place, body->places) {
         if (place->kind == PLACE_STATIC) VEC_PUSH(instances->arena, instance->statics, place->decl);
     }
-    VEC_EACH(value, body->values) {
-        if (value->kind == VALUE_PROCEDURE)
-            VEC_PUSH(instances->arena, instance->mentions, need(instances, value->procedure, NULL));
-        if (value->kind == VALUE_DESTRUCTOR)
-            need_destructors(instances, &instance->calls, value->destroyed, &dropped, scratch);
-    }
+    VEC_EACH(value, body->values) explore_value(&explorer, value);
     VEC_EACH(block, body->blocks) {
-        VEC_EACH(statement, *block)
-            explore_statement(instances, instance, statement, &dropped, scratch);
+        VEC_EACH(statement, *block) explore_statement(&explorer, statement);
     }
 }
 
 static void explore_new(Instances *instances) {
     Arena scratch = {0};
-    while (instances->explored < instances->all.count) {
-        Instance *instance = instances->all.items[instances->explored++];
-        if (instance->body) explore(instances, instance, &scratch);
-    }
+    while (instances->unexplored.count && !instances->has_failed &&
+           !instances->program->types.endless)
+        explore(instances, instances->unexplored.items[--instances->unexplored.count], &scratch);
     arena_free(&scratch);
 }
 
-Instance *instances_require(Instances *instances, const Decl *decl, const Type *self) {
-    Instance *instance = need(instances, decl, self);
+Instance *instances_require(Instances *instances, const Decl *decl) {
+    const Generics *generics = decl->generics;
+    const Type *code = generics ? type_applied(instances->program, TYPE_CODE, decl,
+                                               generics->identity, generics->parameters.count)
+                                : NULL;
+    Instance *instance = need_instance(instances, decl, code, NULL, decl->span);
     explore_new(instances);
     return instance;
 }
@@ -217,17 +239,8 @@ void instances_add_entry(Instances *instances, const Body *body) {
     explore_new(instances);
 }
 
-const Instance *instances_callee(const Instances *instances, const Decl *procedure,
-                                 const Type *self) {
-    procedure = select_method(procedure, &self);
-    const Instance *instance = find(instances, procedure, self);
-    REQUIRE(instance);
-    return instance;
-}
-
 const Instance *instances_destructor(const Instances *instances, const Type *type) {
-    const Decl *destructor = destructor_of(type);
-    return destructor ? instances_callee(instances, destructor, self_for(destructor, type)) : NULL;
+    return table_get(&instances->destructors, table_key(type));
 }
 
 const char *instance_name(const Program *program, Arena *arena, const Instance *instance) {
@@ -236,9 +249,12 @@ const char *instance_name(const Program *program, Arena *arena, const Instance *
     if (decl->kind == DECL_INITIALISER)
         return arena_format(arena, "%s::{initialiser %u}", decl_path(program, arena, decl->parent),
                             decl->index);
-    const char *path = decl_path(program, arena, decl);
-    if (decl->kind == DECL_FIELD) return arena_format(arena, "%s::{default}", path);
-    return instance->self ? arena_format(arena, "%s<%s>", path,
-                                         decl_path(program, arena, instance->self->decl))
-                          : path;
+    TextBuilder name = {.arena = arena};
+    text_add(&name, decl_path(program, arena, decl));
+    if (decl->kind == DECL_FIELD) text_add(&name, "::{default}");
+    for (uint32_t i = 0; instance->code && i < instance->code->argument_count; i++)
+        text_add_format(&name, "%s%s", i ? ", " : "<",
+                        type_name(program, arena, instance->code->arguments[i]));
+    if (instance->code) text_add(&name, ">");
+    return text_finish(&name);
 }

@@ -1,43 +1,65 @@
-// Instances: the bodies that code is generated for. A class's default method has one for each type
-// that uses it, and every other body is its own. Each knows what it calls and which statics it
-// touches, which is the call graph.
+// Instances: the bodies that code is generated for. A generic procedure has one for each list of
+// type arguments that it is used with. Each knows what it calls and which statics it touches, which
+// is the call graph.
+//
+// An abstract instance still has parameters among its arguments. It is checked, and never run.
 #pragma once
 
 #include "mir/mir.h"
 
-typedef struct Instance Instance;
 typedef VEC(Instance *) InstanceList;
 
 struct Instance {
-    const Decl *decl; // NULL for the entry.
-    const Type *self; // Of a class's method; otherwise NULL.
-    const Body *body; // NULL for a procedure of the runtime.
+    const Decl *decl;      // NULL for the entry.
+    const Type *code;      // Its type arguments, or NULL.
+    const Type *signature; // Of a procedure.
+    const Body *body;      // NULL for a procedure of the runtime.
     uint32_t index;
-    InstanceList calls;    // Directly, or by dropping a value.
-    InstanceList mentions; // As a function value, or in the table of a `$Class`.
+    bool is_abstract;
+    bool is_value, is_in_table; // How it can be called without its name.
+    bool calls_unknown;         // Through a function value or a `$Class`.
+    InstanceList calls;         // Directly, or by dropping a value.
+    InstanceList mentions;      // As a function value, or in the table of a `$Class`.
     VEC(const Decl *) statics;
-    bool calls_unknown; // Through a function value or a `$Class`.
-    Instance *next_for_decl;
+    // What first needed it, and where.
+    const Instance *user;
+    Span used_at;
+};
+
+// The methods of one type, as one `$Class` has them: in the order of the class's linearisation.
+struct MethodTable {
+    const Type *object, *self;
+    Instance **methods; // NULL for one that is never called through a table.
+    uint32_t index;
+    InstanceList users;
 };
 
 typedef struct {
     Program *program;
     Arena *arena;
-    Body *const *bodies; // Parallel to `program->bodies`.
-    InstanceList all;
-    Table by_decl;
-    uint32_t explored;
+    // Gives the body of one of `program->bodies`, or NULL after an error.
+    const Body *(*find_body)(void *context, const Decl *decl);
+    void *context;
+    InstanceList all, unexplored;
+    VEC(MethodTable *) tables;
+    Table by_code, destructors, tables_by_bound, dispatched;
+    bool has_failed;
     Instance *entry;
 } Instances;
 
-// Adds the instance and all that it needs. An instance that cannot be made is reported.
-Instance *instances_require(Instances *instances, const Decl *decl, const Type *self);
+// Adds the instance and all that it needs. One that cannot be made is reported. A generic
+// declaration gives its abstract instance.
+Instance *instances_require(Instances *instances, const Decl *decl);
 void instances_add_entry(Instances *instances, const Body *body);
-// These find instances that were required, and may be called from any thread.
-// What a direct call of `procedure` runs. `self` is the call's.
-const Instance *instances_callee(const Instances *instances, const Decl *procedure,
-                                 const Type *self);
-// NULL if the type has no destructor of its own.
+// NULL if the type has no destructor of its own. It may be called from any thread.
 const Instance *instances_destructor(const Instances *instances, const Type *type);
-// A name that no other instance has.
+// Its path and its type arguments.
 const char *instance_name(const Program *program, Arena *arena, const Instance *instance);
+
+static inline bool instance_is_standard(const Instance *instance) {
+    return instance->decl && instance->decl->file->package->is_standard;
+}
+
+// Moves an error that is inside `std` to the program's own line that led there, and says which
+// instance it is about.
+void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error);

@@ -2,7 +2,8 @@
 #include "mir/builder.h"
 
 static bool may_keep_address(const Call *call, uint32_t index) {
-    return !call->procedure || call->procedure->procedure.parameters[index].address_may_be_kept;
+    if (!call->procedure || index >= call->procedure->type->count) return true;
+    return call->procedure->procedure.parameters[index].address_may_be_kept;
 }
 
 static Operand lower_by_address(Builder *builder, const Call *call, uint32_t index,
@@ -25,10 +26,12 @@ static Operand lower_by_address(Builder *builder, const Call *call, uint32_t ind
 
 static Operand lower_argument(Builder *builder, const Call *call, uint32_t index,
                               const Expr *argument) {
-    bool is_object = index == 0 && call->self && call->self->kind == TYPE_DYNAMIC;
-    // How a class's method takes its arguments does not depend on what it is called for.
-    const Type *declared = call->procedure ? call->procedure->type : call->signature;
-    if (!is_object && passes_by_address(builder->program, call->procedure, declared, index))
+    const Decl *procedure = call->procedure;
+    bool is_object =
+        index == 0 && procedure && procedure->parent->kind == DECL_CLASS &&
+        call->signature->parts[0]->kind == TYPE_DYNAMIC && class_dispatches(procedure) &&
+        decl_list_has(&call->signature->parts[0]->decl->classes.all, procedure->parent);
+    if (!is_object && passes_by_address(builder->program, procedure, call->signature, index))
         return lower_by_address(builder, call, index, argument);
     // In Cursive 0 the callee sees a borrowed argument as it is when the call starts.
     if (builder->language == CURSIVE_0 && call->signature->modes[index] != MODE_MOVE)
@@ -39,7 +42,7 @@ static Operand lower_argument(Builder *builder, const Call *call, uint32_t index
 void lower_call(Builder *builder, const Expr *expr, PlaceId target) {
     const Decl *procedure = expr->call.procedure;
     Call *call = new_call(builder, procedure, expr->call.signature);
-    if (procedure && procedure->parent->kind == DECL_CLASS) call->self = call->signature->parts[0];
+    if (procedure) call->code = expr->call.code;
     Statement statement = {STATEMENT_CALL, .target = target, .call = call};
     if (!procedure) statement.a = lower_operand(builder, expr->call.function);
     for (uint32_t i = 0; i < call->count; i++)

@@ -122,7 +122,9 @@ void lower_try(Builder *builder, const Expr *expr, PlaceId target) {
     PlaceId source = in_place(builder, lower_operand(builder, expr->attempt.value));
     uint32_t kept = type->count;
     for (uint32_t i = 0; i < type->count; i++) {
-        if (!expr->attempt.leaves[i]) {
+        const Type *member = type->parts[i];
+        if (member == expr->type || (expr->type->kind == TYPE_UNION &&
+                                     type_find_part(expr->type, member) < expr->type->count)) {
             kept = i;
             continue;
         }

@@ -1,6 +1,13 @@
 // The program's entry, built as MIR so that every back end starts and ends a program alike.
 #include "mir/builder.h"
 
+static void report_by_display(Builder *builder, PlaceId error) {
+    const Decl *procedure = builder->program->core.report_display;
+    Operand object = compute(builder, procedure->type->parts[0],
+                             (Statement){STATEMENT_DYNAMIC, .a = mir_copy(error)});
+    call_procedure(builder, 0, procedure, &object);
+}
+
 static void store_status(Builder *builder, PlaceId outcome) {
     const Type *type = type_at(builder, outcome), *i32 = type_at(builder, RESULT_PLACE);
     if (type->kind == TYPE_UNION) {
@@ -15,6 +22,9 @@ static void store_status(Builder *builder, PlaceId outcome) {
         builder->block = end;
     } else if (type == i32 || type_is_unit(type)) {
         store(builder, RESULT_PLACE, type == i32 ? mir_copy(outcome) : integer(builder, i32, 0));
+    } else if (type_implements(builder->program, type, builder->program->core.display)) {
+        report_by_display(builder, outcome);
+        store(builder, RESULT_PLACE, integer(builder, i32, 1));
     } else {
         Operand name = error_name(builder, outcome, "");
         call_procedure(builder, 0, builder->program->core.report_error, &name);

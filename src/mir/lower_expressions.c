@@ -3,12 +3,13 @@
 #include "mir/builder.h"
 
 #include "base/fault.h"
+#include "sema/generics.h"
 
 bool is_simple(const Expr *expr) {
     while (expr->kind == EXPR_FIELD || expr->kind == EXPR_DEREFERENCE)
         expr = expr->kind == EXPR_FIELD ? expr->field.base : expr->operand;
     return expr->kind == EXPR_LOCAL || expr->kind == EXPR_STATIC ||
-           (expr->kind >= EXPR_INTEGER && expr->kind <= EXPR_PROCEDURE);
+           (expr->kind >= EXPR_INTEGER && expr->kind <= EXPR_MEASURE);
 }
 
 // These store their value before their own scopes end, and a panic then must drop it.
@@ -50,9 +51,14 @@ static PlaceId lower_to_temporary(Builder *builder, const Expr *expr, bool is_bo
 }
 
 static bool lower_constant(Builder *builder, const Expr *expr, Operand *operand) {
-    Value value = {VALUE_DATA, expr->type, .procedure = NULL};
+    Value value = {VALUE_DATA, expr->type, .data = {0}};
+    if (expr->kind == EXPR_MEASURE) {
+        *operand = measure(builder, expr->type, expr->measure.type, expr->measure.what);
+        return true;
+    }
     if (expr->kind == EXPR_PROCEDURE)
-        value = (Value){VALUE_PROCEDURE, expr->type, .procedure = expr->decl};
+        value = (Value){VALUE_PROCEDURE, expr->type, .procedure = expr->decl,
+                        .code = expr->procedure.code};
     else if (expr->kind < EXPR_INTEGER || expr->kind > EXPR_TEXT)
         return false;
     else
@@ -82,10 +88,12 @@ Operand lower_operand_now(Builder *builder, const Expr *expr) {
 }
 
 // A place must go on meaning the same memory, so it is reached from a copy of any reference that
-// could change.
+// could change. What an owning pointer leads to is a part of its holder, and a copy would hide
+// that.
 static PlaceId lower_reference(Builder *builder, const Expr *expr) {
-    return is_fixed(builder, expr) ? lower_place(builder, expr)
-                                   : in_place(builder, lower_operand(builder, expr));
+    return is_fixed(builder, expr) || type_is_owning(expr->type)
+               ? lower_place(builder, expr)
+               : in_place(builder, lower_operand(builder, expr));
 }
 
 static PlaceId lower_items(Builder *builder, const Expr *expr) {
@@ -95,7 +103,9 @@ static PlaceId lower_items(Builder *builder, const Expr *expr) {
 
 Operand lower_length(Builder *builder, PlaceId items) {
     const Type *type = type_at(builder, items);
-    if (type->kind == TYPE_ARRAY) return integer(builder, builder->types->usize, type->length);
+    if (type->kind == TYPE_ARRAY)
+        return measure(builder, builder->types->usize, type_array_length(builder->program, type),
+                       MEASURE_LENGTH);
     return compute(builder, builder->types->usize,
                    (Statement){STATEMENT_LENGTH, .a = mir_copy(items)});
 }
@@ -110,14 +120,16 @@ static PlaceId lower_element(Builder *builder, const Expr *expr) {
         return project(builder,
                        (Place){PLACE_ELEMENT, base, type->element, .index = (uint64_t)known.bits});
     PlaceId position = lower_reference(builder, index);
-    emit_checked(builder, (Statement){STATEMENT_CHECK_INDEX, .span = expr->span,
-                                      .a = mir_copy(position), .b = lower_length(builder, base)});
+    if (!type_is_owning(type))
+        emit_checked(builder,
+                     (Statement){STATEMENT_CHECK_INDEX, .span = expr->span, .a = mir_copy(position),
+                                 .b = lower_length(builder, base)});
     return element_of(builder, base, position);
 }
 
 static PlaceId lower_field(Builder *builder, const Expr *expr) {
     PlaceId base = lower_place(builder, expr->field.base);
-    if (type_at(builder, base)->kind != TYPE_PARAMETER)
+    if (!type_is_abstract(type_at(builder, base)))
         return field_of(builder, base, expr->field.index);
     return project(builder, (Place){PLACE_CLASS_FIELD, base, expr->type, .decl = expr->field.decl});
 }
@@ -137,11 +149,9 @@ PlaceId lower_allocation(Builder *builder, const Expr *expr) {
     PlaceId region = lower_place(builder, expr->binary.left);
     bool needs_drop = type->flags & NEEDS_DROP;
     Operand value = needs_drop ? lower_operand(builder, expr->binary.right) : (Operand){0};
-    Operand arguments[] = {
-        address_of(builder, region, CONST),
-        compute(builder, builder->types->usize, (Statement){STATEMENT_MEASURE, .measured = type}),
-        integer(builder, builder->types->usize,
-                type->flags & HAS_PARAMETER ? 16 : type->layout.align)};
+    Operand arguments[] = {address_of(builder, region, CONST),
+                           measure(builder, builder->types->usize, type, MEASURE_SIZE),
+                           measure(builder, builder->types->usize, type, MEASURE_ALIGN)};
     PlaceId memory = new_temporary(builder, allocate->type->element);
     call_procedure(builder, memory, allocate, arguments);
     Operand pointer =
@@ -188,6 +198,15 @@ static void lower_subslice(Builder *builder, const Expr *expr, PlaceId target) {
     PlaceId base = lower_items(builder, expr->subslice.base);
     Operand low = expr->subslice.low ? lower_operand(builder, expr->subslice.low)
                                      : integer(builder, usize, 0);
+    // A `Vec` starts with the pointer to its elements, and their number.
+    bool is_vec = type_at(builder, base)->kind == TYPE_RECORD;
+    if (is_vec || type_is_owning(type_at(builder, base))) {
+        Operand end = is_vec ? mir_copy(field_of(builder, base, 1))
+                             : lower_operand(builder, expr->subslice.high);
+        emit(builder, (Statement){STATEMENT_SLICE, .target = target, .b = low, .c = end,
+                                  .a = mir_copy(is_vec ? field_of(builder, base, 0) : base)});
+        return;
+    }
     Operand length = lower_length(builder, base);
     Operand high = expr->subslice.high ? lower_operand(builder, expr->subslice.high) : length;
     bool inclusive = expr->token == TOKEN_DOT_DOT_EQUAL;
@@ -224,8 +243,13 @@ static void lower_aggregate(Builder *builder, const Expr *expr, PlaceId target) 
 static void lower_replace(Builder *builder, const Expr *expr, PlaceId target) {
     PlaceId place = lower_place(builder, expr->binary.left);
     Operand value = lower_operand(builder, expr->binary.right);
-    if (target) store(builder, target, mir_copy(place));
+    if (target && expr->type == expr->binary.left->type) store(builder, target, mir_copy(place));
     emit(builder, (Statement){STATEMENT_USE, .is_update = true, .target = place, .a = value});
+}
+
+static void lower_discard(Builder *builder, const Expr *expr) {
+    PlaceId value = lower_to_temporary(builder, expr->operand, false);
+    if (expr->token == TOKEN_MOVE) forget(builder, value);
 }
 
 static void lower_simple(Builder *builder, StatementKind kind, PlaceId target, Operand a) {
@@ -242,6 +266,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_INTEGER:
     case EXPR_FLOAT:
     case EXPR_TEXT:
+    case EXPR_MEASURE:
     case EXPR_PROCEDURE: store(builder, target, lower_operand_now(builder, expr)); break;
     case EXPR_MOVE:
         store(builder, target, (Operand){OPERAND_MOVE, lower_place(builder, expr->operand)});
@@ -278,7 +303,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_CALL: lower_call(builder, expr, target); break;
     case EXPR_REPLACE: lower_replace(builder, expr, target); break;
     case EXPR_TRY: lower_try(builder, expr, target); break;
-    case EXPR_DISCARD: lower_to_temporary(builder, expr->operand, false); break;
+    case EXPR_DISCARD: lower_discard(builder, expr); break;
     case EXPR_IF: lower_if(builder, expr, target); break;
     case EXPR_MATCH: lower_match(builder, expr, target); break;
     case EXPR_LOOP: lower_loop(builder, expr, target); break;

@@ -34,7 +34,7 @@ static Operator operator_for(const Builder *builder, TokenKind token, const Type
 
 static void emit_operation(Builder *builder, Statement statement) {
     bool is_checked = statement.operator <= OPERATOR_SHIFT_RIGHT_ZEROS &&
-                      mir_operand_type(builder->body, statement.a)->kind == TYPE_INTEGER;
+                      mir_operand_type(builder->body, statement.a)->kind != TYPE_FLOAT;
     if (is_checked)
         emit_checked(builder, statement);
     else
@@ -51,7 +51,9 @@ void lower_cast(Builder *builder, const Expr *expr, PlaceId target) {
     const Type *from = expr->operand->type, *to = expr->type;
     Statement cast = {from == to ? STATEMENT_USE : STATEMENT_CAST, .target = target,
                       .a = lower_operand_now(builder, expr->operand)};
-    if ((from->kind == TYPE_FLOAT && to->kind == TYPE_INTEGER) ||
+    if (from != to && to->kind == TYPE_RAW_POINTER) cast.kind = STATEMENT_REINTERPRET;
+    bool may_be_float = from->kind == TYPE_FLOAT || type_is_abstract(from);
+    if ((may_be_float && (to->kind == TYPE_INTEGER || type_is_abstract(to))) ||
         (from->word == WORD_U32 && to->kind == TYPE_CHAR))
         emit_checked(builder, cast);
     else

@@ -101,7 +101,8 @@ static bool *find_addressed(const Body *body, Arena *scratch) {
     bool *addressed = NEW_ARRAY(scratch, bool, body->places.count);
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
-            if (statement->kind == STATEMENT_ADDRESS) addressed[statement->a.id] = true;
+            if (statement->kind == STATEMENT_ADDRESS || statement->kind == STATEMENT_DYNAMIC)
+                addressed[statement->a.id] = true;
         }
     }
     return addressed;
@@ -146,13 +147,15 @@ static void thread_jumps(Body *body) {
     }
 }
 
-static void keep_statement(Statement *statement, const BlockId *renamed, Arena *arena) {
+static void keep_statement(Body *body, Statement *statement, const BlockId *renamed, Arena *arena) {
     statement->unwind = renamed[statement->unwind];
     if (statement->kind == STATEMENT_GOTO || statement->kind == STATEMENT_BRANCH) {
         statement->next[0] = renamed[statement->next[0]];
         statement->next[1] = renamed[statement->next[1]];
     } else if (statement->kind == STATEMENT_CALL) {
         const Call *call = statement->call;
+        body->is_abstract |=
+            (call->signature->flags | (call->code ? call->code->flags : 0)) & IS_ABSTRACT;
         statement->call = arena_copy(arena, call, sizeof *call + call->count * sizeof(Operand));
     } else if (statement->kind == STATEMENT_DROP) {
         const Drop *drop = statement->drop;
@@ -177,16 +180,22 @@ Body *mir_compact(const Body *original, Arena *arena, Arena *scratch) {
     for (uint32_t i = 0; i < count; i++) {
         blocks[i] = body->blocks.items[order[i]];
         KEEP(arena, blocks[i]);
-        VEC_EACH(statement, blocks[i]) keep_statement(statement, renamed, arena);
+        VEC_EACH(statement, blocks[i]) keep_statement(body, statement, renamed, arena);
     }
     body->blocks.items = blocks;
     body->blocks.count = body->blocks.capacity = count;
     KEEP(arena, body->locals);
     KEEP(arena, body->places);
     KEEP(arena, body->values);
+    VEC_EACH(place, body->places) body->is_abstract |= place->type->flags & IS_ABSTRACT;
     VEC_EACH(value, body->values) {
+        body->is_abstract |=
+            value->kind == VALUE_MEASURE || (value->type->flags & IS_ABSTRACT) ||
+            (value->kind == VALUE_PROCEDURE && value->code && (value->code->flags & IS_ABSTRACT));
         // Text that the compiler made up, such as an assertion's message, is in the old arena.
-        if (value->kind != VALUE_DATA || type_is_scalar(value->type)) continue;
+        if (value->kind != VALUE_DATA || type_is_scalar(value->type) ||
+            type_is_abstract(value->type))
+            continue;
         Text *text = &value->data.text;
         text->bytes = arena_copy(arena, text->bytes, text->length);
     }

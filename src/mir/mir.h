@@ -10,6 +10,9 @@
 
 #include <stdio.h>
 
+typedef struct Instance Instance;
+typedef struct MethodTable MethodTable;
+
 typedef uint32_t PlaceId; // 0 is no place.
 typedef uint32_t BlockId; // Nothing jumps to block 0, the entry, so 0 is also no block.
 
@@ -49,7 +52,12 @@ typedef struct {
     bool is_unwritten;
 } Local;
 
-typedef enum __attribute__((packed)) { VALUE_DATA, VALUE_PROCEDURE, VALUE_DESTRUCTOR } ValueKind;
+typedef enum __attribute__((packed)) {
+    VALUE_DATA,
+    VALUE_PROCEDURE,
+    VALUE_DESTRUCTOR,
+    VALUE_MEASURE, // In a body that is still generic.
+} ValueKind;
 
 // A constant operand.
 typedef struct {
@@ -57,7 +65,17 @@ typedef struct {
     const Type *type;
     union {
         Constant data;
-        const Decl *procedure;
+        struct {
+            const Decl *procedure;
+            union {
+                const Type *code;         // Its type arguments, or NULL.
+                const Instance *instance; // In their place, once the body is an instance's.
+            };
+        };
+        struct {
+            const Type *measured;
+            Measure measure;
+        };
         const Type *destroyed; // A function that drops one of these, given its address.
     };
 } Value;
@@ -115,7 +133,6 @@ typedef enum __attribute__((packed)) {
     STATEMENT_SLICE,       // target = the place a, from b up to c; both are known to be in bounds
     STATEMENT_LENGTH,      // target = the length of the place a
     STATEMENT_IS_VARIANT,  // target = whether the place a is `variant`
-    STATEMENT_MEASURE,     // target = the size of `measured`
     STATEMENT_FINISH,      // The parts of `target` are stored: it is now a whole `variant`.
     STATEMENT_REPEAT,      // Each element of target = a
     STATEMENT_COPY_SLICE,  // The elements of the slice a = those of b, which may overlap them.
@@ -138,9 +155,12 @@ typedef enum __attribute__((packed)) {
 
 typedef struct {
     const Decl *procedure; // Or NULL, and operand `a` is a function value.
-    // For a class's method, the type that it is called for. If that is a `$Class`, the first
-    // argument is such a value, and the call goes through its table.
-    const Type *self;
+    const Type *code;      // Its type arguments, or NULL.
+    // These three are set in an instance. Only an abstract one has a `procedure` with neither of
+    // the first two.
+    const Instance *callee;
+    const Type *object; // The `$Class` that is the first argument, whose table has the callee.
+    bool is_erased;     // The function value is that of a closure in a `Box`.
     const Type *signature;
     uint32_t count;
     Operand arguments[];
@@ -172,8 +192,8 @@ typedef struct {
     BlockId unwind;
     union {
         uint32_t variant;
-        BlockId next[2]; // For a branch, if true and if false.
-        const Type *measured;
+        BlockId next[2];          // For a branch, if true and if false.
+        const MethodTable *table; // For a `$Class`, in an instance.
         const Call *call;
         const Drop *drop;
     };
@@ -182,8 +202,10 @@ typedef struct {
 typedef VEC(Statement) Block;
 
 // The first local is the result, and the parameters follow it.
-typedef struct {
+typedef struct Body {
     const Decl *decl; // NULL for the program's entry.
+    const struct Body *const *closures;
+    bool is_abstract; // It has a type that each instance must settle.
     uint32_t parameter_count;
     VEC(Local) locals;
     VEC(Place) places;

@@ -86,6 +86,9 @@ static void add_value(Printer *printer, const Value *value) {
     const Type *type = value->type;
     if (value->kind == VALUE_PROCEDURE) {
         text_add(out, decl_path(printer->program, out->arena, value->procedure));
+    } else if (value->kind == VALUE_MEASURE) {
+        text_add(out, "measure of ");
+        add_type(printer, value->measured);
     } else if (value->kind == VALUE_DESTRUCTOR) {
         text_add(out, "destructor of ");
         add_type(printer, value->destroyed);
@@ -111,9 +114,10 @@ static void add_callee(Printer *printer, const Call *call) {
     if (!call->procedure) return;
     text_add_format(&printer->out, " %s",
                     decl_path(printer->program, printer->out.arena, call->procedure));
-    if (!call->self) return;
-    text_add(&printer->out, " for ");
-    add_type(printer, call->self);
+    for (uint32_t i = 0; call->code && i < call->code->argument_count; i++) {
+        text_add(&printer->out, i ? ", " : " for ");
+        add_type(printer, call->code->arguments[i]);
+    }
 }
 
 static void add_drop(Printer *printer, const Drop *drop) {
@@ -138,7 +142,6 @@ static void add_details(Printer *printer, const Statement *statement) {
         text_add(out, SPELLINGS[statement->operator]);
     if (kind == STATEMENT_CALL) add_callee(printer, statement->call);
     if (kind == STATEMENT_DROP) add_drop(printer, statement->drop);
-    if (kind == STATEMENT_MEASURE) add_type(printer, statement->measured);
     if (kind == STATEMENT_IS_VARIANT || kind == STATEMENT_FINISH)
         text_add_format(out, " @%u", statement->variant);
     if (kind == STATEMENT_LIVE || kind == STATEMENT_DEAD) add_place(printer, statement->target);
@@ -147,11 +150,11 @@ static void add_details(Printer *printer, const Statement *statement) {
 static void add_statement(Printer *printer, const Statement *statement) {
     // In the order of StatementKind.
     static const char *const NAMES[] = {
-        "nothing", "live ",    "dead ",      "use",     "reinterpret", "transmute",   "",
-        "",        "cast",     "address",    "dynamic", "claim",       "slice",       "length",
-        "is",      "size of ", "finish",     "repeat",  "copy slice",  "check index", "check range",
-        "panic",   "call",     "drop",       "inspect", "forget",      "goto",        "branch",
-        "return",  "resume",   "unreachable"};
+        "nothing", "live ",      "dead ",   "use",        "reinterpret", "transmute",   "",
+        "",        "cast",       "address", "dynamic",    "claim",       "slice",       "length",
+        "is",      "finish",     "repeat",  "copy slice", "check index", "check range", "panic",
+        "call",    "drop",       "inspect", "forget",     "goto",        "branch",      "return",
+        "resume",  "unreachable"};
     _Static_assert(COUNT_OF(NAMES) == STATEMENT_UNREACHABLE + 1, "each kind has a name");
     TextBuilder *out = &printer->out;
     text_add(out, "    ");

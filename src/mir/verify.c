@@ -20,14 +20,14 @@ static void require(const Verifier *verifier, bool holds, const char *rule) {
 }
 
 static bool is_items(const Type *type) {
-    return type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE;
+    return type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE || type_is_owning(type);
 }
 
 static bool follows_from_base(const Body *body, const Place *place) {
     const Type *base = mir_type(body, place->base);
     switch (place->kind) {
     case PLACE_LOCAL: return !place->base && place->index < body->locals.count;
-    case PLACE_STATIC: return place->type == place->decl->type;
+    case PLACE_STATIC: return place->type->layout.size == place->decl->type->layout.size;
     case PLACE_CLASS_FIELD: return base->kind == TYPE_PARAMETER;
     case PLACE_FIELD:
     case PLACE_VARIANT:
@@ -80,11 +80,10 @@ static bool is_typed(const Verifier *verifier, const Statement *statement) {
     case STATEMENT_CAST:
         return type_is_scalar(target) && (type_is_scalar(a) || type_is_plain_enum(a));
     case STATEMENT_ADDRESS: return target->kind == TYPE_POINTER && target->element == a;
-    case STATEMENT_DYNAMIC: return target->kind == TYPE_DYNAMIC && type_implements(a, target->decl);
+    case STATEMENT_DYNAMIC: return target->kind == TYPE_DYNAMIC && a->kind != TYPE_DYNAMIC;
     case STATEMENT_CLAIM: return target->kind == TYPE_POINTER && b->kind == TYPE_RAW_POINTER;
     case STATEMENT_SLICE: return is_items(a) && target->element == a->element && b == usize;
     case STATEMENT_LENGTH: return is_items(a) && target == usize;
-    case STATEMENT_MEASURE: return target == usize;
     case STATEMENT_IS_VARIANT: return type_is_sum(a) && statement->variant < a->count;
     case STATEMENT_FINISH: return !type_is_sum(target) || statement->variant < target->count;
     case STATEMENT_REPEAT: return target->kind == TYPE_ARRAY && target->element == a;

@@ -6,7 +6,8 @@ const Expr *place_base(const Expr *place) {
     if (place->kind == EXPR_FIELD) return place->field.base;
     if (place->kind == EXPR_ELEMENT) return place->binary.left;
     if (place->kind == EXPR_SUBSLICE) return place->subslice.base;
-    return place->kind == EXPR_DEREFERENCE ? place->operand : NULL;
+    if (place->kind != EXPR_DEREFERENCE) return NULL;
+    return place->token == TOKEN_TILDE_ARROW ? place->operand->call.arguments[0] : place->operand;
 }
 
 const Expr *place_root(const Expr *place) {
@@ -66,7 +67,11 @@ Access access_to(const Checker *checker, const Expr *expr) {
     if (!base) return (Access){expr->permission == CONST ? ACCESS_CONST : ACCESS_WRITE, expr};
     if (expr->kind == EXPR_FIELD && expr->field.decl && expr->field.decl->permission == CONST)
         return (Access){ACCESS_CONST, expr};
-    bool through = expr->kind == EXPR_DEREFERENCE || base->type->kind == TYPE_SLICE;
+    bool is_content = expr->kind == EXPR_DEREFERENCE && expr->token == TOKEN_TILDE_ARROW;
+    if (is_content && expr->operand->type->permission == CONST)
+        return (Access){ACCESS_READ_ONLY, expr};
+    bool through = (expr->kind == EXPR_DEREFERENCE && !is_content) ||
+                   base->type->kind == TYPE_SLICE || type_is_owning(base->type);
     Access access = through ? access_through(checker, base) : access_to(checker, base);
     // Cursive 0 lets a field that is declared `unique` be passed as such from a plain record.
     if (access.kind == ACCESS_LET && permission_of(checker, expr) == UNIQUE)
@@ -88,6 +93,10 @@ void explain_access(Checker *checker, Diagnostic *error, Access access) {
                   "`%s` is a read-only name for another value: write to that, or bind it "
                   "with `match unique`",
                   name);
+    else if (cause->kind == EXPR_DEREFERENCE && cause->token == TOKEN_TILDE_ARROW)
+        diag_help(error,
+                  "what a `%s` holds is read-only: keep what changes in a `Cell` or a `RefCell`",
+                  show(checker, place_base(cause)->type));
     else if (cause->kind != EXPR_LOCAL || !cause->binding->is_read_only)
         diag_help(error, "nothing can be written through this `%s`", show(checker, cause->type));
     else if (cause->binding->name == WORD_SELF)
@@ -99,6 +108,7 @@ void explain_access(Checker *checker, Diagnostic *error, Access access) {
 
 bool require_unique(Checker *checker, const Expr *expr, Code code) {
     if (is_broken(expr->type)) return true;
+    note_write(checker, expr);
     bool is_reference = expr->type->kind == TYPE_SLICE || expr->type->kind == TYPE_DYNAMIC;
     Access access = is_reference ? access_through(checker, expr) : access_to(checker, expr);
     bool is_cursive_0 = checker->language == CURSIVE_0;
@@ -149,6 +159,7 @@ void require_assignable(Checker *checker, const Expr *place) {
         require_assignable_in_0(checker, place);
         return;
     }
+    note_write(checker, place);
     Access access = access_to(checker, place);
     // `unique` on a `let` lets its value be changed, but not the binding be given another.
     bool is_whole =
@@ -161,13 +172,25 @@ void require_assignable(Checker *checker, const Expr *place) {
                    access);
 }
 
-static bool is_bitcopy(const Checker *checker, const Type *type) {
+bool copies(Checker *checker, const Type *type) {
+    type = resolved(checker, type);
     type_lay_out(checker->program, type);
-    return type_is_bitcopy(type, checker->language);
+    return checker->language == CURSIVE_0 ? type_is_bitcopy(type, CURSIVE_0)
+                                          : type_copies(checker->program, checker->generics, type);
 }
 
-bool is_copyable(const Checker *checker, const Expr *place) {
-    if (!is_bitcopy(checker, place->type)) return false;
+// Only its own methods take a linear value apart.
+bool is_indivisible(const Checker *checker, const Type *type) {
+    const Decl *decl = type->decl, *owner = checker->site.owner;
+    if (decl && decl->kind == DECL_STATE) decl = decl->parent;
+    if (decl && decl_is_linear(decl) &&
+        !(owner && owner->type->decl == decl && owner->file->package == decl->file->package))
+        return true;
+    return type_implements(checker->program, type, checker->program->core.drop);
+}
+
+bool is_copyable(Checker *checker, const Expr *place) {
+    if (!copies(checker, place->type)) return false;
     if (checker->language != CURSIVE_0 || permission_of(checker, place) != UNIQUE) return true;
     // What `*mut` points to is `unique`, and yet may be read (T-Deref-Raw).
     while (place_base(place) && place->kind != EXPR_DEREFERENCE) place = place_base(place);
@@ -187,14 +210,19 @@ static bool is_fixed_element(const Expr *element) {
 static const char *obstacle_to_moving(const Checker *checker, const Expr *place) {
     for (; place_base(place); place = place_base(place)) {
         const Type *base = place_base(place)->type;
-        if (place->kind == EXPR_DEREFERENCE) return "it is reached through a pointer";
-        if (base->kind == TYPE_SLICE) return "it is reached through a slice";
+        if (place->kind == EXPR_DEREFERENCE)
+            return place->token == TOKEN_TILDE_ARROW ? "it belongs to what holds it"
+                                                     : "it is reached through a pointer";
+        if (base->kind == TYPE_SLICE) return "it is an element of a slice or a `Vec`";
         if (place->kind == EXPR_ELEMENT && !is_fixed_element(place))
             return "its index is not known until the program runs";
-        if (base->kind == TYPE_PARAMETER) return "`Self` may have a destructor, which needs it";
-        if (type_implements(base, checker->program->core.drop))
-            return "it is part of a value whose destructor needs it";
+        if (type_is_abstract(base)) return "what holds it may have a destructor, which needs it";
+        if (is_indivisible(checker, base))
+            return base->flags & IS_LINEAR ? "it is part of a linear value"
+                                           : "it is part of a value whose destructor needs it";
     }
+    if (place->kind == EXPR_LOCAL && is_captured(checker, place->binding))
+        return "the closure captures it, and may be called again";
     if (place->kind == EXPR_STATIC) return "it belongs to a static";
     return place->kind == EXPR_ALLOCATE ? "it belongs to a region" : NULL;
 }
@@ -229,7 +257,12 @@ Expr *move_from(Checker *checker, Expr *place, Span span) {
     const Binding *binding = root->kind == EXPR_LOCAL ? root->binding : NULL;
     const char *obstacle = obstacle_to_moving(checker, place);
     bool borrowed = binding && binding->is_borrowed;
-    if ((obstacle || borrowed) && is_bitcopy(checker, place->type))
+    // In `unsafe`, `std` takes values out of memory that it then treats as empty.
+    bool is_trusted = obstacle && checker->unsafe_depth && checker->site.file->package->is_standard;
+    if ((obstacle || borrowed) && !is_trusted && copies(checker, place->type) &&
+        has_unknowns(checker, place->type))
+        demand_copy(checker, place->type, place->span);
+    if (is_trusted || ((obstacle || borrowed) && copies(checker, place->type)))
         return wrap_expr(checker, EXPR_CONVERT, place, place->type);
     bool is_region =
         (place->type->flags & HOLDS_REGION) && !checker->site.file->package->is_standard;
@@ -237,7 +270,12 @@ Expr *move_from(Checker *checker, Expr *place, Span span) {
         Diagnostic *error = report(checker, E_MEM_9001, place->span, "`%s` cannot be moved: %s",
                                    quote(checker, place->span), obstacle);
         if (checker->language != CURSIVE_0)
-            diag_help(error, "leave another value in its place with `replace(place, value)`");
+            diag_help(error, place->token == TOKEN_TILDE_ARROW &&
+                                     place_base(place)->type->decl == checker->program->core.box
+                                 ? "take it out of the `Box` with `into_inner()`"
+                             : place->type->decl == checker->program->core.option
+                                 ? "`take()` gives it, and leaves `None`"
+                                 : "leave another value in its place with `replace(place, value)`");
     } else if (binding && (borrowed || binding->is_pinned || is_region)) {
         report_immovable(checker, place, binding);
     } else if (checker->language == CURSIVE_0 && binding && passes_named_field(place) &&
@@ -254,7 +292,7 @@ Expr *move_from(Checker *checker, Expr *place, Span span) {
 
 Expr *report_needs_move(Checker *checker, Code code, const Expr *place) {
     const char *name = quote(checker, place->span);
-    bool is_unique_copy = is_bitcopy(checker, place->type);
+    bool is_unique_copy = copies(checker, place->type);
     Diagnostic *error =
         report(checker, code, place->span, "`%s` cannot be copied, since `%s%s` is not `Bitcopy`",
                name, is_unique_copy ? "unique " : "", show(checker, place->type));
@@ -281,8 +319,12 @@ static bool is_released(const Checker *checker, const Expr *place, Expect expect
 }
 
 Expr *as_value(Checker *checker, Expr *expr, Expect expect) {
-    if (!expr_is_place(expr) || is_broken(expr->type) || is_copyable(checker, expr)) return expr;
-    bool released = is_released(checker, expr, expect);
+    if (!expr_is_place(expr) || is_broken(expr->type)) return expr;
+    bool is_copied = is_copyable(checker, expr),
+         is_doubtful = is_copied && has_unknowns(checker, expr->type);
+    bool released = (!is_copied || is_doubtful) && is_released(checker, expr, expect);
+    if (is_doubtful && !released) demand_copy(checker, expr->type, expr->span);
+    if (is_copied && !released) return expr;
     if (released && checker->language != CURSIVE_0) return move_from(checker, expr, expr->span);
     Expr *error = report_needs_move(checker, E_UNS_0107, expr);
     if (released)

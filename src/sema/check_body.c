@@ -6,10 +6,18 @@
 
 #include <string.h>
 
+// The site is a checker's first member.
+static const Type *infer_at(const Site *site, Span span) {
+    return new_unknown((Checker *)site, span);
+}
+
 void checker_init(Checker *checker, const Site *site) {
     *checker = (Checker){*site, site->program, &site->program->types, site->scratch,
                          .language = site->file->language};
     checker->site.locals = &checker->locals;
+    checker->site.infer = site->file->language == CURSIVE_0 ? NULL : infer_at;
+    checker->generics = site->scope ? site->scope->generics : NULL;
+    checker->earlier_errors = site->diagnostics->error_count;
 }
 
 Diagnostic *report(Checker *checker, Code code, Span span, const char *format, ...) {
@@ -49,6 +57,24 @@ Expr *wrap_expr(Checker *checker, ExprKind kind, Expr *operand, const Type *type
     return expr;
 }
 
+Expr *aggregate_expr(Checker *checker, Span span, const Type *type, Expr *const *values,
+                     uint32_t count) {
+    Expr *expr = new_expr(checker, EXPR_AGGREGATE, span, type);
+    expr->aggregate.count = count;
+    expr->aggregate.values = NEW_ARRAY(checker->arena, Initialiser, count);
+    for (uint32_t i = 0; i < count; i++) expr->aggregate.values[i] = (Initialiser){i, values[i]};
+    return expr;
+}
+
+Expr *let_expr(Checker *checker, Binding *binding, Expr *value) {
+    Expr *let = new_expr(checker, EXPR_LET, value->span, checker->types->unit);
+    let->let.value = value;
+    let->let.pattern = any_pattern(checker, value->span, binding->type);
+    let->let.pattern->binding = binding;
+    let->let.pattern->takes = binding->takes;
+    return let;
+}
+
 Expr *error_expr(Checker *checker, Span span) {
     return new_expr(checker, EXPR_ERROR, span, checker->types->error);
 }
@@ -70,23 +96,27 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
     case NODE_RAW_POINTER_TYPE: case NODE_DYNAMIC_TYPE: case NODE_STATE_TYPE: case NODE_ARM: \
     case NODE_LET: case NODE_ASSIGN: case NODE_DEFER: case NODE_REGION: case NODE_JUMP: \
     case NODE_TYPED_PATTERN: case NODE_TUPLE_PATTERN: case NODE_OR_PATTERN: \
-    case NODE_PAYLOAD_PATTERN
+    case NODE_PAYLOAD_PATTERN: case NODE_HEADER: case NODE_ATTRIBUTE: case NODE_TYPE_PARAMETER: \
+    case NODE_PREDICATE: case NODE_EXTENSION: case NODE_CLOSURE_TYPE: case NODE_OPAQUE_TYPE
 // clang-format on
 
-Expr *check_expr(Checker *checker, const Node *node, Expect expect) {
+static Expr *dispatch(Checker *checker, const Node *node, Expect expect) {
     switch (node->kind) {
     case NODE_NAME:
-    case NODE_PATH: return check_name(checker, node);
+    case NODE_GENERIC:
+    case NODE_PATH: return check_name(checker, node, expect);
+    case NODE_FORMAT: return check_format(checker, node);
+    case NODE_CLOSURE: return check_closure(checker, node, expect);
     case NODE_LITERAL: return check_literal(checker, node, expect);
     case NODE_NULL_POINTER: return check_null(checker, node, expect);
     case NODE_TUPLE: return check_tuple(checker, node, expect);
     case NODE_ARRAY: return check_array(checker, node, expect);
     case NODE_REPEAT: return check_repeat(checker, node, expect);
-    case NODE_RECORD_LITERAL: return check_record_literal(checker, node);
+    case NODE_RECORD_LITERAL: return check_record_literal(checker, node, expect);
     case NODE_MEMBER: return check_member(checker, node);
     case NODE_INDEX: return check_index(checker, node);
-    case NODE_CALL: return check_call(checker, node);
-    case NODE_METHOD_CALL: return check_method_call(checker, node);
+    case NODE_CALL: return check_call(checker, node, expect);
+    case NODE_METHOD_CALL: return check_method_call(checker, node, expect);
     case NODE_TRANSMUTE: return check_transmute(checker, node);
     case NODE_UNARY: return check_unary(checker, node, expect);
     case NODE_TRY: return check_try(checker, node);
@@ -104,6 +134,20 @@ Expr *check_expr(Checker *checker, const Node *node, Expect expect) {
     UNREACHABLE();
 }
 
+// An expectation that is still unknown guides nothing but a closure, through its bound.
+Expr *check_expr(Checker *checker, const Node *node, Expect expect) {
+    if (expect.type && (expect.type->flags & HAS_VARIABLE)) {
+        expect.type = resolved(checker, expect.type);
+        if (is_unknown(checker, expect.type) && !demanded_signature(checker, expect.type))
+            expect.type = NULL;
+    }
+    Expr *expr = dispatch(checker, node, expect);
+    if (!(expr->type->flags & HAS_VARIABLE)) return expr;
+    advance_obligations(checker);
+    expr->type = resolved(checker, expr->type);
+    return expr;
+}
+
 Expr *check_value(Checker *checker, const Node *node, Expect expect) {
     return settle(checker, check_expr(checker, node, expect), expect);
 }
@@ -111,15 +155,28 @@ Expr *check_value(Checker *checker, const Node *node, Expect expect) {
 void check_for_errors(Checker *checker, NodeList nodes) {
     TREE_EACH(node, tree_of(checker), nodes) {
         const Node *value = node->kind == NODE_FIELD ? node_at(checker, node->field.value) : node;
-        check_expr(checker, value, expect_type(checker->types->error, E_TYP_9001));
+        if (value->kind != NODE_CLOSURE)
+            check_expr(checker, value, expect_type(checker->types->error, E_TYP_9001));
     }
+}
+
+static void solve_within(Checker *checker, Expr *expr) {
+    if (expr->kind == EXPR_CALL) expr->call.signature = concrete(checker, expr->call.signature);
+    if (expr->kind == EXPR_CALL && expr->call.procedure && expr->call.code)
+        expr->call.code = concrete(checker, expr->call.code);
+    if (expr->kind == EXPR_PROCEDURE && expr->procedure.code)
+        expr->procedure.code = concrete(checker, expr->procedure.code);
+    if (expr->kind == EXPR_MEASURE) expr->measure.type = concrete(checker, expr->measure.type);
 }
 
 // Gives every node its final type, and says whether all are sound.
 static bool solve(Checker *checker) {
     uint16_t flags = 0;
     Span too_large = {0};
+    finish_obligations(checker);
+    VEC_EACH(application, checker->applications) finish_application(checker, *application);
     VEC_EACH(expr, checker->expressions) {
+        solve_within(checker, *expr);
         (*expr)->type = concrete(checker, (*expr)->type);
         flags |= (*expr)->type->flags;
         if (((*expr)->type->flags & IS_TOO_LARGE) && !too_large.start) too_large = (*expr)->span;
@@ -130,6 +187,7 @@ static bool solve(Checker *checker) {
     }
     VEC_EACH(pattern, checker->patterns) {
         (*pattern)->type = concrete(checker, (*pattern)->type);
+        if ((*pattern)->narrowed) (*pattern)->narrowed = concrete(checker, (*pattern)->narrowed);
         flags |= (*pattern)->type->flags;
     }
     if (too_large.start)
@@ -152,23 +210,35 @@ bool checker_finish(Checker *checker) {
             check_arms(checker, expr);
         else if (expr->kind == EXPR_LET && !expr->let.otherwise)
             check_irrefutable(checker, expr->let.pattern);
+        else if (expr->kind == EXPR_LET && expr->token == TOKEN_LOOP)
+            check_irrefutable(checker, expr->let.pattern->parts[0]->parts[0]);
+        else if (expr->kind == EXPR_PROCEDURE && expr->procedure.is_value &&
+                 expr->decl->procedure.is_virtual)
+            diag_help(report(checker, E_TYP_9018, expr->span,
+                             "a class's procedure is not a function value"),
+                      "write a closure that calls it");
         else
             finish_operator(checker, expr);
     }
     return sound;
 }
 
-static Binding *declare_parameter(Checker *checker, const Decl *procedure, uint32_t index) {
-    const Parameter *parameter = &procedure->procedure.parameters[index];
-    Mode mode = procedure->type->modes[index];
-    Binding *binding =
-        new_binding(checker, parameter->name, parameter->span, procedure->type->parts[index]);
-    binding->permission = parameter->permission;
+Binding *new_parameter(Checker *checker, Symbol name, Span span, const Type *type, Mode mode) {
+    Binding *binding = new_binding(checker, name, span, type);
     binding->is_parameter = true;
-    binding->is_alias = passes_by_address(checker->program, procedure, procedure->type, index);
     binding->is_borrowed = mode != MODE_MOVE;
     binding->is_writable = mode != MODE_READ;
     binding->is_read_only = mode == MODE_READ;
+    return binding;
+}
+
+static Binding *declare_parameter(Checker *checker, const Decl *procedure, const Type *signature,
+                                  uint32_t index) {
+    const Parameter *parameter = &procedure->procedure.parameters[index];
+    Binding *binding = new_parameter(checker, parameter->name, parameter->span,
+                                     signature->parts[index], signature->modes[index]);
+    binding->permission = parameter->permission;
+    binding->is_alias = passes_by_address(checker->program, procedure, signature, index);
     // These have their parameters chosen for them.
     binding->is_used = procedure->procedure.is_virtual || procedure == checker->program->main ||
                        parameter->name == WORD_SELF;
@@ -194,13 +264,57 @@ static bool lacks_final_return(Checker *checker, const Decl *procedure, const No
     return true;
 }
 
-static void check_procedure(Checker *checker, const Decl *decl, TypedBody *body) {
+// Each `opaque` in the result is a type for the body to decide.
+typedef struct {
+    const Decl *procedure;
+    const Type **hidden; // Parallel to its members.
+} Hiding;
+
+static const Type *take_hidden(const void *context, const Type *leaf) {
+    const Hiding *hiding = context;
+    for (uint32_t i = 0; i < hiding->procedure->members.count; i++)
+        if (hiding->procedure->members.items[i]->type == leaf) return hiding->hidden[i];
+    return leaf;
+}
+
+static const Type *open_result(Checker *checker, const Hiding *hiding, const Type *result) {
+    Program *program = checker->program;
+    const DeclList *opaques = &hiding->procedure->members;
+    for (uint32_t i = 0; i < opaques->count; i++)
+        hiding->hidden[i] = new_unknown(checker, opaques->items[i]->span);
+    VEC_EACH(opaque, *opaques) {
+        VEC_EACH(bound, (*opaque)->abstract.bounds) {
+            Predicate needed = {bound->kind,
+                                type_map(program, bound->subject, HAS_OPAQUE, take_hidden, hiding),
+                                type_map(program, bound->bound, HAS_OPAQUE, take_hidden, hiding)};
+            demand(checker, needed, (*opaque)->span, NULL);
+        }
+    }
+    return type_map(program, result, HAS_OPAQUE, take_hidden, hiding);
+}
+
+static void close_result(Checker *checker, const Hiding *hiding) {
+    for (uint32_t i = 0; i < hiding->procedure->members.count; i++) {
+        Decl *opaque = hiding->procedure->members.items[i];
+        const Type *hidden = opaque->abstract.hidden = concrete(checker, hiding->hidden[i]);
+        if (type_mentions(hidden, opaque->type))
+            report(checker, E_TYP_9005, opaque->span, "this hides a type that contains itself");
+        if (hidden->flags & (IS_LINEAR | HOLDS_REGION))
+            report(checker, E_MEM_9002, opaque->span,
+                   "`%s` must be consumed where it is, so it cannot be hidden",
+                   show(checker, hidden));
+    }
+}
+
+static void check_procedure(Checker *checker, const Hiding *hiding, TypedBody *body) {
+    const Decl *decl = hiding->procedure;
     const Node *node = decl->node;
-    body->result = decl->type->element;
+    const Type *signature = as_seen(checker, decl->type, decl->span);
+    body->result = open_result(checker, hiding, signature->element);
     body->parameter_count = decl->type->count;
     body->parameters = NEW_ARRAY(checker->arena, Binding *, body->parameter_count);
     for (uint32_t i = 0; i < body->parameter_count; i++)
-        body->parameters[i] = declare_parameter(checker, decl, i);
+        body->parameters[i] = declare_parameter(checker, decl, signature, i);
     checker->result =
         expect_type(body->result, node->flags & FLAG_TRANSITION ? E_TYP_2055 : E_SEM_3161);
     checker->result.releases_from = checker->depth;
@@ -227,16 +341,23 @@ bool check_body(Program *program, const Decl *decl, Arena *arena, Diagnostics *d
     uint32_t errors = diagnostics->error_count;
     *body = (TypedBody){.decl = decl, .result = program->types.unit};
     scope_enter(&checker);
+    Hiding hiding = {decl, NEW_ARRAY(arena, const Type *, decl->members.count)};
     if (decl->kind == DECL_PROCEDURE) {
-        check_procedure(&checker, decl, body);
+        check_procedure(&checker, &hiding, body);
     } else if (decl->kind == DECL_INITIALISER) {
         body->value = block_of(&checker, check_let(&checker, decl->node), NULL);
     } else {
-        body->result = decl->type;
+        body->result = as_seen(&checker, decl->type, decl->span);
         body->value = check_value(&checker, node_at(&checker, decl->node->field.value),
-                                  expect_type(decl->type, E_TYP_9001));
+                                  expect_type(body->result, E_TYP_9001));
     }
-    bool sound = checker_finish(&checker) && diagnostics->error_count == errors;
+    bool sound = checker_finish(&checker);
+    close_result(&checker, &hiding);
+    finish_closures(&checker);
+    body->result = concrete(&checker, body->result);
+    body->closures = checker.closures.items;
+    body->closure_count = checker.closures.count;
+    sound &= diagnostics->error_count == errors;
     if (sound) warn_unused_bindings(&checker);
     body->binding_count = checker.bindings.count;
     return sound;

@@ -4,8 +4,9 @@
 
 bool is_builtin_procedure(const Checker *checker, const Node *callee) {
     return callee->kind == NODE_NAME && callee->symbol >= WORD_ASSERT &&
-           callee->symbol <= WORD_REPLACE && checker->language != CURSIVE_0 &&
-           !table_get(&checker->locals, callee->symbol) &&
+           callee->symbol <=
+               (checker->site.file->package->is_standard ? WORD_FORGET : WORD_REPLACE) &&
+           checker->language != CURSIVE_0 && !table_get(&checker->locals, callee->symbol) &&
            !table_get(&checker->site.file->module->parts_by_name, callee->symbol);
 }
 
@@ -14,13 +15,39 @@ static const Node *argument_at(const Checker *checker, const Node *call, uint32_
 }
 
 static Expr *panic_expr(Checker *checker, const Node *call, Expr *message) {
+    const Core *core = &checker->program->core;
+    if (message->type == core->format->type)
+        return call_core(checker, core->panic_with, call->span, message);
     Expr *expr = wrap_expr(checker, EXPR_PANIC, message, checker->types->never);
     expr->span = call->span;
     return expr;
 }
 
 static Expr *check_message(Checker *checker, const Node *node) {
-    return check_value(checker, node, expect_type(checker->program->core.string_view, E_SEM_2533));
+    const Core *core = &checker->program->core;
+    Expect text = expect_type(core->string_view, E_SEM_2533);
+    Expr *message = check_expr(checker, node, text);
+    return message->type == core->format->type ? message : settle(checker, message, text);
+}
+
+static bool can_show(Checker *checker, const Type *type) {
+    type = with_defaults(checker, type);
+    return !(type->flags & (HAS_VARIABLE | HAS_ERROR)) &&
+           predicate_holds(checker->program, checker->generics,
+                           predicate_of(checker->program, type, checker->program->core.display),
+                           NULL);
+}
+
+// Evaluates one side of a comparison beforehand, so that it can be shown too.
+static Expr *set_aside(Checker *checker, Expr **side) {
+    Expr *value = *side;
+    Binding *binding = new_binding(checker, 0, value->span, value->type);
+    binding->depth = checker->depth;
+    binding->is_alias = binding->is_borrowed =
+        expr_is_place(value) && !copies(checker, value->type);
+    binding->takes = !expr_is_place(value);
+    *side = use_binding(checker, binding, value->span);
+    return let_expr(checker, binding, value);
 }
 
 static Expr *check_assert(Checker *checker, const Node *node) {
@@ -31,32 +58,63 @@ static Expr *check_assert(Checker *checker, const Node *node) {
     expr->branch.then = unit_expr(checker, node->span);
     const char *reason =
         arena_format(checker->arena, "assertion failed: %s", quote(checker, condition->span));
-    Expr *message = tree_count(tree_of(checker), node->call.arguments) == 2
-                        ? check_message(checker, argument_at(checker, node, 1))
-                        : text_expr(checker, node->span, reason);
-    expr->branch.otherwise = panic_expr(checker, node, message);
+    if (tree_count(tree_of(checker), node->call.arguments) == 2) {
+        expr->branch.otherwise =
+            panic_expr(checker, node, check_message(checker, argument_at(checker, node, 1)));
+        return expr;
+    }
+    Expr ***sides = checker->compared;
+    bool shows_sides =
+        checker->program->is_testing && !checker->site.file->package->is_standard &&
+        condition->kind == NODE_BINARY && !is_broken(expr->branch.condition->type) &&
+        (token_is_equality(condition->token) || token_is_ordering(condition->token)) &&
+        can_show(checker, (*sides[0])->type) && can_show(checker, (*sides[1])->type) &&
+        (*sides[1])->kind != EXPR_CONVERT_IN_PLACE;
+    if (!shows_sides) {
+        expr->branch.otherwise = panic_expr(checker, node, text_expr(checker, node->span, reason));
+        return expr;
+    }
+    Expr *left = set_aside(checker, sides[0]), *right = set_aside(checker, sides[1]);
+    expr->branch.otherwise =
+        panic_expr(checker, node, format_sides(checker, reason, *sides[0], *sides[1]));
+    return block_of(checker, left, block_of(checker, right, expr));
+}
+
+static Expr *check_measure(Checker *checker, const Node *node, Measure what) {
+    const Node *written = tree_item(tree_of(checker), node->call.types, 0);
+    const Type *type = written_type(checker, written).type;
+    if (is_broken(type)) return error_expr(checker, node->span);
+    const Type *result =
+        what == MEASURE_NEEDS_DROP ? checker->types->boolean : checker->types->usize;
+    if (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) {
+        Expr *expr = new_expr(checker, EXPR_MEASURE, node->span, result);
+        expr->measure.type = type;
+        expr->measure.what = what;
+        return expr;
+    }
+    type_lay_out(checker->program, type);
+    if (type->flags & IS_TOO_LARGE) new_expr(checker, EXPR_ERROR, written->span, type);
+    return integer_expr(checker, node->span, result, type_measure(type, what));
+}
+
+static Expr *check_forget(Checker *checker, const Node *node) {
+    Expr *expr = wrap_expr(checker, EXPR_DISCARD,
+                           check_consumed(checker, argument_at(checker, node, 0), ANYTHING),
+                           checker->types->unit);
+    expr->token = TOKEN_MOVE;
     return expr;
 }
 
-static Expr *check_measure(Checker *checker, const Node *node, bool wants_size) {
-    const Node *written = tree_item(tree_of(checker), node->call.types, 0);
-    const Type *type = resolve_type(&checker->site, written).type;
-    if (is_broken(type)) return error_expr(checker, node->span);
-    type_lay_out(checker->program, type);
-    if (type->flags & HAS_PARAMETER)
-        report(checker, E_TYP_9013, written->span, "the layout of `Self` is not known in a class");
-    if (type->flags & IS_TOO_LARGE) new_expr(checker, EXPR_ERROR, written->span, type);
-    return integer_expr(checker, node->span, checker->types->usize,
-                        wants_size ? type->layout.size : type->layout.align);
-}
-
-static Expr *check_replace(Checker *checker, const Node *node) {
+// `initialise` is `replace` on a place that holds nothing.
+static Expr *check_replace(Checker *checker, const Node *node, bool is_empty) {
+    if (is_empty) require_unsafe(checker, E_MEM_3030, node->span, "`initialise`");
     Expr *place = check_expr(checker, argument_at(checker, node, 0), ANYTHING);
     if (expr_is_place(place))
         require_assignable(checker, place);
     else if (!is_broken(place->type))
         report(checker, E_SEM_3131, place->span, "`replace` needs a place to store into");
-    Expr *expr = new_expr(checker, EXPR_REPLACE, node->span, place->type);
+    Expr *expr =
+        new_expr(checker, EXPR_REPLACE, node->span, is_empty ? checker->types->unit : place->type);
     expr->binary.left = place;
     expr->binary.right = check_consumed(checker, argument_at(checker, node, 1),
                                         expect_type(place->type, E_SEM_2533));
@@ -66,27 +124,32 @@ static Expr *check_replace(Checker *checker, const Node *node) {
 Expr *check_builtin_call(Checker *checker, const Node *node) {
     Symbol word = node_at(checker, node->call.callee)->symbol;
     const char *name = text_for(checker, word);
-    bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF;
+    bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP;
     if (tree_count(tree_of(checker), node->call.types) != measures) {
         report(checker, E_TYP_9013, node->span,
                measures ? "`%s` takes one type, between `::<` and `>`" : "`%s` takes no type",
                name);
         return error_expr(checker, node->span);
     }
-    uint32_t least = word == WORD_REPLACE ? 2 : !measures;
+    uint32_t least = word == WORD_REPLACE || word == WORD_INITIALISE ? 2 : !measures;
     if (!check_argument_count(checker, node, name, least, least + (word == WORD_ASSERT)))
         return error_expr(checker, node->span);
-    if (measures) return check_measure(checker, node, word == WORD_SIZE_OF);
+    if (word == WORD_NEEDS_DROP) return check_measure(checker, node, MEASURE_NEEDS_DROP);
+    if (measures)
+        return check_measure(checker, node, word == WORD_SIZE_OF ? MEASURE_SIZE : MEASURE_ALIGN);
+    if (word == WORD_FORGET) return check_forget(checker, node);
     if (word == WORD_ASSERT) return check_assert(checker, node);
-    if (word == WORD_REPLACE) return check_replace(checker, node);
+    if (least == 2) return check_replace(checker, node, word == WORD_INITIALISE);
     return panic_expr(checker, node, check_message(checker, argument_at(checker, node, 0)));
 }
 
-static bool is_error(const Checker *checker, const Type *type) {
-    return type_implements(type, checker->program->core.error);
+static bool is_error(Checker *checker, const Type *type) {
+    const Decl *error = checker->program->core.error;
+    return type_is_abstract(type) ? may_implement(checker, type, error)
+                                  : type_implements(checker->program, type, error);
 }
 
-bool holds_errors(const Checker *checker, const Type *type) {
+bool holds_errors(Checker *checker, const Type *type) {
     for (uint32_t i = 0; type->kind == TYPE_UNION && i < type->count; i++)
         if (is_error(checker, type->parts[i])) return true;
     return false;
@@ -95,18 +158,16 @@ bool holds_errors(const Checker *checker, const Type *type) {
 // Splits a union into the members that leave and those that stay, which make the result.
 static Expr *split_union(Checker *checker, const Node *node, Expr *value, bool by_errors) {
     const Type *type = value->type;
-    bool *leaves = NEW_ARRAY(checker->arena, bool, type->count);
     const Type **kept = NEW_ARRAY(checker->arena, const Type *, type->count);
     uint32_t count = 0;
     for (uint32_t i = 0; i < type->count; i++) {
         const Type *member = type->parts[i];
-        leaves[i] = by_errors ? is_error(checker, member)
-                              : type_converts(checker->program, member, checker->result.type);
-        if (!leaves[i]) kept[count++] = member;
+        bool leaves = by_errors ? is_error(checker, member)
+                                : type_converts(checker->program, member, checker->result.type);
+        if (!leaves) kept[count++] = member;
     }
     Expr *expr = new_expr(checker, EXPR_TRY, node->span, type_union(checker->program, kept, count));
     expr->attempt.value = value;
-    expr->attempt.leaves = leaves;
     return expr;
 }
 
@@ -120,8 +181,7 @@ static Expr *consume_union(Checker *checker, Expr *value) {
 static bool errors_are_returnable(Checker *checker, const Expr *attempt) {
     const Type *type = attempt->attempt.value->type, *result = checker->result.type;
     for (uint32_t i = 0; i < type->count; i++) {
-        if (!attempt->attempt.leaves[i] || type_converts(checker->program, type->parts[i], result))
-            continue;
+        if (!is_error(checker, type->parts[i]) || fits(checker, type->parts[i], result)) continue;
         const char *member = show(checker, type->parts[i]);
         Diagnostic *error = report(checker, E_TYP_9007, attempt->span,
                                    "`?` would return `%s`, but the procedure gives `%s`", member,
@@ -154,14 +214,23 @@ static bool has_one_success(Checker *checker, const Expr *attempt) {
 }
 
 Expr *check_try(Checker *checker, const Node *node) {
-    Expr *value = check_expr(checker, node_at(checker, node->operand), ANYTHING);
+    Expr *value = known(checker, check_expr(checker, node_at(checker, node->operand), ANYTHING));
     const Type *result = checker->result.type;
     if (is_broken(value->type) || (result && is_broken(result)) ||
         refuse_in_defer(checker, node->span, "`?`", 0))
         return error_expr(checker, node->span);
+    if (result && value->type->decl == checker->program->core.option)
+        return check_try_option(checker, node, consume_union(checker, value));
+    if (result && is_unknown(checker, result)) {
+        diag_help(
+            report(checker, E_TYP_9014, node->span, "`?` needs to know the type of the result"),
+            "write it: `|x| -> T | Error { ... }`");
+        unify(checker, result, checker->types->error);
+        return error_expr(checker, node->span);
+    }
     if (!result || value->type->kind != TYPE_UNION) {
         report(checker, E_TYP_9007, node->span,
-               result ? "`?` applies to a union, not to `%s`"
+               result ? "`?` applies to a union or an `Option`, not to `%s`"
                       : "`?` has no procedure to return a part of `%s` from",
                show(checker, value->type));
         return error_expr(checker, node->span);
@@ -193,7 +262,7 @@ Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver) {
     bool applies = (word == WORD_LENGTH && is_cursive_1 &&
                     (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)) ||
                    (word == WORD_UNWRAP && is_cursive_1 && type->kind == TYPE_UNION) ||
-                   (word == WORD_CLONE && type_is_bitcopy(type, checker->language)) ||
+                   (word == WORD_CLONE && copies(checker, type)) ||
                    (word == WORD_ALLOC && type == checker->program->core.active_region);
     if (!applies) return NULL;
     uint32_t count = word == WORD_ALLOC;
@@ -210,10 +279,21 @@ Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver) {
     return expr;
 }
 
+static bool has_unknown_size(const Type *type) {
+    if (type_is_abstract(type) || type->kind == TYPE_VARIABLE) return true;
+    if (type->kind == TYPE_ARRAY) return type->argument_count || has_unknown_size(type->element);
+    for (uint32_t i = 0; type->kind != TYPE_FUNCTION &&
+                         (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) && i < type->count;
+         i++)
+        if (has_unknown_size(type->parts[i])) return true;
+    return false;
+}
+
 static void check_same_layout(Checker *checker, Span span, const Type *from, const Type *to) {
     const Layout *a = &from->layout, *b = &to->layout;
-    if ((from->flags | to->flags) & HAS_PARAMETER)
-        report(checker, E_MEM_3031, span, "the size of `Self` is not known in a class");
+    if (has_unknown_size(from) || has_unknown_size(to))
+        report(checker, E_MEM_3031, span, "the size of `%s` is not known here",
+               show(checker, has_unknown_size(from) ? from : to));
     else if (a->size != b->size)
         report(checker, E_MEM_3031, span, "`%s` takes %ju bytes, but `%s` takes %ju",
                show(checker, from), (uintmax_t)a->size, show(checker, to), (uintmax_t)b->size);
@@ -228,8 +308,8 @@ Expr *check_transmute(Checker *checker, const Node *node) {
         report(checker, E_TYP_9013, node->span, "`transmute` takes two types: `::<From, To>`");
         return error_expr(checker, node->span);
     }
-    const Type *from = resolve_type(&checker->site, tree_item(tree, node->call.types, 0)).type;
-    const Type *to = resolve_type(&checker->site, tree_item(tree, node->call.types, 1)).type;
+    const Type *from = written_type(checker, tree_item(tree, node->call.types, 0)).type;
+    const Type *to = written_type(checker, tree_item(tree, node->call.types, 1)).type;
     if (!check_argument_count(checker, node, "transmute", 1, 1) || is_broken(from) || is_broken(to))
         return error_expr(checker, node->span);
     if (checker->unsafe_depth)

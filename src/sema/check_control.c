@@ -15,7 +15,7 @@ Expr *discard(Checker *checker, Expr *expr) {
 }
 
 Expr *check_branch(Checker *checker, const Node *node, Expect expect) {
-    bool wants_unit = expect.type && type_is_unit(expect.type);
+    bool wants_unit = expect.type && type_is_unit(shallow(checker, expect.type));
     Expr *expr = check_expr(checker, node, expect);
     if (wants_unit && checker->language != CURSIVE_0) return discard(checker, expr);
     uint32_t errors = checker->site.diagnostics->error_count;
@@ -57,6 +57,7 @@ static Expr *check_scrutinee(Checker *checker, const Node *node, uint16_t flags,
                          .can_fail = true};
     if (!(flags & FLAG_UNIQUE)) return value;
     subject->flags = FLAG_UNIQUE;
+    note_write(checker, value);
     Access access = access_to(checker, value);
     if (access.kind == ACCESS_WRITE || is_broken(value->type)) return value;
     subject->place = NULL;
@@ -78,10 +79,10 @@ static Expr *new_match(Checker *checker, Span span, Expr *value, uint32_t count)
 
 // The second arm is left for the caller to give a body.
 Expr *check_let_test(Checker *checker, const Node *pattern, const Node *value, const Node *then,
-                     Expect expect) {
+                     uint16_t flags, Expect expect) {
     Subject subject;
     Expr *match =
-        new_match(checker, pattern->span, check_scrutinee(checker, value, 0, &subject), 2);
+        new_match(checker, pattern->span, check_scrutinee(checker, value, flags, &subject), 2);
     match->token = TOKEN_LET;
     const Type *type = match->match.value->type;
     uint32_t mark = scope_enter(checker);
@@ -99,7 +100,8 @@ Expr *check_if(Checker *checker, const Node *node, Expect expect) {
                *then = node_at(checker, node->branch.then);
     Expr *expr, **branches[2];
     if (node->branch.pattern) {
-        expr = check_let_test(checker, node_at(checker, node->branch.pattern), head, then, expect);
+        expr = check_let_test(checker, node_at(checker, node->branch.pattern), head, then,
+                              node->flags, expect);
         branches[0] = &expr->match.arms[0].body;
         branches[1] = &expr->match.arms[1].body;
         *branches[1] = unit_expr(checker, node->span);

@@ -92,6 +92,14 @@ Expr *check_literal(Checker *checker, const Node *node, Expect expect) {
 
 void finish_integer(Checker *checker, const Expr *expr) {
     const Type *type = expr->type;
+    if (type_is_abstract(type)) {
+        // It must fit every integer type that this could be.
+        bool is_signed = may_implement(checker, type, checker->program->core.signed_);
+        if (expr->number.magnitude > INT8_MAX || (expr->number.negative && !is_signed))
+            diag_help(report(checker, E_TYP_9004, expr->span, "this number may not fit in `%s`",
+                             show(checker, type)),
+                      "give it a suffix, and convert it with `as`");
+    }
     if (type->kind != TYPE_INTEGER) return;
     Uint128 most = type_maximum(type), least = type_is_signed(type) ? most + 1 : 0;
     if (!expr->number.too_large && expr->number.magnitude <= (expr->number.negative ? least : most))
@@ -169,15 +177,16 @@ Expr *check_repeat(Checker *checker, const Node *node, Expect expect) {
     Expect element = expected_element(expect);
     Expr *value = check_value(checker, node_at(checker, node->repeat.element), element);
     const Type *type = element.type ? element.type : shallow(checker, value->type);
-    uint64_t length;
-    if (!resolve_length(&checker->site, node_at(checker, node->repeat.count), &length))
-        return error_expr(checker, node->span);
-    if (!type_is_bitcopy(type, checker->language))
+    const Type *length = resolve_length(&checker->site, node_at(checker, node->repeat.count));
+    if (is_broken(length)) return error_expr(checker, node->span);
+    if (has_unknowns(checker, type)) demand_copy(checker, type, value->span);
+    if (!copies(checker, type))
         diag_help(report(checker, E_UNS_0107, value->span,
                          "`%s` is not `Bitcopy`, so one value cannot fill an array",
                          show(checker, type)),
                   "list each element");
-    Expr *expr = wrap_expr(checker, EXPR_REPEAT, value, type_array(checker->program, type, length));
+    Expr *expr =
+        wrap_expr(checker, EXPR_REPEAT, value, type_array_of(checker->program, type, length));
     expr->span = node->span;
     return expr;
 }

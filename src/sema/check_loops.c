@@ -94,6 +94,7 @@ static const Type *check_range_head(Checker *checker, Expr *loop, const Node *ra
     loop->token = range->token;
     Expr *low = check_value(checker, node_at(checker, range->binary.left),
                             expect_type(written, E_TYP_9001));
+    low = known(checker, low);
     if (!is_integer(checker, low->type) && !is_broken(low->type)) {
         report(checker, E_TYP_9008, low->span, "a loop counts in integers, not in `%s`",
                show(checker, low->type));
@@ -105,11 +106,12 @@ static const Type *check_range_head(Checker *checker, Expr *loop, const Node *ra
     return low->type;
 }
 
-static const Type *check_elements_head(Checker *checker, Expr *loop, const Node *node) {
-    Expr *items = follow_pointers(checker, check_expr(checker, node, ANYTHING));
+static const Type *check_elements_head(Checker *checker, Expr *loop, const Node *node,
+                                       Expr *items) {
+    if (items->type->decl == checker->program->core.vec) items = whole_slice(checker, items);
     if (checker->language == CURSIVE_0 && node->kind != NODE_ARRAY) concrete(checker, items->type);
     bool takes = items->type->kind == TYPE_ARRAY && !expr_is_place(items) &&
-                 !type_is_bitcopy(items->type, CURSIVE_1);
+                 !type_copies(checker->program, checker->generics, items->type);
     loop->loop.kind = takes ? LOOP_TAKING : LOOP_ELEMENTS;
     loop->loop.head = items;
     if (items->type->kind == TYPE_ARRAY || items->type->kind == TYPE_SLICE)
@@ -118,20 +120,22 @@ static const Type *check_elements_head(Checker *checker, Expr *loop, const Node 
         diag_help(report(checker, E_TYP_9008, items->span, "`%s` cannot be looped over",
                          show(checker, items->type)),
                   "a loop takes an array, a slice%s",
-                  checker->language == CURSIVE_0 ? "" : " or a range");
+                  checker->language == CURSIVE_0
+                      ? ""
+                      : ", a range, an `Iterator`, or what has the method `iter`");
     return checker->types->error;
 }
 
 // The loop binds a hidden local to each item, and a `let` at the top of its body takes that apart.
-static Expr *check_iteration(Checker *checker, const Node *node, Expr *loop) {
+static Expr *check_iteration(Checker *checker, const Node *node, Expr *loop, Expr *items) {
     const Node *head = node_at(checker, node->loop.head),
                *pattern = node_at(checker, node->loop.pattern);
-    const Type *written = node->loop.type
-                              ? resolve_type(&checker->site, node_at(checker, node->loop.type)).type
-                              : NULL;
+    const Type *written =
+        node->loop.type ? written_type(checker, node_at(checker, node->loop.type)).type : NULL;
     const Type *type = head->kind == NODE_RANGE ? check_range_head(checker, loop, head, written)
-                                                : check_elements_head(checker, loop, head);
+                                                : check_elements_head(checker, loop, head, items);
     Binding *item = loop->loop.item = new_binding(checker, 0, pattern->span, type);
+    item->depth = checker->depth;
     item->is_borrowed = loop->loop.kind != LOOP_TAKING;
     item->is_alias = loop->loop.kind == LOOP_ELEMENTS;
     item->is_read_only =
@@ -172,20 +176,33 @@ static Expr *check_loop_body(Checker *checker, const Node *node, Expr *loop) {
     const Node *body = node_at(checker, node->loop.body);
     if (node->token != TOKEN_LET) return check_statement(checker, body);
     Expr *test = check_let_test(checker, node_at(checker, node->loop.pattern),
-                                node_at(checker, node->loop.head), body,
+                                node_at(checker, node->loop.head), body, node->flags,
                                 expect_type(checker->types->unit, E_TYP_9001));
     test->match.arms[1].body = new_jump(checker, TOKEN_BREAK, node->span, loop);
     test->type = checker->types->unit;
     return test;
 }
 
+// NULL for a range.
+static Expr *check_items(Checker *checker, const Node *head) {
+    if (head->kind == NODE_RANGE) return NULL;
+    Expr *items = follow_pointers(checker, check_expr(checker, head, ANYTHING));
+    Expr *content = open_owner(checker, items);
+    return content ? follow_pointers(checker, content) : items;
+}
+
 Expr *check_loop(Checker *checker, const Node *node, Expect expect) {
     Expr *loop = new_expr(checker, EXPR_LOOP, node->span, checker->types->error);
     uint32_t provenance = checker->provenance, mark = scope_enter(checker);
     if (!expect.releases_from) expect.releases_from = checker->depth;
-    Expr *let = NULL;
-    if (node->loop.pattern && node->token != TOKEN_LET)
-        let = check_iteration(checker, node, loop);
+    bool iterates = node->loop.pattern && node->token != TOKEN_LET;
+    Expr *items = iterates ? check_items(checker, node_at(checker, node->loop.head)) : NULL;
+    Expr *iterator = items ? as_iterator(checker, items) : NULL;
+    Expr *let = NULL, *holder = iterator ? hold_iterator(checker, iterator) : NULL;
+    if (holder)
+        let = check_next_item(checker, node, loop, holder->let.pattern->binding);
+    else if (iterates)
+        let = check_iteration(checker, node, loop, items);
     else if (node->loop.head && !node->loop.pattern)
         loop->loop.head = check_condition(checker, node_at(checker, node->loop.head));
     LoopScope scope = {checker->loop,
@@ -202,5 +219,8 @@ Expr *check_loop(Checker *checker, const Node *node, Expect expect) {
     scope_leave(checker, mark);
     checker->provenance = scope.provenance;
     loop->type = type_of_loop(checker, &scope);
-    return loop;
+    if (!holder) return loop;
+    Expr *whole = block_of(checker, holder, loop);
+    whole->span = loop->span;
+    return whole;
 }

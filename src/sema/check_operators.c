@@ -6,15 +6,6 @@ static bool is_shift(TokenKind token) {
     return token == TOKEN_SHIFT_LEFT || token == TOKEN_SHIFT_RIGHT;
 }
 
-static bool is_equality(TokenKind token) {
-    return token == TOKEN_EQUAL_EQUAL || token == TOKEN_BANG_EQUAL;
-}
-
-static bool is_ordering(TokenKind token) {
-    return token == TOKEN_LESS || token == TOKEN_LESS_EQUAL || token == TOKEN_GREATER ||
-           token == TOKEN_GREATER_EQUAL;
-}
-
 static bool is_arithmetic(TokenKind token) {
     return token == TOKEN_PLUS || token == TOKEN_MINUS || token == TOKEN_STAR ||
            token == TOKEN_SLASH || token == TOKEN_PERCENT || token == TOKEN_STAR_STAR;
@@ -22,12 +13,17 @@ static bool is_arithmetic(TokenKind token) {
 
 bool operator_applies(const Checker *checker, TokenKind token, const Type *type) {
     if (is_broken(type) || type->kind == TYPE_NEVER) return true;
-    if (is_equality(token))
+    if (token_is_equality(token))
         return is_number(checker, type) || type_is_text(checker->program, type) ||
                (type_is_scalar(type) && type->kind != TYPE_FUNCTION) ||
                (type_is_plain_enum(type) && checker->language != CURSIVE_0);
-    if (is_ordering(token)) return is_number(checker, type) || type->kind == TYPE_CHAR;
+    if (token_is_ordering(token)) return is_number(checker, type) || type->kind == TYPE_CHAR;
     return is_arithmetic(token) ? is_number(checker, type) : is_integer(checker, type);
+}
+
+// As in `a < b < c`.
+static bool is_chained(TokenKind token, const Expr *left) {
+    return token_is_ordering(token) && left->kind == EXPR_BINARY && token_is_ordering(left->token);
 }
 
 static Expr *report_operator(Checker *checker, TokenKind token, const Expr *operand) {
@@ -36,26 +32,39 @@ static Expr *report_operator(Checker *checker, TokenKind token, const Expr *oper
                                token_spelling(token), show(checker, type));
     if (type->kind == TYPE_BOOL && (token == TOKEN_AMPERSAND || token == TOKEN_BAR))
         diag_help(error, "write `%s%s`", token_spelling(token), token_spelling(token));
-    else if (is_ordering(token) && operand->kind == EXPR_BINARY && is_ordering(operand->token))
+    else if (is_chained(token, operand))
         diag_help(error, "comparisons do not chain: write `a < b && b < c`");
     else if (token == TOKEN_PLUS && type_is_text(checker->program, type))
-        diag_help(error, "joining text needs a heap: see `string::from` and `string::append`");
-    else if (is_equality(token) && type_is_plain_enum(type))
+        diag_help(error, "joining text needs a heap: %s",
+                  checker->language == CURSIVE_0 ? "see `string::from` and `string::append`"
+                                                 : "write `f\"{a}{b}\"~>to_string(heap)`");
+    else if (token_is_equality(token) && type_is_plain_enum(type))
         diag_needs_cursive_1(error, "comparing enums");
     else if (type->kind == TYPE_UNION)
         diag_help(error, "find its member first, by `match` or `?`");
     else if (type->kind == TYPE_POINTER)
         diag_help(error, "write `*` to reach the value");
+    else if (checker->language != CURSIVE_0 && operator_class(checker, token, NULL)) {
+        const Decl *class = operator_class(checker, token, NULL);
+        Arguments arguments = {type, type};
+        Predicate lacking = {PREDICATE_CLASS, type,
+                             type_applied(checker->program, TYPE_BOUND, class, arguments,
+                                          generics_count(class->generics))};
+        advise_on_bound(checker->program, checker->arena, error, lacking);
+    }
     return error_expr(checker, operand->span);
 }
 
 static Expr *check_negation(Checker *checker, const Node *node, Expect expect) {
     const Node *inner = node_at(checker, node->operand);
     bool is_literal = inner->kind == NODE_LITERAL;
-    Expr *operand =
-        is_literal ? check_literal(checker, inner, expect) : check_value(checker, inner, ANYTHING);
+    Expr *operand = is_literal ? check_literal(checker, inner, expect)
+                               : known(checker, check_expr(checker, inner, ANYTHING));
     if (!operator_applies(checker, TOKEN_MINUS, operand->type))
-        return report_operator(checker, TOKEN_MINUS, operand);
+        return may_implement(checker, operand->type, checker->program->core.negate)
+                   ? check_overloaded_negation(checker, operand, node->span)
+                   : report_operator(checker, TOKEN_MINUS, operand);
+    operand = as_value(checker, operand, ANYTHING);
     // The sign belongs to a literal, so that `-128i8` is in range.
     if (is_literal) operand->number.negative = true;
     Expr *expr = is_literal ? operand : wrap_expr(checker, EXPR_UNARY, operand, operand->type);
@@ -65,7 +74,7 @@ static Expr *check_negation(Checker *checker, const Node *node, Expect expect) {
 }
 
 static Expr *check_not(Checker *checker, const Node *node) {
-    Expr *operand = check_value(checker, node_at(checker, node->operand), ANYTHING);
+    Expr *operand = known(checker, check_value(checker, node_at(checker, node->operand), ANYTHING));
     if (operand->type->kind != TYPE_BOOL && !operator_applies(checker, TOKEN_BANG, operand->type))
         return report_operator(checker, TOKEN_BANG, operand);
     Expr *expr = wrap_expr(checker, EXPR_UNARY, operand, operand->type);
@@ -88,6 +97,8 @@ Expr *check_unary(Checker *checker, const Node *node, Expect expect) {
 
 static Expr *check_shift_amount(Checker *checker, const Node *node) {
     Expr *amount = check_value(checker, node, ANYTHING);
+    if (is_unknown(checker, amount->type))
+        unify(checker, amount->type, new_variable(checker, false));
     const Type *type = shallow(checker, amount->type),
                *u32 = type_primitive(checker->program, WORD_U32);
     if (type->kind == TYPE_VARIABLE && is_integer(checker, type)) {
@@ -140,17 +151,31 @@ static Expr *check_comparison(Checker *checker, const Node *node) {
     NodeId first_id = swapped ? node->binary.right : node->binary.left;
     NodeId second_id = swapped ? node->binary.left : node->binary.right;
     Expr *first = check_expr(checker, node_at(checker, first_id), ANYTHING);
-    if (!operator_applies(checker, node->token, first->type))
+    Expr *second = NULL;
+    if (is_unknown(checker, first->type)) {
+        second =
+            check_value(checker, node_at(checker, second_id), expect_type(first->type, E_TYP_9001));
+        first = known(checker, first);
+    }
+    if (!operator_applies(checker, node->token, first->type)) {
+        if (!second && !swapped && !is_chained(node->token, first) &&
+            operator_class(checker, node->token, first->type))
+            return check_overloaded(checker, node->token, first, node_at(checker, second_id),
+                                    node->span);
         first = report_operator(checker, node->token, first);
+    }
     if (!text_family(checker, first->type)) first = as_value(checker, first, ANYTHING);
-    Expr *second = check_compared(checker, first, node_at(checker, second_id));
-    return binary_expr(checker, node, checker->types->boolean, first, second);
+    if (!second) second = check_compared(checker, first, node_at(checker, second_id));
+    Expr *expr = binary_expr(checker, node, checker->types->boolean, first, second);
+    checker->compared[0] = &expr->binary.left;
+    checker->compared[1] = &expr->binary.right;
+    return expr;
 }
 
 Expr *check_binary(Checker *checker, const Node *node) {
     const Node *left_node = node_at(checker, node->binary.left);
     const Node *right_node = node_at(checker, node->binary.right);
-    if (is_equality(node->token) || is_ordering(node->token))
+    if (token_is_equality(node->token) || token_is_ordering(node->token))
         return check_comparison(checker, node);
     if (node->token == TOKEN_AND_AND || node->token == TOKEN_OR_OR) {
         Expect truth = expect_type(checker->types->boolean, E_TYP_9001);
@@ -159,13 +184,22 @@ Expr *check_binary(Checker *checker, const Node *node) {
                            check_value(checker, right_node, truth));
     }
     Expr *left = check_expr(checker, left_node, ANYTHING);
+    Expr *right = NULL;
+    // What is still unknown is taken to be a number, of the other side's type.
+    if (is_unknown(checker, left->type) && !is_shift(node->token))
+        right = check_value(checker, right_node, expect_type(left->type, E_TYP_9001));
+    left = known(checker, left);
+    if (!right && !operator_applies(checker, node->token, left->type) &&
+        operator_class(checker, node->token, left->type))
+        return check_overloaded(checker, node->token, left, right_node, node->span);
     if (node->token == TOKEN_CARET && is_region(checker, left->type))
         return check_allocation(checker, node->span, left, right_node, ANYTHING);
     if (operator_applies(checker, node->token, left->type))
         left = as_value(checker, left, ANYTHING);
     else
         left = report_operator(checker, node->token, left);
-    Expr *right = check_right_operand(checker, node->token, left->type, right_node, E_TYP_9001);
+    if (!right)
+        right = check_right_operand(checker, node->token, left->type, right_node, E_TYP_9001);
     bool left_decides = left->type->kind != TYPE_NEVER || is_shift(node->token);
     const Type *type = is_broken(right->type) || !left_decides ? right->type : left->type;
     return binary_expr(checker, node, type, left, right);
@@ -173,7 +207,7 @@ Expr *check_binary(Checker *checker, const Node *node) {
 
 static void report_not_dispatchable(Checker *checker, const Decl *class, Span span) {
     VEC_EACH(method, class->classes.effective_methods) {
-        if (class_dispatches(*method) || is_broken((*method)->type)) continue;
+        if (class_allows_object(*method) || is_broken((*method)->type)) continue;
         Diagnostic *error = report(checker, E_TYP_2541, span, "`$%s` cannot be formed",
                                    decl_name(checker->program, class));
         diag_note(error, "its method `%s` mentions `Self`, which would not be known at the call",
@@ -185,7 +219,11 @@ static void report_not_dispatchable(Checker *checker, const Decl *class, Span sp
 static Expr *check_dynamic_cast(Checker *checker, const Node *node, Expr *object,
                                 const Type *type) {
     if (object->type == type) return as_value(checker, object, ANYTHING);
-    if (!type_implements(object->type, type->decl))
+    const Type *bound = type_bound_of_object(checker->program, type, object->type);
+    bool is_plain = checker->language == CURSIVE_0 || object->type->kind == TYPE_DYNAMIC;
+    if (!is_plain)
+        demand(checker, (Predicate){PREDICATE_CLASS, object->type, bound}, object->span, NULL);
+    if (is_plain && !type_implements(checker->program, object->type, type->decl))
         report(checker, E_TYP_9012, object->span, "`%s` does not implement `%s`",
                show(checker, object->type), decl_name(checker->program, type->decl));
     else if (expr_is_place(object) ||
@@ -199,9 +237,16 @@ static Expr *check_dynamic_cast(Checker *checker, const Node *node, Expr *object
 
 Expr *check_cast(Checker *checker, const Node *node) {
     Expr *operand = check_expr(checker, node_at(checker, node->binary.left), ANYTHING);
-    const Type *type = resolve_type(&checker->site, node_at(checker, node->binary.right)).type;
+    const Type *type = written_type(checker, node_at(checker, node->binary.right)).type;
     if (is_broken(type) || is_broken(operand->type)) return error_expr(checker, node->span);
     if (type->kind == TYPE_DYNAMIC) return check_dynamic_cast(checker, node, operand, type);
+    if (type->kind == TYPE_RAW_POINTER && type->permission == UNIQUE &&
+        operand->type->kind == TYPE_POINTER && !checker->site.file->package->is_standard &&
+        access_through(checker, operand).kind != ACCESS_WRITE)
+        explain_access(checker,
+                       report(checker, E_TYP_1601, operand->span,
+                              "a `*mut` cannot point to what is read-only"),
+                       access_through(checker, operand));
     if (type_is_scalar(shallow(checker, operand->type)))
         operand = as_value(checker, operand, ANYTHING);
     Expr *expr = wrap_expr(checker, EXPR_CAST, operand, type);
@@ -218,7 +263,9 @@ static void finish_cast(Checker *checker, const Expr *expr) {
         (from->kind == TYPE_CHAR && to->word == WORD_U32) ||
         (from->word == WORD_U32 && to->kind == TYPE_CHAR))
         return;
-    if ((from->word == WORD_U8 && to->kind == TYPE_CHAR) ||
+    bool is_pointer_cast = to->kind == TYPE_RAW_POINTER &&
+                           (from->kind == TYPE_RAW_POINTER || from->kind == TYPE_POINTER);
+    if ((from->word == WORD_U8 && to->kind == TYPE_CHAR) || is_pointer_cast ||
         (type_is_plain_enum(from) && to_integer)) {
         gate(checker, E_TYP_9003, expr->span, "this cast");
         return;
@@ -244,8 +291,9 @@ void finish_operator(Checker *checker, const Expr *expr) {
     if (expr->kind == EXPR_CAST) finish_cast(checker, expr);
     if ((expr->kind == EXPR_BINARY || expr->kind == EXPR_ASSIGN) && is_shift(expr->token))
         finish_shift(checker, expr->binary.right);
-    if (expr->kind == EXPR_UNARY && expr->token == TOKEN_MINUS &&
-        expr->type->kind == TYPE_INTEGER && !type_is_signed(expr->type))
+    if (expr->kind == EXPR_UNARY && expr->token == TOKEN_MINUS && is_integer(checker, expr->type) &&
+        !type_is_signed(expr->type) &&
+        !may_implement(checker, expr->type, checker->program->core.signed_))
         diag_help(report(checker, E_TYP_9002, expr->span, "`%s` is unsigned, and cannot be negated",
                          show(checker, expr->type)),
                   "cast it to a signed type first");

@@ -14,8 +14,8 @@ typedef struct {
 
 static Pattern *check_within(Matcher *matcher, const Node *node, const Type *type);
 
-static Pattern *new_pattern(Checker *checker, PatternKind kind, Span span, const Type *type,
-                            uint32_t count) {
+Pattern *new_pattern(Checker *checker, PatternKind kind, Span span, const Type *type,
+                     uint32_t count) {
     Pattern *pattern = NEW(checker->arena, Pattern);
     *pattern = (Pattern){kind, .count = count, .span = span, .type = type};
     pattern->parts = NEW_ARRAY(checker->arena, Pattern *, count);
@@ -27,17 +27,19 @@ Pattern *any_pattern(Checker *checker, Span span, const Type *type) {
     return new_pattern(checker, PATTERN_ANY, span, type, 0);
 }
 
-static void set_part(Pattern *pattern, uint32_t index, Pattern *part) {
+void set_part(Pattern *pattern, uint32_t index, Pattern *part) {
     pattern->parts[index] = part;
     pattern->takes |= part->takes;
     if (is_broken(part->type)) pattern->type = part->type;
 }
 
-static Pattern *variant_pattern(Checker *checker, const Type *sum, uint32_t variant,
-                                Pattern *payload) {
+Pattern *variant_pattern(Checker *checker, const Type *sum, uint32_t variant, Pattern *payload) {
     Pattern *pattern = new_pattern(checker, PATTERN_VARIANT, payload->span, sum, 1);
     pattern->variant = variant;
     set_part(pattern, 0, payload);
+    // What owns a linear value is taken apart, so that an arm for another member drops none.
+    pattern->takes |= (sum->flags & IS_LINEAR) && !(sum->decl && decl_is_linear(sum->decl)) &&
+                      checker->matches_value;
     return pattern;
 }
 
@@ -47,13 +49,16 @@ static bool binds_statics(const Checker *checker) {
 }
 
 static void describe_binding(const Matcher *matcher, Binding *binding) {
-    const Checker *checker = matcher->checker;
+    Checker *checker = matcher->checker;
     Subject subject = matcher->subject;
-    bool copies = type_is_bitcopy(binding->type, checker->language),
-         writes = subject.flags & FLAG_UNIQUE;
+    // An alias or an owner serves for any type, but a plain `let` has already settled on a copy.
+    bool is_copy = copies(checker, binding->type) &&
+                   (!has_unknowns(checker, binding->type) ||
+                    (subject.place && !subject.can_fail && !subject.is_element));
+    bool writes = subject.flags & FLAG_UNIQUE;
     bool in_place = subject.place || matcher->is_sealed;
-    binding->is_alias = binding->is_borrowed = in_place && (writes || !copies);
-    binding->takes = !in_place && !copies;
+    binding->is_alias = binding->is_borrowed = in_place && (writes || !is_copy);
+    binding->takes = !in_place && !is_copy;
     binding->may_be_alias =
         subject.place && (subject.can_fail || subject.is_element) && !(subject.flags & FLAG_VAR);
     binding->is_var = (subject.flags & FLAG_VAR) && !binding->is_alias;
@@ -61,7 +66,7 @@ static void describe_binding(const Matcher *matcher, Binding *binding) {
     binding->is_pinned = subject.flags & FLAG_PINNED;
     binding->provenance = checker->provenance;
     // A copy has no permission but the one written on its own `let`.
-    if (!copies || !subject.can_fail) binding->permission = subject.permission;
+    if (!is_copy || !subject.can_fail) binding->permission = subject.permission;
     binding->is_read_only = binding->is_alias && subject.place &&
                             access_through(checker, subject.place).kind != ACCESS_WRITE;
 }
@@ -174,7 +179,7 @@ static Expr *check_constant(Checker *checker, const Node *node, const Type *type
     if (checker->language == CURSIVE_0 || (node->kind != NODE_NAME && node->kind != NODE_PATH))
         return NULL;
     if (node->kind == NODE_NAME && !constant_named(checker, node)) return NULL;
-    Expr *expr = check_name(checker, node);
+    Expr *expr = check_name(checker, node, ANYTHING);
     if (expr->kind == EXPR_STATIC && expr->decl->constant.constness == CONSTANT_BROKEN)
         return error_expr(checker, node->span);
     return is_broken(expr->type) || (expr->kind == EXPR_STATIC && static_is_constant(expr->decl))
@@ -239,14 +244,13 @@ static bool narrows(Checker *checker, const Type *type, const Type *narrowed) {
 
 static Pattern *check_typed(Matcher *matcher, const Node *node, const Type *type) {
     Checker *checker = matcher->checker;
-    WrittenType written = resolve_type(&checker->site, node_at(checker, node->field.type));
+    WrittenType written = written_type(checker, node_at(checker, node->field.type));
     const Node *name = node_at(checker, node->field.name);
     if (is_broken(written.type) || is_broken(type)) return abandon(matcher, node);
     if (unify(checker, type, written.type) || !narrows(checker, type, written.type)) {
         Pattern *pattern = any_pattern(checker, node->span, written.type);
         bool outer = matcher->is_sealed;
-        matcher->is_sealed |=
-            type != written.type && type_implements(type, checker->program->core.drop);
+        matcher->is_sealed |= type != written.type && is_indivisible(checker, type);
         bind(matcher, pattern, name, written.type, written.permission);
         matcher->is_sealed = outer;
         return lift(matcher, node, type, pattern);
@@ -264,8 +268,13 @@ static Pattern *check_typed(Matcher *matcher, const Node *node, const Type *type
 }
 
 static void check_positional(Matcher *matcher, Pattern *pattern, NodeList items, const Type *type) {
-    TREE_EACH(item, tree_of(matcher->checker), items)
-        set_part(pattern, item_index, check_within(matcher, item, type->parts[item_index]));
+    Checker *checker = matcher->checker;
+    TREE_EACH(item, tree_of(checker), items) {
+        const Type *part =
+            type->decl ? field_type(checker, type, type->decl->parts.items[item_index], item->span)
+                       : type->parts[item_index];
+        set_part(pattern, item_index, check_within(matcher, item, part));
+    }
 }
 
 static const Type *only_tuple(const Type *type, uint32_t count) {
@@ -286,6 +295,13 @@ static Pattern *refuse_arity(Matcher *matcher, const Node *node, const Type *typ
 
 static Pattern *check_tuple_pattern(Matcher *matcher, const Node *node, const Type *whole) {
     uint32_t count = tree_count(tree_of(matcher->checker), node->items);
+    if (is_unknown(matcher->checker, whole)) {
+        const Type **parts = NEW_ARRAY(matcher->checker->arena, const Type *, count);
+        TREE_EACH(item, tree_of(matcher->checker), node->items)
+            parts[item_index] = new_unknown(matcher->checker, item->span);
+        unify(matcher->checker, whole, type_tuple(matcher->checker->program, parts, count));
+        whole = shallow(matcher->checker, whole);
+    }
     const Type *type = only_tuple(whole, count);
     if (type->kind != TYPE_TUPLE) return refuse(matcher, node, type, "a tuple");
     if (type->count != count) return refuse_arity(matcher, node, type, count);
@@ -294,7 +310,8 @@ static Pattern *check_tuple_pattern(Matcher *matcher, const Node *node, const Ty
     return lift(matcher, node, whole, pattern);
 }
 
-static void check_fields(Matcher *matcher, Pattern *pattern, const Node *node, const Decl *decl) {
+static void check_fields(Matcher *matcher, Pattern *pattern, const Node *node, const Type *own) {
+    const Decl *decl = own->decl;
     Checker *checker = matcher->checker;
     TREE_EACH(item, tree_of(checker), node->call.arguments) {
         const Node *name = node_at(checker, item->field.name),
@@ -304,7 +321,8 @@ static void check_fields(Matcher *matcher, Pattern *pattern, const Node *node, c
             report(checker, E_SEM_2713, name->span, "the field `%s` is matched twice",
                    text_for(checker, name->symbol));
         if (field && pattern->parts[field->index] && value == name) continue;
-        const Type *type = field ? field->type : checker->types->error;
+        const Type *type =
+            field ? field_type(checker, own, field, name->span) : checker->types->error;
         // The shorthand `{ name }` always binds, even where a constant has that name.
         Pattern *part = value == name ? any_pattern(checker, name->span, type)
                                       : check_within(matcher, value, type);
@@ -335,15 +353,31 @@ static bool has_right_brackets(const Node *node, const Decl *decl) {
     return written == (decl->node->flags & FLAG_RECORD_PAYLOAD ? TOKEN_OPEN_BRACE : TOKEN_END);
 }
 
-static Pattern *check_constructor(Matcher *matcher, const Node *node, const Type *type,
-                                  const Decl *decl) {
+// The type itself or its member, if that has this declaration. Otherwise NULL.
+static const Type *part_declared_by(const Type *type, const Decl *decl) {
+    for (uint32_t i = 0; type->kind == TYPE_UNION && i < type->count; i++)
+        if (type->parts[i]->decl == decl) return type->parts[i];
+    return type->decl == decl ? type : NULL;
+}
+
+static Pattern *check_constructor(Matcher *matcher, const Node *node, const Type *type, Item item) {
     Checker *checker = matcher->checker;
-    const Type *own = decl->type, *owner = decl->kind == DECL_RECORD ? own : decl->parent->type;
-    bool holds_own =
-        type == own || (type->kind == TYPE_UNION && type_find_part(type, own) < type->count);
-    if (!holds_own && type != owner &&
-        (type->kind != TYPE_UNION || type_find_part(type, owner) == type->count))
-        return refuse_type(matcher, node, type, decl->kind == DECL_VARIANT ? owner : own);
+    const Decl *decl = item.decl, *whole = decl->kind == DECL_RECORD ? decl : decl->parent;
+    if (is_unknown(checker, type)) {
+        instantiate(checker, decl, item.arguments, node->span);
+        unify(
+            checker, type,
+            type_substitute(checker->program, whole->type, decl->generics ? item.arguments : NULL));
+        type = shallow(checker, type);
+    }
+    const Type *own = part_declared_by(type, decl), *owner = part_declared_by(type, whole);
+    bool holds_own = own;
+    if (!own && !owner)
+        return refuse_type(matcher, node, type,
+                           decl->kind == DECL_VARIANT ? whole->type : decl->type);
+    if (!own) own = type_of_part(checker->program, owner, decl);
+    for (uint32_t i = 0; i < own->argument_count; i++)
+        if (item.arguments[i]) unify(checker, item.arguments[i], own->arguments[i]);
     if (!has_right_brackets(node, decl)) {
         diag_also(report(checker, E_TYP_9006, node->span,
                          "this pattern does not have the form of `%s`", show(checker, own)),
@@ -355,11 +389,11 @@ static Pattern *check_constructor(Matcher *matcher, const Node *node, const Type
     if (has_payload && node->token == TOKEN_OPEN_PAREN && count != own->count)
         return refuse_arity(matcher, node, own, count);
     Pattern *pattern = new_pattern(checker, PATTERN_PARTS, node->span, own, own->count);
-    matcher->is_sealed |= type_implements(holds_own ? own : owner, checker->program->core.drop);
+    matcher->is_sealed |= is_indivisible(checker, holds_own ? own : owner);
     if (has_payload && node->token == TOKEN_OPEN_PAREN)
         check_positional(matcher, pattern, node->call.arguments, own);
     else if (has_payload)
-        check_fields(matcher, pattern, node, decl);
+        check_fields(matcher, pattern, node, own);
     matcher->is_sealed = outer;
     if (!holds_own) pattern = variant_pattern(checker, owner, decl->index, pattern);
     return lift(matcher, node, type, pattern);
@@ -368,17 +402,29 @@ static Pattern *check_constructor(Matcher *matcher, const Node *node, const Type
 static Pattern *check_payload(Matcher *matcher, const Node *node, const Type *type) {
     Checker *checker = matcher->checker;
     const Node *head = node_at(checker, node->call.callee);
-    const Decl *decl = head->kind == NODE_STATE_TYPE
-                           ? state_named(checker, type, node_at(checker, head->member.name))
-                           : resolve_constructor(checker, head);
-    return decl ? check_constructor(matcher, node, type, decl) : abandon(matcher, node);
+    const Decl *state = head->kind == NODE_STATE_TYPE
+                            ? state_named(checker, type, node_at(checker, head->member.name))
+                            : NULL;
+    Item item = head->kind != NODE_STATE_TYPE ? resolve_constructor(checker, head)
+                : state                       ? item_of(checker, state, NULL)
+                                              : (Item){0};
+    return item.decl ? check_constructor(matcher, node, type, item) : abandon(matcher, node);
 }
 
 static Pattern *check_path(Matcher *matcher, const Node *node, const Type *type) {
-    const Decl *decl = lookup_path(&matcher->checker->site, node, WANT_VALUE);
-    if (!decl) return abandon(matcher, node);
-    return decl->kind == DECL_VARIANT ? check_constructor(matcher, node, type, decl)
-                                      : check_equal(matcher, node, type);
+    Item item = resolve_item(matcher->checker, node, WANT_VALUE);
+    if (!item.decl) return abandon(matcher, node);
+    return item.decl->kind == DECL_VARIANT ? check_constructor(matcher, node, type, item)
+                                           : check_equal(matcher, node, type);
+}
+
+// `None`, unless something else has that name here.
+static bool names_variant(Checker *checker, const Node *node) {
+    if (node->kind != NODE_NAME || checker->language == CURSIVE_0 ||
+        !table_get(&checker->program->core.option->parts_by_name, node->symbol))
+        return false;
+    const Decl *decl = lookup_name(&checker->site, node->symbol);
+    return decl && decl->kind == DECL_VARIANT;
 }
 
 static Pattern *check_alternatives(Matcher *matcher, const Node *node, const Type *type) {
@@ -410,7 +456,12 @@ static Pattern *check_alternatives(Matcher *matcher, const Node *node, const Typ
 
 static Pattern *check_within(Matcher *matcher, const Node *node, const Type *type) {
     Checker *checker = matcher->checker;
-    type = shallow(checker, type);
+    type = resolved(checker, type);
+    // A pattern numbers the members of a union, so their order must be final.
+    if (type->kind == TYPE_UNION && node->kind != NODE_NAME) type = concrete(checker, type);
+    if (names_variant(checker, node) &&
+        !(type->kind == TYPE_ENUM && type->decl != checker->program->core.option))
+        return check_path(matcher, node, type);
     if (node->kind == NODE_TUPLE_PATTERN) return check_tuple_pattern(matcher, node, type);
     if (node->kind == NODE_PAYLOAD_PATTERN) return check_payload(matcher, node, type);
     if (node->kind == NODE_TYPED_PATTERN) return check_typed(matcher, node, type);
@@ -438,7 +489,9 @@ static void freeze(Binding *alias, const Expr *place) {
 
 Pattern *check_pattern(Checker *checker, const Node *node, const Type *type, Subject subject) {
     Matcher matcher = {checker, .subject = subject};
+    checker->matches_value = !subject.place;
     Pattern *pattern = check_within(&matcher, node, type);
+    checker->matches_value = true;
     bool shadows = subject.flags & FLAG_SHADOW, hides = false;
     VEC_EACH(item, matcher.bound) {
         Binding *binding = *item;
@@ -460,6 +513,13 @@ static bool is_less(const Type *type, Uint128 a, Uint128 b) {
 
 void finish_pattern(Checker *checker, Pattern *pattern) {
     if (!pattern->low_expr || is_broken(pattern->type)) return;
+    if (type_is_abstract(pattern->type)) {
+        diag_help(report(checker, E_TYP_9006, pattern->span,
+                         "a constant cannot be matched against `%s`", show(checker, pattern->type)),
+                  "compare it with `==`");
+        pattern->type = checker->types->error;
+        return;
+    }
     constant_evaluate(pattern->low_expr, &pattern->low);
     pattern->high = pattern->low;
     if (pattern->kind != PATTERN_RANGE) return;

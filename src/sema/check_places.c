@@ -9,16 +9,55 @@ static bool is_valid_pointer(const Type *type) {
 }
 
 Expr *follow_pointers(Checker *checker, Expr *expr) {
+    expr = known(checker, expr);
     while (checker->language != CURSIVE_0 && is_valid_pointer(expr->type))
-        expr = wrap_expr(checker, EXPR_DEREFERENCE, expr, expr->type->element);
+        expr = known(checker, wrap_expr(checker, EXPR_DEREFERENCE, expr, expr->type->element));
     return expr;
 }
 
-static Expr *field_expr(Checker *checker, Expr *base, Span last, const Type *type, uint32_t index) {
+Expr *field_expr(Checker *checker, Expr *base, Span last, const Type *type, uint32_t index) {
     Expr *expr = new_expr(checker, EXPR_FIELD, span_join(base->span, last), type);
     expr->field.base = base;
     expr->field.index = index;
+    note_field_use(checker, expr);
     return expr;
+}
+
+const Type *field_type(Checker *checker, const Type *owner, const Decl *field, Span span) {
+    return as_seen(checker, type_of_part(checker->program, owner, field), span);
+}
+
+// A field that one of the classes of an abstract type declares.
+static Expr *check_class_field(Checker *checker, Expr *base, const Node *name) {
+    PredicateList facts =
+        facts_about(checker->program, checker->generics, base->type, checker->arena);
+    VEC_EACH(fact, facts) {
+        const Decl *field = fact->kind == PREDICATE_CLASS
+                                ? table_get(&fact->bound->decl->parts_by_name, name->symbol)
+                                : NULL;
+        if (!field) continue;
+        Expr *expr = field_expr(checker, base, name->span,
+                                field_type(checker, fact->bound, field, name->span), field->index);
+        expr->field.decl = field;
+        return expr;
+    }
+    return NULL;
+}
+
+// A `Box` or the like has the fields of what it holds, unless its own can be seen here.
+static Expr *open_for_field(Checker *checker, Expr *base, const Node *name) {
+    enum { MOST_STEPS = 16 };
+    for (int i = 0; i < MOST_STEPS; i++) {
+        base = follow_pointers(checker, base);
+        const Decl *own = base->type->kind == TYPE_RECORD && name->kind == NODE_NAME
+                              ? table_get(&base->type->decl->parts_by_name, name->symbol)
+                              : NULL;
+        Expr *content =
+            own && decl_is_visible(own, checker->site.file) ? NULL : open_owner(checker, base);
+        if (!content) break;
+        base = content;
+    }
+    return base;
 }
 
 static Expr *check_tuple_index(Checker *checker, Expr *base, const Node *index) {
@@ -62,21 +101,22 @@ static void report_no_fields(Checker *checker, const Expr *base, const Node *nam
 }
 
 Expr *check_field(Checker *checker, Expr *base, const Node *name) {
-    base = follow_pointers(checker, base);
+    base = open_for_field(checker, base, name);
     const Type *type = shallow(checker, base->type);
     if (is_broken(type)) return base;
     if (name->kind == NODE_LITERAL) return check_tuple_index(checker, base, name);
     const Decl *field = NULL;
-    if (type->kind == TYPE_RECORD || type->kind == TYPE_PARAMETER)
+    Expr *inherited = type_is_abstract(type) ? check_class_field(checker, base, name) : NULL;
+    if (inherited) return inherited;
+    if (type->kind == TYPE_RECORD ||
+        (type->kind == TYPE_PARAMETER && type->decl->kind == DECL_CLASS))
         field = find_field(checker, type->decl, name,
                            type->decl->kind == DECL_STATE ? E_TYP_2052 : E_TYP_1904);
     else
         report_no_fields(checker, base, name);
     if (!field) return error_expr(checker, name->span);
-    const Type *field_type = field->type;
-    if (type->kind == TYPE_PARAMETER)
-        field_type = type_with_self(checker->program, field_type, type);
-    Expr *expr = field_expr(checker, base, name->span, field_type, field->index);
+    Expr *expr = field_expr(checker, base, name->span, field_type(checker, type, field, name->span),
+                            field->index);
     expr->field.decl = field;
     return expr;
 }
@@ -97,8 +137,10 @@ void take_address(const Expr *place) {
 
 Expr *whole_slice(Checker *checker, Expr *array) {
     take_address(array);
-    Expr *expr = new_expr(checker, EXPR_SUBSLICE, array->span,
-                          type_slice(checker->program, array->type->element));
+    Expr *expr =
+        new_expr(checker, EXPR_SUBSLICE, array->span,
+                 type_slice(checker->program, array->type->element ? array->type->element
+                                                                   : array->type->arguments[0]));
     expr->subslice.base = array;
     return expr;
 }
@@ -133,14 +175,25 @@ static bool check_constant_index(Checker *checker, const Expr *base, const Expr 
 static void report_not_indexable(Checker *checker, const Expr *base) {
     Diagnostic *error = report(checker, E_SEM_2527, base->span, "`%s` cannot be indexed",
                                show(checker, base->type));
+    if (type_is_text(checker->program, base->type) && checker->language != CURSIVE_0)
+        diag_help(error, "text has `slice(start, end)`, `as_bytes()` and `chars()`");
     if (base->type->kind == TYPE_TUPLE) diag_help(error, "a tuple's elements are `.0`, `.1`, ...");
 }
 
 Expr *check_index(Checker *checker, const Node *node) {
     Expr *base = check_expr(checker, node_at(checker, node->binary.left), ANYTHING);
-    base = follow_pointers(checker, base);
     const Node *position = node_at(checker, node->binary.right);
-    bool indexable = base->type->kind == TYPE_ARRAY || base->type->kind == TYPE_SLICE;
+    base = follow_pointers(checker, base);
+    Expr *content = open_owner(checker, base);
+    if (content) base = follow_pointers(checker, content);
+    if (base->type->decl == checker->program->core.vec) base = whole_slice(checker, base);
+    if (position->kind != NODE_RANGE &&
+        may_implement(checker, base->type, checker->program->core.index))
+        return check_overloaded_index(checker, node, base);
+    // `std` indexes the memory that it owns, with no check.
+    bool is_raw = type_is_owning(base->type);
+    if (is_raw) require_unsafe(checker, E_TYP_2103, node->span, "following a raw pointer");
+    bool indexable = base->type->kind == TYPE_ARRAY || base->type->kind == TYPE_SLICE || is_raw;
     if (!indexable && !is_broken(base->type)) report_not_indexable(checker, base);
     if (!indexable) return error_expr(checker, node->span);
     if (position->kind == NODE_RANGE) {
@@ -181,8 +234,13 @@ static void report_bad_dereference(Checker *checker, const Type *type, Span span
 }
 
 Expr *check_dereference(Checker *checker, const Node *node) {
-    Expr *pointer = check_expr(checker, node_at(checker, node->operand), ANYTHING);
+    Expr *pointer = known(checker, check_expr(checker, node_at(checker, node->operand), ANYTHING));
     const Type *type = pointer->type;
+    Expr *content = open_owner(checker, pointer);
+    if (content) {
+        content->span = node->span;
+        return content;
+    }
     if (type->kind == TYPE_RAW_POINTER) {
         require_unsafe(checker, E_TYP_2103, node->span, "following a raw pointer");
     } else if (!is_valid_pointer(type)) {

@@ -16,6 +16,7 @@ const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Co
     const DeclList *fields = is_class ? &owner->classes.effective_fields : &owner->parts;
     const Decl *field = is_class ? find_named(fields, name->symbol)
                                  : table_get(&owner->parts_by_name, name->symbol);
+    if (field) warn_if_deprecated(&checker->site, field, name->span);
     if (field && field_is_visible(checker, field)) return field;
     if (field) {
         report_invisible(&checker->site, owner->kind == DECL_STATE ? E_TYP_2064 : E_TYP_1905,
@@ -25,40 +26,21 @@ const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Co
     const char *text = text_for(checker, name->symbol);
     Diagnostic *error = report(checker, missing, name->span, "`%s` has no field `%s`",
                                show(checker, owner->type), text);
-    if (lookup_method(owner->type, name->symbol).method)
+    if (find_member(checker, owner->type, name->symbol).item.decl)
         diag_help(error, "it is a method: call it with `~>%s()`", text);
     else
         diag_suggest(error, suggest_among(&checker->site, name->symbol, fields));
     return NULL;
 }
 
-const Decl *resolve_constructor(Checker *checker, const Node *node) {
-    const Decl *decl = NULL;
-    if (node->kind == NODE_STATE_TYPE) {
-        const Type *type = resolve_type(&checker->site, node).type;
-        return is_broken(type) ? NULL : type->decl;
-    }
-    decl = lookup_path(&checker->site, node, WANT_TYPE);
-    if (decl && decl->kind == DECL_ALIAS) {
-        if (is_broken(decl->type)) return NULL;
-        if (decl->type->kind == TYPE_RECORD) decl = decl->type->decl;
-    }
-    if (!decl || decl->kind == DECL_RECORD || decl->kind == DECL_STATE ||
-        decl->kind == DECL_VARIANT)
-        return decl;
-    Diagnostic *error =
-        report(checker, E_MOD_1301, node->span, "expected a record or a variant, found the %s `%s`",
-               decl_kind_name(decl), decl_name(checker->program, decl));
-    if (decl->kind == DECL_MODAL)
-        diag_help(error, "name one of its states: `%s@State { }`",
-                  decl_name(checker->program, decl));
-    return NULL;
-}
-
-static Expr *new_construction(Checker *checker, const Decl *decl, Span span) {
-    bool is_variant = decl->kind == DECL_VARIANT;
-    Expr *expr =
-        new_expr(checker, EXPR_AGGREGATE, span, is_variant ? decl->parent->type : decl->type);
+// Settles the item's arguments, as far as what is expected of the value can.
+static Expr *new_construction(Checker *checker, Item item, Span span, Expect expect) {
+    const Decl *decl = item.decl;
+    const Type *type = decl->kind == DECL_VARIANT ? decl->parent->type : decl->type;
+    if (instantiate(checker, decl, item.arguments, span))
+        type = type_substitute(checker->program, type, item.arguments);
+    guide_result(checker, type, expect);
+    Expr *expr = new_expr(checker, EXPR_AGGREGATE, span, type);
     expr->aggregate.values = NEW_ARRAY(checker->arena, Initialiser, decl->parts.count);
     expr->aggregate.variant = decl->index;
     return expr;
@@ -69,18 +51,22 @@ static void add_value(Expr *aggregate, const Decl *field, Expr *value) {
 }
 
 // A default is a small procedure of its own, in the module of its record.
-static Expr *default_value(Checker *checker, const Decl *field, Span span) {
-    Expr *call = new_expr(checker, EXPR_CALL, span, field->type);
-    call->call.procedure = field;
-    call->call.signature = type_function(checker->program, NULL, NULL, 0, field->type);
-    return call;
+static Expr *default_value(Checker *checker, const Expr *whole, const Decl *field) {
+    Program *program = checker->program;
+    const Type *owner = whole->type, *type = field_type(checker, owner, field, whole->span);
+    const Type *code = field->generics ? type_applied(program, TYPE_CODE, field, owner->arguments,
+                                                      owner->argument_count)
+                                       : NULL;
+    return new_call_expression(checker, whole->span, field, code,
+                               type_function(program, NULL, NULL, 0, type));
 }
 
-Expr *check_default_record(Checker *checker, const Decl *record, Span span) {
-    Expr *expr = new_construction(checker, record, span);
+Expr *check_default_record(Checker *checker, Item item, Span span, Expect expect) {
+    const Decl *record = item.decl;
+    Expr *expr = new_construction(checker, item, span, expect);
     VEC_EACH(field, record->parts) {
         if ((*field)->body) {
-            add_value(expr, *field, default_value(checker, *field, span));
+            add_value(expr, *field, default_value(checker, expr, *field));
             continue;
         }
         diag_help(report(checker, E_TYP_1911, span, "the field `%s` has no default",
@@ -92,12 +78,13 @@ Expr *check_default_record(Checker *checker, const Decl *record, Span span) {
     return expr;
 }
 
-static Expr *check_field_value(Checker *checker, const Decl *field, const Node *node) {
-    Expect expect = expect_type(field->type, E_TYP_9001);
+static Expr *check_field_value(Checker *checker, const Expr *whole, const Decl *field,
+                               const Node *node) {
+    Expect expect = expect_type(field_type(checker, whole->type, field, node->span), E_TYP_9001);
     Expr *value = check_expr(checker, node, expect);
     bool is_fresh = is_in_temporary(checker, value) && checker->language != CURSIVE_0;
     if (field->parent->kind == DECL_RECORD && expr_is_place(value) && !is_fresh &&
-        !type_is_bitcopy(value->type, checker->language) && fits(checker, value->type, field->type))
+        !copies(checker, value->type) && fits(checker, value->type, expect.type))
         return report_needs_move(checker, E_TYP_1907, value);
     return settle(checker, value, expect);
 }
@@ -109,8 +96,9 @@ static void fill_missing(Checker *checker, const Decl *decl, Expr *expr, const S
         const Decl *field = *item;
         if (given[field->index].start) continue;
         all_have_defaults &= field->body != 0;
-        if (field->body && checker->language != CURSIVE_0)
-            add_value(expr, field, default_value(checker, field, expr->span));
+        if (field->body &&
+            (checker->language != CURSIVE_0 || decl == checker->program->core.context))
+            add_value(expr, field, default_value(checker, expr, field));
         else
             text_add_format(&missing, "%s`%s`", missing.length ? ", " : "",
                             decl_name(checker->program, field));
@@ -141,8 +129,9 @@ static bool refuse_forgery(Checker *checker, const Decl *decl, Span span) {
     return true;
 }
 
-Expr *check_record_literal(Checker *checker, const Node *node) {
-    const Decl *decl = resolve_constructor(checker, node_at(checker, node->call.callee));
+Expr *check_record_literal(Checker *checker, const Node *node, Expect expect) {
+    Item named = resolve_constructor(checker, node_at(checker, node->call.callee));
+    const Decl *decl = named.decl;
     if (decl && decl->kind == DECL_VARIANT && !(decl->node->flags & FLAG_RECORD_PAYLOAD)) {
         report_payload_form(checker, decl, node->span);
         decl = NULL;
@@ -151,7 +140,7 @@ Expr *check_record_literal(Checker *checker, const Node *node) {
         check_for_errors(checker, node->call.arguments);
         return error_expr(checker, node->span);
     }
-    Expr *expr = new_construction(checker, decl, node->span);
+    Expr *expr = new_construction(checker, named, node->span, expect);
     Span *given = NEW_ARRAY(checker->arena, Span, decl->parts.count);
     bool all_known = true;
     TREE_EACH(item, tree_of(checker), node->call.arguments) {
@@ -159,7 +148,7 @@ Expr *check_record_literal(Checker *checker, const Node *node) {
         const Decl *field = find_field(checker, decl, name, E_TYP_1904);
         all_known &= field != NULL;
         if (!field) continue;
-        Expr *value = check_field_value(checker, field, node_at(checker, item->field.value));
+        Expr *value = check_field_value(checker, expr, field, node_at(checker, item->field.value));
         if (given[field->index].start)
             diag_also(report(checker, E_TYP_1903, name->span, "`%s` is given twice",
                              text_for(checker, name->symbol)),
@@ -172,9 +161,11 @@ Expr *check_record_literal(Checker *checker, const Node *node) {
     return expr;
 }
 
-Expr *check_variant(Checker *checker, const Decl *variant, Span span, const NodeList *arguments) {
+Expr *check_variant(Checker *checker, Item named, Span span, const NodeList *arguments,
+                    Expect expect) {
+    const Decl *variant = named.decl;
     uint16_t form = variant->node->flags & (FLAG_TUPLE_PAYLOAD | FLAG_RECORD_PAYLOAD);
-    Expr *expr = new_construction(checker, variant, span);
+    Expr *expr = new_construction(checker, named, span, expect);
     uint32_t count = arguments ? tree_count(tree_of(checker), *arguments) : 0;
     if (form != (arguments ? FLAG_TUPLE_PAYLOAD : 0)) {
         report_payload_form(checker, variant, span);
@@ -187,8 +178,10 @@ Expr *check_variant(Checker *checker, const Decl *variant, Span span, const Node
     } else if (arguments) {
         TREE_EACH(item, tree_of(checker), *arguments) {
             const Decl *field = variant->parts.items[item_index];
-            add_value(expr, field,
-                      check_value(checker, item, expect_type(field->type, E_TYP_9001)));
+            // What is about to end needs no `move` inside a variant either.
+            Expect part = {field_type(checker, expr->type, field, item->span), E_TYP_9001,
+                           .releases_from = count == 1 ? expect.releases_from : 0};
+            add_value(expr, field, check_value(checker, item, part));
         }
     }
     return expr;

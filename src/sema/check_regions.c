@@ -55,7 +55,7 @@ static const Binding *check_frame_target(Checker *checker, const Node *node) {
                       "write `region` here, or put this inside one");
         return target && target->frame_target ? target->frame_target : target;
     }
-    const Expr *target = check_name(checker, node_at(checker, node->region.name));
+    const Expr *target = check_name(checker, node_at(checker, node->region.name), ANYTHING);
     if (target->type != checker->program->core.active_region && !is_broken(target->type))
         report(checker, E_MEM_1208, target->span, "`%s` is a `%s`, not an active region",
                quote(checker, target->span), show(checker, target->type));
@@ -74,12 +74,10 @@ Expr *check_region(Checker *checker, const Node *node) {
     else if (node->region.options)
         options = check_value(checker, node_at(checker, node->region.options),
                               expect_type(core->region_options->type, E_TYP_9001));
-    Expr *let = new_expr(checker, EXPR_LET, node->span, checker->types->unit);
-    let->let.value =
-        call_core(checker, options ? core->open_region : core->open_frame, node->span, options);
-    let->let.pattern = any_pattern(checker, node->span, arena->type);
-    let->let.pattern->binding = arena;
-    let->let.pattern->takes = arena->takes = arena->is_arena = true;
+    arena->takes = arena->is_arena = true;
+    Expr *let = let_expr(
+        checker, arena,
+        call_core(checker, options ? core->open_region : core->open_frame, node->span, options));
     arena->region_tag = ++checker->region_depth;
     uint32_t mark = scope_enter(checker);
     declare(checker, arena, false);

@@ -73,6 +73,7 @@ Expr *use_binding(Checker *checker, Binding *binding, Span span) {
                   binding->frozen_by->span, "this alias lasts to the end of its block");
     Expr *expr = new_expr(checker, EXPR_LOCAL, span, binding->type);
     expr->binding = binding;
+    note_use(checker, expr);
     return expr;
 }
 
@@ -96,41 +97,55 @@ static void report_unknown_value(Checker *checker, const Node *node) {
     }
 }
 
-const Decl *resolve_callee(Checker *checker, const Node *node, bool *failed) {
-    const Decl *decl = NULL;
-    if (node->kind == NODE_PATH) {
-        decl = lookup_path(&checker->site, node, WANT_VALUE);
-    } else if (node->kind == NODE_NAME && !table_get(&checker->locals, node->symbol)) {
-        decl = lookup_name(&checker->site, node->symbol);
-        if (!decl) report_unknown_value(checker, node);
-    } else {
-        return NULL;
-    }
-    *failed = !decl;
-    if (decl) resolve_decl(checker->program, decl);
-    return decl;
+Item resolve_callee(Checker *checker, const Node *node, bool *failed) {
+    bool is_name = node->kind == NODE_NAME;
+    if (is_name ? table_get(&checker->locals, node->symbol) != NULL
+                : node->kind != NODE_PATH && node->kind != NODE_GENERIC)
+        return (Item){0};
+    Item item = {0};
+    if (is_name && !lookup_name(&checker->site, node->symbol))
+        report_unknown_value(checker, node);
+    else
+        item = resolve_item(checker, node, WANT_VALUE);
+    *failed = !item.decl;
+    if (item.decl) resolve_decl(checker->program, item.decl);
+    return item;
 }
 
-static Expr *use_procedure(Checker *checker, const Decl *decl, Span span) {
-    if (decl->procedure.has_receiver) {
+static Expr *use_procedure(Checker *checker, Item item, Span span) {
+    const Decl *decl = item.decl;
+    if (decl->procedure.has_receiver && checker->language == CURSIVE_0) {
         diag_help(report(checker, E_MOD_1301, span, "the method `%s` needs a receiver",
                          decl_name(checker->program, decl)),
                   "write `value~>%s(...)`", decl_name(checker->program, decl));
         return error_expr(checker, span);
     }
+    if (refuse_destructor(checker, decl, span)) return error_expr(checker, span);
     if (decl->node->flags & FLAG_UNSAFE)
         require_unsafe(checker, E_MEM_3030, span, "this procedure");
-    Expr *expr = new_expr(checker, EXPR_PROCEDURE, span, decl->type);
-    expr->decl = decl;
+    const Type *code = instantiate(checker, decl, item.arguments, span);
+    const Type *type = type_substitute(checker->program, decl->type, code ? item.arguments : NULL);
+    Expr *expr = new_expr(checker, EXPR_PROCEDURE, span, as_seen(checker, type, span));
+    expr->procedure.decl = decl;
+    expr->procedure.code = code;
+    expr->procedure.is_value = true;
     return expr;
 }
 
-Expr *use_decl(Checker *checker, const Decl *decl, const Node *node) {
-    if (decl->kind == DECL_PROCEDURE) return use_procedure(checker, decl, node->span);
-    if (decl->kind == DECL_VARIANT) return check_variant(checker, decl, node->span, NULL);
+Expr *use_item(Checker *checker, Item item, const Node *node, Expect expect) {
+    const Decl *decl = item.decl;
+    if (decl->kind == DECL_PROCEDURE) return use_procedure(checker, item, node->span);
+    if (decl->kind == DECL_VARIANT) return check_variant(checker, item, node->span, NULL, expect);
     if (decl->kind == DECL_STATIC) {
-        Expr *expr = new_expr(checker, EXPR_STATIC, node->span, decl->type);
+        Expr *expr =
+            new_expr(checker, EXPR_STATIC, node->span, as_seen(checker, decl->type, node->span));
         expr->decl = decl;
+        return expr;
+    }
+    if (parameter_is_constant(decl)) {
+        Expr *expr = new_expr(checker, EXPR_MEASURE, node->span, decl->abstract.hidden);
+        expr->measure.type = decl->type;
+        expr->measure.what = MEASURE_LENGTH;
         return expr;
     }
     Diagnostic *error =
@@ -146,12 +161,12 @@ Expr *use_decl(Checker *checker, const Decl *decl, const Node *node) {
     return error_expr(checker, node->span);
 }
 
-Expr *check_name(Checker *checker, const Node *node) {
+Expr *check_name(Checker *checker, const Node *node, Expect expect) {
     Binding *local = node->kind == NODE_NAME ? table_get(&checker->locals, node->symbol) : NULL;
     if (local) return use_binding(checker, local, node->span);
     bool failed = false;
-    const Decl *decl = resolve_callee(checker, node, &failed);
-    return decl ? use_decl(checker, decl, node) : error_expr(checker, node->span);
+    Item item = resolve_callee(checker, node, &failed);
+    return item.decl ? use_item(checker, item, node, expect) : error_expr(checker, node->span);
 }
 
 void warn_unused_bindings(Checker *checker) {

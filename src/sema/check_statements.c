@@ -20,8 +20,10 @@ static Expr *check_bound_value(Checker *checker, const Node *node, Expect expect
     if (expect.type && !unify(checker, value->type, expect.type))
         return settle(checker, value, expect);
     bool is_named = !is_in_temporary(checker, value), is_cursive_0 = checker->language == CURSIVE_0;
-    bool copies = is_copyable(checker, value);
-    if (subject->permission == UNIQUE && (is_cursive_0 || (!copies && is_named))) {
+    bool is_copied = is_copyable(checker, value);
+    if (is_copied && has_unknowns(checker, value->type))
+        demand_copy(checker, value->type, value->span);
+    if (subject->permission == UNIQUE && (is_cursive_0 || (!is_copied && is_named))) {
         Diagnostic *error = report(checker, E_MEM_3007, value->span,
                                    "a `unique` binding must own its value: write `move %s`",
                                    quote(checker, value->span));
@@ -31,7 +33,7 @@ static Expr *check_bound_value(Checker *checker, const Node *node, Expect expect
     subject->freezes =
         is_cursive_0 && subject->permission == CONST && permission_of(checker, value) == UNIQUE;
     bool can_alias = !(node->flags & FLAG_VAR) && node->kind == NODE_LET && is_named;
-    if (copies || (can_alias && (!is_cursive_0 || subject->freezes))) {
+    if (is_copied || (can_alias && (!is_cursive_0 || subject->freezes))) {
         subject->place = value;
         return value;
     }
@@ -45,12 +47,18 @@ static Expect annotation_of(Checker *checker, const Node *node, Permission *perm
     Expect expect = {.code = E_MOD_2402};
     if (node->let.type) expect.reason = node_at(checker, node->let.type)->span;
     if (node->kind == NODE_STATIC) {
-        expect.type = checker->decl->type;
+        expect.type = as_seen(checker, checker->decl->type, node->span);
         *permission = checker->decl->permission;
     } else if (node->let.type) {
-        WrittenType written = resolve_type(&checker->site, node_at(checker, node->let.type));
+        WrittenType written = written_type(checker, node_at(checker, node->let.type));
         expect.type = written.type;
         *permission = written.permission;
+        // A closure type says how the value can be called, and leaves it its own type.
+        if (expect.type->decl == checker->program->core.erased) {
+            expect.type = new_unknown(checker, expect.reason);
+            demand(checker, (Predicate){PREDICATE_CALL, expect.type, written.type->arguments[0]},
+                   expect.reason, NULL);
+        }
     }
     return expect;
 }
@@ -71,7 +79,7 @@ Expr *check_let(Checker *checker, const Node *node) {
     Expr *value = check_bound_value(checker, node, expect, &subject);
     const Type *type = expect.type ? expect.type : value->type;
     if (checker->language == CURSIVE_0) type = concrete(checker, type);
-    if (!expect.type && !subject.place && !type_is_bitcopy(type, checker->language))
+    if (!expect.type && !subject.place && !copies(checker, type))
         subject.permission = permission_of(checker, value);
     bool diverges = value->type->kind == TYPE_NEVER;
     Expr *let =
@@ -96,7 +104,7 @@ static Expr *check_assigned_place(Checker *checker, const Node *node) {
         return error_expr(checker, node->span);
     }
     require_assignable(checker, place);
-    if (place->kind == EXPR_SUBSLICE && !type_is_bitcopy(place->type->element, checker->language))
+    if (place->kind == EXPR_SUBSLICE && !copies(checker, place->type->element))
         report(checker, E_UNS_0107, node->span,
                "`%s` is not `Bitcopy`, so a range of them cannot be copied",
                show(checker, place->type->element));
@@ -110,8 +118,10 @@ static Expr *check_assignment(Checker *checker, const Node *node) {
         check_assigned_place(checker, node_at(checker, node->binary.left));
     uint32_t place_provenance = checker->provenance;
     const Node *value = node_at(checker, node->binary.right);
-    const Type *type = place->type;
+    const Type *type = (node->token == TOKEN_EQUAL ? place : known(checker, place))->type;
     if (node->token != TOKEN_EQUAL && !operator_applies(checker, node->token, type)) {
+        if (operator_class(checker, node->token, type))
+            return check_overloaded_update(checker, node, place);
         report(checker, E_SEM_3133, node->span, "`%s=` does not apply to `%s`",
                token_spelling(node->token), show(checker, type));
         type = checker->types->error;

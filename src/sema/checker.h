@@ -1,8 +1,9 @@
 // The state of checking one body, shared by the check_*.c files.
 //
 // Checking is bidirectional. An expectation flows down into literals and branches, and `settle`
-// makes the result meet it. An unsuffixed number gets a type variable, which Cursive 1 solves over
-// the whole body and Cursive 0 by the end of its binding. After an error an expression has the
+// makes the result meet it. An unsuffixed number and an unstated type argument get a type
+// variable, which Cursive 1 solves over the whole body and Cursive 0 by the end of its binding.
+// After an error an expression has the
 // error type, and nothing that touches that type is reported.
 #pragma once
 
@@ -19,10 +20,37 @@ typedef struct {
 } Expect;
 
 typedef struct {
-    const Type *solution; // A number type or another variable, or NULL.
-    bool is_float;
+    const Type *solution; // Or NULL.
+    TypeKind kind;        // TYPE_INTEGER, TYPE_FLOAT, or TYPE_VARIABLE for any type.
     bool is_shift_amount;
+    Span span;
+    const Decl *parameter; // That it is the argument for, or NULL.
+    const Type *fallback;  // What it is if nothing says, or NULL.
 } Variable;
+
+typedef struct {
+    Predicate predicate;
+    Span span;
+    const Decl *demander; // Or NULL.
+    uint32_t depth;       // Of implementations that led to it.
+    bool is_copy;         // A value was copied before its type was known.
+} Obligation;
+
+typedef VEC(Obligation) ObligationList;
+
+// A use of a generic declaration.
+typedef struct {
+    const Type *code;
+    Span span;
+} Application;
+
+// A declaration, and the type arguments that are known so far. The others are NULL.
+typedef struct {
+    const Decl *decl; // NULL after an error.
+    const Type **arguments;
+} Item;
+
+typedef struct ClosureScope ClosureScope;
 
 typedef VEC(Expr *) ExprList;
 
@@ -46,7 +74,17 @@ typedef struct {
     Expect result; // `type` is NULL outside a procedure.
     Table locals;
     VEC(Binding *) scope, bindings;
+    const Generics *generics;
+    uint32_t earlier_errors; // Of other bodies.
     VEC(Variable) variables;
+    VEC(uint32_t) trail;  // The variables that have been solved, in order.
+    uint32_t advanced_at; // Its length when the pending obligations were last tried.
+    ObligationList pending, spare, parked;
+    VEC(Application) applications;
+    ClosureScope *closure;
+    VEC(TypedBody) closures;
+    bool matches_value; // The pattern being checked is of a value that the match owns.
+    Expr **compared[2]; // The operands of the last comparison.
     ExprList expressions;
     VEC(Pattern *) patterns;
     LoopScope *loop;
@@ -88,6 +126,12 @@ bool gate(Checker *checker, Code code, Span span, const char *feature);
 const char *quote(Checker *checker, Span span);
 Expr *new_expr(Checker *checker, ExprKind kind, Span span, const Type *type);
 Expr *wrap_expr(Checker *checker, ExprKind kind, Expr *operand, const Type *type);
+// The values are its parts, in order.
+Expr *aggregate_expr(Checker *checker, Span span, const Type *type, Expr *const *values,
+                     uint32_t count);
+// Gives a binding of the compiler's own its value or, if it is an alias, its place.
+Expr *let_expr(Checker *checker, Binding *binding, Expr *value);
+Binding *new_parameter(Checker *checker, Symbol name, Span span, const Type *type, Mode mode);
 Expr *error_expr(Checker *checker, Span span);
 // May give a place, and need not meet the expectation.
 Expr *check_expr(Checker *checker, const Node *node, Expect expect);
@@ -103,32 +147,135 @@ Binding *new_binding(Checker *checker, Symbol name, Span span, const Type *type)
 // `shadow_is_written` says whether the binding may hide another. Returns whether it hides one.
 bool declare(Checker *checker, Binding *binding, bool shadow_is_written);
 Expr *use_binding(Checker *checker, Binding *binding, Span span);
-Expr *check_name(Checker *checker, const Node *node);
+Expr *check_name(Checker *checker, const Node *node, Expect expect);
 // What a name or path refers to, if that is no local. Sets `failed` after an error.
-const Decl *resolve_callee(Checker *checker, const Node *node, bool *failed);
-Expr *use_decl(Checker *checker, const Decl *decl, const Node *node);
+Item resolve_callee(Checker *checker, const Node *node, bool *failed);
+Expr *use_item(Checker *checker, Item item, const Node *node, Expect expect);
 void warn_unused_bindings(Checker *checker);
 
+// check_paths.c
+Item resolve_item(Checker *checker, const Node *node, Want want);
+// The record, state or variant that a literal or a pattern names.
+Item resolve_constructor(Checker *checker, const Node *node);
+// Looks through `Self` or an alias, if that stands for a record.
+Item as_record(Checker *checker, Item item, const Node *node);
+// False after an error.
+bool give_type_arguments(Checker *checker, Item item, NodeList types, Span span);
+
+// members.c
+typedef struct {
+    Item item;
+    const Decl *rival; // Another that is just as good.
+    Predicate unmet;   // If there is none, a bound that kept one from applying.
+} Member;
+
+// `owner` gives the first arguments, and may be NULL.
+Item item_of(Checker *checker, const Decl *decl, const Type *owner);
+Member find_member(Checker *checker, const Type *type, Symbol name);
+// Whether a type of this form does, given the right arguments.
+bool may_implement(Checker *checker, const Type *type, const Decl *class);
+void offer_member_names(Checker *checker, const Type *type, Speller *speller);
+
 // infer.c
+typedef struct {
+    uint32_t solved, made;
+} Snapshot;
+
 const Type *new_variable(Checker *checker, bool is_float);
-// Follows solved variables at the top of a type.
+const Type *new_unknown(Checker *checker, Span span);
+const Type *new_argument(Checker *checker, const Decl *parameter, Span span);
+Variable *variable_of(const Checker *checker, const Type *type);
+Snapshot take_snapshot(const Checker *checker);
+void roll_back(Checker *checker, Snapshot snapshot);
+// Follows solved variables at the top of a type; or all through it.
 const Type *shallow(const Checker *checker, const Type *type);
-// Gives each unsolved variable in a type its default.
+const Type *resolved(Checker *checker, const Type *type);
+// The type as it would be if its numbers took their defaults; or after they have.
+const Type *with_defaults(Checker *checker, const Type *type);
+const Type *default_numbers(Checker *checker, const Type *type);
+// Gives each unsolved variable in a type its default, and reports one that has none.
 const Type *concrete(Checker *checker, const Type *type);
+// Whether it is, or holds, a variable that could be any type at all.
+bool is_unknown(const Checker *checker, const Type *type);
+bool has_unknowns(Checker *checker, const Type *type);
+// Reports an expression whose type is needed now, and is unknown.
+Expr *known(Checker *checker, Expr *expr);
 const char *show(Checker *checker, const Type *type);
 bool is_integer(const Checker *checker, const Type *type);
 bool is_number(const Checker *checker, const Type *type);
+// Solves nothing if it fails.
 bool unify(Checker *checker, const Type *a, const Type *b);
+bool could_unify(Checker *checker, const Type *a, const Type *b);
+
+// obligations.c
+void demand(Checker *checker, Predicate predicate, Span span, const Decl *demander);
+void demand_copy(Checker *checker, const Type *type, Span span);
+// Tries those that are waiting, if a variable has been solved since they were last tried.
+void advance_obligations(Checker *checker);
+void finish_obligations(Checker *checker);
+// How an unknown type is required to be callable, or NULL.
+const Type *demanded_signature(Checker *checker, const Type *type);
+// A declared type as this body sees it, through associated types and its module's opaque ones.
+const Type *as_seen(Checker *checker, const Type *type, Span span);
+WrittenType written_type(Checker *checker, const Node *node);
+// Makes a variable of each NULL argument, and demands the bounds. Gives a TYPE_CODE, or NULL if
+// the declaration is not generic.
+const Type *instantiate(Checker *checker, const Decl *decl, const Type **arguments, Span span);
+void finish_application(Checker *checker, Application application);
+
+// coercions.c
 // Whether the shapes agree once numbers and the states of pointers are set aside.
-bool could_fit(const Checker *checker, const Type *from, const Type *to);
+bool could_fit(Checker *checker, const Type *from, const Type *to);
 // Whether `from` converts to `to`, solving variables to make it so.
 bool fits(Checker *checker, const Type *from, const Type *to);
-// Whether `from` is an array that stands for the slice that `to` is, or has as a member.
-bool becomes_slice(Checker *checker, const Type *from, const Type *to);
+// Of an array or a `Vec`, and otherwise NULL.
+const Type *element_type(const Checker *checker, const Type *type);
+// The signature in a `Box` of a closure type, and otherwise NULL.
+const Type *erased_in_box(const Checker *checker, const Type *type);
+// A view of an owned string, and otherwise NULL.
+Expr *view_of_text(Checker *checker, Expr *text);
+// What stands for `expr` where a `to` is wanted, with no move. NULL if nothing does.
+Expr *adapt(Checker *checker, Expr *expr, const Type *to);
 Expr *coerce(Checker *checker, Expr *value, Expect expect);
 Expr *settle(Checker *checker, Expr *expr, Expect expect);
 // Converts branches to one type, and returns it.
 const Type *join(Checker *checker, Expr ***branches, uint32_t count, Code code);
+
+// check_closures.c
+Expr *check_closure(Checker *checker, const Node *node, Expect expect);
+Expr *call_closure(Checker *checker, const Node *node, Expr *closure, const Type *signature);
+Expr *procedure_as_closure(Checker *checker, Expr *procedure);
+// NULL if it is no closure.
+Expr *closure_as_function(Checker *checker, Expr *closure);
+bool is_captured(const Checker *checker, const Binding *binding);
+// These tell the enclosing closures what their bodies do.
+void note_use(Checker *checker, Expr *use);
+void note_field_use(Checker *checker, Expr *field);
+void note_write(Checker *checker, const Expr *place);
+void finish_closures(Checker *checker);
+
+// check_formats.c
+Expr *check_format(Checker *checker, const Node *node);
+// A `Format` that shows the two sides of a comparison.
+Expr *format_sides(Checker *checker, const char *heading, Expr *left, Expr *right);
+
+// check_overloads.c
+// The class behind a binary operator. NULL if there is none, or if `type` is given and lacks it.
+const Decl *operator_class(Checker *checker, TokenKind token, const Type *type);
+Expr *check_overloaded(Checker *checker, TokenKind token, Expr *left, const Node *right, Span span);
+Expr *check_overloaded_negation(Checker *checker, Expr *operand, Span span);
+Expr *check_overloaded_update(Checker *checker, const Node *node, Expr *place);
+Expr *check_overloaded_index(Checker *checker, const Node *node, Expr *base);
+// What a `Box` or the like holds. NULL for any other value.
+Expr *open_owner(Checker *checker, Expr *owner);
+
+// check_options.c
+Expr *check_try_option(Checker *checker, const Node *node, Expr *value);
+// NULL if the value is not looped over by an iterator.
+Expr *as_iterator(Checker *checker, Expr *items);
+// The `let` before such a loop, and the one at the top of its body.
+Expr *hold_iterator(Checker *checker, Expr *iterator);
+Expr *check_next_item(Checker *checker, const Node *node, Expr *loop, Binding *iterator);
 
 // mismatches.c
 Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect);
@@ -136,6 +283,9 @@ Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect);
 // check_places.c
 Expr *check_member(Checker *checker, const Node *node);
 Expr *check_field(Checker *checker, Expr *base, const Node *name);
+Expr *field_expr(Checker *checker, Expr *base, Span last, const Type *type, uint32_t index);
+// The type of a field of `owner`, as this body sees it.
+const Type *field_type(Checker *checker, const Type *owner, const Decl *field, Span span);
 Expr *check_index(Checker *checker, const Node *node);
 Expr *check_dereference(Checker *checker, const Node *node);
 Expr *check_address(Checker *checker, const Node *node, Expect expect);
@@ -161,7 +311,11 @@ void explain_access(Checker *checker, Diagnostic *error, Access access);
 // Whether the place may be passed as `unique`. Reports with `code` if not.
 bool require_unique(Checker *checker, const Expr *expr, Code code);
 void require_assignable(Checker *checker, const Expr *place);
-bool is_copyable(const Checker *checker, const Expr *place);
+// A variable counts as `Bitcopy`.
+bool copies(Checker *checker, const Type *type);
+bool is_copyable(Checker *checker, const Expr *place);
+// Whether a value of this type must stay whole, for its destructor or because it is linear.
+bool is_indivisible(const Checker *checker, const Type *type);
 Expr *move_from(Checker *checker, Expr *place, Span span);
 Expr *as_value(Checker *checker, Expr *expr, Expect expect);
 // Reports a place that is used as a value without the `move` that it needs.
@@ -185,12 +339,11 @@ void finish_integer(Checker *checker, const Expr *expr);
 void finish_float(Checker *checker, const Expr *expr);
 
 // check_records.c
-Expr *check_record_literal(Checker *checker, const Node *node);
-Expr *check_default_record(Checker *checker, const Decl *record, Span span);
+Expr *check_record_literal(Checker *checker, const Node *node, Expect expect);
+Expr *check_default_record(Checker *checker, Item record, Span span, Expect expect);
 // `arguments` is NULL if the variant is named with no brackets.
-Expr *check_variant(Checker *checker, const Decl *variant, Span span, const NodeList *arguments);
-// The record, state or variant that a literal or a pattern names. NULL after an error.
-const Decl *resolve_constructor(Checker *checker, const Node *node);
+Expr *check_variant(Checker *checker, Item variant, Span span, const NodeList *arguments,
+                    Expect expect);
 // Reports a field that is missing or hidden, and then returns NULL.
 const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Code missing);
 
@@ -205,15 +358,39 @@ bool operator_applies(const Checker *checker, TokenKind token, const Type *type)
 void finish_operator(Checker *checker, const Expr *expr);
 
 // check_calls.c
-Expr *check_call(Checker *checker, const Node *node);
-Expr *check_method_call(Checker *checker, const Node *node);
-// A call of a core procedure, with arguments that are already checked.
+Expr *check_call(Checker *checker, const Node *node, Expect expect);
+Expr *new_call_expression(Checker *checker, Span span, const Decl *procedure, const Type *code,
+                          const Type *signature);
+// A call whose arguments are left for the caller to give.
+Expr *call_item(Checker *checker, Item item, Span span);
+// Calls of core procedures, with arguments that are already checked.
 Expr *call_core(Checker *checker, const Decl *procedure, Span span, Expr *argument);
+Expr *call_generic(Checker *checker, const Decl *procedure, const Type **types, Span span,
+                   Expr **arguments);
+Expr *abandon_call(Checker *checker, const Node *call);
+void require_unsafe(Checker *checker, Code code, Span span, const char *what);
+
+// check_arguments.c
+// `call` has its callee and signature, and its receiver if `first` is 1.
+Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uint32_t first,
+                      Expect expect);
+// Lets what is expected of a generic result say what its type arguments are.
+void guide_result(Checker *checker, const Type *result, Expect expect);
 bool check_argument_count(Checker *checker, const Node *call, const char *name, uint32_t least,
                           uint32_t most);
 // An argument that is consumed, but for which Cursive 0 asks no `move` of a copy.
 Expr *check_consumed(Checker *checker, const Node *node, Expect expect);
-void require_unsafe(Checker *checker, Code code, Span span, const char *what);
+// The argument stays where it is, so it is never an error that it cannot be copied.
+Expr *lend(Checker *checker, Expr *value, Expect expect);
+Expr *lend_unique(Checker *checker, Expr *value, Code code);
+
+// check_methods.c
+Expr *check_method_call(Checker *checker, const Node *node, Expect expect);
+// Whether the method that a name found may be called here.
+bool admit_method(Checker *checker, const Type *type, Member member, Span span);
+bool refuse_destructor(Checker *checker, const Decl *method, Span span);
+// NULL unless the receiver has a method of this name that takes nothing else.
+Expr *call_by_name(Checker *checker, Expr *receiver, Symbol name);
 
 // check_builtins.c
 bool is_builtin_procedure(const Checker *checker, const Node *callee);
@@ -223,7 +400,7 @@ Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver);
 Expr *check_transmute(Checker *checker, const Node *node);
 Expr *check_try(Checker *checker, const Node *node);
 Expr *check_widen(Checker *checker, const Node *node);
-bool holds_errors(const Checker *checker, const Type *type);
+bool holds_errors(Checker *checker, const Type *type);
 
 // check_regions.c
 Expr *check_region(Checker *checker, const Node *node);
@@ -239,7 +416,7 @@ Expr *check_if(Checker *checker, const Node *node, Expect expect);
 Expr *check_match(Checker *checker, const Node *node, Expect expect);
 // `if let`, given how to check its two sides.
 Expr *check_let_test(Checker *checker, const Node *pattern, const Node *value, const Node *then,
-                     Expect expect);
+                     uint16_t flags, Expect expect);
 Expr *discard(Checker *checker, Expr *expr);
 
 // check_loops.c
@@ -267,6 +444,10 @@ typedef struct {
 
 // Checks a pattern, and declares its bindings.
 Pattern *check_pattern(Checker *checker, const Node *node, const Type *type, Subject subject);
+Pattern *new_pattern(Checker *checker, PatternKind kind, Span span, const Type *type,
+                     uint32_t count);
+void set_part(Pattern *pattern, uint32_t index, Pattern *part);
+Pattern *variant_pattern(Checker *checker, const Type *sum, uint32_t variant, Pattern *payload);
 Pattern *any_pattern(Checker *checker, Span span, const Type *type);
 void finish_pattern(Checker *checker, Pattern *pattern);
 

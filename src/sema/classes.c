@@ -1,8 +1,8 @@
-// Classes (Cursive 0 §5.3.1): the order of superclasses, what a type must have to implement a
-// class, and which method a call on a type runs.
+// Classes (Cursive 0 §5.3.1): the order of superclasses, the members that a class inherits, and
+// entering the classes that a declaration lists in the table of implementations.
 #include "sema/resolve.h"
 
-static bool contains(const DeclList *list, const Decl *decl) {
+bool decl_list_has(const DeclList *list, const Decl *decl) {
     VEC_EACH(item, *list)
         if (*item == decl) return true;
     return false;
@@ -14,18 +14,10 @@ const Decl *find_named(const DeclList *list, Symbol name) {
     return NULL;
 }
 
-static bool has_classes(const Type *type) {
-    return type->decl && type->decl->kind >= DECL_RECORD && type->decl->kind <= DECL_CLASS;
-}
-
-bool type_implements(const Type *type, const Decl *class) {
-    return type->kind != TYPE_DYNAMIC && has_classes(type) &&
-           contains(&type->decl->classes.all, class);
-}
-
 static bool is_in_a_tail(const DeclList *lists, uint32_t count, const Decl *class) {
     for (uint32_t i = 0; i < count; i++)
-        if (lists[i].count && lists[i].items[0] != class && contains(&lists[i], class)) return true;
+        if (lists[i].count && lists[i].items[0] != class && decl_list_has(&lists[i], class))
+            return true;
     return false;
 }
 
@@ -68,54 +60,82 @@ static void add_effective(Arena *arena, DeclList *effective, const DeclList *mem
     }
 }
 
+static bool is_listed(const Decl *decl, const Type *bound) {
+    VEC_EACH(listed, decl->classes.listed)
+        if (listed->bound == bound) return true;
+    return false;
+}
+
 static void add_direct(const Site *site, Decl *decl, const Node *path) {
-    Decl *class = (Decl *)resolve_class(site, path);
-    if (!class) return;
-    if (contains(&decl->classes.direct, class)) {
+    Arena *arena = site->program->arena;
+    PredicateList added = {0};
+    const Type *bound = resolve_bound(site, decl->type, path, &added);
+    Decl *class = bound ? (Decl *)bound->decl : NULL;
+    if (!class) {
+        if (added.count)
+            diag_report(site->diagnostics, E_TYP_9019, path->span, "a closure type is not a class");
+    } else if (decl->kind == DECL_CLASS ? decl_list_has(&decl->classes.direct, class)
+                                        : is_listed(decl, bound)) {
         diag_report(site->diagnostics, E_TYP_2506, path->span, "`%s` is listed twice",
                     decl_name(site->program, class));
-    } else if (class->progress == UNDER_WAY) {
+    } else if (class->progress == UNDER_WAY && decl->kind == DECL_CLASS) {
         diag_report(site->diagnostics, E_TYP_2508, path->span, "`%s` is its own superclass",
                     decl_name(site->program, decl));
     } else {
         resolve_decl(site->program, class);
-        VEC_PUSH(site->program->arena, decl->classes.direct, class);
+        VEC_PUSH(arena, decl->classes.direct, class);
+        VEC_EACH(predicate, added) VEC_PUSH(arena, decl->classes.listed, *predicate);
+    }
+}
+
+static void add_super(Arena *arena, PredicateList *supers, Predicate super) {
+    VEC_EACH(known, *supers)
+        if (known->subject == super.subject && known->bound == super.bound) return;
+    VEC_PUSH(arena, *supers, super);
+}
+
+static void inherit(const Site *site, Decl *class) {
+    Program *program = site->program;
+    Arena *arena = program->arena;
+    linearise(site, class);
+    VEC_EACH(super, class->classes.all) {
+        add_effective(arena, &class->classes.effective_methods, &(*super)->methods);
+        add_effective(arena, &class->classes.effective_fields, &(*super)->parts);
+    }
+    VEC_EACH(listed, class->classes.listed) {
+        add_super(arena, &class->classes.supers, *listed);
+        if (listed->kind != PREDICATE_CLASS) continue;
+        VEC_EACH(super, listed->bound->decl->classes.supers)
+            add_super(arena, &class->classes.supers,
+                      predicate_substitute(program, *super, listed->bound->arguments));
+    }
+}
+
+static void implement(Program *program, Decl *owner, const Type *listed) {
+    VEC_EACH(class, listed->decl->classes.all) {
+        const Type *bound = bound_as(program, listed, *class);
+        if (bound) add_implementation(program, (Implementation){owner, bound, listed, NULL});
+        if (!decl_list_has(&owner->classes.all, *class))
+            VEC_PUSH(program->arena, owner->classes.all, *class);
     }
 }
 
 void resolve_classes(const Site *site, Decl *decl) {
-    Arena *arena = site->program->arena;
-    const Core *core = &site->program->core;
     TREE_EACH(path, site->file->tree, decl->node->aggregate.classes) add_direct(site, decl, path);
-    DeclList *all = &decl->classes.all;
     if (decl->kind == DECL_CLASS) {
-        linearise(site, decl);
-        VEC_EACH(class, *all) {
-            add_effective(arena, &decl->classes.effective_methods, &(*class)->methods);
-            add_effective(arena, &decl->classes.effective_fields, &(*class)->parts);
-        }
+        inherit(site, decl);
         return;
     }
-    VEC_EACH(direct, decl->classes.direct) {
-        VEC_EACH(class, (*direct)->classes.all) {
-            if (!contains(all, *class)) VEC_PUSH(arena, *all, *class);
-        }
-    }
-    if (site->file->language != CURSIVE_0 && contains(all, core->bitcopy) &&
-        !contains(all, core->clone))
-        VEC_PUSH(arena, *all, (Decl *)core->clone);
-    if (contains(all, core->drop))
-        decl->classes.destructor = lookup_method(decl->type, WORD_DROP).method;
+    VEC_EACH(listed, decl->classes.listed)
+        if (listed->kind == PREDICATE_CLASS) implement(site->program, decl, listed->bound);
 }
 
-MethodChoice lookup_method(const Type *type, Symbol name) {
-    const Decl *decl = type->decl;
-    if (!decl) return (MethodChoice){0};
-    if (decl->kind == DECL_CLASS)
-        return (MethodChoice){find_named(&decl->classes.effective_methods, name), NULL};
-    MethodChoice choice = {table_get(&decl->methods_by_name, name), NULL};
-    if (choice.method || !has_classes(type)) return choice;
-    VEC_EACH(class, decl->classes.direct) {
+MethodChoice lookup_method(const Decl *owner, Symbol name) {
+    if (owner->kind == DECL_CLASS)
+        return (MethodChoice){find_named(&owner->classes.effective_methods, name), NULL};
+    MethodChoice choice = {table_get(&owner->methods_by_name, name), NULL};
+    if (choice.method || owner->kind < DECL_RECORD || owner->kind > DECL_EXTENSION) return choice;
+    VEC_EACH(class, owner->classes.direct) {
         const Decl *method = find_named(&(*class)->classes.effective_methods, name);
         if (!method || !method->body || method == choice.method) continue;
         if (choice.method)
@@ -126,34 +146,39 @@ MethodChoice lookup_method(const Type *type, Symbol name) {
     return choice;
 }
 
-const Decl *class_implementation(const Type *self, const Decl *method) {
-    MethodChoice choice = lookup_method(self, method->name);
-    if (!choice.rival) return choice.method;
-    // Of several defaults, the call means the one that its own class leads to.
-    VEC_EACH(class, self->decl->classes.direct) {
-        if (contains(&(*class)->classes.all, method->parent))
-            return find_named(&(*class)->classes.effective_methods, method->name);
-    }
-    return choice.method;
-}
-
 bool class_dispatches(const Decl *method) {
-    const Type *type = method->type;
+    const Type *type = method->type, *self = method->parent->type;
+    if (!method->procedure.has_receiver || method->generics->owner == method) return false;
     for (uint32_t i = 1; i < type->count; i++)
-        if (type->parts[i]->flags & HAS_PARAMETER) return false;
-    return type->count && !(type->element->flags & HAS_PARAMETER);
+        if (type_mentions(type->parts[i], self)) return false;
+    return !type_mentions(type->element, self);
 }
 
-static bool same_for(Program *program, const Type *self, const Decl *a, const Decl *b) {
-    return ((a->type->flags | b->type->flags) & HAS_ERROR) ||
-           type_with_self(program, a->type, self) == type_with_self(program, b->type, self);
+uint32_t class_slot(const Decl *class, const Decl *method) {
+    uint32_t slot = 0;
+    while (class->classes.effective_methods.items[slot]->name != method->name) slot++;
+    return slot;
+}
+
+bool class_allows_object(const Decl *method) {
+    return class_dispatches(method) ||
+           (method->body && method->procedure.has_receiver && own_parameter_count(method));
 }
 
 static void check_agreement(Program *program, const Decl *class, const DeclList *effective,
                             const DeclList *inherited, Code code) {
+    const Type *own = class->generics->predicates.items[0].bound;
     VEC_EACH(member, *inherited) {
         const Decl *chosen = find_named(effective, (*member)->name);
-        if (same_for(program, class->type, chosen, *member)) continue;
+        if (chosen == *member) continue;
+        const Type *bound = bound_as(program, own, chosen->parent);
+        if (!bound || !bound_as(program, own, (*member)->parent)) continue;
+        // The same member, as this class sees it.
+        Decl seen = *chosen;
+        if (!own_parameter_count(chosen))
+            seen.type = type_substitute(program, chosen->type, bound->arguments);
+        if (member_meets(program, own, *member, own_parameter_count(chosen) ? chosen : &seen))
+            continue;
         Diagnostic *error = diag_report(program->diagnostics, code, class->span,
                                         "`%s` has two %ss named `%s`, of different types",
                                         decl_name(program, class), decl_kind_name(chosen),
@@ -162,7 +187,7 @@ static void check_agreement(Program *program, const Decl *class, const DeclList 
     }
 }
 
-static void check_class(Program *program, const Decl *class) {
+void check_superclasses(Program *program, const Decl *class) {
     VEC_EACH(method, class->methods) {
         const Decl *field = table_get(&class->parts_by_name, (*method)->name);
         if (!field) continue;
@@ -178,125 +203,4 @@ static void check_class(Program *program, const Decl *class) {
         check_agreement(program, class, &class->classes.effective_fields, &(*super)->parts,
                         E_TYP_2406);
     }
-}
-
-static void point_to_class(Diagnostic *error, const Decl *member) {
-    if (!member->file->package->is_standard) diag_also(error, member->span, "required here");
-}
-
-// A `Bitcopy` type gets `clone` for nothing, unless it is a Cursive 0 record, which can write it.
-static bool clone_is_supplied(const Program *program, const Decl *decl, const Decl *required) {
-    return required->parent == program->core.clone &&
-           type_implements(decl->type, program->core.bitcopy) &&
-           (decl->file->language != CURSIVE_0 || decl->kind != DECL_RECORD);
-}
-
-static void check_required_method(Program *program, const Decl *decl, const Decl *required) {
-    Decl *own = table_get(&decl->methods_by_name, required->name);
-    if (own) own->procedure.is_virtual = true;
-    if (own ? own->procedure.has_receiver && same_for(program, decl->type, own, required)
-            : required->body || clone_is_supplied(program, decl, required))
-        return;
-    Diagnostic *error =
-        diag_report(program->diagnostics, E_TYP_2503, own ? own->span : decl->span,
-                    own ? "`%s` does not give `%s` the signature that the class `%s` requires"
-                        : "`%s` lacks the method `%s`, which the class `%s` requires",
-                    decl_name(program, decl), decl_name(program, required),
-                    decl_name(program, required->parent));
-    diag_note(error, "counting the receiver, its type must be `%s`",
-              type_name(program, program->arena, required->type));
-    point_to_class(error, required);
-}
-
-static void check_required_field(Program *program, const Decl *decl, const Decl *required) {
-    const Decl *own =
-        decl->kind == DECL_RECORD ? table_get(&decl->parts_by_name, required->name) : NULL;
-    // A default method may write the field, so its type must be the same and not a subtype.
-    if (own && same_for(program, decl->type, own, required)) return;
-    point_to_class(diag_report(program->diagnostics, own ? E_TYP_2404 : E_TYP_2402,
-                               own ? own->span : decl->span,
-                               "the class `%s` requires `%s` to have a field `%s: %s`",
-                               decl_name(program, required->parent), decl_name(program, decl),
-                               decl_name(program, required),
-                               type_name(program, program->arena, required->type)),
-                   required);
-}
-
-static void check_override(Program *program, const Decl *decl, const Decl *method) {
-    bool implements_abstract = false, replaces_default = false;
-    VEC_EACH(class, decl->classes.direct) {
-        const Decl *required = find_named(&(*class)->classes.effective_methods, method->name);
-        if (required && !same_for(program, decl->type, method, required)) return;
-        if (required) *(required->body ? &replaces_default : &implements_abstract) = true;
-    }
-    bool overrides = method->node->flags & FLAG_OVERRIDE;
-    const char *name = decl_name(program, method);
-    if (overrides && !replaces_default)
-        diag_help(diag_report(program->diagnostics, implements_abstract ? E_TYP_2501 : E_UNS_0105,
-                              method->span, "no class gives `%s` a default to override", name),
-                  "remove `override`");
-    if (!overrides && replaces_default && !implements_abstract) {
-        Diagnostic *error = diag_report(program->diagnostics, E_TYP_2502, method->span,
-                                        "`%s` replaces a class's default method", name);
-        uint32_t start = method->node->span.start;
-        diag_edit(diag_help(error, "write `override procedure`"), (Span){start, start},
-                  "override ");
-    }
-}
-
-static void check_bitcopy_fields(Program *program, const Decl *decl) {
-    VEC_EACH(item, decl->parts) {
-        const Decl *part = *item;
-        if (part->kind != DECL_FIELD)
-            check_bitcopy_fields(program, part);
-        else if (!type_is_bitcopy(part->type, decl->file->language) ||
-                 (part->permission == UNIQUE && decl->file->language == CURSIVE_0))
-            diag_report(program->diagnostics, E_TYP_2622, part->span,
-                        "a `Bitcopy` type cannot hold a `%s%s`, which is not `Bitcopy`",
-                        part->permission == UNIQUE ? "unique " : "",
-                        type_name(program, program->arena, part->type));
-    }
-}
-
-// Cursive 0 §5.11. False if the type's methods are not worth checking as well.
-static bool check_foundations(Program *program, const Decl *decl) {
-    const Core *core = &program->core;
-    const char *name = decl_name(program, decl);
-    if (type_implements(decl->type, core->heap) && !decl->file->package->is_standard) {
-        diag_help(diag_report(program->diagnostics, E_MEM_3030, decl->span,
-                              "implementing `HeapAllocator` is unsafe"),
-                  "derive a heap from `ctx.heap` with `with_quota`");
-        return false;
-    }
-    if (!type_implements(decl->type, core->bitcopy)) return true;
-    if (type_implements(decl->type, core->drop)) {
-        diag_report(program->diagnostics, E_TYP_2621, decl->span,
-                    "`%s` cannot be both `Bitcopy` and `Drop`: each copy would be dropped", name);
-        return false;
-    }
-    if (!type_implements(decl->type, core->clone) && !decl->file->package->is_standard)
-        diag_needs_cursive_1(diag_report(program->diagnostics, E_TYP_2623, decl->span,
-                                         "`%s` is `Bitcopy`, so it must be `Clone` too", name),
-                             "leaving `Clone` out");
-    else
-        check_bitcopy_fields(program, decl);
-    return true;
-}
-
-void check_implementations(Program *program, Decl *decl) {
-    if (decl->kind == DECL_CLASS) {
-        check_class(program, decl);
-        return;
-    }
-    if (!check_foundations(program, decl)) return;
-    VEC_EACH(class, decl->classes.direct) {
-        VEC_EACH(method, (*class)->classes.effective_methods)
-            check_required_method(program, decl, *method);
-        VEC_EACH(field, (*class)->classes.effective_fields)
-            check_required_field(program, decl, *field);
-    }
-    // A class that failed to resolve might have explained an `override`.
-    if (decl->classes.direct.count < tree_count(decl->file->tree, decl->node->aggregate.classes))
-        return;
-    VEC_EACH(method, decl->methods) check_override(program, decl, *method);
 }

@@ -85,11 +85,15 @@ static void check_module_path(const Site *site, const Decl *module) {
               "a path cannot start with `cursive`, nor any part of it with `gen_`");
 }
 
-static Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node *node,
-                      NodeId name) {
+Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node *node, NodeId name) {
     Decl *decl = NEW(site->program->arena, Decl);
-    *decl = (Decl){kind,         INTERNAL,           .span = node->span,
-                   .node = node, .file = site->file, .parent = parent};
+    *decl = (Decl){kind,
+                   INTERNAL,
+                   .span = node->span,
+                   .node = node,
+                   .file = site->file,
+                   .parent = parent,
+                   .generics = parent->generics};
     if (node->token == TOKEN_PUBLIC) decl->visibility = PUBLIC;
     if (node->token == TOKEN_PRIVATE || node->token == TOKEN_PROTECTED) decl->visibility = PRIVATE;
     if (name) {
@@ -97,6 +101,20 @@ static Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node 
         decl->span = site_node(site, name)->span;
     }
     return decl;
+}
+
+// A declaration that can have attributes and type parameters.
+static Decl *declare(const Site *site, DeclKind kind, Decl *parent, const Node *node, NodeId name) {
+    Decl *decl = new_decl(site, kind, parent, node, name);
+    collect_attributes(site, decl);
+    collect_generics(site, decl);
+    return decl;
+}
+
+const Type *own_type(Program *program, TypeKind kind, const Decl *decl) {
+    const Generics *generics = decl->generics;
+    return type_applied(program, kind, decl, generics ? generics->identity : NULL,
+                        generics_count(generics));
 }
 
 static void add_part(const Site *site, Decl *decl) {
@@ -149,23 +167,67 @@ static Code duplicate_method_code(const Decl *method) {
 }
 
 static void collect_method(const Site *site, Decl *owner, const Node *node) {
-    Decl *method = new_decl(site, DECL_PROCEDURE, owner, node, node->procedure.name);
+    Decl *method = declare(site, DECL_PROCEDURE, owner, node, node->procedure.name);
     if (!enter(site, &owner->methods_by_name, method, duplicate_method_code(method))) return;
     VEC_PUSH(site->program->arena, owner->methods, method);
     if (node->procedure.body) add_body(site, method);
 }
 
+static void add_member(const Site *site, Decl *owner, Decl *member) {
+    const Decl *earlier = find_named(&owner->members, member->name);
+    if (earlier)
+        diag_also(diag_report(site->diagnostics, E_MOD_1302, member->span, "`%s` is declared twice",
+                              site_text(site, member->name)),
+                  earlier->span, "first declared here");
+    else
+        VEC_PUSH(site->program->arena, owner->members, member);
+}
+
+static void collect_type_member(const Site *site, Decl *owner, const Node *node) {
+    bool in_class = owner->kind == DECL_CLASS;
+    Decl *member =
+        declare(site, in_class ? DECL_ASSOCIATED : DECL_ALIAS, owner, node, node->field.name);
+    if (own_parameter_count(member))
+        diag_report(site->diagnostics, E_TYP_9013, member->span,
+                    "an associated type has no parameters of its own");
+    member->generics = owner->generics;
+    member->visibility = PUBLIC;
+    if (in_class) member->type = own_type(site->program, TYPE_ASSOCIATED, member);
+    add_member(site, owner, member);
+}
+
+// Its initialiser belongs to the module, and so sees neither `Self` nor any type parameter.
+static void collect_constant(const Site *site, Decl *owner, const Node *node) {
+    Decl *initialiser = declare(site, DECL_INITIALISER, site->file->module, node, 0);
+    initialiser->span = site_node(site, node->let.pattern)->span;
+    if (site_node(site, node->let.pattern)->kind != NODE_NAME) {
+        diag_report(site->diagnostics, E_TYP_9016, initialiser->span,
+                    "a `let` here binds one name");
+        return;
+    }
+    add_part(site, initialiser);
+    add_body(site, initialiser);
+    Decl *constant = new_decl(site, DECL_STATIC, initialiser, node, node->let.pattern);
+    add_part(site, constant);
+    add_member(site, owner, constant);
+}
+
 static void collect_members(const Site *site, Decl *owner, TypeKind kind) {
-    owner->type = type_named(site->program, kind, owner);
+    if (kind >= TYPE_RECORD && kind <= TYPE_MODAL)
+        owner->type = own_type(site->program, kind, owner);
     TREE_EACH(node, site->file->tree, owner->node->aggregate.members) {
-        if (node->kind == NODE_PROCEDURE) {
-            collect_method(site, owner, node);
-            continue;
-        }
+        bool is_part =
+            node->kind == NODE_FIELD || node->kind == NODE_STATE || node->kind == NODE_VARIANT;
+        if (!is_part && !attributes_keep(site, node)) continue;
+        if (node->kind == NODE_PROCEDURE) collect_method(site, owner, node);
+        if (node->kind == NODE_ALIAS) collect_type_member(site, owner, node);
+        if (node->kind == NODE_STATIC) collect_constant(site, owner, node);
+        if (!is_part) continue;
         bool is_field = node->kind == NODE_FIELD;
         DeclKind part_kind = node->kind == NODE_STATE ? DECL_STATE : DECL_VARIANT;
         Decl *part = new_decl(site, is_field ? DECL_FIELD : part_kind, owner, node,
                               is_field ? node->field.name : node->aggregate.name);
+        collect_attributes(site, part);
         if (part->name && !enter(site, &owner->parts_by_name, part, duplicate_part_code(owner)))
             continue;
         if (!is_field || owner->kind == DECL_VARIANT) part->visibility = PUBLIC;
@@ -197,6 +259,7 @@ static void collect_import(const Site *site, const Node *item, const Node *node)
     NodeId name = node->using_.alias ? node->using_.alias : node->using_.path;
     if (site_node(site, name)->kind == NODE_PATH) name = site_node(site, name)->member.name;
     Decl *decl = new_decl(site, DECL_IMPORT, site->file->module, item, name);
+    if (node == item) collect_attributes(site, decl);
     decl->node = node;
     if (node != item) decl->import.list_path = site_node(site, item->using_.path);
     add_part(site, decl);
@@ -219,9 +282,9 @@ static void collect_using(const Site *site, const Node *node) {
 
 static Decl *collect_named(const Site *site, DeclKind kind, const Node *node) {
     // Every named item keeps its name in its first slot.
-    Decl *decl = new_decl(site, kind, site->file->module, node, node->slots[0]);
+    Decl *decl = declare(site, kind, site->file->module, node, node->slots[0]);
     add_part(site, decl);
-    enter_item(site, decl);
+    if (kind != DECL_EXTENSION) enter_item(site, decl);
     return decl;
 }
 
@@ -233,7 +296,7 @@ static void collect_item(const Site *site, const Node *node) {
     if (node->kind == NODE_USING) {
         collect_using(site, node);
     } else if (node->kind == NODE_STATIC) {
-        Decl *initialiser = new_decl(site, DECL_INITIALISER, site->file->module, node, 0);
+        Decl *initialiser = declare(site, DECL_INITIALISER, site->file->module, node, 0);
         initialiser->span = site_node(site, node->let.pattern)->span;
         add_part(site, initialiser);
         add_body(site, initialiser);
@@ -242,7 +305,11 @@ static void collect_item(const Site *site, const Node *node) {
         Decl *procedure = collect_named(site, DECL_PROCEDURE, node);
         if (node->procedure.body) add_body(site, procedure);
     } else if (node->kind == NODE_ALIAS) {
-        collect_named(site, DECL_ALIAS, node);
+        Decl *alias =
+            collect_named(site, node->flags & FLAG_OPAQUE ? DECL_OPAQUE : DECL_ALIAS, node);
+        if (alias->kind == DECL_OPAQUE) alias->type = own_type(site->program, TYPE_OPAQUE, alias);
+    } else if (node->kind == NODE_EXTENSION) {
+        collect_members(site, collect_named(site, DECL_EXTENSION, node), TYPE_ERROR);
     } else if (node->kind == NODE_RECORD) {
         collect_members(site, collect_named(site, DECL_RECORD, node), TYPE_RECORD);
     } else if (node->kind == NODE_ENUM) {
@@ -254,16 +321,23 @@ static void collect_item(const Site *site, const Node *node) {
     }
 }
 
-void program_add_file(Program *program, Package *package, const ProjectModule *module,
-                      const Tree *tree) {
+DerivedList program_add_file(Program *program, Package *package, const ProjectModule *module,
+                             const Tree *tree, Span derived_from) {
     File *file = NEW(program->arena, File);
-    *file =
-        (File){tree, find_module(program, package, module), package, package->assembly->language};
+    *file = (File){tree, find_module(program, package, module), package,
+                   package->assembly->language, derived_from};
     Site site = {program, program->diagnostics, program->arena, .file = file};
     if (!file->module->file) {
         file->module->file = file;
         VEC_PUSH(program->arena, program->modules, file->module);
         check_module_path(&site, file->module);
     }
-    TREE_EACH(item, tree, tree->items) collect_item(&site, item);
+    DerivedList derived = {0};
+    TREE_EACH(item, tree, tree->items) {
+        if (!attributes_keep(&site, item)) continue;
+        collect_item(&site, item);
+        if (item->kind == NODE_RECORD || item->kind == NODE_ENUM)
+            collect_derived(&site, item, &derived);
+    }
+    return derived;
 }

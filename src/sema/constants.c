@@ -87,19 +87,24 @@ Constness static_constness(Program *program, const Decl *decl) {
     return unsettled->constant.constness = constness;
 }
 
-bool resolve_length(const Site *site, const Node *node, uint64_t *length) {
+const Type *resolve_length(const Site *site, const Node *node) {
+    const Decl *parameter = node->kind == NODE_NAME && site->scope
+                                ? find_parameter(site->scope->generics, node->symbol)
+                                : NULL;
+    if (parameter && parameter_is_constant(parameter)) return parameter->type;
     Constant value = {0};
     bool is_negated = node->kind == NODE_UNARY && node->token == TOKEN_MINUS;
     Constness constness = is_negated ? CONSTANT_NOT : evaluate(site, node, NULL, &value);
     bool needs_operators = constness == CONSTANT_COMPUTED && site->file->language == CURSIVE_0;
-    *length = (uint64_t)value.bits;
-    if (constness >= CONSTANT_COMPUTED && value.bits <= UINT64_MAX && !needs_operators) return true;
-    if (constness == CONSTANT_BROKEN) return false;
+    if (constness >= CONSTANT_COMPUTED && value.bits <= UINT64_MAX && !needs_operators)
+        return type_constant(site->program, (uint64_t)value.bits);
+    if (constness == CONSTANT_BROKEN) return site->program->types.error;
     Diagnostic *error = diag_report(site->diagnostics, E_TYP_1810, node->span,
                                     "an array's length must be a constant that fits in `usize`");
     if (needs_operators)
         diag_needs_cursive_1(error, "a length made with operators");
     else
-        diag_help(error, "use integer literals and module-level `let`s");
-    return false;
+        diag_help(error,
+                  "use integer literals and module-level `let`s, or one constant parameter alone");
+    return site->program->types.error;
 }

@@ -140,8 +140,21 @@ static void check_modal(const Site *site, const Decl *decl) {
     }
 }
 
+static void resolve_opaque_alias(const Site *site, Decl *decl) {
+    const Type *hidden = resolve_type(site, site_node(site, decl->node->field.type)).type;
+    decl->abstract.hidden = type_reveal(site->program, hidden, REVEAL_ALIASES);
+    if ((decl->abstract.hidden->flags & HAS_ERROR) && !(hidden->flags & HAS_ERROR))
+        diag_report(site->diagnostics, E_TYP_1506, decl->span,
+                    "the alias `%s` is defined in terms of itself", decl_name(site->program, decl));
+    resolve_abstract_bounds(site, decl, decl->node->field.bounds);
+}
+
 static void resolve_now(const Site *site, Decl *decl) {
     switch (decl->kind) {
+    case DECL_OPAQUE: resolve_opaque_alias(site, decl); break;
+    case DECL_ASSOCIATED: resolve_abstract_bounds(site, decl, decl->node->field.bounds); break;
+    case DECL_EXTENSION: resolve_extension(site, decl); break;
+    case DECL_PARAMETER:
     case DECL_MODULE:
     case DECL_IMPORT:
     case DECL_STATE:
@@ -190,6 +203,9 @@ static void resolve_all_within(Program *program, Decl *decl) {
         return;
     }
     resolve_decl(program, decl);
+    resolve_generics(program, decl->generics);
+    resolve_fallbacks(program, decl);
+    VEC_EACH(member, decl->members) resolve_all_within(program, *member);
     VEC_EACH(part, decl->parts) resolve_all_within(program, *part);
     VEC_EACH(method, decl->methods) resolve_all_within(program, *method);
     if (decl->kind == DECL_STATIC) static_constness(program, decl);
@@ -212,7 +228,11 @@ static void refuse_if_too_large(Program *program, const Decl *decl) {
 static void check_item(Program *program, Decl *decl) {
     if (decl->kind == DECL_IMPORT) return;
     refuse_if_too_large(program, decl);
-    if (decl->kind >= DECL_RECORD && decl->kind <= DECL_CLASS) check_implementations(program, decl);
+    if (decl->kind == DECL_CLASS)
+        check_superclasses(program, decl);
+    else if (decl->kind >= DECL_RECORD && decl->kind <= DECL_EXTENSION)
+        check_implementations(program, decl);
+    check_well_formed(program, decl);
 }
 
 static const Type *state_named(const Program *program, const Decl *modal, const char *name) {
@@ -248,14 +268,29 @@ static bool find_core(Program *program) {
     return core->string_view && core->bytes_view && core->active_region;
 }
 
+void program_refuse_endless_types(Program *program) {
+    const Decl *decl = program->types.endless;
+    if (!decl) return;
+    diag_help(diag_report(program->diagnostics, E_TYP_9017, decl->span,
+                          "`%s` needs itself with ever larger type arguments",
+                          decl_name(program, decl)),
+              "where it refers to itself, pass its parameters on as they are");
+}
+
 bool program_resolve(Program *program) {
     if (!find_core(program)) return false;
+    // Any lookup of an implementation or a member may need these.
+    VEC_EACH(module, program->modules) {
+        VEC_EACH(item, (*module)->parts)
+            if ((*item)->kind == DECL_EXTENSION) resolve_decl(program, *item);
+    }
     VEC_EACH(module, program->modules) {
         VEC_EACH(item, (*module)->parts) resolve_all_within(program, *item);
     }
     Types *types = &program->types;
-    for (uint32_t i = 0; i < types->all.count; i++) type_lay_out(program, types->all.items[i]);
+    types_lay_out_from(program, 0);
     types->sealed = true;
+    program_refuse_endless_types(program);
     VEC_EACH(module, program->modules) {
         VEC_EACH(item, (*module)->parts) check_item(program, *item);
     }

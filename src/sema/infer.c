@@ -1,13 +1,28 @@
-// Type variables, and making a value fit the type that is expected of it. A variable stands only
-// for an integer or a float, so solving is plain unification, with no occurs check.
+// Type variables, and unification. A variable stands for an integer, for a float, or, if it is
+// unknown, for any type at all.
 #include "sema/checker.h"
 
-const Type *new_variable(Checker *checker, bool is_float) {
-    VEC_PUSH(checker->arena, checker->variables, (Variable){.is_float = is_float});
+static const Type *add_variable(Checker *checker, Variable variable) {
+    VEC_PUSH(checker->arena, checker->variables, variable);
     return type_variable(checker->program, checker->variables.count - 1);
 }
 
-static Variable *variable_of(const Checker *checker, const Type *type) {
+const Type *new_variable(Checker *checker, bool is_float) {
+    return add_variable(checker, (Variable){.kind = is_float ? TYPE_FLOAT : TYPE_INTEGER});
+}
+
+const Type *new_unknown(Checker *checker, Span span) {
+    return add_variable(checker, (Variable){.kind = TYPE_VARIABLE, .span = span});
+}
+
+const Type *new_argument(Checker *checker, const Decl *parameter, Span span) {
+    Variable variable = {.kind = TYPE_VARIABLE, .span = span, .parameter = parameter};
+    const Type *fallback = parameter->kind == DECL_PARAMETER ? parameter->abstract.fallback : NULL;
+    if (fallback && !(fallback->flags & HAS_PARAMETER)) variable.fallback = fallback;
+    return add_variable(checker, variable);
+}
+
+Variable *variable_of(const Checker *checker, const Type *type) {
     return &checker->variables.items[type->length];
 }
 
@@ -17,38 +32,111 @@ const Type *shallow(const Checker *checker, const Type *type) {
     return type;
 }
 
-static const Type *default_for(const void *context, const Type *leaf) {
-    const Checker *checker = context;
-    const Type *type = shallow(checker, leaf);
-    if (type->kind != TYPE_VARIABLE) return type;
-    const Variable *variable = variable_of(checker, type);
-    Symbol word = variable->is_shift_amount ? WORD_U32 : WORD_I32;
-    return type_primitive(checker->program, variable->is_float ? WORD_F64 : word);
+bool is_unknown(const Checker *checker, const Type *type) {
+    type = shallow(checker, type);
+    return type->kind == TYPE_VARIABLE && variable_of(checker, type)->kind == TYPE_VARIABLE;
 }
 
-static const Type *with_defaults(const Checker *checker, const Type *type) {
-    return type_map(checker->program, type, HAS_VARIABLE, default_for, checker);
+static void solve(Checker *checker, const Type *variable, const Type *solution) {
+    variable_of(checker, variable)->solution = solution;
+    VEC_PUSH(checker->arena, checker->trail, (uint32_t)variable->length);
 }
 
-static const Type *take_default(const void *context, const Type *leaf) {
-    const Type *chosen = default_for(context, leaf), *type = shallow(context, leaf);
-    if (type->kind == TYPE_VARIABLE) variable_of(context, type)->solution = chosen;
+Snapshot take_snapshot(const Checker *checker) {
+    return (Snapshot){checker->trail.count, checker->variables.count};
+}
+
+void roll_back(Checker *checker, Snapshot snapshot) {
+    while (checker->trail.count > snapshot.solved)
+        checker->variables.items[checker->trail.items[--checker->trail.count]].solution = NULL;
+    checker->variables.count = snapshot.made;
+}
+
+// What becomes of a variable that has no solution.
+typedef enum { KEEP, SHOW_DEFAULTS, DEFAULT_NUMBERS, DEFAULT_ALL } Policy;
+
+typedef struct {
+    Checker *checker;
+    Policy policy;
+    bool *met_unknown;
+} Resolution;
+
+static const Type *refuse_unknown(Checker *checker, const Variable *variable) {
+    // An earlier error is the likelier cause.
+    if (checker->site.diagnostics->error_count > checker->earlier_errors)
+        return checker->types->error;
+    const Decl *parameter = variable->parameter;
+    Span span = variable->span.start ? variable->span : checker->site.scope->span;
+    Diagnostic *error =
+        parameter && parameter->kind == DECL_PARAMETER && parameter->name
+            ? report(checker, E_TYP_9014, span, "nothing says what `%s` is in this use of `%s`",
+                     decl_name(checker->program, parameter),
+                     parameter->parent->name ? decl_name(checker->program, parameter->parent)
+                                             : "its type")
+            : report(checker, E_TYP_9014, span, "nothing says what type this has");
+    diag_help(error, "give the binding a type, or write the arguments, as in `name::<i32>`");
+    return checker->types->error;
+}
+
+static const Type *resolve_leaf(const void *context, const Type *leaf) {
+    const Resolution *resolution = context;
+    Checker *checker = resolution->checker;
+    if (leaf->kind != TYPE_VARIABLE) return leaf;
+    leaf = shallow(checker, leaf);
+    if (leaf->kind != TYPE_VARIABLE)
+        return type_map(checker->program, leaf, HAS_VARIABLE, resolve_leaf, context);
+    Variable variable = *variable_of(checker, leaf);
+    bool is_number = variable.kind != TYPE_VARIABLE;
+    if (!is_number && resolution->met_unknown) *resolution->met_unknown = true;
+    if (resolution->policy == KEEP || (!is_number && resolution->policy != DEFAULT_ALL))
+        return leaf;
+    Symbol word = variable.is_shift_amount ? WORD_U32 : WORD_I32;
+    const Type *chosen = variable.fallback;
+    if (is_number)
+        chosen = type_primitive(checker->program, variable.kind == TYPE_FLOAT ? WORD_F64 : word);
+    if (!chosen) chosen = refuse_unknown(checker, &variable);
+    if (resolution->policy != SHOW_DEFAULTS) solve(checker, leaf, chosen);
     return chosen;
 }
 
+static const Type *resolve_by(Checker *checker, const Type *type, Policy policy) {
+    if (!(type->flags & HAS_VARIABLE)) return type;
+    return type_map(checker->program, type, HAS_VARIABLE, resolve_leaf,
+                    &(Resolution){checker, policy, NULL});
+}
+
+const Type *resolved(Checker *checker, const Type *type) {
+    return resolve_by(checker, type, KEEP);
+}
+
+const Type *with_defaults(Checker *checker, const Type *type) {
+    return resolve_by(checker, type, SHOW_DEFAULTS);
+}
+
+const Type *default_numbers(Checker *checker, const Type *type) {
+    return resolve_by(checker, type, DEFAULT_NUMBERS);
+}
+
 const Type *concrete(Checker *checker, const Type *type) {
-    return type_map(checker->program, type, HAS_VARIABLE, take_default, checker);
+    return resolve_by(checker, type, DEFAULT_ALL);
+}
+
+bool has_unknowns(Checker *checker, const Type *type) {
+    bool found = false;
+    type_map(checker->program, type, HAS_VARIABLE, resolve_leaf,
+             &(Resolution){checker, KEEP, &found});
+    return found;
 }
 
 const char *show(Checker *checker, const Type *type) {
     return type_name(checker->program, checker->arena, with_defaults(checker, type));
 }
 
-// TYPE_INTEGER or TYPE_FLOAT for a variable, and otherwise the type's own kind.
+// TYPE_INTEGER or TYPE_FLOAT for whatever stands for such a number, and otherwise its own kind.
 static TypeKind kind_of(const Checker *checker, const Type *type) {
     type = shallow(checker, type);
-    if (type->kind != TYPE_VARIABLE) return type->kind;
-    return variable_of(checker, type)->is_float ? TYPE_FLOAT : TYPE_INTEGER;
+    return type->kind == TYPE_VARIABLE ? variable_of(checker, type)->kind
+                                       : number_kind(checker->program, checker->generics, type);
 }
 
 bool is_integer(const Checker *checker, const Type *type) {
@@ -56,125 +144,95 @@ bool is_integer(const Checker *checker, const Type *type) {
 }
 
 bool is_number(const Checker *checker, const Type *type) {
-    return is_integer(checker, type) || kind_of(checker, type) == TYPE_FLOAT;
+    TypeKind kind = kind_of(checker, type);
+    return kind == TYPE_INTEGER || kind == TYPE_FLOAT;
 }
 
-// The newer of two variables points to the older, which keeps chains short.
-static void solve_variable(const Checker *checker, const Type *a, const Type *b) {
-    bool a_yields = a->kind == TYPE_VARIABLE && (b->kind != TYPE_VARIABLE || a->length > b->length);
-    const Type *loser = a_yields ? a : b, *winner = a_yields ? b : a;
-    variable_of(checker, loser)->solution = winner;
-    if (winner->kind == TYPE_VARIABLE)
-        variable_of(checker, winner)->is_shift_amount |=
-            variable_of(checker, loser)->is_shift_amount;
+// Of two alike, the newer points to the older, which keeps chains short.
+static bool yields_to(const Checker *checker, const Type *a, const Type *b) {
+    if (a->kind != TYPE_VARIABLE || b->kind != TYPE_VARIABLE) return a->kind == TYPE_VARIABLE;
+    if (is_unknown(checker, a) != is_unknown(checker, b)) return is_unknown(checker, a);
+    return a->length > b->length;
 }
 
-static bool match_types(const Checker *checker, const Type *a, const Type *b, bool commit) {
-    a = shallow(checker, a);
-    b = shallow(checker, b);
-    if (a == b || is_broken(a) || is_broken(b)) return true;
-    if (!((a->flags | b->flags) & HAS_VARIABLE) || kind_of(checker, a) != kind_of(checker, b))
-        return false;
-    if (a->kind == TYPE_VARIABLE || b->kind == TYPE_VARIABLE) {
-        if (commit) solve_variable(checker, a, b);
+static bool bind_variable(Checker *checker, const Type *variable, const Type *type) {
+    if (is_unknown(checker, variable)) {
+        type = resolved(checker, type);
+        if (type_mentions(type, variable)) return false;
+    } else if (is_broken(type)) {
         return true;
-    }
-    if (a->count != b->count || a->length != b->length || a->state != b->state ||
-        a->permission != b->permission)
+    } else if (kind_of(checker, variable) != kind_of(checker, type)) {
         return false;
-    for (uint32_t i = 0; i < a->count; i++)
-        if (!match_types(checker, a->parts[i], b->parts[i], commit)) return false;
-    return !a->element || match_types(checker, a->element, b->element, commit);
-}
-
-bool unify(Checker *checker, const Type *a, const Type *b) {
-    return match_types(checker, a, b, true);
-}
-
-bool could_fit(const Checker *checker, const Type *from, const Type *to) {
-    if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
-        return match_types(checker, from->element, to->element, false);
-    return match_types(checker, from, to, false);
-}
-
-// A number fits a union that has its default type, or else only one type that it could have.
-static bool fits_union(Checker *checker, const Type *from, const Type *to) {
-    const Type *only = NULL;
-    uint32_t candidates = 0;
-    for (uint32_t i = 0; i < to->count; i++) {
-        if (!could_fit(checker, from, to->parts[i])) continue;
-        only = to->parts[i];
-        candidates++;
     }
-    if (candidates == 1) return fits(checker, from, only);
-    return type_converts(checker->program, with_defaults(checker, from), to) &&
-           concrete(checker, from);
-}
-
-bool fits(Checker *checker, const Type *from, const Type *to) {
-    from = shallow(checker, from);
-    to = shallow(checker, to);
-    if (!((from->flags | to->flags) & HAS_VARIABLE))
-        return type_converts(checker->program, from, to);
-    if (from->kind == TYPE_NEVER) return true;
-    if (to->kind == TYPE_UNION) return fits_union(checker, from, to);
-    if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
-        return unify(checker, from->element, to->element) &&
-               type_converts(checker->program, with_defaults(checker, from),
-                             with_defaults(checker, to));
-    if (from->kind == TYPE_ARRAY && to->kind == TYPE_ARRAY)
-        return from->length == to->length && fits(checker, from->element, to->element);
-    if (from->kind != TYPE_TUPLE || to->kind != TYPE_TUPLE || from->count != to->count)
-        return unify(checker, from, to);
-    for (uint32_t i = 0; i < from->count; i++)
-        if (!fits(checker, from->parts[i], to->parts[i])) return false;
+    solve(checker, variable, type);
+    if (type->kind != TYPE_VARIABLE) return true;
+    Variable *kept = variable_of(checker, type), *gone = variable_of(checker, variable);
+    kept->is_shift_amount |= gone->is_shift_amount;
+    if (!kept->fallback) kept->fallback = gone->fallback;
     return true;
 }
 
-Expr *coerce(Checker *checker, Expr *value, Expect expect) {
-    if (!expect.type || value->type->kind == TYPE_NEVER) return value;
-    if (!fits(checker, value->type, expect.type)) {
-        report_mismatch(checker, value, expect);
-        return error_expr(checker, value->span);
+static bool pair(void *context, const Type *a, const Type *b);
+
+// The order of members is settled only once they are known, so each finds its own partner.
+static bool pair_unions(Checker *checker, const Type *a, const Type *b) {
+    if (a->count != b->count) return false;
+    bool *taken = NEW_ARRAY(checker->arena, bool, b->count);
+    for (int bare = 0; bare < 2; bare++) {
+        for (uint32_t i = 0; i < a->count; i++) {
+            if ((a->parts[i]->kind == TYPE_VARIABLE) != bare) continue;
+            uint32_t j = type_find_part(b, a->parts[i]);
+            for (int loose = 0; loose < 2 && (j == b->count || taken[j]); loose++)
+                for (j = 0; j < b->count; j++)
+                    if (!taken[j] && is_unknown(checker, b->parts[j]) == loose &&
+                        unify(checker, a->parts[i], b->parts[j]))
+                        break;
+            if (j == b->count) return false;
+            taken[j] = true;
+        }
     }
-    if (match_types(checker, value->type, expect.type, false)) return value;
-    return wrap_expr(checker, EXPR_CONVERT, value, expect.type);
+    return true;
 }
 
-bool becomes_slice(Checker *checker, const Type *from, const Type *to) {
-    if (from->kind != TYPE_ARRAY) return false;
-    if (to->kind == TYPE_SLICE) return unify(checker, from->element, to->element);
-    for (uint32_t i = 0; to->kind == TYPE_UNION && i < to->count; i++)
-        if (could_fit(checker, from, to->parts[i])) return false;
-    for (uint32_t i = 0; to->kind == TYPE_UNION && i < to->count; i++)
-        if (becomes_slice(checker, from, to->parts[i])) return true;
+static bool pair(void *context, const Type *a, const Type *b) {
+    Checker *checker = context;
+    a = shallow(checker, a);
+    b = shallow(checker, b);
+    if (a == b) return true;
+    if (yields_to(checker, a, b)) return bind_variable(checker, a, b);
+    if (b->kind == TYPE_VARIABLE) return bind_variable(checker, b, a);
+    if (is_broken(a) || is_broken(b)) return true;
+    if (!((a->flags | b->flags) & HAS_VARIABLE)) return false;
+    if (a->kind != TYPE_UNION && b->kind != TYPE_UNION)
+        return type_pair_up(checker->program, a, b, pair, checker);
+    a = resolved(checker, a);
+    b = resolved(checker, b);
+    return a == b || (a->kind == b->kind && pair_unions(checker, a, b));
+}
+
+bool unify(Checker *checker, const Type *a, const Type *b) {
+    Snapshot snapshot = take_snapshot(checker);
+    if (pair(checker, a, b)) return true;
+    roll_back(checker, snapshot);
     return false;
 }
 
-Expr *settle(Checker *checker, Expr *expr, Expect expect) {
-    if (!expect.type) return as_value(checker, expr, expect);
-    if (is_broken(expect.type)) return error_expr(checker, expr->span);
-    if (becomes_slice(checker, expr->type, expect.type))
-        return coerce(checker, whole_slice(checker, expr), expect);
-    // Of two faults, the wrong type matters more than the missing `move`.
-    if (expr_is_place(expr) && !fits(checker, expr->type, expect.type))
-        return coerce(checker, expr, expect);
-    return coerce(checker, as_value(checker, expr, expect), expect);
+bool could_unify(Checker *checker, const Type *a, const Type *b) {
+    Snapshot snapshot = take_snapshot(checker);
+    bool could = pair(checker, a, b);
+    roll_back(checker, snapshot);
+    return could;
 }
 
-const Type *join(Checker *checker, Expr ***branches, uint32_t count, Code code) {
-    Expect common = expect_type(checker->types->never, code);
-    for (uint32_t i = 0; i < count; i++) {
-        const Expr *branch = *branches[i];
-        if (is_broken(branch->type)) return branch->type;
-        if (fits(checker, branch->type, common.type) || !fits(checker, common.type, branch->type))
-            continue;
-        common.type = branch->type;
-        common.reason = branch->span;
-    }
-    for (uint32_t i = 0; i < count; i++) {
-        *branches[i] = coerce(checker, *branches[i], common);
-        if (is_broken((*branches[i])->type)) return checker->types->error;
-    }
-    return common.type;
+Expr *known(Checker *checker, Expr *expr) {
+    if (!(expr->type->flags & HAS_VARIABLE)) return expr;
+    advance_obligations(checker);
+    expr->type = resolved(checker, expr->type);
+    if (!is_unknown(checker, expr->type)) return expr;
+    if (checker->site.diagnostics->error_count == checker->earlier_errors)
+        diag_help(report(checker, E_TYP_9014, expr->span, "the type of `%s` must be known here",
+                         quote(checker, expr->span)),
+                  "write it where the value is bound");
+    solve(checker, expr->type, checker->types->error);
+    return error_expr(checker, expr->span);
 }

@@ -7,9 +7,9 @@
 Site site_of(Program *program, const Decl *decl) {
     const Decl *owner = decl;
     while (owner->parent->kind != DECL_MODULE) owner = owner->parent;
-    bool names_self = owner->kind >= DECL_RECORD && owner->kind <= DECL_CLASS;
+    bool names_self = owner->kind >= DECL_RECORD && owner->kind <= DECL_EXTENSION;
     return (Site){program,    program->diagnostics,      program->arena,
-                  decl->file, names_self ? owner : NULL, NULL};
+                  decl->file, names_self ? owner : NULL, .scope = decl};
 }
 
 bool decl_is_visible(const Decl *decl, const File *from) {
@@ -36,14 +36,15 @@ static Decl *lookup_standard(const Site *site, const Decl *module, Symbol name) 
 static Decl *find_name(const Site *site, Symbol name) {
     Decl *decl = table_get(&site->file->module->parts_by_name, name);
     if (!decl) decl = lookup_standard(site, site->program->core_module, name);
-    if (!decl && site->file->language != CURSIVE_0)
-        decl = lookup_standard(site, site->program->prelude_module, name);
-    return decl;
+    if (decl || site->file->language == CURSIVE_0) return decl;
+    decl = lookup_standard(site, site->program->prelude_module, name);
+    return decl ? decl : table_get(&site->program->core.option->parts_by_name, name);
 }
 
 Decl *lookup_name(const Site *site, Symbol name) {
     if (name == WORD_SELF_TYPE) return (Decl *)site->owner;
-    Decl *decl = find_name(site, name);
+    Decl *decl = site->scope ? find_parameter(site->scope->generics, name) : NULL;
+    if (!decl) decl = find_name(site, name);
     return decl ? follow_import(site->program, decl) : NULL;
 }
 
@@ -55,6 +56,9 @@ Decl *lookup_in_module(const Site *site, const Decl *module, Symbol name) {
 Decl *lookup_top_module(const Site *site, Symbol name) {
     const Package *own = site->file->package;
     Decl *child = table_get(&own->root->module.children, name);
+    if (name == WORD_STD && (!child || site->file->derived_from.start) &&
+        site->file->language != CURSIVE_0)
+        return site->program->core_module->module.package->root;
     if (own->root->name == name && (own->root->file || !child)) return own->root;
     if (child || site->file->language == CURSIVE_0) return child;
     VEC_EACH(package, site->program->packages) {
@@ -78,7 +82,7 @@ static void offer_items(const Site *site, Speller *speller, const Decl *module, 
         bool binds_statics = (*item)->kind == DECL_INITIALISER;
         for (uint32_t i = 0; i < (binds_statics ? (*item)->parts.count : 1); i++) {
             const Decl *decl = binds_statics ? (*item)->parts.items[i] : *item;
-            if (is_wanted(decl, want) && decl_is_visible(decl, site->file))
+            if (decl->name && is_wanted(decl, want) && decl_is_visible(decl, site->file))
                 speller_offer(speller, decl_name(site->program, decl));
         }
     }
@@ -93,7 +97,7 @@ const char *suggest_among(const Site *site, Symbol name, const DeclList *candida
     return speller.best;
 }
 
-static bool advise_on_foreign_name(Diagnostic *error, const char *name) {
+static bool advise_on_foreign_name(Diagnostic *error, const char *name, Language language) {
     // clang-format off
     static const char *const SPELLINGS[][2] = {
         {"int", "i32"}, {"long", "i64"}, {"uint", "u32"}, {"float", "f32"}, {"double", "f64"},
@@ -101,7 +105,7 @@ static bool advise_on_foreign_name(Diagnostic *error, const char *name) {
         {"uint8_t", "u8"}, {"uint16_t", "u16"}, {"uint32_t", "u32"}, {"uint64_t", "u64"},
         {"size_t", "usize"}, {"ssize_t", "isize"}, {"byte", "u8"}, {"void", "()"},
         {"boolean", "bool"}, {"str", "string@View"}, {"String", "string@Managed"},
-        {"this", "self"}, {"nullptr", "Ptr::null()"}, {"NULL", "Ptr::null()"},
+        {"HashMap", "Map"}, {"HashSet", "Set"}, {"this", "self"}, {"nullptr", "Ptr::null()"}, {"NULL", "Ptr::null()"},
         {"nil", "Ptr::null()"}, {"True", "true"}, {"False", "false"}};
     // clang-format on
     for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++)
@@ -110,7 +114,9 @@ static bool advise_on_foreign_name(Diagnostic *error, const char *name) {
     if (strcmp(name, "self") == 0)
         return diag_help(error, "a method's first parameter is its receiver: `~` or `~!`");
     if (strncmp(name, "print", strlen("print")) != 0) return false;
-    return diag_help(error, "output needs a capability: `ctx.fs~>write_stdout(text)`");
+    return diag_help(error, "output needs a capability: `%s`",
+                     language == CURSIVE_0 ? "ctx.fs~>write_stdout(text)"
+                                           : "ctx.io~>println(f\"x is {x}\")");
 }
 
 static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol name) {
@@ -166,14 +172,17 @@ Diagnostic *report_unknown_name(const Site *site, const Node *name, Want want, S
         return error;
     offer_items(site, &speller, site->file->module, want);
     offer_items(site, &speller, site->program->core_module, want);
+    if (site->file->language != CURSIVE_0)
+        offer_items(site, &speller, site->program->prelude_module, want);
     for (Symbol word = WORD_I8; want == WANT_TYPE && word <= WORD_CHAR; word++)
         speller_offer(&speller, site_text(site, word));
-    if (!advise_on_foreign_name(error, speller.word)) diag_suggest(error, speller.best);
+    if (!advise_on_foreign_name(error, speller.word, site->file->language))
+        diag_suggest(error, speller.best);
     return error;
 }
 
 static bool has_members(const Decl *decl) {
-    return decl->kind == DECL_MODULE || (decl->kind >= DECL_RECORD && decl->kind <= DECL_ALIAS);
+    return decl->kind == DECL_MODULE || (decl->kind >= DECL_RECORD && decl->kind <= DECL_PARAMETER);
 }
 
 static void report_unknown_prefix(const Site *site, const Node *name) {
@@ -215,11 +224,22 @@ static Decl *lookup_item(const Site *site, const Decl *module, const Node *name,
     return NULL;
 }
 
+Decl *lookup_constant(const Site *site, const Type *type, Symbol name) {
+    VEC_EACH(extension, *extensions_at(site->program, type_head(type))) {
+        const Decl *member = find_named(&(*extension)->members, name);
+        if (member && member->kind == DECL_STATIC) return (Decl *)member;
+    }
+    return NULL;
+}
+
 static Decl *lookup_member(const Site *site, const Decl *owner, const Node *name) {
     resolve_decl(site->program, owner);
-    if (owner->kind == DECL_ALIAS && (owner->type->flags & HAS_ERROR)) return NULL;
-    if (owner->kind == DECL_ALIAS && owner->type->decl) owner = owner->type->decl;
-    Decl *member = owner->kind == DECL_ENUM ? table_get(&owner->parts_by_name, name->symbol) : NULL;
+    bool stands_for_type = owner->kind == DECL_ALIAS || owner->kind == DECL_EXTENSION;
+    if (stands_for_type && (owner->type->flags & HAS_ERROR)) return NULL;
+    Decl *member = lookup_constant(site, owner->type, name->symbol);
+    if (stands_for_type && owner->type->decl) owner = owner->type->decl;
+    if (!member && owner->kind == DECL_ENUM)
+        member = table_get(&owner->parts_by_name, name->symbol);
     if (!member) member = table_get(&owner->methods_by_name, name->symbol);
     if (member && !decl_is_visible(member, site->file))
         report_invisible(site, E_MOD_1207, name->span, member);
@@ -236,10 +256,18 @@ static Decl *lookup_member(const Site *site, const Decl *owner, const Node *name
 }
 
 static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool is_prefix) {
+    if (path->kind == NODE_GENERIC)
+        return lookup_segment(site, site_node(site, path->call.callee), want, is_prefix);
     if (path->kind == NODE_PATH) {
-        const Decl *owner =
-            lookup_segment(site, site_node(site, path->member.base), WANT_TYPE, true);
-        const Node *name = site_node(site, path->member.name);
+        const Node *base = site_node(site, path->member.base),
+                   *name = site_node(site, path->member.name);
+        Decl *constant =
+            base->kind == NODE_NAME && word_is_primitive(base->symbol) &&
+                    site->file->language != CURSIVE_0
+                ? lookup_constant(site, type_primitive(site->program, base->symbol), name->symbol)
+                : NULL;
+        if (constant) return constant;
+        const Decl *owner = lookup_segment(site, base, WANT_TYPE, true);
         if (!owner) return NULL;
         if (owner->kind == DECL_MODULE) return lookup_item(site, owner, name, want, is_prefix);
         return lookup_member(site, owner, name);
@@ -251,7 +279,8 @@ static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool 
     }
     // The program's own modules come before the types of the prelude.
     Decl *module = lookup_top_module(site, path->symbol);
-    bool is_own = decl && (!module || table_get(&site->file->module->parts_by_name, path->symbol) ||
+    bool is_own = decl && (!module || decl->kind == DECL_PARAMETER ||
+                           table_get(&site->file->module->parts_by_name, path->symbol) ||
                            protected_name_code(site, path->symbol) != CODE_COUNT);
     if (is_own && has_members(decl)) return decl;
     if (!module) report_unknown_prefix(site, path);
@@ -259,5 +288,11 @@ static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool 
 }
 
 Decl *lookup_path(const Site *site, const Node *path, Want want) {
-    return lookup_segment(site, path, want, false);
+    Decl *decl = lookup_segment(site, path, want, false);
+    if (decl) warn_if_deprecated(site, decl, path->span);
+    return decl;
+}
+
+Decl *lookup_prefix(const Site *site, const Node *path, Want want) {
+    return lookup_segment(site, path, want, true);
 }

@@ -26,10 +26,23 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
     else if (to == checker->program->core.string_view && from->decl &&
              from->decl->parent == checker->program->core.string)
         diag_help(error, "take a view of it with `string::as_view(text)`");
-    else if (to->kind == TYPE_DYNAMIC && type_implements(from, to->decl))
+    else if (to->kind == TYPE_DYNAMIC && type_implements(checker->program, from, to->decl))
         diag_help(error, "write `as %s`", show(checker, to));
     else if (from == checker->program->core.string_view && type_is_text(checker->program, to))
-        diag_help(error, "copy it to a heap with `string::from(text, heap)`");
+        diag_help(error, "copy it to a heap with `%s`",
+                  checker->language == CURSIVE_0 ? "string::from(text, heap)"
+                                                 : "~>to_string(heap)");
+    else if (from == checker->program->core.format->type && type_is_text(checker->program, to))
+        diag_help(error, "a `Format` holds no text yet: write it out with `~>to_string(heap)`");
+    else if (from->decl == checker->program->core.option &&
+             could_fit(checker, from->arguments[0], to))
+        diag_help(error, "it may be `None`: use `match`, `?`, `unwrap()` or `unwrap_or(...)`");
+    else if (to->decl == checker->program->core.option &&
+             could_fit(checker, from, to->arguments[0]))
+        diag_help(error, "write `Some(%s)`", quote(checker, expr->span));
+    else if (from->decl == checker->program->core.closure && from->decl == to->decl)
+        diag_help(error,
+                  "each closure has a type of its own: put them in a `Box` of a closure type");
     else if (to->kind == TYPE_BOOL && is_number(checker, from))
         diag_help(error, "compare it: `%s != 0`", quote(checker, expr->span));
     else if (from->kind == TYPE_FUNCTION && to->kind != TYPE_FUNCTION)

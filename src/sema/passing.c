@@ -36,6 +36,9 @@ bool passes_by_address(const Program *program, const Decl *callee, const Type *f
     const Type *type = function->parts[index];
     if (function->modes[index] != MODE_READ) return function->modes[index] == MODE_WRITE;
     if (!type_is_scalar(type) && !type_is_pair(program, type)) return true;
+    // A `$Class` holds the address of its object, whatever that is.
+    if (callee && callee->procedure.is_virtual && callee->procedure.has_receiver && !index)
+        return true;
     // Callers that cannot see the body may assume that it keeps no such address.
     if (callee && (callee->procedure.is_virtual || decl_is_runtime(callee))) return false;
     return can_leak_address(function, type);

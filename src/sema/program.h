@@ -11,6 +11,30 @@
 #include <stdatomic.h>
 
 typedef VEC(Decl *) DeclList;
+typedef struct Generics Generics;
+
+typedef enum { PREDICATE_CLASS, PREDICATE_CALL, PREDICATE_EQUAL } PredicateKind;
+
+// That `subject` implements a TYPE_BOUND, can be called with a signature, or is the type `bound`.
+typedef struct {
+    PredicateKind kind;
+    const Type *subject, *bound;
+} Predicate;
+
+typedef VEC(Predicate) PredicateList;
+
+// A parameter that `[[borrows]]` or `[[stores]]` names.
+typedef struct {
+    uint32_t parameter;
+    bool lends_itself; // And not only what its references reach.
+    uint32_t holder;   // For `[[stores]]`, the parameter that keeps it.
+} Lender;
+
+typedef struct {
+    bool is_inline, is_linear, is_test, is_capability, states_borrows, states_stores;
+    const char *deprecation; // Or NULL.
+    VEC(Lender) borrows, stores;
+} Attributes;
 
 // One assembly that takes part in the compilation.
 typedef struct {
@@ -24,6 +48,7 @@ typedef struct {
     Decl *module;
     const Package *package;
     Language language;
+    Span derived_from; // If `derive` wrote the file, the name of the class there.
 } File;
 
 typedef enum __attribute__((packed)) {
@@ -36,7 +61,11 @@ typedef enum __attribute__((packed)) {
     DECL_ENUM,
     DECL_MODAL,
     DECL_CLASS,
+    DECL_EXTENSION,
     DECL_ALIAS,
+    DECL_OPAQUE, // An `opaque type`, or an `opaque` in a procedure's result.
+    DECL_ASSOCIATED,
+    DECL_PARAMETER,
     DECL_STATE,
     DECL_VARIANT,
     DECL_FIELD,
@@ -83,7 +112,10 @@ struct Decl {
     const Type *type;
     DeclList parts;   // A module's items; fields; variants; states.
     DeclList methods; // With procedures that have no receiver.
+    DeclList members; // Types and constants.
     Table parts_by_name, methods_by_name;
+    const Generics *generics;     // Its own, or those of its parent. NULL if there are none.
+    const Attributes *attributes; // Or NULL.
     union {
         struct {
             const char *path;
@@ -98,7 +130,9 @@ struct Decl {
         struct {
             Parameter *parameters;
             bool has_receiver;
-            bool is_virtual; // A class's method, or the implementation of one.
+            bool is_virtual;        // A class's method, or the implementation of one.
+            const Decl *implements; // Which.
+            uint32_t closure;       // For a closure, its place among those in its body plus one.
         } procedure;
         struct {
             Constant value;
@@ -108,8 +142,17 @@ struct Decl {
             DeclList direct; // As listed after `<:`.
             DeclList all;    // With superclasses. For a class, its linearisation, itself first.
             DeclList effective_methods, effective_fields; // Of a class.
-            const Decl *destructor;
+            PredicateList listed;                         // What follows `<:`, with its arguments.
+            PredicateList supers;                         // Of a class: all that being it implies.
+            Table implementations;                        // Of a class.
         } classes;
+        struct {
+            PredicateList bounds;
+            // What an opaque type stands for; the type of a constant parameter; the signature of
+            // one that stands for a closure.
+            const Type *hidden;
+            const Type *fallback; // A parameter's default.
+        } abstract;
         uint64_t discriminant;
     };
 };
@@ -125,7 +168,16 @@ struct Decl {
     X(report_error, "report_error") X(same_bytes, "same_bytes") \
     X(view_of_string, "view_of_string") X(view_of_bytes, "view_of_bytes") \
     X(open_region, "open_region") X(open_frame, "open_frame") \
-    X(region_allocate, "region_allocate") X(region_adopt, "region_adopt")
+    X(region_allocate, "region_allocate") X(region_adopt, "region_adopt") \
+    X(option, "Option") X(box, "Box") X(vec, "Vec") X(pointer, "Pointer") X(index, "Index") \
+    X(eq, "Eq") X(ord, "Ord") X(ordering, "Ordering") X(hash, "Hash") X(iterator, "Iterator") \
+    X(add, "Add") X(subtract, "Sub") X(multiply, "Mul") X(divide, "Div") X(negate, "Neg") \
+    X(integer, "Integer") X(signed_, "Signed") X(real, "Float") X(cell, "CellContents") \
+    X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
+    X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
+    X(call_erased, "call_erased") X(same_variant, "same_variant") X(copy_of, "copy_of") \
+    X(panic_with, "panic_with") X(report_display, "report_display") \
+    X(view_of_managed, "view_of_managed")
 // clang-format on
 
 typedef struct {
@@ -146,6 +198,8 @@ struct Program {
     const Package *selected;
     Decl *core_module, *prelude_module;
     DeclList modules;
+    Table extensions; // Lists of them, by the head of their type.
+    bool is_testing;
     DeclList bodies; // Procedures, initialisers and fields with defaults, in source order.
     const Decl *main;
     uint32_t depth; // Of declarations being resolved on behalf of one another.
@@ -154,11 +208,20 @@ struct Program {
 void program_init(Program *program, Arena *arena, Symbols *symbols, const Sources *sources,
                   Diagnostics *diagnostics);
 Package *program_add_package(Program *program, const Assembly *assembly, bool is_standard);
-void program_add_file(Program *program, Package *package, const ProjectModule *module,
-                      const Tree *tree);
+// Source text that `[[derive]]` asks for, to be added as a further file of the same module.
+typedef struct {
+    Span from;
+    Text text;
+} Derived;
+
+typedef VEC(Derived) DerivedList;
+
+DerivedList program_add_file(Program *program, Package *package, const ProjectModule *module,
+                             const Tree *tree, Span derived_from);
 // Resolves and checks every declaration, but no body. False if the standard library is not whole.
 bool program_resolve(Program *program);
 // After all bodies are checked.
+void program_refuse_endless_types(Program *program);
 void program_warn_unused_imports(Program *program);
 
 static inline const char *decl_name(const Program *program, const Decl *decl) {
@@ -171,11 +234,21 @@ const char *decl_kind_name(const Decl *decl);
 // Whether the runtime supplies this procedure, in C.
 bool decl_is_runtime(const Decl *decl);
 
-bool type_implements(const Type *type, const Decl *class);
-// What runs when a class's `method` is called on a `self`. NULL for the built-in `clone`.
-const Decl *class_implementation(const Type *self, const Decl *method);
+const Decl *find_named(const DeclList *list, Symbol name);
+bool decl_list_has(const DeclList *list, const Decl *decl);
+
+static inline bool decl_is_linear(const Decl *decl) {
+    return decl->attributes && decl->attributes->is_linear;
+}
+
+// With any arguments, if the class has parameters. A `$Class` does not count as its object.
+bool type_implements(Program *program, const Type *type, const Decl *class);
 // Whether `method` is called through the table of a `$Class`.
 bool class_dispatches(const Decl *method);
+// Its place in that table.
+uint32_t class_slot(const Decl *class, const Decl *method);
+// Whether it is, or else has a default that serves for a `$Class` too.
+bool class_allows_object(const Decl *method);
 
 // Whether parameter `index` of `function` is passed as the address of the argument. `callee` is
 // NULL for a function value.

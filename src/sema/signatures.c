@@ -30,6 +30,7 @@ static bool may_keep_address(const Tree *tree, const Node *procedure, Symbol nam
 }
 
 static WrittenType resolve_receiver(const Site *site, const Decl *procedure, const Node *node) {
+    resolve_decl(site->program, procedure->parent);
     const Type *self = procedure->parent->type;
     if (!node->field.type)
         return (WrittenType){self, node->flags & (FLAG_UNIQUE | FLAG_MOVE) ? UNIQUE : CONST};
@@ -58,7 +59,9 @@ static const Type *resolve_result(const Site *site, Decl *decl) {
     const Node *node = decl->node;
     if (node->flags & FLAG_TRANSITION) return resolve_target_state(site, decl);
     if (node->procedure.result) {
-        WrittenType written = resolve_type(site, site_node(site, node->procedure.result));
+        Site result_site = *site;
+        if (decl->body && decl->parent->kind != DECL_CLASS) result_site.opaque_owner = decl;
+        WrittenType written = resolve_type(&result_site, site_node(site, node->procedure.result));
         decl->permission = written.permission;
         return written.type;
     }
@@ -69,6 +72,28 @@ static const Type *resolve_result(const Site *site, Decl *decl) {
                                      decl_name(site->program, decl)),
                          "leaving it out");
     return site->program->types.error;
+}
+
+// A closure type stands for a type parameter of its own.
+static WrittenType resolve_parameter(const Site *site, const Decl *procedure, const Node *node) {
+    const Node *type = site_node(site, node->field.type);
+    if (node->flags & FLAG_RECEIVER) return resolve_receiver(site, procedure, node);
+    for (uint32_t i = 0; i < generics_count(procedure->generics); i++) {
+        const Decl *parameter = procedure->generics->parameters.items[i];
+        bool is_unique = type->kind == NODE_PERMISSION_TYPE && type->token == TOKEN_UNIQUE;
+        if (parameter->node == node)
+            return (WrittenType){parameter->type, is_unique ? UNIQUE : PLAIN};
+    }
+    return resolve_type(site, type);
+}
+
+static void check_test(const Site *site, const Decl *decl) {
+    const Type *type = decl->type;
+    bool takes_context = type->count == 1 && type->parts[0] == site->program->core.context->type &&
+                         type->modes[0] == MODE_READ;
+    if (decl->generics || decl->parent->kind != DECL_MODULE || (type->count && !takes_context))
+        diag_report(site->diagnostics, E_SRC_9003, decl->span,
+                    "a test stands outside any type, and takes nothing or a `Context`");
 }
 
 void resolve_signature(const Site *site, Decl *decl) {
@@ -89,9 +114,7 @@ void resolve_signature(const Site *site, Decl *decl) {
     }
     TREE_EACH(node, tree, list) {
         const Node *name = site_node(site, node->field.name);
-        WrittenType written = node->flags & FLAG_RECEIVER
-                                  ? resolve_receiver(site, decl, node)
-                                  : resolve_type(site, site_node(site, node->field.type));
+        WrittenType written = resolve_parameter(site, decl, node);
         uint32_t at = first + node_index;
         parameters[at] = (Parameter){name->symbol, written.permission, false, name->span};
         types[at] = written.type;
@@ -106,18 +129,19 @@ void resolve_signature(const Site *site, Decl *decl) {
     decl->procedure.has_receiver = first || written_receiver;
     decl->procedure.is_virtual = decl->parent->kind == DECL_CLASS;
     decl->type = type_function(site->program, types, modes, count, result);
+    if (decl->attributes && decl->attributes->is_test) check_test(site, decl);
 }
 
 static bool is_status(const Program *program, const Type *type) {
     return type == type_primitive(program, WORD_I32) || type_is_unit(type);
 }
 
-static bool is_main_result(const Program *program, const Type *type, Language language) {
+static bool is_main_result(Program *program, const Type *type, Language language) {
     if (language == CURSIVE_0) return type == type_primitive(program, WORD_I32);
     if (type->kind != TYPE_UNION) return is_status(program, type);
     for (uint32_t i = 0; i < type->count; i++)
         if (!is_status(program, type->parts[i]) &&
-            !type_implements(type->parts[i], program->core.error))
+            !type_implements(program, type->parts[i], program->core.error))
             return false;
     return true;
 }
@@ -128,7 +152,7 @@ static void check_main(Program *program, const Decl *main) {
     if (type->flags & HAS_ERROR) return;
     bool takes_context = type->count == 1 && type->parts[0] == program->core.context->type &&
                          main->procedure.parameters[0].permission == PLAIN;
-    if (main->visibility == PUBLIC && takes_context &&
+    if (main->visibility == PUBLIC && takes_context && !main->generics &&
         is_main_result(program, type->element, language))
         return;
     Diagnostic *error =

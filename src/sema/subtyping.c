@@ -32,7 +32,7 @@ static bool same_representation(const Program *program, const Type *from, const 
 
 // §5.7: a state needs no `widen` when the general type adds nothing to it, or is built-in text.
 static bool widens_by_itself(const Program *program, const Type *state, const Type *modal) {
-    if (state->kind != TYPE_RECORD || state->decl->parent != modal->decl) return false;
+    if (state->kind != TYPE_RECORD || type_find_part(modal, state) == modal->count) return false;
     return type_is_text(program, modal) ||
            (!modal->layout.tag_size && modal->layout.pointer_part == state->decl->index);
 }
@@ -62,7 +62,9 @@ bool type_converts(const Program *program, const Type *from, const Type *to) {
     if (to->kind == TYPE_MODAL) return widens_by_itself(program, from, to);
     if (from->kind != to->kind) return false;
     if (to->kind == TYPE_ARRAY)
-        return from->length == to->length && type_converts(program, from->element, to->element);
+        return from->length == to->length && from->argument_count == to->argument_count &&
+               (!to->argument_count || from->arguments[0] == to->arguments[0]) &&
+               type_converts(program, from->element, to->element);
     if (to->kind != TYPE_TUPLE) return same_representation(program, from, to);
     if (from->count != to->count) return false;
     for (uint32_t i = 0; i < from->count; i++)

@@ -1,6 +1,6 @@
 // Types and declarations as text: for messages, and for the order of a union's members, which
 // Cursive 0 §6.1.4.1 defines through their names.
-#include "sema/program.h"
+#include "sema/generics.h"
 
 #include "base/fault.h"
 #include "base/unicode.h"
@@ -18,7 +18,11 @@ const char *decl_kind_name(const Decl *decl) {
     case DECL_ENUM: return "enum";
     case DECL_MODAL: return "modal";
     case DECL_CLASS: return "class";
+    case DECL_EXTENSION: return "extension";
+    case DECL_OPAQUE:
     case DECL_ALIAS: return "type alias";
+    case DECL_ASSOCIATED: return "associated type";
+    case DECL_PARAMETER: return "type parameter";
     case DECL_STATE: return "state";
     case DECL_VARIANT: return "variant";
     case DECL_FIELD: return "field";
@@ -32,6 +36,9 @@ const char *decl_path(const Program *program, Arena *arena, const Decl *decl) {
         if (decl == package->root || package == program->selected) return decl->module.path;
         return arena_format(arena, "%s::%s", package->assembly->name, decl->module.path);
     }
+    if (decl->kind == DECL_EXTENSION)
+        return arena_format(arena, "%s::%s", decl_path(program, arena, decl->parent),
+                            type_name(program, arena, decl->type));
     const Decl *parent = decl->kind == DECL_STATIC ? decl->parent->parent : decl->parent;
     return arena_format(arena, "%s%s%s", decl_path(program, arena, parent),
                         decl->kind == DECL_STATE ? "@" : "::", decl_name(program, decl));
@@ -39,15 +46,27 @@ const char *decl_path(const Program *program, Arena *arena, const Decl *decl) {
 
 static void add_type(const Program *program, TextBuilder *out, const Type *type);
 
-static void add_decl(const Program *program, TextBuilder *out, const Decl *decl) {
+static void add_arguments(const Program *program, TextBuilder *out, const Type *const *arguments,
+                          uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        text_add(out, i ? ", " : "<");
+        add_type(program, out, arguments[i]);
+    }
+    if (count) text_add(out, ">");
+}
+
+static void add_decl(const Program *program, TextBuilder *out, const Decl *decl, const Type *type) {
     const Decl *parent = decl->parent;
     if (parent->kind != DECL_MODULE) {
-        add_decl(program, out, parent);
+        add_decl(program, out, parent, decl->kind == DECL_STATE ? type : NULL);
         text_add(out, decl->kind == DECL_STATE ? "@" : "::");
     } else if (parent != program->selected->root && !parent->module.package->is_standard) {
         text_add_format(out, "%s::", decl_path(program, out->arena, parent));
     }
     text_add(out, decl_name(program, decl));
+    uint32_t first = type && type->kind == TYPE_BOUND;
+    if (type && type->argument_count && parent->kind == DECL_MODULE)
+        add_arguments(program, out, type->arguments + first, type->argument_count - first);
 }
 
 static void add_parts(const Program *program, TextBuilder *out, const Type *type,
@@ -59,6 +78,53 @@ static void add_parts(const Program *program, TextBuilder *out, const Type *type
                         type->modes ? MODES[type->modes[i]] : "");
         add_type(program, out, type->parts[i]);
         if (bracketed) text_add(out, ")");
+    }
+}
+
+static void add_signature(const Program *program, TextBuilder *out, const Type *signature) {
+    if (signature->kind != TYPE_FUNCTION) {
+        add_type(program, out, signature);
+        return;
+    }
+    text_add(out, signature->permission == UNIQUE ? "unique |" : "|");
+    add_parts(program, out, signature, ", ");
+    text_add(out, "| -> ");
+    add_type(program, out, signature->element);
+}
+
+const char *closure_type_name(const Program *program, Arena *arena, const Type *signature) {
+    TextBuilder out = {.arena = arena};
+    add_signature(program, &out, signature);
+    return text_finish(&out);
+}
+
+static void add_named(const Program *program, TextBuilder *out, const Type *type) {
+    if (type->decl == program->core.closure && type->arguments[0]->kind == TYPE_CODE) {
+        const Type *code = type->arguments[0];
+        text_add_format(out, "%s ", decl_name(program, code->decl));
+        add_signature(program, out, code->arguments[code->argument_count - 1]);
+    } else if (type->decl == program->core.erased) {
+        add_signature(program, out, type->arguments[0]);
+    } else {
+        add_decl(program, out, type->decl, type);
+    }
+}
+
+static void add_abstract(const Program *program, TextBuilder *out, const Type *type) {
+    const Decl *decl = type->decl;
+    if (type->kind == TYPE_ASSOCIATED) {
+        add_type(program, out, type->arguments[0]);
+        text_add_format(out, "::%s", decl_name(program, decl));
+    } else if (type->kind == TYPE_OPAQUE && decl->name) {
+        add_decl(program, out, decl, type);
+    } else if (!decl->name) {
+        Span span = type->kind == TYPE_OPAQUE
+                        ? decl->span
+                        : tree_at(decl->file->tree, decl->node->field.type)->span;
+        Text written = sources_text(program->sources, span);
+        text_add_bytes(out, written.bytes, written.length);
+    } else {
+        text_add(out, decl->kind == DECL_CLASS ? "Self" : decl_name(program, decl));
     }
 }
 
@@ -98,20 +164,30 @@ static void add_type(const Program *program, TextBuilder *out, const Type *type)
     case TYPE_SLICE:
         text_add(out, "[");
         add_type(program, out, type->element);
-        if (type->kind == TYPE_ARRAY) text_add_format(out, "; %ju", (uintmax_t)type->length);
+        if (type->argument_count)
+            text_add(out, "; "), add_type(program, out, type->arguments[0]);
+        else if (type->kind == TYPE_ARRAY)
+            text_add_format(out, "; %ju", (uintmax_t)type->length);
         text_add(out, "]");
         break;
     case TYPE_POINTER: add_pointer(program, out, type); break;
     case TYPE_RAW_POINTER:
-        text_add(out, type->permission == UNIQUE ? "*mut " : "*imm ");
+        text_add(out, type_is_owning(type)         ? "*own "
+                      : type->permission == UNIQUE ? "*mut "
+                                                   : "*imm ");
         add_type(program, out, type->element);
         break;
-    case TYPE_DYNAMIC: text_add(out, "$"), add_decl(program, out, type->decl); break;
+    case TYPE_DYNAMIC: text_add(out, "$"), add_decl(program, out, type->decl, type); break;
+    case TYPE_BOUND:
     case TYPE_RECORD:
     case TYPE_ENUM:
-    case TYPE_MODAL: add_decl(program, out, type->decl); break;
+    case TYPE_MODAL: add_named(program, out, type); break;
+    case TYPE_CODE: text_add(out, decl_name(program, type->decl)); break;
+    case TYPE_CONSTANT: text_add_format(out, "%ju", (uintmax_t)type->length); break;
     case TYPE_UNION: add_parts(program, out, type, " | "); break;
-    case TYPE_PARAMETER: text_add(out, "Self"); break;
+    case TYPE_PARAMETER:
+    case TYPE_ASSOCIATED:
+    case TYPE_OPAQUE: add_abstract(program, out, type); break;
     }
 }
 
@@ -145,6 +221,7 @@ static Rank rank_of(const Program *program, const Type *type) {
     switch (type->kind) {
     case TYPE_ERROR:
     case TYPE_VARIABLE:
+    case TYPE_CONSTANT:
     case TYPE_NEVER:
     case TYPE_INTEGER:
     case TYPE_FLOAT:
@@ -157,6 +234,10 @@ static Rank rank_of(const Program *program, const Type *type) {
     case TYPE_RECORD: return type->decl->kind == DECL_STATE ? RANK_STATE : RANK_NAMED;
     case TYPE_ENUM:
     case TYPE_MODAL:
+    case TYPE_ASSOCIATED:
+    case TYPE_OPAQUE:
+    case TYPE_BOUND:
+    case TYPE_CODE:
     case TYPE_PARAMETER: return RANK_NAMED;
     case TYPE_DYNAMIC: return RANK_DYNAMIC;
     case TYPE_POINTER: return RANK_POINTER;
@@ -218,12 +299,23 @@ static int compare_structure(const Program *program, const Type *a, const Type *
 }
 
 int type_compare(const Program *program, const Type *a, const Type *b) {
+    // A union keeps its order when an `opaque type` in it is revealed.
+    if (a->kind == TYPE_OPAQUE && a->decl->name && a->decl->abstract.hidden)
+        a = a->decl->abstract.hidden;
+    if (b->kind == TYPE_OPAQUE && b->decl->name && b->decl->abstract.hidden)
+        b = b->decl->abstract.hidden;
     if (a == b) return 0;
     Rank rank = rank_of(program, a), other = rank_of(program, b);
     if (rank != other) return compare_numbers(rank, other);
-    if (rank == RANK_PRIMITIVE)
-        return strcmp(primitive_name(program, a), primitive_name(program, b));
+    if (rank == RANK_PRIMITIVE) {
+        int order = strcmp(primitive_name(program, a), primitive_name(program, b));
+        return order ? order : compare_numbers(a->length, b->length);
+    }
     if (rank == RANK_STRING || rank == RANK_BYTES)
         return text_state_rank(program, a) - text_state_rank(program, b);
-    return a->decl ? compare_decls(program, a->decl, b->decl) : compare_structure(program, a, b);
+    int order =
+        a->decl ? compare_decls(program, a->decl, b->decl) : compare_structure(program, a, b);
+    for (uint32_t i = 0; !order && i < a->argument_count && i < b->argument_count; i++)
+        order = type_compare(program, a->arguments[i], b->arguments[i]);
+    return order ? order : compare_numbers(a->argument_count, b->argument_count);
 }

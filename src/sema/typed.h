@@ -75,17 +75,19 @@ typedef struct {
 
 typedef enum __attribute__((packed)) {
     // Places.
-    EXPR_LOCAL,       // binding
-    EXPR_STATIC,      // decl
-    EXPR_FIELD,       // field
-    EXPR_ELEMENT,     // binary: the base and the index
-    EXPR_DEREFERENCE, // operand
+    EXPR_LOCAL,   // binding
+    EXPR_STATIC,  // decl
+    EXPR_FIELD,   // field
+    EXPR_ELEMENT, // binary: the base and the index
+    // operand. With the token `~>` that is a call, and the place counts as a part of its receiver.
+    EXPR_DEREFERENCE,
     // Values.
     EXPR_ERROR,
     EXPR_INTEGER,          // number; also a `bool`, a `char` and a null pointer
     EXPR_FLOAT,            // number
     EXPR_TEXT,             // text; a view or a slice of bytes
-    EXPR_PROCEDURE,        // decl
+    EXPR_PROCEDURE,        // procedure
+    EXPR_MEASURE,          // measure
     EXPR_MOVE,             // operand
     EXPR_ADDRESS,          // operand
     EXPR_ALLOCATE,         // binary: the region and the value. Used as a place, it is in the region
@@ -104,7 +106,7 @@ typedef enum __attribute__((packed)) {
     EXPR_REPLACE,          // binary
     EXPR_PANIC,            // operand
     EXPR_TRY,              // attempt
-    EXPR_DISCARD,          // operand
+    EXPR_DISCARD,          // operand; with the token `move`, it is forgotten and not dropped
     EXPR_IF,               // branch
     EXPR_MATCH,            // match
     EXPR_LOOP,             // loop
@@ -134,6 +136,9 @@ struct Expr {
         const Decl *decl;
         Expr *operand;
         Text text;
+        // `code` has the type arguments, if there are any.
+        struct { const Decl *decl; const Type *code; bool is_value; } procedure;
+        struct { const Type *type; Measure what; } measure;
         struct { Uint128 magnitude; const char *digits; bool negative, too_large; } number;
         struct { Expr *base; uint32_t index; const Decl *decl; } field;
         struct { Expr *left, *right; } binary;
@@ -141,11 +146,16 @@ struct Expr {
         struct { Expr *base, *low, *high; } subslice;
         // `values` are in the order of evaluation.
         struct { Initialiser *values; uint32_t count, variant; } aggregate;
-        // One of `procedure` and `function` is set. A class's method is called for the type of
-        // its receiver. `signature` has a parameter for each argument.
-        struct { const Decl *procedure; Expr *function, **arguments; const Type *signature; } call;
-        // The members of the union that `leaves` marks are returned, or else panic.
-        struct { Expr *value; const bool *leaves; bool panics; } attempt;
+        // A `procedure` has its `code`, and otherwise there is a `function`. `signature` has a
+        // parameter for each argument.
+        struct {
+            const Decl *procedure;
+            union { Expr *function; const Type *code; };
+            Expr **arguments;
+            const Type *signature;
+        } call;
+        // The members of the union that the result lacks are returned, or else panic.
+        struct { Expr *value; bool panics; } attempt;
         struct { Expr *condition, *then, *otherwise; } branch;
         // A place is matched where it is, and any other value is owned by the match.
         struct { Expr *value; Arm *arms; uint32_t count; } match;
@@ -162,12 +172,14 @@ static inline bool expr_is_place(const Expr *expr) {
     return expr->kind <= EXPR_DEREFERENCE;
 }
 
-typedef struct {
+typedef struct TypedBody {
     const Decl *decl;
     const Type *result;
     Binding **parameters;
     uint32_t parameter_count, binding_count;
     Expr *value;
+    const struct TypedBody *closures; // All those within it, however deep.
+    uint32_t closure_count;
 } TypedBody;
 
 // Checks the body of one of `program->bodies`, allocating in `arena`. False if it has errors.

@@ -1,12 +1,6 @@
 // Making types. The table is the one structure that threads share while they check bodies, and a
 // lock guards it; a type never changes once it has been handed out after sealing.
-#include "sema/program.h"
-
-#include "base/fault.h"
-
-static bool is_named(const Type *type) {
-    return type->decl != NULL;
-}
+#include "sema/generics.h"
 
 static uint64_t hash_type(const Type *key) {
     uint64_t hash =
@@ -14,30 +8,42 @@ static uint64_t hash_type(const Type *key) {
                  (uint64_t)key->word << 32);
     hash = hash_mix(hash_mix(hash, key->length), table_key(key->element) ^ table_key(key->decl));
     for (uint32_t i = 0; i < key->count; i++) hash = hash_mix(hash, table_key(key->parts[i]));
+    for (uint32_t i = 0; i < key->argument_count; i++)
+        hash = hash_mix(hash, table_key(key->arguments[i]));
     return hash | 1;
 }
 
+// The parts of a named type are filled in later, and are no part of what identifies it.
 static bool matches(const Type *type, const Type *key) {
-    if (type->kind != key->kind || type->decl != key->decl) return false;
-    if (is_named(type)) return true;
-    if (type->permission != key->permission || type->state != key->state ||
-        type->word != key->word || type->length != key->length || type->element != key->element ||
-        type->count != key->count)
+    if (!type_same_shape(type, key) || type->element != key->element ||
+        type->length != key->length || type->argument_count != key->argument_count)
         return false;
+    for (uint32_t i = 0; i < key->argument_count; i++)
+        if (type->arguments[i] != key->arguments[i]) return false;
     for (uint32_t i = 0; i < key->count; i++)
-        if (type->parts[i] != key->parts[i] || (key->modes && type->modes[i] != key->modes[i]))
-            return false;
+        if (type->parts[i] != key->parts[i]) return false;
     return true;
 }
 
+static void inherit(Type *type, const Type *inner) {
+    type->flags |= inner->flags & (IS_BITCOPY_IN_0 - 1);
+    if (inner->depth >= type->depth && inner->depth < UINT16_MAX) type->depth = inner->depth + 1;
+}
+
+static const Type *const *keep_types(Types *types, Type *type, const Type *const *list,
+                                     uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) inherit(type, list[i]);
+    if (!count) return NULL;
+    return (const Type *const *)arena_copy(&types->arena, (const void *)list,
+                                           count * sizeof(Type *));
+}
+
 static Type *add_type(Types *types, const Type *key) {
-    enum { INHERITED = HAS_ERROR | HAS_VARIABLE | HAS_PARAMETER };
     Type *type = arena_copy(&types->arena, key, sizeof(Type));
-    type->parts = (const Type *const *)arena_copy(&types->arena, (const void *)key->parts,
-                                                  key->count * sizeof(Type *));
+    type->parts = keep_types(types, type, key->parts, key->count);
+    type->arguments = keep_types(types, type, key->arguments, key->argument_count);
     if (key->modes) type->modes = arena_copy(&types->arena, key->modes, key->count * sizeof(Mode));
-    if (key->element) type->flags |= key->element->flags & INHERITED;
-    for (uint32_t i = 0; i < key->count; i++) type->flags |= key->parts[i]->flags & INHERITED;
+    if (key->element) inherit(type, key->element);
     VEC_PUSH(&types->arena, types->all, type);
     return type;
 }
@@ -52,7 +58,8 @@ static const Type *intern(Program *program, Type key) {
         type = add_type(types, &key);
         type->next_in_bucket = first;
         table_put(&types->buckets, &types->arena, hash, type);
-        if (types->sealed) type_lay_out(program, type);
+        if (types->sealed && !types->is_laying_out)
+            types_lay_out_from(program, types->all.count - 1);
     }
     pthread_mutex_unlock(&types->lock);
     return type;
@@ -60,7 +67,11 @@ static const Type *intern(Program *program, Type key) {
 
 void types_init(Program *program) {
     Types *types = &program->types;
-    pthread_mutex_init(&types->lock, NULL);
+    pthread_mutexattr_t settings;
+    pthread_mutexattr_init(&settings);
+    pthread_mutexattr_settype(&settings, PTHREAD_MUTEX_RECURSIVE);
+    pthread_mutex_init(&types->lock, &settings);
+    pthread_mutexattr_destroy(&settings);
     for (Symbol word = WORD_I8; word <= WORD_CHAR; word++) {
         TypeKind kind = word <= WORD_USIZE ? TYPE_INTEGER : TYPE_FLOAT;
         if (word >= WORD_BOOL) kind = word == WORD_BOOL ? TYPE_BOOL : TYPE_CHAR;
@@ -140,42 +151,66 @@ const Type *type_union(Program *program, const Type *const *members, uint32_t co
     return type;
 }
 
-const Type *type_named(Program *program, TypeKind kind, const Decl *decl) {
-    uint16_t flags = kind == TYPE_PARAMETER ? HAS_PARAMETER : 0;
-    return intern(program, (Type){kind, .flags = flags, .decl = decl});
+const Type *type_owning_pointer(Program *program, const Type *element) {
+    return intern(program, (Type){TYPE_RAW_POINTER, UNIQUE, POINTER_OWNING, .element = element});
+}
+
+const Type *type_array_of(Program *program, const Type *element, const Type *length) {
+    if (length->kind == TYPE_CONSTANT) return type_array(program, element, length->length);
+    if (length->kind == TYPE_ERROR) return length;
+    return intern(
+        program, (Type){TYPE_ARRAY, .element = element, .argument_count = 1, .arguments = &length});
+}
+
+const Type *type_signature(Program *program, const Type *function, Permission permission) {
+    return intern(program, (Type){TYPE_FUNCTION, permission, .parts = function->parts,
+                                  .modes = function->modes, .count = function->count,
+                                  .element = function->element});
+}
+
+const Type *type_applied(Program *program, TypeKind kind, const Decl *decl,
+                         const Type *const *arguments, uint32_t count) {
+    uint16_t flags = count ? HAS_ARGUMENTS : 0;
+    if (kind == TYPE_ASSOCIATED) flags |= HAS_ASSOCIATED;
+    if (kind == TYPE_OPAQUE) flags |= HAS_OPAQUE;
+    return intern(program, (Type){kind, .flags = flags, .argument_count = (uint8_t)count,
+                                  .decl = decl, .arguments = arguments});
+}
+
+const Type *type_parameter(Program *program, const Decl *decl, uint32_t number) {
+    return intern(program,
+                  (Type){TYPE_PARAMETER, .flags = HAS_PARAMETER, .length = number, .decl = decl});
+}
+
+const Type *type_constant(Program *program, uint64_t value) {
+    return intern(program, (Type){TYPE_CONSTANT, .length = value});
 }
 
 const Type *type_variable(Program *program, uint32_t number) {
     return intern(program, (Type){TYPE_VARIABLE, .flags = HAS_VARIABLE, .length = number});
 }
 
-const Type *type_map(Program *program, const Type *type, uint16_t flags, TypeMapper *mapper,
-                     const void *context) {
-    if (!(type->flags & flags)) return type;
-    if (!type->element && !type->count) return mapper(context, type);
-    Arena scratch = {0};
-    const Type **parts = type->count ? NEW_ARRAY(&scratch, const Type *, type->count) : NULL;
-    for (uint32_t i = 0; i < type->count; i++) {
-        bool repeated = i && type->parts[i] == type->parts[i - 1];
-        parts[i] =
-            repeated ? parts[i - 1] : type_map(program, type->parts[i], flags, mapper, context);
-    }
-    Type key = {type->kind,     type->permission,     type->state,           .count = type->count,
-                .parts = parts, .modes = type->modes, .length = type->length};
-    if (type->element) key.element = type_map(program, type->element, flags, mapper, context);
-    const Type *mapped =
-        type->kind == TYPE_UNION ? type_union(program, parts, type->count) : intern(program, key);
-    arena_free(&scratch);
-    return mapped;
+const Type *type_bound_of_object(Program *program, const Type *object, const Type *self) {
+    Arguments arguments = {self};
+    for (uint32_t i = 0; i < object->argument_count; i++) arguments[i + 1] = object->arguments[i];
+    return type_applied(program, TYPE_BOUND, object->decl, arguments, object->argument_count + 1U);
 }
 
-static const Type *replace_self(const void *self, const Type *leaf) {
-    REQUIRE(leaf->kind == TYPE_PARAMETER);
-    return self;
+const Type *type_rebuild(Program *program, const Type *type, const Type *element,
+                         const Type *const *children) {
+    if (type->decl)
+        return type_applied(program, type->kind, type->decl, children, type->argument_count);
+    if (type->argument_count) return type_array_of(program, element, children[0]);
+    if (type->kind == TYPE_UNION) return type_union(program, children, type->count);
+    return intern(program, (Type){type->kind, type->permission, type->state, .count = type->count,
+                                  .length = type->length, .element = element, .parts = children,
+                                  .modes = type->modes});
 }
 
-const Type *type_with_self(Program *program, const Type *type, const Type *self) {
-    return type_map(program, type, HAS_PARAMETER, replace_self, self);
+uint64_t type_measure(const Type *type, Measure what) {
+    if (what == MEASURE_NEEDS_DROP) return (type->flags & NEEDS_DROP) != 0;
+    if (what == MEASURE_LENGTH) return type->length;
+    return what == MEASURE_SIZE ? type->layout.size : type->layout.align;
 }
 
 uint64_t type_tag(const Type *sum, uint32_t variant) {

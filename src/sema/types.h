@@ -30,8 +30,16 @@ typedef enum __attribute__((packed)) {
     TYPE_ENUM,
     TYPE_MODAL,
     TYPE_UNION,
-    TYPE_PARAMETER, // The `Self` of a class.
-    TYPE_VARIABLE,  // A number whose type is still being inferred, within one body.
+    // These three are abstract: only their bounds are known.
+    TYPE_PARAMETER,  // `length` is its number. The `decl` of a class's `Self` is the class.
+    TYPE_ASSOCIATED, // Its arguments are its class's.
+    TYPE_OPAQUE,
+    TYPE_VARIABLE, // Still being inferred, within one body.
+    // No value that a user can name has one of these.
+    TYPE_CONSTANT, // `length`, as the argument for a constant parameter.
+    TYPE_BOUND,    // A class and its arguments, the first of which implements it.
+    // A procedure and its arguments. In a closure's type, its signature follows them.
+    TYPE_CODE,
 } TypeKind;
 
 typedef enum __attribute__((packed)) { PLAIN, CONST, UNIQUE } Permission;
@@ -40,11 +48,20 @@ typedef enum __attribute__((packed)) {
     POINTER_ANY,
     POINTER_VALID,
     POINTER_NULL,
-    POINTER_EXPIRED
+    POINTER_EXPIRED,
+    POINTER_OWNING, // `*own T`, in `std`: a raw pointer to what counts as a part of its holder.
 } PointerState;
 
 // What a call does with an argument.
 typedef enum __attribute__((packed)) { MODE_READ, MODE_WRITE, MODE_MOVE } Mode;
+
+// What can be asked of a type. The value of a constant parameter is its length.
+typedef enum __attribute__((packed)) {
+    MEASURE_SIZE,
+    MEASURE_ALIGN,
+    MEASURE_NEEDS_DROP,
+    MEASURE_LENGTH
+} Measure;
 
 typedef enum __attribute__((packed)) { NOT_STARTED, UNDER_WAY, FINISHED } Progress;
 
@@ -53,13 +70,20 @@ enum {
     HAS_ERROR = 1 << 0,
     HAS_VARIABLE = 1 << 1,
     HAS_PARAMETER = 1 << 2,
+    HAS_ASSOCIATED = 1 << 3,
+    HAS_OPAQUE = 1 << 4,
+    HAS_ARGUMENTS = 1 << 5,
+    IS_ABSTRACT = HAS_PARAMETER | HAS_OPAQUE,
     // Known once it is laid out.
-    IS_BITCOPY_IN_0 = 1 << 3,
-    IS_BITCOPY_IN_1 = 1 << 4,
-    NEEDS_DROP = 1 << 5,
-    HOLDS_REFERENCE = 1 << 6,
-    HOLDS_REGION = 1 << 7,
-    IS_TOO_LARGE = 1 << 8,
+    IS_BITCOPY_IN_0 = 1 << 6,
+    IS_BITCOPY_IN_1 = 1 << 7,
+    NEEDS_DROP = 1 << 8,
+    HOLDS_REFERENCE = 1 << 9,
+    HIDES_REFERENCE = 1 << 10, // It may hold some that are in none of its parts.
+    HOLDS_REGION = 1 << 11,
+    HOLDS_CELL = 1 << 12,
+    IS_LINEAR = 1 << 13,
+    IS_TOO_LARGE = 1 << 14,
 };
 
 // Larger than any address space that a target has, and far from overflowing a sum.
@@ -77,10 +101,12 @@ typedef struct {
 
 struct Type {
     TypeKind kind;
-    Permission permission; // Of what a pointer points to. `*mut` is UNIQUE and `*imm` CONST.
+    Permission permission; // Of what a pointer points to, or of a closure that is called.
     PointerState state;
     Progress progress;
     uint16_t flags;
+    uint16_t depth; // Of the nesting of types within it.
+    uint8_t argument_count;
     Symbol word;         // A primitive's name.
     uint32_t count;      // Of `parts`.
     uint64_t length;     // An array's length, or a variable's number.
@@ -89,6 +115,8 @@ struct Type {
     // A product's fields, a sum's payloads in the order of its variants, a function's parameters.
     const Type *const *parts;
     const Mode *modes; // Of a function's parameters.
+    // Of a named type. An array whose length is not yet known has that as its one argument.
+    const Type *const *arguments;
     Layout layout;
     Type *next_in_bucket;
 };
@@ -100,7 +128,10 @@ typedef struct {
     // Set once all declarations are laid out. From then on any thread may make types, and each is
     // laid out as it is made.
     bool sealed;
-    pthread_mutex_t lock;
+    bool is_laying_out;
+    uint32_t projections; // Associated types that are being looked up on behalf of one another.
+    const Decl *endless;  // A declaration that was found to need ever larger types.
+    pthread_mutex_t lock; // Recursive, since laying a type out makes others.
     const Type *primitives[WORD_CHAR + 1];
     const Type *error, *never, *unit, *boolean, *usize;
 } Types;
@@ -120,22 +151,33 @@ const Type *type_function(Program *program, const Type *const *parameters, const
 // Flattens nested unions, sorts the members and removes repeats. One member gives itself, and
 // none gives `!`.
 const Type *type_union(Program *program, const Type *const *members, uint32_t count);
-// A type that is identified by its declaration alone.
-const Type *type_named(Program *program, TypeKind kind, const Decl *decl);
+const Type *type_owning_pointer(Program *program, const Type *element);
+// An array whose length is a constant, a parameter or a variable.
+const Type *type_array_of(Program *program, const Type *element, const Type *length);
+// A function type as a closure's signature, which is UNIQUE if a call may write the closure.
+const Type *type_signature(Program *program, const Type *function, Permission permission);
+// A type that is identified by its declaration and its arguments.
+const Type *type_applied(Program *program, TypeKind kind, const Decl *decl,
+                         const Type *const *arguments, uint32_t count);
+const Type *type_parameter(Program *program, const Decl *decl, uint32_t number);
+const Type *type_constant(Program *program, uint64_t value);
 const Type *type_variable(Program *program, uint32_t number);
+// That `self` implements the class of `object`, a `$Class`.
+const Type *type_bound_of_object(Program *program, const Type *object, const Type *self);
+// Like `type`, with another element, and other arguments or else other parts.
+const Type *type_rebuild(Program *program, const Type *type, const Type *element,
+                         const Type *const *children);
 
-// Rebuilds `type` with each leaf that has one of `flags` replaced.
-typedef const Type *TypeMapper(const void *context, const Type *leaf);
-const Type *type_map(Program *program, const Type *type, uint16_t flags, TypeMapper *mapper,
-                     const void *context);
-const Type *type_with_self(Program *program, const Type *type, const Type *self);
-
+// Lays out each type from `all.items[first]` on, and those that that makes.
+void types_lay_out_from(Program *program, uint32_t first);
 // Fills in the layout and the flags that depend on it. Needed only before the types are sealed.
 void type_lay_out(Program *program, const Type *type);
 // The order of a union's members (Cursive 0 §6.1.4.1).
 int type_compare(const Program *program, const Type *a, const Type *b);
 // As the user would write it.
 const char *type_name(const Program *program, Arena *arena, const Type *type);
+const char *closure_type_name(const Program *program, Arena *arena, const Type *signature);
+uint64_t type_measure(const Type *type, Measure what);
 // The value stored in the tag for a sum's variant.
 uint64_t type_tag(const Type *sum, uint32_t variant);
 // Where `part` is among the parts of `type`, or `type->count`.
@@ -152,6 +194,14 @@ static inline bool type_is_signed(const Type *type) {
 
 static inline bool type_is_sum(const Type *type) {
     return type->kind == TYPE_ENUM || type->kind == TYPE_MODAL || type->kind == TYPE_UNION;
+}
+
+static inline bool type_is_abstract(const Type *type) {
+    return type->kind >= TYPE_PARAMETER && type->kind <= TYPE_OPAQUE;
+}
+
+static inline bool type_is_owning(const Type *type) {
+    return type->state == POINTER_OWNING;
 }
 
 static inline bool type_is_unit(const Type *type) {

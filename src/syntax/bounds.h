@@ -12,5 +12,6 @@ enum {
     LIMIT_TREE_HEIGHT = 32768,
     LIMIT_IDENTIFIER_SCALARS = 4096,
     LIMIT_PARAMETERS = 255,
+    LIMIT_PRECISION = 800, // More digits than any float has, after its first.
     LIMIT_FIELDS = 4096,
 };

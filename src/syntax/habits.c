@@ -19,7 +19,7 @@ static const Habit ITEM_HABITS[] = {
     {"struct", "record", "write `record Name { field: Type }`"},
     {"trait", "class", "write `class Name { }`"},
     {"interface", "class", "write `class Name { }`"},
-    {"impl", NULL, "methods go in the type's own body: `record Name <: Class { procedure f(~) }`"},
+    {"impl", NULL, "methods go in the type's own body, or in `extend Type <: Class { }`"},
     {"pub", "public", "write `public`"},
     {"static", "let", "write `let NAME: Type = value`, or `var`"},
     {"mod", NULL, "each folder of source files is a module, and needs no declaration"},
@@ -38,6 +38,7 @@ static const Habit STATEMENT_HABITS[] = {
 
 static const char *const UNSUPPORTED_WORDS[] = {
     "async", "comptime", "spawn", "parallel", "dispatch", "quote", "derive", "extend", "opaque"};
+enum { WORDS_OF_CURSIVE_1 = 2 }; // The last of those.
 
 static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {
     for (const Habit *habit = habits; habit < habits + count; habit++) {
@@ -56,6 +57,8 @@ static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {
 static bool refuse_unsupported_word(Parser *parser) {
     for (size_t i = 0; i < COUNT_OF(UNSUPPORTED_WORDS); i++) {
         if (!parser_is_word(parser, parser->token, UNSUPPORTED_WORDS[i])) continue;
+        if (i >= COUNT_OF(UNSUPPORTED_WORDS) - WORDS_OF_CURSIVE_1 && !parser_is_cursive_0(parser))
+            return false;
         parser_unsupported(parser, E_UNS_0101,
                            arena_format(parser->scratch, "`%s` is", UNSUPPORTED_WORDS[i]));
         return true;
@@ -65,6 +68,11 @@ static bool refuse_unsupported_word(Parser *parser) {
 
 static bool refuse_attribute(Parser *parser) {
     bool unwind = parser_is_word(parser, parser_ahead(parser, 2), "unwind");
+    if (!parser_is_cursive_0(parser)) {
+        parser_report(parser, E_SRC_9003, parser->token->span,
+                      "an attribute stands only before a declaration, and before its visibility");
+        return parser->lost = true;
+    }
     parser_unsupported(parser, unwind ? E_UNS_0111 : E_UNS_0113,
                        unwind ? "`[[unwind]]` is" : "attributes are");
     return true;
@@ -131,16 +139,12 @@ bool habits_refuse_statement(Parser *parser) {
 }
 
 bool habits_refuse_operand(Parser *parser) {
-    if (parser_at(parser, TOKEN_BAR) || parser_at(parser, TOKEN_OR_OR)) {
-        parser_unsupported(parser, E_UNS_0101, "closures are");
-        return true;
-    }
     if (!parser_at(parser, TOKEN_IDENTIFIER)) return false;
     const Token *next = parser_ahead(parser, 1);
     if (parser->surroundings.in_head) return false;
     if (next->kind == TOKEN_STRING && next->span.start == parser->token->span.end &&
         parser_is_word(parser, parser->token, "f")) {
-        parser_unsupported(parser, E_UNS_0101, "format strings are");
+        diag_needs_cursive_1(parser_unsupported(parser, E_UNS_0101, "format strings are"), "this");
         return true;
     }
     bool opens_block = next->kind == TOKEN_OPEN_BRACE && !next->starts_line &&

@@ -257,18 +257,24 @@ static void refuse_label(const Lexer *lexer, Span span) {
                          "a loop label");
 }
 
+TokenKind lexer_token(Lexer *lexer, bool starts_line) {
+    bool is_cursive_0 = lexer->context->language == CURSIVE_0;
+    const char *start = lexer->at;
+    if (start[0] == 'f' && start[1] == '"' && !is_cursive_0) {
+        lexer_format(lexer, starts_line);
+        return VEC_LAST(lexer->tree->tokens).kind;
+    }
+    Token token = {.starts_line = starts_line};
+    if (start < lexer->end) scan_token(lexer, &token);
+    token.span = lexer_span(lexer, start, lexer->at);
+    if (token.kind == TOKEN_LABEL && is_cursive_0) refuse_label(lexer, token.span);
+    VEC_PUSH(lexer->scratch, lexer->tree->tokens, token);
+    return token.kind;
+}
+
 void lexer_run(const SyntaxContext *context, Tree *tree, Arena *scratch) {
     Text text = tree->source->text;
     Lexer lexer = {context, tree, scratch, text.bytes, .end = text.bytes + text.length};
-    Token token;
-    do {
-        token = (Token){.starts_line = skip_trivia(&lexer)};
-        const char *start = lexer.at;
-        if (start < lexer.end) scan_token(&lexer, &token);
-        token.span = lexer_span(&lexer, start, lexer.at);
-        if (token.kind == TOKEN_LABEL && context->language == CURSIVE_0)
-            refuse_label(&lexer, token.span);
-        VEC_PUSH(scratch, tree->tokens, token);
-    } while (token.kind != TOKEN_END);
+    while (lexer_token(&lexer, skip_trivia(&lexer)) != TOKEN_END) continue;
     judge_sensitive(&lexer);
 }

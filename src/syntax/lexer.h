@@ -1,6 +1,7 @@
-// The lexer's state, shared by its two files. The rest of the compiler uses syntax.h.
+// The lexer's state, shared by its files. The rest of the compiler uses syntax.h.
 #pragma once
 
+#include "base/text.h"
 #include "syntax/syntax.h"
 
 typedef struct {
@@ -10,6 +11,7 @@ typedef struct {
     const char *at, *end;
     const char *last_stray; // The last character that has no meaning.
     VEC(Span) sensitive;    // Bidirectional controls and joiners outside literals and comments.
+    uint32_t format_depth;
 } Lexer;
 
 // Fills the tokens, literals and comments of `tree`. The last token is TOKEN_END.
@@ -18,6 +20,15 @@ void lexer_run(const SyntaxContext *context, Tree *tree, Arena *scratch);
 Span lexer_span(const Lexer *lexer, const char *start, const char *end);
 // The scalar at `at`, and its length.
 uint32_t lexer_scalar(const Lexer *lexer, const char *at, size_t *length);
+
+// Each adds what starts at `lexer->at` to the tree's tokens. The first gives the last one's kind.
+TokenKind lexer_token(Lexer *lexer, bool starts_line);
+void lexer_format(Lexer *lexer, bool starts_line);
+
+// Adds one character or escape of a string to `text`. False after an error.
+bool lexer_text_unit(Lexer *lexer, TextBuilder *text);
+// Whether the string that starts at `lexer->at` ends on its line.
+bool lexer_string_closes(const Lexer *lexer);
 
 // Each scans from `lexer->at`, and sets the token's kind and value.
 void lexer_number(Lexer *lexer, Token *token);

@@ -176,6 +176,17 @@ static const char *find_close(const Lexer *lexer, bool raw) {
     return at;
 }
 
+bool lexer_string_closes(const Lexer *lexer) {
+    return *find_close(lexer, false) == '"';
+}
+
+bool lexer_text_unit(Lexer *lexer, TextBuilder *text) {
+    Unit unit = scan_unit(lexer, false);
+    char bytes[4] = {(char)unit.value};
+    if (unit.valid) text_add_bytes(text, bytes, unit.is_byte ? 1 : utf8_encode(unit.value, bytes));
+    return unit.valid;
+}
+
 static void scan_string(Lexer *lexer, Token *token, const char *close) {
     const char *start = lexer->at - 1;
     // No escape is shorter than what it stands for.

@@ -27,19 +27,21 @@ static NodeId parse_head(Parser *parser, bool is_match) {
 }
 
 // The `let pattern =` of `if let` and `loop let`.
-static NodeId parse_let_prefix(Parser *parser, const char *feature) {
+static NodeId parse_let_prefix(Parser *parser, const char *feature, uint16_t *flags) {
     Span span = parser->token->span;
     if (!parser_accept(parser, TOKEN_LET)) return 0;
     parser_gate(parser, E_SRC_0520, span, feature);
     NodeId pattern = parse_pattern(parser);
     parser_expect(parser, TOKEN_EQUAL);
+    if (parser_accept(parser, TOKEN_UNIQUE)) *flags |= FLAG_UNIQUE;
     return pattern;
 }
 
 static NodeId parse_if(Parser *parser) {
     uint32_t start = parser_here(parser);
     parser_advance(parser);
-    Node node = {NODE_IF, .branch.pattern = parse_let_prefix(parser, "`if let`")};
+    Node node = {.kind = NODE_IF};
+    node.branch.pattern = parse_let_prefix(parser, "`if let`", &node.flags);
     node.branch.condition = parse_head(parser, false);
     node.branch.then = parse_block(parser);
     if (parser_accept(parser, TOKEN_ELSE)) {
@@ -122,7 +124,7 @@ static NodeId parse_loop(Parser *parser) {
     parser_expect(parser, TOKEN_LOOP);
     if (parser_at(parser, TOKEN_LET)) {
         node.token = TOKEN_LET;
-        node.loop.pattern = parse_let_prefix(parser, "`loop let`");
+        node.loop.pattern = parse_let_prefix(parser, "`loop let`", &node.flags);
     } else if (!parser_at(parser, TOKEN_OPEN_BRACE) && at_iteration(parser)) {
         node.loop.pattern = parse_binding_pattern(parser);
         if (parser_accept(parser, TOKEN_COLON)) node.loop.type = parse_type(parser);

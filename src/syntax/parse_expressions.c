@@ -1,4 +1,5 @@
 // Operators and operands (Cursive 0 §3.3.8). Binary operators are parsed by precedence climbing.
+#include "syntax/bounds.h"
 #include "syntax/parser.h"
 
 bool parser_starts_literal(TokenKind kind) {
@@ -14,8 +15,8 @@ static bool is_prefix_operator(TokenKind kind) {
 
 bool parser_starts_expression(TokenKind kind) {
     return kind == TOKEN_IDENTIFIER || kind == TOKEN_OPEN_PAREN || kind == TOKEN_OPEN_BRACKET ||
-           kind == TOKEN_TRANSMUTE || kind == TOKEN_INVALID || parser_starts_literal(kind) ||
-           is_prefix_operator(kind) || parser_starts_control(kind);
+           kind == TOKEN_TRANSMUTE || kind == TOKEN_FORMAT || kind == TOKEN_INVALID ||
+           parser_starts_literal(kind) || is_prefix_operator(kind) || parser_starts_control(kind);
 }
 
 NodeId parse_literal(Parser *parser) {
@@ -29,10 +30,60 @@ NodeId parse_literal(Parser *parser) {
                       (Node){NODE_LITERAL, token.kind, .literal = {token.value, token.suffix}});
 }
 
+bool parser_at_closure(const Parser *parser) {
+    TokenKind kind =
+        parser_at(parser, TOKEN_MOVE) ? parser_ahead(parser, 1)->kind : parser_peek(parser);
+    return kind == TOKEN_BAR || kind == TOKEN_OR_OR;
+}
+
+static NodeId parse_closure_parameter(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    Node node = {NODE_PARAMETER, .flags = parser_accept(parser, TOKEN_MOVE) ? FLAG_MOVE : 0};
+    bool is_annotated =
+        parser_at(parser, TOKEN_IDENTIFIER) && parser_ahead(parser, 1)->kind == TOKEN_COLON;
+    node.field.name = is_annotated ? parse_name(parser) : parse_single_pattern(parser);
+    if (parser_accept(parser, TOKEN_COLON)) node.field.type = parse_bound(parser);
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_closure(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    parser_nest(parser);
+    Node node = {NODE_CLOSURE, .flags = parser_accept(parser, TOKEN_MOVE) ? FLAG_MOVE : 0};
+    node.procedure.parameters = parse_between_bars(parser, parse_closure_parameter);
+    if (tree_count(parser->tree, node.procedure.parameters) >= LIMIT_PARAMETERS)
+        parser_past_limit(parser, parser->token->span, "parameters", LIMIT_PARAMETERS - 1);
+    if (parser_accept(parser, TOKEN_ARROW)) node.procedure.result = parse_type(parser);
+    node.procedure.first = parser->tree->nodes.count;
+    node.procedure.body = node.procedure.result ? parse_block(parser) : parse_arm_body(parser);
+    parser->nesting--;
+    return parser_add(parser, start, node);
+}
+
+static NodeId parse_format(Parser *parser) {
+    uint32_t start = parser_here(parser), mark = parser->pending.count;
+    Surroundings outer = parser->surroundings;
+    parser->surroundings = (Surroundings){.in_list = true};
+    parser_nest(parser);
+    parser_push(parser, parse_literal(parser));
+    while (!parser->lost && !parser_at(parser, TOKEN_FORMAT_END)) {
+        uint32_t value_start = parser_here(parser);
+        Node value = {NODE_FIELD, .field.value = parse_expression(parser)};
+        if (parser_at(parser, TOKEN_FORMAT_STYLE)) value.field.type = parse_literal(parser);
+        parser_push(parser, parser_add(parser, value_start, value));
+        if (!parser_at(parser, TOKEN_FORMAT_TEXT)) parser_fail(parser, "`}`");
+        parser_push(parser, parse_literal(parser));
+    }
+    parser_close(parser, TOKEN_FORMAT_END, outer);
+    NodeList items = parser_finish_list(parser, mark);
+    return parser_add(parser, start, (Node){NODE_FORMAT, .items = items});
+}
+
 // In an argument `move` covers the whole expression, which need not be a place.
 static NodeId parse_argument(Parser *parser) {
     uint32_t start = parser_here(parser);
-    if (!parser_accept(parser, TOKEN_MOVE)) return parse_expression(parser);
+    if (parser_at_closure(parser) || !parser_accept(parser, TOKEN_MOVE))
+        return parse_expression(parser);
     NodeId value = parse_expression(parser);
     return parser_add(parser, start, (Node){NODE_UNARY, TOKEN_MOVE, FLAG_MOVE, .operand = value});
 }
@@ -56,10 +107,24 @@ static NodeId parse_record_literal(Parser *parser, uint32_t start, NodeId type) 
 static NodeId parse_typed_call(Parser *parser, uint32_t start, Node node) {
     parser_expect(parser, TOKEN_COLON_COLON);
     node.call.types = parse_type_arguments(parser);
-    if (parser_at(parser, TOKEN_COLON_COLON))
-        parser_unsupported(parser, E_UNS_0101, "generics are");
     node.call.arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
     return parser_add(parser, start, node);
+}
+
+// `path::<T>`, and then a call or a member.
+static NodeId parse_applied_operand(Parser *parser, uint32_t start, NodeId path) {
+    parser_gate(parser, E_UNS_0101, parser->token->span, "a type argument");
+    parser_advance(parser);
+    Node node = {NODE_GENERIC, .call = {path, .types = parse_type_arguments(parser)}};
+    if (parser_at(parser, TOKEN_OPEN_PAREN) && !parser_line_ended(parser)) {
+        node.kind = NODE_CALL;
+        node.call.arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
+        return parser_add(parser, start, node);
+    }
+    NodeId applied = parser_add(parser, start, node);
+    if (!parser_accept(parser, TOKEN_COLON_COLON)) return applied;
+    NodeId name = parse_name(parser);
+    return parser_add(parser, start, (Node){NODE_PATH, .member = {applied, name}});
 }
 
 static NodeId parse_null_pointer(Parser *parser) {
@@ -81,9 +146,9 @@ static NodeId parse_named_operand(Parser *parser) {
         parser_ahead(parser, 2)->kind == TOKEN_NULL)
         return parse_null_pointer(parser);
     NodeId path = parse_path(parser);
-    if (parser_at(parser, TOKEN_COLON_COLON)) {
-        parser_gate(parser, E_UNS_0101, parser->token->span, "a type argument");
-        return parse_typed_call(parser, start, (Node){NODE_CALL, .call.callee = path});
+    while (parser_at(parser, TOKEN_COLON_COLON)) {
+        path = parse_applied_operand(parser, start, path);
+        if (parser_node(parser, path)->kind == NODE_CALL) return path;
     }
     if (!parser_line_ended(parser) && parser_accept(parser, TOKEN_AT)) {
         NodeId state = parse_name(parser);
@@ -130,6 +195,7 @@ static NodeId parse_primary(Parser *parser) {
     TokenKind kind = parser_peek(parser);
     if (kind == TOKEN_IDENTIFIER) return parse_named_operand(parser);
     if (parser_starts_literal(kind)) return parse_literal(parser);
+    if (kind == TOKEN_FORMAT) return parse_format(parser);
     if (kind == TOKEN_OPEN_PAREN) return parse_parenthesised(parser);
     if (kind == TOKEN_OPEN_BRACKET) return parse_array_literal(parser);
     if (parser_starts_control(kind)) return parse_control(parser);
@@ -155,6 +221,8 @@ static Node parse_suffix(Parser *parser, NodeId base) {
     if (parser_accept(parser, TOKEN_TILDE_ARROW)) {
         call.kind = NODE_METHOD_CALL;
         call.call.method = parse_name(parser);
+        if (!parser_is_cursive_0(parser) && parser_accept(parser, TOKEN_COLON_COLON))
+            call.call.types = parse_type_arguments(parser);
     }
     call.call.arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
     return call;
@@ -175,6 +243,7 @@ static NodeId parse_postfix(Parser *parser, uint32_t start, NodeId base) {
 static NodeId parse_unary(Parser *parser) {
     Span span = parser->token->span;
     TokenKind kind = parser_peek(parser);
+    if (parser_at_closure(parser)) return parse_closure(parser);
     if (!is_prefix_operator(kind)) return parse_postfix(parser, span.start, parse_primary(parser));
     const Token *before = parser->token - 1;
     if (kind == TOKEN_MINUS && before->kind == TOKEN_MINUS && before->span.end == span.start)
@@ -224,8 +293,6 @@ static NodeId parse_binary(Parser *parser, int least);
 static Node parse_right_operand(Parser *parser, NodeId left, TokenKind kind) {
     if (kind == TOKEN_PLUS_WRAP || kind == TOKEN_MINUS_WRAP || kind == TOKEN_STAR_WRAP)
         parser_gate(parser, E_SRC_0520, parser->token->span, "wrapping arithmetic");
-    if (kind == TOKEN_BAR && parser_ahead(parser, 1)->kind == TOKEN_GREATER)
-        parser_unsupported(parser, E_UNS_0101, "`|>` is");
     parser_advance(parser);
     if (kind == TOKEN_AS) return (Node){NODE_CAST, .binary = {left, parse_cast_type(parser)}};
     parser_chain(parser);
@@ -265,13 +332,29 @@ static NodeId parse_range(Parser *parser, uint32_t start, NodeId low) {
     return parser_add(parser, start, node);
 }
 
+// `x |> f` is the call `f(x)`.
+static NodeId parse_pipes(Parser *parser, uint32_t start, NodeId value) {
+    while (parser_at(parser, TOKEN_PIPE)) {
+        if (parser_is_cursive_0(parser))
+            diag_needs_cursive_1(parser_unsupported(parser, E_UNS_0101, "`|>` is"), "this");
+        parser_advance(parser);
+        uint32_t mark = parser->pending.count;
+        parser_push(parser, value);
+        Node call = {NODE_CALL, .call.arguments = parser_finish_list(parser, mark)};
+        call.call.callee = parse_binary(parser, PRECEDENCE_LOWEST);
+        value = parser_add(parser, start, call);
+    }
+    return value;
+}
+
 NodeId parse_expression(Parser *parser) {
     uint32_t start = parser_here(parser);
     NodeId low = at_range(parser) ? 0 : parse_binary(parser, PRECEDENCE_LOWEST);
-    return parse_range(parser, start, low);
+    return parse_pipes(parser, start, parse_range(parser, start, low));
 }
 
 NodeId parse_expression_after(Parser *parser, uint32_t start, NodeId first) {
     NodeId operand = parse_postfix(parser, start, first);
-    return parse_range(parser, start, parse_operators(parser, start, operand, PRECEDENCE_LOWEST));
+    NodeId low = parse_operators(parser, start, operand, PRECEDENCE_LOWEST);
+    return parse_pipes(parser, start, parse_range(parser, start, low));
 }

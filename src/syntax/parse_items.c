@@ -20,9 +20,19 @@ static NodeId parse_declared_name(Parser *parser) {
                   "choose another name");
         parser->lost = true;
     }
-    NodeId name = parse_name(parser);
-    if (parser_at(parser, TOKEN_LESS)) parser_unsupported(parser, E_UNS_0101, "generics are");
-    return name;
+    return parse_header(parser, parse_name(parser));
+}
+
+static void attach_attributes(Parser *parser, NodeId item, NodeList attributes) {
+    if (!attributes || parser->lost) return;
+    Node *node = parser_node(parser, item);
+    if (node->kind == NODE_USING || node->kind == NODE_STATIC) {
+        node->slots[ATTRIBUTE_SLOT] = attributes;
+    } else {
+        Node *name = parser_node(parser, node->slots[0]);
+        name->kind = NODE_HEADER;
+        name->header.attributes = attributes;
+    }
 }
 
 static NodeId parse_receiver(Parser *parser, uint32_t start, uint16_t flags) {
@@ -61,7 +71,7 @@ static void check_receiver(Parser *parser, NodeKind owner, Node *procedure) {
     bool has_receiver = first && (first->flags & FLAG_RECEIVER);
     if (!has_receiver) {
         Span name = parser_node(parser, procedure->procedure.name)->span;
-        if (owner == NODE_CLASS)
+        if (owner == NODE_CLASS && parser_is_cursive_0(parser))
             diag_help(parser_report(parser, E_SRC_0520, name, "a class's method needs a receiver"),
                       "make `~` or `~!` its first parameter");
         if (owner == NODE_RECORD)
@@ -117,6 +127,7 @@ static NodeId parse_procedure(Parser *parser, NodeKind owner) {
     } else if (parser_accept(parser, TOKEN_ARROW)) {
         node.procedure.result = parse_type(parser);
     }
+    parse_where(parser, node.procedure.name);
     if (parser_at(parser, TOKEN_BAR_EQUAL)) parser_unsupported(parser, E_UNS_0101, "contracts are");
     parse_procedure_body(parser, owner, &node);
     return parser_add(parser, start, node);
@@ -167,12 +178,41 @@ static NodeId parse_variant(Parser *parser) {
 
 static NodeId parse_aggregate(Parser *parser, NodeKind kind);
 
+static bool at_opaque_alias(const Parser *parser) {
+    return !parser->lost && !parser_is_cursive_0(parser) &&
+           parser_is_word(parser, parser->token, "opaque") &&
+           parser_ahead(parser, 1)->kind == TOKEN_TYPE;
+}
+
+// `owner` is NODE_ERROR at the top level.
+static NodeId parse_alias(Parser *parser, NodeKind owner) {
+    uint32_t start = parser_here(parser);
+    Node node = {NODE_ALIAS, .flags = at_opaque_alias(parser) ? FLAG_OPAQUE : 0};
+    if (node.flags) parser_advance(parser);
+    parser_advance(parser);
+    node.field.name = parse_declared_name(parser);
+    if ((node.flags || owner == NODE_CLASS) && parser_accept(parser, TOKEN_IMPLEMENTS))
+        node.field.bounds = parse_bounds(parser, TOKEN_COMMA);
+    if (owner != NODE_CLASS) {
+        parser_expect(parser, TOKEN_EQUAL);
+        node.field.type = parse_type(parser);
+    }
+    return parser_add(parser, start, node);
+}
+
 static NodeId parse_member_after_visibility(Parser *parser, NodeKind owner) {
     if (at_procedure(parser)) {
         if (owner == NODE_ENUM || owner == NODE_MODAL)
             parser_gate(parser, E_SRC_0520, parser->token->span,
                         owner == NODE_ENUM ? "a method of an enum" : "a method outside any state");
         return parse_procedure(parser, owner);
+    }
+    if (parser_at(parser, TOKEN_TYPE) && parser_ahead(parser, 1)->kind != TOKEN_COLON &&
+        owner != NODE_STATE && !parser_is_cursive_0(parser))
+        return parse_alias(parser, owner);
+    if (owner == NODE_EXTENSION) {
+        if (!parser_at(parser, TOKEN_LET)) parser_fail(parser, "a procedure, a `type` or a `let`");
+        return parse_binding(parser, NODE_STATIC);
     }
     if (owner == NODE_ENUM) return parse_variant(parser);
     if (owner == NODE_MODAL) {
@@ -187,9 +227,11 @@ static NodeId parse_member_after_visibility(Parser *parser, NodeKind owner) {
 }
 
 static NodeId parse_member(Parser *parser, NodeKind owner) {
+    NodeList attributes = parse_attributes(parser);
     TokenKind visibility = parse_visibility(parser);
     habits_refuse_item(parser);
     NodeId member = parse_member_after_visibility(parser, owner);
+    attach_attributes(parser, member, attributes);
     parser_node(parser, member)->token = visibility;
     return member;
 }
@@ -237,10 +279,12 @@ static NodeList parse_members(Parser *parser, NodeKind owner) {
 static NodeList parse_classes(Parser *parser, NodeKind owner) {
     uint32_t mark = parser->pending.count;
     if (owner == NODE_STATE || !parser_accept(parser, TOKEN_IMPLEMENTS)) return 0;
+    bool is_cursive_0 = parser_is_cursive_0(parser);
     do {
-        parser_push(parser, parse_path(parser));
+        parser_push(parser, is_cursive_0 ? parse_path(parser) : parse_bound(parser));
         if (parser_at(parser, TOKEN_LESS)) parser_unsupported(parser, E_UNS_0101, "generics are");
-    } while (parser_accept(parser, owner == NODE_CLASS ? TOKEN_PLUS : TOKEN_COMMA));
+    } while (parser_accept(parser, owner == NODE_CLASS ? TOKEN_PLUS : TOKEN_COMMA) ||
+             (!is_cursive_0 && parser_accept(parser, TOKEN_COMMA)));
     return parser_finish_list(parser, mark);
 }
 
@@ -262,19 +306,28 @@ static NodeId parse_aggregate(Parser *parser, NodeKind kind) {
         parser_unsupported(parser, E_UNS_0101, "modal classes are");
     Node node = {kind, .aggregate.name = parse_declared_name(parser)};
     node.aggregate.classes = parse_classes(parser, kind);
-    if (parser_is_word(parser, parser->token, "where"))
-        parser_unsupported(parser, E_UNS_0101, "`where` clauses are");
+    parse_where(parser, node.aggregate.name);
     node.aggregate.members = parse_members(parser, kind);
     check_field_count(parser, &node);
     return parser_add(parser, start, node);
 }
 
-static NodeId parse_alias(Parser *parser) {
+static bool at_extension(const Parser *parser) {
+    TokenKind next = parser_ahead(parser, 1)->kind;
+    return !parser->lost && !parser_is_cursive_0(parser) &&
+           parser_is_word(parser, parser->token, "extend") && next != TOKEN_COLON &&
+           next != TOKEN_EQUAL && next != TOKEN_DOT && next != TOKEN_TILDE_ARROW;
+}
+
+static NodeId parse_extension(Parser *parser) {
     uint32_t start = parser_here(parser);
     parser_advance(parser);
-    Node node = {NODE_ALIAS, .field.name = parse_declared_name(parser)};
-    parser_expect(parser, TOKEN_EQUAL);
-    node.field.type = parse_type(parser);
+    NodeId keyword = parser_add(parser, start, (Node){.kind = NODE_NAME});
+    Node node = {NODE_EXTENSION, .aggregate.name = parse_header(parser, keyword)};
+    node.aggregate.discriminant = parse_type(parser);
+    node.aggregate.classes = parse_classes(parser, NODE_EXTENSION);
+    parse_where(parser, node.aggregate.name);
+    node.aggregate.members = parse_members(parser, NODE_EXTENSION);
     return parser_add(parser, start, node);
 }
 
@@ -310,7 +363,8 @@ static NodeId parse_item_after_visibility(Parser *parser) {
     if (kind == TOKEN_ENUM) return parse_aggregate(parser, NODE_ENUM);
     if (kind == TOKEN_MODAL) return parse_aggregate(parser, NODE_MODAL);
     if (kind == TOKEN_CLASS) return parse_aggregate(parser, NODE_CLASS);
-    if (kind == TOKEN_TYPE) return parse_alias(parser);
+    if (kind == TOKEN_TYPE || at_opaque_alias(parser)) return parse_alias(parser, NODE_ERROR);
+    if (at_extension(parser)) return parse_extension(parser);
     if (kind == TOKEN_USING || kind == TOKEN_IMPORT) return parse_using(parser);
     if (kind == TOKEN_LET || kind == TOKEN_VAR) return parse_binding(parser, NODE_STATIC);
     if (kind == TOKEN_RETURN) {
@@ -326,7 +380,8 @@ static void recover_item(Parser *parser, Token *first) {
     for (;;) {
         parser_recover(parser, first, TOKEN_END);
         TokenKind kind = parser_peek(parser);
-        if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR || parser_starts_item(kind))
+        if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR ||
+            parser_starts_item(kind) || at_extension(parser) || parser_at_attributes(parser))
             return;
         if (habits_refuse_item(parser) && parser->gave_up) return;
         first = parser->token;
@@ -343,9 +398,11 @@ NodeList parse_items(Parser *parser) {
             parser_advance(parser);
             continue;
         }
+        NodeList attributes = parse_attributes(parser);
         TokenKind visibility = parse_visibility(parser);
         habits_refuse_item(parser);
         NodeId item = parse_item_after_visibility(parser);
+        attach_attributes(parser, item, attributes);
         if (parser->lost) {
             recover_item(parser, first);
             continue;

@@ -60,7 +60,7 @@ static NodeId parse_pattern_atom(Parser *parser) {
     return parser_add(parser, first.start, (Node){.kind = NODE_ERROR});
 }
 
-static NodeId parse_range_pattern(Parser *parser) {
+NodeId parse_single_pattern(Parser *parser) {
     uint32_t start = parser_here(parser);
     NodeId low = parse_pattern_atom(parser);
     TokenKind kind = parser_peek(parser);
@@ -72,11 +72,11 @@ static NodeId parse_range_pattern(Parser *parser) {
 
 NodeId parse_pattern(Parser *parser) {
     uint32_t start = parser_here(parser), mark = parser->pending.count;
-    NodeId first = parse_range_pattern(parser);
+    NodeId first = parse_single_pattern(parser);
     if (!parser_at(parser, TOKEN_BAR)) return first;
     parser_gate(parser, E_SRC_0520, parser->token->span, "`|` between patterns");
     parser_push(parser, first);
-    while (parser_accept(parser, TOKEN_BAR)) parser_push(parser, parse_range_pattern(parser));
+    while (parser_accept(parser, TOKEN_BAR)) parser_push(parser, parse_single_pattern(parser));
     NodeList alternatives = parser_finish_list(parser, mark);
     return parser_add(parser, start, (Node){NODE_OR_PATTERN, .items = alternatives});
 }

@@ -62,7 +62,8 @@ static NodeId parse_jump(Parser *parser) {
     if (in_loop && !parser_line_ended(parser) && parser_accept(parser, TOKEN_LABEL))
         node.jump.label =
             parser_add(parser, next.span.start, (Node){NODE_NAME, .symbol = next.value});
-    bool has_value = !parser_line_ended(parser) && parser_starts_expression(parser_peek(parser));
+    bool has_value = !parser_line_ended(parser) &&
+                     (parser_starts_expression(parser_peek(parser)) || parser_at_closure(parser));
     if (node.token == TOKEN_RESULT || (has_value && node.token != TOKEN_CONTINUE))
         node.jump.value = parse_expression(parser);
     return parser_add(parser, start, node);

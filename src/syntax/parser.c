@@ -104,7 +104,8 @@ static bool begins_entry(const Token *token, uint32_t open_lists) {
     if (kind == TOKEN_LET || kind == TOKEN_VAR || kind == TOKEN_RETURN || parser_starts_item(kind))
         return true;
     return !open_lists && kind != TOKEN_ELSE && kind != TOKEN_DOT && kind != TOKEN_TILDE_ARROW &&
-           kind != TOKEN_AND_AND && kind != TOKEN_OR_OR && kind != TOKEN_OPEN_BRACE;
+           kind != TOKEN_AND_AND && kind != TOKEN_OR_OR && kind != TOKEN_PIPE &&
+           kind != TOKEN_OPEN_BRACE;
 }
 
 // Counts brackets from the entry's first token, so that those open at the error are known.

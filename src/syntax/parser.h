@@ -99,7 +99,22 @@ NodeId parse_path(Parser *parser);
 NodeList parse_items(Parser *parser);
 NodeId parse_type(Parser *parser);
 NodeId parse_cast_type(Parser *parser);
+// A class, or a closure type.
+NodeId parse_bound(Parser *parser);
+NodeList parse_bounds(Parser *parser, TokenKind separator);
+NodeId parse_type_argument(Parser *parser);
 NodeList parse_type_arguments(Parser *parser);
+void parser_close_angle(Parser *parser);
+// What stands between the bars of a closure or its type.
+NodeList parse_between_bars(Parser *parser, ParseRule *rule);
+bool parser_at_attributes(const Parser *parser);
+NodeList parse_attributes(Parser *parser);
+// A value, or `name = value`.
+NodeId parse_setting(Parser *parser, ParseRule *value);
+// Makes a header of `name`, with the type parameters that follow it.
+NodeId parse_header(Parser *parser, NodeId name);
+void parse_where(Parser *parser, NodeId header);
+bool parser_at_closure(const Parser *parser);
 NodeId parse_expression(Parser *parser);
 // The rest of an expression whose first operand, begun at `start`, is already parsed.
 NodeId parse_expression_after(Parser *parser, uint32_t start, NodeId first);
@@ -113,6 +128,8 @@ NodeId parse_block(Parser *parser);
 NodeId parse_arm_body(Parser *parser);
 NodeId parse_binding(Parser *parser, NodeKind kind);
 NodeId parse_pattern(Parser *parser);
+// One with no `|` outside brackets.
+NodeId parse_single_pattern(Parser *parser);
 // A pattern that `: Type` may follow as an annotation.
 NodeId parse_binding_pattern(Parser *parser);
 

@@ -24,7 +24,8 @@
     X(LESS, "<") \
     X(SHIFT_RIGHT_EQUAL, ">>=") X(SHIFT_RIGHT, ">>") X(GREATER_EQUAL, ">=") X(GREATER, ">") \
     X(AND_AND, "&&") X(AMPERSAND_EQUAL, "&=") X(AMPERSAND, "&") \
-    X(OR_OR, "||") X(BAR_EQUAL, "|=") X(BAR, "|") X(CARET_EQUAL, "^=") X(CARET, "^") \
+    X(OR_OR, "||") X(BAR_EQUAL, "|=") X(PIPE, "|>") X(BAR, "|") \
+    X(CARET_EQUAL, "^=") X(CARET, "^") \
     X(BANG_EQUAL, "!=") X(BANG, "!") \
     X(TILDE_ARROW, "~>") X(TILDE_BANG, "~!") X(TILDE, "~") \
     X(QUESTION, "?") X(HASH, "#") X(AT, "@") X(DOLLAR, "$")
@@ -33,7 +34,8 @@
     X(END, "the end of the file") X(INVALID, "invalid text") X(IDENTIFIER, "a name") \
     X(LABEL, "a label") X(INTEGER, "an integer") X(FLOAT, "a float") X(STRING, "a string") \
     X(CHARACTER, "a character") X(BYTE, "a byte") X(BYTE_STRING, "a byte string") \
-    X(RAW_STRING, "a raw string")
+    X(RAW_STRING, "a raw string") X(FORMAT, "a format string") X(FORMAT_STYLE, "a format") \
+    X(FORMAT_TEXT, "the `}` of a format string") X(FORMAT_END, "the end of a format string")
 
 // The primitive types, which are also the suffixes of numbers.
 #define PRIMITIVE_WORDS(X) \
@@ -46,8 +48,12 @@
     X(UNDERSCORE, "_") X(SELF, "self") X(SELF_TYPE, "Self") X(IN, "in") X(MAIN, "main") \
     X(PTR, "Ptr") X(VALID, "Valid") X(NULL_STATE, "Null") X(EXPIRED, "Expired") \
     X(CURSIVE, "cursive") X(LENGTH, "length") X(UNWRAP, "unwrap") X(CLONE, "clone") \
-    X(DROP, "drop") X(ALLOC, "alloc") X(WITH_QUOTA, "with_quota") X(ASSERT, "assert") \
-    X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") X(REPLACE, "replace")
+    X(DROP, "drop") X(ALLOC, "alloc") X(WITH_QUOTA, "with_quota") X(STD, "std") \
+    X(ITER, "iter") X(SPLIT_AT, "split_at") X(INTO_ITER, "into_iter") X(CLOSURE, "{closure}") \
+    /* The built-in procedures. Those after `replace` are for `std` alone. */ \
+    X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \
+    X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") X(INITIALISE, "initialise") \
+    X(FORGET, "forget")
 // clang-format on
 
 typedef enum __attribute__((packed)) {
@@ -72,7 +78,16 @@ typedef struct {
     Span span;
 } Token;
 
+// What follows the `:` in a format string's braces.
+typedef struct {
+    uint32_t fill;
+    int32_t width, precision; // -1 is no precision.
+    char alignment;           // 0, `<`, `^` or `>`; or `=`, for zeros after the sign.
+    char notation;            // 0, or the letter.
+} FormatStyle;
+
 typedef union {
+    FormatStyle style;
     Uint128 integer; // Also a character or a byte.
     Text text;       // A string's bytes, or a float's digits with a final zero.
 } Literal;
@@ -87,6 +102,15 @@ const char *token_spelling(TokenKind kind);
 
 static inline bool token_is_keyword(TokenKind kind) {
     return kind >= TOKEN_AS;
+}
+
+static inline bool token_is_equality(TokenKind kind) {
+    return kind == TOKEN_EQUAL_EQUAL || kind == TOKEN_BANG_EQUAL;
+}
+
+static inline bool token_is_ordering(TokenKind kind) {
+    return kind == TOKEN_LESS || kind == TOKEN_LESS_EQUAL || kind == TOKEN_GREATER ||
+           kind == TOKEN_GREATER_EQUAL;
 }
 
 static inline bool word_is_primitive(Symbol word) {

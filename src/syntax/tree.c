@@ -12,11 +12,23 @@ static const char *const KIND_NAMES[] = {NODE_KINDS(X)};
 
 // In the order of their bits.
 static const char *const FLAG_NAMES[] = {
-    "var",        "shadow", "pinned", "move",   "unique",        "receiver", "override",
-    "transition", "unsafe", "tuple",  "record", "parenthesised", "broken",   "import"};
+    "var",    "shadow", "pinned", "move",          "unique", "receiver", "override", "transition",
+    "unsafe", "tuple",  "record", "parenthesised", "broken", "import",   "linear",   "opaque"};
 
 const char *node_shape(NodeKind kind) {
     return SHAPES[kind];
+}
+
+const Node *tree_header(const Tree *tree, const Node *declaration) {
+    const Node *name = tree_at(tree, declaration->slots[0]);
+    return node_shape(declaration->kind)[0] == 'n' && name->kind == NODE_HEADER ? name : NULL;
+}
+
+NodeList tree_attributes(const Tree *tree, const Node *declaration) {
+    if (declaration->kind == NODE_USING || declaration->kind == NODE_STATIC)
+        return declaration->slots[ATTRIBUTE_SLOT];
+    const Node *header = tree_header(tree, declaration);
+    return header ? header->header.attributes : 0;
 }
 
 bool tree_is_place(const Tree *tree, const Node *node) {
@@ -50,9 +62,9 @@ static void print_heading(const Printer *printer, const Node *node, uint32_t dep
     enum { DEEPEST_INDENT = 60 };
     FILE *stream = printer->stream;
     fprintf(stream, "%*s", (int)(depth < DEEPEST_INDENT ? depth : DEEPEST_INDENT) * 2, "");
-    for (const char *letter = KIND_NAMES[node->kind]; *letter; letter++)
-        fputc(tolower(*letter), stream);
-    if (node->kind == NODE_NAME) {
+    NodeKind kind = node->kind == NODE_HEADER ? NODE_NAME : node->kind;
+    for (const char *letter = KIND_NAMES[kind]; *letter; letter++) fputc(tolower(*letter), stream);
+    if (kind == NODE_NAME) {
         fprintf(stream, " %s", symbol_text(printer->symbols, node->symbol));
     } else if (node->kind == NODE_LITERAL) {
         Text text = sources_text(printer->sources, node->span);

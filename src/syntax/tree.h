@@ -16,18 +16,24 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(ERROR, "") \
     X(NAME, "s")                /* symbol */ \
     X(PATH, "nn")               /* member: `base::name` */ \
-    X(USING, "nnl")             /* using_; the list holds USING nodes */ \
-    X(STATIC, "nnnn")           /* let */ \
+    X(GENERIC, "nll")           /* call: `callee<types>`; a FIELD among them is `Item = T` */ \
+    X(HEADER, "slll")           /* header: the name of a declaration, and what surrounds it */ \
+    X(ATTRIBUTE, "nl")          /* call; a FIELD among the arguments is `name = value` */ \
+    X(TYPE_PARAMETER, "nlnn")   /* parameter; only a constant one has a type */ \
+    X(PREDICATE, "nn")          /* binary: `left <: right` */ \
+    X(USING, "nnlnl")           /* using_; the list holds USING nodes */ \
+    X(STATIC, "nnnnl")          /* let */ \
     X(PROCEDURE, "nlnn")        /* procedure */ \
     X(PARAMETER, "nnn")         /* field */ \
-    X(RECORD, "nll")            /* aggregate, as are the next five */ \
+    X(RECORD, "nll")            /* aggregate, as are the next six */ \
     X(ENUM, "nll") \
     X(MODAL, "nll") \
     X(CLASS, "nll") \
+    X(EXTENSION, "nlln")        /* its `discriminant` is the type that it extends */ \
     X(STATE, "nll") \
     X(VARIANT, "nlln") \
     X(FIELD, "nnn")             /* field; one in a tuple payload has no name */ \
-    X(ALIAS, "nnn")             /* field */ \
+    X(ALIAS, "nnnl")            /* field; one in a class has no type */ \
     X(PERMISSION_TYPE, "n")     /* operand; `token` is `const` or `unique` */ \
     X(MOVE_TYPE, "n")           /* operand; a parameter of a function type */ \
     X(NEVER_TYPE, "") \
@@ -35,11 +41,15 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(UNION_TYPE, "l")          /* items */ \
     X(ARRAY_TYPE, "nn")         /* repeat; a slice has no count */ \
     X(FUNCTION_TYPE, "nlnn")    /* procedure */ \
+    X(CLOSURE_TYPE, "nlnn")     /* procedure */ \
+    X(OPAQUE_TYPE, "l")         /* items: its bounds */ \
     X(POINTER_TYPE, "nn")       /* member: `Ptr<base>@name` */ \
-    X(RAW_POINTER_TYPE, "n")    /* operand; `token` is `imm` or `mut` */ \
+    X(RAW_POINTER_TYPE, "n")    /* operand; `token` is `imm` or `mut`, or `move` for `own` */ \
     X(DYNAMIC_TYPE, "n")        /* operand */ \
     X(STATE_TYPE, "nn")         /* member: `base@name`; a pattern's has no base */ \
     X(LITERAL, "v")             /* literal; `token` is its kind */ \
+    X(FORMAT, "l")              /* items: texts, and between them FIELDs whose type is a style */ \
+    X(CLOSURE, "nlnn")          /* procedure; a parameter's name is a pattern */ \
     X(NULL_POINTER, "") \
     X(TUPLE, "l")               /* items */ \
     X(ARRAY, "l")               /* items */ \
@@ -92,6 +102,8 @@ enum {
     FLAG_PARENTHESISED = 1 << 11,
     FLAG_BROKEN = 1 << 12, // A procedure with a syntax error in its body.
     FLAG_IMPORT = 1 << 13,
+    FLAG_LINEAR = 1 << 14,
+    FLAG_OPAQUE = 1 << 15,
 };
 
 typedef struct {
@@ -110,10 +122,12 @@ typedef struct {
         struct { NodeId left, right; } binary;
         struct { NodeId element, count; } repeat;
         struct { NodeId path, alias; NodeList names; } using_;
+        struct { Symbol symbol; NodeList parameters, predicates, attributes; } header;
+        struct { NodeId name; NodeList bounds; NodeId type, fallback; } parameter;
         struct { NodeId pattern, type, value, otherwise; } let;
         struct { NodeId name; NodeList parameters; NodeId result, body, first; } procedure;
         struct { NodeId name; NodeList classes, members; NodeId discriminant; } aggregate;
-        struct { NodeId name, type, value; } field;
+        struct { NodeId name, type, value; NodeList bounds; } field;
         struct { NodeId callee; NodeList arguments, types; NodeId method; } call;
         struct { NodeId pattern, condition, then, otherwise; } branch;
         struct { NodeId value; NodeList arms; } match;
@@ -164,6 +178,12 @@ static inline const Node *tree_item(const Tree *tree, NodeList list, uint32_t in
         for (const Node *node = (node##_stop = 1, tree_item(tree, list, node##_index)); \
              node##_stop; node##_stop = 0)
 
+// An import and a static have no header, and keep their attributes in their last slot.
+enum { ATTRIBUTE_SLOT = 4 };
+
+// NULL for a declaration that has none.
+const Node *tree_header(const Tree *tree, const Node *declaration);
+NodeList tree_attributes(const Tree *tree, const Node *declaration);
 const char *node_shape(NodeKind kind);
 // Cursive 0 §3.3.8.7, IsPlace.
 bool tree_is_place(const Tree *tree, const Node *node);

@@ -1,0 +1,22 @@
+// Making one instance, shared by instances.c, specialise.c and link_calls.c.
+#pragma once
+
+#include "mir/instances.h"
+#include "sema/generics.h"
+
+// instances.c: each is for `user`, which mentions it at `span`.
+Instance *need_instance(Instances *instances, const Decl *decl, const Type *code, Instance *user,
+                        Span span);
+void need_dispatch(Instances *instances, const Type *object, const Decl *method);
+
+// specialise.c
+// A copy of `generic` for the instance. NULL after an error.
+Body *specialise(Instances *instances, const Instance *instance, const Body *generic);
+// The body of `call_erased`, which calls the closure that an `Erased` points to.
+Body *make_erased_call(Instances *instances, const Instance *instance);
+
+// link_calls.c
+// Finds what each call runs, and hands over the arguments as that expects them.
+void link_calls(Instances *instances, Instance *instance, Body *body);
+// A call of `closure` with this signature, as a function whose first parameter is the closure.
+const Type *signature_with_closure(Program *program, const Type *closure, const Type *signature);

@@ -1,0 +1,350 @@
+// Closures. The body is checked in place, as if it used the outer bindings themselves. Each use is
+// then redirected to a capture, and the body becomes a procedure whose receiver holds those.
+//
+// A closure captures the shortest path that it uses, so `|x| self.total += x` leaves `self.items`
+// free. Its type is `Closure<code, captures>`.
+#include "sema/checker.h"
+
+struct ClosureScope {
+    ClosureScope *outer;
+    uint32_t depth; // Bindings that are shallower are captured.
+    bool writes;
+    ExprList uses; // Each is a captured binding, or a path of fields from one.
+};
+
+bool is_captured(const Checker *checker, const Binding *binding) {
+    return checker->closure && binding->depth < checker->closure->depth;
+}
+
+void note_use(Checker *checker, Expr *use) {
+    if (is_captured(checker, place_root(use)->binding))
+        VEC_PUSH(checker->arena, checker->closure->uses, use);
+}
+
+void note_field_use(Checker *checker, Expr *field) {
+    ClosureScope *closure = checker->closure;
+    if (closure && closure->uses.count && VEC_LAST(closure->uses) == field->field.base)
+        VEC_LAST(closure->uses) = field;
+}
+
+void note_write(Checker *checker, const Expr *place) {
+    const Expr *root = place_root(place);
+    for (ClosureScope *closure = checker->closure; closure && root->kind == EXPR_LOCAL;
+         closure = closure->outer)
+        closure->writes |= root->binding->depth < closure->depth;
+}
+
+static uint32_t path_length(const Expr *use) {
+    return use->kind == EXPR_FIELD ? 1 + path_length(use->field.base) : 0;
+}
+
+static Expr *cut_to(Expr *use, uint32_t length) {
+    for (uint32_t extra = path_length(use); extra > length; extra--) use = use->field.base;
+    return use;
+}
+
+static bool same_path(const Expr *a, const Expr *b) {
+    if (a->kind != b->kind) return false;
+    if (a->kind == EXPR_LOCAL) return a->binding == b->binding;
+    return a->field.decl == b->field.decl && a->field.index == b->field.index &&
+           same_path(a->field.base, b->field.base);
+}
+
+typedef struct {
+    Expr *place;    // As the enclosing body has it.
+    Binding *alias; // As the closure's has it.
+    bool by_value;
+} Capture;
+
+typedef VEC(Capture) Captures;
+
+static Capture *find_capture(const Captures *captures, Expr *use) {
+    VEC_EACH(capture, *captures)
+        if (same_path(capture->place, cut_to(use, path_length(capture->place)))) return capture;
+    return NULL;
+}
+
+// `move` takes the whole of a binding that is owned. Of one that is only borrowed it copies what it
+// can, and borrows the rest.
+static Captures choose_captures(Checker *checker, ExprList uses, bool moves) {
+    Captures captures = {0};
+    uint32_t longest = 0;
+    VEC_EACH(use, uses)
+        if (path_length(*use) > longest) longest = path_length(*use);
+    for (uint32_t length = 0; length <= longest; length++) {
+        VEC_EACH(use, uses) {
+            const Binding *root = place_root(*use)->binding;
+            bool takes = moves && !root->is_borrowed && !root->is_arena;
+            if ((takes ? 0 : path_length(*use)) != length || find_capture(&captures, *use))
+                continue;
+            Expr *place = new_expr(checker, EXPR_LOCAL, (*use)->span, (*use)->type);
+            *place = *cut_to(*use, length);
+            bool by_value = takes || (moves && copies(checker, place->type) &&
+                                      !(root->is_borrowed && root->is_writable));
+            VEC_PUSH(checker->arena, captures, (Capture){place, NULL, by_value});
+        }
+    }
+    return captures;
+}
+
+static void redirect_uses(Checker *checker, ExprList uses, const Captures *captures, bool writes) {
+    VEC_EACH(capture, *captures) {
+        const Expr *place = capture->place;
+        Binding *alias = capture->alias = new_binding(
+            checker,
+            place->kind == EXPR_FIELD && place->field.decl ? place->field.decl->name
+                                                           : place_root(place)->binding->name,
+            place_root(place)->binding->span, place->type);
+        alias->is_alias = alias->is_borrowed = alias->is_used = true;
+        alias->is_writable = writes;
+    }
+    VEC_EACH(use, uses) {
+        const Capture *capture = find_capture(captures, *use);
+        Expr *node = cut_to(*use, path_length(capture->place));
+        *node =
+            (Expr){EXPR_LOCAL, .span = node->span, .type = node->type, .binding = capture->alias};
+    }
+}
+
+static Expr *capture_value(Checker *checker, Capture capture) {
+    Expr *place = capture.place;
+    note_use(checker, place);
+    if (capture.by_value)
+        return copies(checker, place->type) ? as_value(checker, place, ANYTHING)
+                                            : move_from(checker, place, place->span);
+    take_address(place);
+    return wrap_expr(checker, EXPR_ADDRESS, place,
+                     type_pointer(checker->program, place->type, POINTER_VALID, PLAIN));
+}
+
+// The value of a closure whose code is `procedure`, with the arguments that `code` has.
+static Expr *closure_value(Checker *checker, const Decl *procedure, const Type *const *arguments,
+                           const Type *signature, Expr *captures) {
+    Arguments all;
+    uint32_t count = generics_count(procedure->generics);
+    for (uint32_t i = 0; i < count; i++) all[i] = arguments[i];
+    all[count] = signature;
+    const Type *parts[] = {type_applied(checker->program, TYPE_CODE, procedure, all, count + 1),
+                           captures->type};
+    const Type *type =
+        type_applied(checker->program, TYPE_RECORD, checker->program->core.closure, parts, 2);
+    return aggregate_expr(checker, captures->span, type, &captures, 1);
+}
+
+Expr *procedure_as_closure(Checker *checker, Expr *procedure) {
+    const Type *code = procedure->procedure.code;
+    procedure->procedure.is_value = false;
+    return closure_value(checker, procedure->decl, code ? code->arguments : NULL, procedure->type,
+                         unit_expr(checker, procedure->span));
+}
+
+Expr *closure_as_function(Checker *checker, Expr *closure) {
+    const Type *type = resolved(checker, closure->type);
+    if (type->decl != checker->program->core.closure) return NULL;
+    if (!type_is_unit(type->arguments[1])) {
+        diag_help(report(checker, E_TYP_9018, closure->span,
+                         "this closure captures something, so it is not a function value"),
+                  "give the parameter a closure type, as in `|i32| -> i32`");
+        return error_expr(checker, closure->span);
+    }
+    const Type *code = type->arguments[0];
+    uint32_t count = code->argument_count - 1U;
+    Expr *value = new_expr(checker, EXPR_PROCEDURE, closure->span, code->arguments[count]);
+    value->procedure.decl = code->decl;
+    if (count)
+        value->procedure.code =
+            type_applied(checker->program, TYPE_CODE, code->decl, code->arguments, count);
+    return block_of(checker, discard(checker, closure), value);
+}
+
+// What is being made of one closure.
+typedef struct {
+    Checker *checker;
+    const Node *node;
+    const Type *wanted; // The signature that its context asks for, or NULL.
+    uint32_t count;
+    const Type **types; // The receiver, and then the parameters.
+    Mode *modes;
+    Binding **parameters;
+    ExprList statements;
+} Maker;
+
+static void declare_closure_parameter(Maker *maker, const Node *node, uint32_t index) {
+    Checker *checker = maker->checker;
+    const Node *pattern = node_at(checker, node->field.name);
+    WrittenType written = node->field.type
+                              ? written_type(checker, node_at(checker, node->field.type))
+                              : (WrittenType){new_unknown(checker, node->span), PLAIN};
+    Mode mode = mode_of(node->flags & FLAG_MOVE, written.permission);
+    if (maker->wanted) {
+        unify(checker, written.type, maker->wanted->parts[index]);
+        if (mode == MODE_READ) mode = maker->wanted->modes[index];
+    }
+    const Type *type = maker->types[index + 1] = resolved(checker, written.type);
+    maker->modes[index + 1] = mode;
+    bool is_name = pattern->kind == NODE_NAME;
+    Binding *binding = maker->parameters[index + 1] =
+        new_parameter(checker, is_name ? pattern->symbol : 0, pattern->span, type, mode);
+    declare(checker, binding, true);
+    if (is_name) return;
+    Expr *value = use_binding(checker, binding, pattern->span);
+    bool takes = mode == MODE_MOVE && !copies(checker, type);
+    Subject subject = {takes ? NULL : value, .flags = mode == MODE_WRITE ? FLAG_UNIQUE : 0};
+    Expr *let = new_expr(checker, EXPR_LET, pattern->span, checker->types->unit);
+    let->let.value = takes ? move_from(checker, value, value->span) : value;
+    let->let.pattern = check_pattern(checker, pattern, type, subject);
+    VEC_PUSH(checker->arena, maker->statements, let);
+}
+
+static Expr *check_closure_body(Maker *maker, ClosureScope *scope, const Type **result) {
+    Checker *checker = maker->checker;
+    const Node *node = maker->node;
+    Expect outer_result = checker->result;
+    LoopScope *outer_loop = checker->loop;
+    uint32_t defer_depth = checker->defer_depth, mark = scope_enter(checker);
+    *scope = (ClosureScope){.outer = checker->closure, .depth = checker->depth};
+    checker->closure = scope;
+    checker->loop = NULL;
+    checker->defer_depth = 0;
+    TREE_EACH(parameter, tree_of(checker), node->procedure.parameters)
+        declare_closure_parameter(maker, parameter, parameter_index);
+    *result = node->procedure.result
+                  ? written_type(checker, node_at(checker, node->procedure.result)).type
+                  : new_unknown(checker, node->span);
+    if (maker->wanted) unify(checker, *result, maker->wanted->element);
+    checker->result =
+        (Expect){resolved(checker, *result), E_TYP_9018, .releases_from = checker->depth};
+    Expr *body = check_branch(checker, node_at(checker, node->procedure.body), checker->result);
+    if (is_unknown(checker, *result) && body->type->kind == TYPE_NEVER)
+        variable_of(checker, shallow(checker, *result))->fallback = checker->types->unit;
+    scope_leave(checker, mark);
+    checker->closure = scope->outer;
+    checker->result = outer_result;
+    checker->loop = outer_loop;
+    checker->defer_depth = defer_depth;
+    return body;
+}
+
+// Starts the body with an alias for each capture.
+static Expr *open_captures(Maker *maker, const Captures *captures, const Type *tuple, Expr *body) {
+    Checker *checker = maker->checker;
+    for (uint32_t i = maker->statements.count; i-- > 0;)
+        body = block_of(checker, maker->statements.items[i], body);
+    for (uint32_t i = captures->count; i-- > 0;) {
+        Capture capture = captures->items[i];
+        Span span = capture.place->span;
+        Expr *place = new_expr(checker, EXPR_LOCAL, span, maker->types[0]);
+        place->binding = maker->parameters[0];
+        place = field_expr(checker, field_expr(checker, place, span, tuple, 0), span,
+                           tuple->parts[i], i);
+        if (!capture.by_value)
+            place = wrap_expr(checker, EXPR_DEREFERENCE, place, capture.alias->type);
+        body = block_of(checker, let_expr(checker, capture.alias, place), body);
+    }
+    return body;
+}
+
+static Decl *new_closure_decl(Checker *checker, const Node *node) {
+    Types *types = &checker->program->types;
+    pthread_mutex_lock(&types->lock);
+    Decl *decl = NEW(&types->arena, Decl);
+    pthread_mutex_unlock(&types->lock);
+    const Decl *parent = checker->decl;
+    *decl = (Decl){DECL_PROCEDURE,
+                   PRIVATE,
+                   FINISHED,
+                   .name = WORD_CLOSURE,
+                   .body = parent->body,
+                   .span = node->span,
+                   .node = node,
+                   .file = parent->file,
+                   .parent = (Decl *)parent,
+                   .generics = parent->generics,
+                   .procedure.closure = checker->closures.count + 1};
+    return decl;
+}
+
+static const Type *wanted_signature(Checker *checker, const Node *node, const Type *expected) {
+    const Type *wanted = !expected                         ? NULL
+                         : expected->kind == TYPE_FUNCTION ? expected
+                                                           : demanded_signature(checker, expected);
+    return wanted && wanted->count == tree_count(tree_of(checker), node->procedure.parameters)
+               ? wanted
+               : NULL;
+}
+
+Expr *check_closure(Checker *checker, const Node *node, Expect expect) {
+    Program *program = checker->program;
+    advance_obligations(checker);
+    uint32_t count = tree_count(tree_of(checker), node->procedure.parameters);
+    Maker maker = {checker,
+                   node,
+                   wanted_signature(checker, node, expect.type),
+                   count,
+                   NEW_ARRAY(checker->arena, const Type *, count + 1),
+                   NEW_ARRAY(checker->arena, Mode, count + 1),
+                   NEW_ARRAY(checker->arena, Binding *, count + 1),
+                   {0}};
+    ClosureScope scope;
+    const Type *result;
+    Expr *body = check_closure_body(&maker, &scope, &result);
+    Captures captures = choose_captures(checker, scope.uses, node->flags & FLAG_MOVE);
+    redirect_uses(checker, scope.uses, &captures, scope.writes);
+    Expr **values = NEW_ARRAY(checker->arena, Expr *, captures.count);
+    const Type **held = NEW_ARRAY(checker->arena, const Type *, captures.count);
+    for (uint32_t i = 0; i < captures.count; i++) {
+        values[i] = capture_value(checker, captures.items[i]);
+        held[i] = values[i]->type;
+    }
+    const Type *tuple = type_tuple(program, held, captures.count);
+    const Type *signature = type_signature(
+        program, type_function(program, maker.types + 1, maker.modes + 1, count, result),
+        scope.writes ? UNIQUE : PLAIN);
+    Decl *decl = new_closure_decl(checker, node);
+    Expr *value =
+        closure_value(checker, decl, decl->generics ? decl->generics->identity : NULL, signature,
+                      aggregate_expr(checker, node->span, tuple, values, captures.count));
+    bool has_receiver = decl->procedure.has_receiver = captures.count;
+    maker.types[0] = value->type;
+    maker.modes[0] = scope.writes ? MODE_WRITE : MODE_READ;
+    maker.parameters[0] = new_parameter(checker, 0, node->span, value->type, maker.modes[0]);
+    uint32_t first = !has_receiver;
+    decl->type = type_function(program, maker.types + first, maker.modes + first,
+                               count + has_receiver, result);
+    VEC_PUSH(checker->arena, checker->closures,
+             (TypedBody){decl, result, maker.parameters + first, count + has_receiver,
+                         .value = open_captures(&maker, &captures, tuple, body)});
+    return value;
+}
+
+void finish_closures(Checker *checker) {
+    VEC_EACH(body, checker->closures) {
+        // The declaration is this body's own, until the body is finished.
+        Decl *decl = (Decl *)body->decl;
+        decl->type = concrete(checker, decl->type);
+        body->result = decl->type->element;
+        body->binding_count = checker->bindings.count;
+        for (uint32_t i = 0; i < body->parameter_count; i++)
+            body->parameters[i]->is_alias =
+                passes_by_address(checker->program, decl, decl->type, i);
+    }
+}
+
+Expr *call_closure(Checker *checker, const Node *node, Expr *closure, const Type *signature) {
+    Program *program = checker->program;
+    const Type **types = NEW_ARRAY(checker->arena, const Type *, signature->count + 1);
+    Mode *modes = NEW_ARRAY(checker->arena, Mode, signature->count + 1);
+    types[0] = closure->type;
+    modes[0] = signature->permission == UNIQUE ? MODE_WRITE : MODE_READ;
+    for (uint32_t i = 0; i < signature->count; i++) {
+        types[i + 1] = signature->parts[i];
+        modes[i + 1] = signature->modes[i];
+    }
+    if (modes[0] == MODE_WRITE) require_unique(checker, closure, E_TYP_1601);
+    const Decl *invoke = program->core.invoke->methods.items[0];
+    Expr *call = new_call_expression(
+        checker, node->span, invoke, type_applied(program, TYPE_CODE, invoke, types, 1),
+        type_function(program, types, modes, signature->count + 1, signature->element));
+    call->call.arguments[0] = closure;
+    return check_arguments(checker, node, call, 1, ANYTHING);
+}
