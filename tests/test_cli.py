@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support import BROKEN, SECONDS, ProjectTest, program
 
-COMMANDS = ["new", "check", "build", "run", "clean", "explain"]
+COMMANDS = ["new", "check", "build", "run", "test", "clean", "explain"]
 
 
 class Usage(ProjectTest):
@@ -20,7 +20,7 @@ class Usage(ProjectTest):
             text = self.succeed(command, "--help").stdout
             self.assertIn(f"Usage: cursive {command}", text)
             self.assertEqual(self.succeed("help", command).stdout, text)
-            self.assertEqual("--release" in text, command in ["check", "build", "run"])
+            self.assertEqual("--release" in text, command in ["check", "build", "run", "test"])
 
     def test_version(self) -> None:
         self.assertRegex(self.succeed("--version").stdout, r"^cursive \d+\.\d+\.\d+")

@@ -1,5 +1,5 @@
-// Starting programs with posix_spawn, which unlike fork costs the same however much memory the
-// compiler holds, and the handling of signals.
+// Starting programs, and the handling of signals. Tools are started with posix_spawn, which unlike
+// fork costs the same however much memory the compiler holds.
 #include "base/process.h"
 
 #include "base/paths.h"
@@ -8,7 +8,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <spawn.h>
+#include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -72,6 +74,41 @@ int process_run(Arena *arena, const char *const *arguments, ProcessResult *resul
         if (errno != EINTR) error = errno;
     sigaction(SIGCHLD, &inherited, NULL);
     return error;
+}
+
+int process_fork(int (*job)(void *context), void *context, Child *child) {
+    sigaction(SIGCHLD, &(struct sigaction){.sa_handler = SIG_DFL}, NULL);
+    child->output = memfd_create("output", MFD_CLOEXEC);
+    if (child->output < 0) return errno;
+    fflush(NULL);
+    child->id = fork();
+    if (child->id > 0) return 0;
+    if (child->id < 0) {
+        int error = errno;
+        close(child->output);
+        return error;
+    }
+    dup2(child->output, STDOUT_FILENO);
+    dup2(child->output, STDERR_FILENO);
+    int nothing = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    if (nothing >= 0) dup2(nothing, STDIN_FILENO);
+    int status = job(context);
+    fflush(NULL);
+    _exit(status);
+}
+
+pid_t process_await_any(int *status) {
+    pid_t child;
+    do child = wait(status);
+    while (child < 0 && errno == EINTR);
+    return child;
+}
+
+Text process_take_output(Arena *arena, Child child) {
+    lseek(child.output, 0, SEEK_SET);
+    Text output = read_to_end(arena, child.output);
+    close(child.output);
+    return output;
 }
 
 const char *process_executable(Arena *arena) {

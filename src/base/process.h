@@ -15,6 +15,18 @@ typedef struct {
 // waits for it. `arguments` ends in NULL.
 int process_run(Arena *arena, const char *const *arguments, ProcessResult *result);
 
+// A copy of this process, with no input, whose output is kept until it is taken.
+typedef struct {
+    pid_t id;
+    int output;
+} Child;
+
+// The child exits with what `job` returns. No other thread may be running.
+int process_fork(int (*job)(void *context), void *context, Child *child);
+// Waits until a child ends, and says which.
+pid_t process_await_any(int *status);
+Text process_take_output(Arena *arena, Child child);
+
 // The real path of the running executable, or NULL.
 const char *process_executable(Arena *arena);
 

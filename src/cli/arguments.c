@@ -31,6 +31,10 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
     [COMMAND_RUN] = {"run", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and run it",
                      PATH_DETAILS "\nARGUMENTS go to the program, and `run` exits as it does.",
                      NULL},
+    [COMMAND_TEST] = {"test", "[PATH] [OPTIONS]", "Run each [[test]] procedure",
+                      PATH_DETAILS
+                      "\nEach test has a process of its own. Its output is shown only if it fails.",
+                      NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
     [COMMAND_EXPLAIN] = {"explain", "CODE", "Describe a diagnostic code",
@@ -42,6 +46,7 @@ typedef enum {
     OPTION_LIB,
     OPTION_RELEASE,
     OPTION_INTERPRET,
+    OPTION_FILTER,
     OPTION_OUTPUT,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
@@ -57,8 +62,9 @@ enum {
     FOR_NEW = 1 << COMMAND_NEW,
     FOR_BUILD = 1 << COMMAND_BUILD,
     FOR_RUN = 1 << COMMAND_RUN,
+    FOR_TEST = 1 << COMMAND_TEST,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
-    FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | FOR_RUN,
+    FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | FOR_RUN | FOR_TEST,
     FOR_ALL = (1 << COMMAND_COUNT) - 1,
 };
 
@@ -75,7 +81,8 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
                         0},
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
-                          FOR_RUN, 0},
+                          FOR_RUN | FOR_TEST, 0},
+    [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the executable to FILE", FOR_BUILD, 'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies", FOR_COMPILING,
                          0},
@@ -161,6 +168,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
     case OPTION_INTERPRET: arguments->interpret = true; break;
+    case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_OUTPUT: arguments->output = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
@@ -242,10 +250,10 @@ static const char *read_operand(const Parser *parser, const char *word) {
     Arguments *arguments = parser->arguments;
     if (arguments->command == COMMAND_NONE) return read_command(parser, word);
     if (!*word) return "an argument is empty";
+    const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
+    if (arguments->command == COMMAND_RUN) hint = "; the program's own arguments go after `--`";
     if (arguments->operand)
-        return arena_format(
-            parser->arena, "unexpected argument `%s`%s", shown(parser, word),
-            arguments->command == COMMAND_RUN ? "; the program's own arguments go after `--`" : "");
+        return arena_format(parser->arena, "unexpected argument `%s`%s", shown(parser, word), hint);
     arguments->operand = word;
     return NULL;
 }

@@ -10,6 +10,7 @@ typedef enum {
     COMMAND_CHECK,
     COMMAND_BUILD,
     COMMAND_RUN,
+    COMMAND_TEST,
     COMMAND_CLEAN,
     COMMAND_EXPLAIN,
     COMMAND_COUNT
@@ -21,7 +22,7 @@ typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
     bool help, version, release, interpret, library;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
-    const char *operand, *assembly, *target, *output;
+    const char *operand, *assembly, *target, *output, *filter;
     DiagnosticFormat format;
     Emit emit;
     uint32_t thread_count;    // 0 if it was not given.

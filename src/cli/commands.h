@@ -18,7 +18,9 @@ typedef struct {
 } Invocation;
 
 Status command_new(Invocation *invocation);
-// For `check`, `build` and `run`. Starting the program is left to `main`.
+// For `check`, `build`, `run` and `test`. Starting the program is left to `main`.
 Status command_compile(Invocation *invocation);
+// After `command_compile` has succeeded.
+Status command_run_tests(Invocation *invocation);
 Status command_clean(Invocation *invocation);
 Status command_explain(Invocation *invocation);

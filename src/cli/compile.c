@@ -1,13 +1,13 @@
-// `check`, `build`, `run` and `clean`: the commands that work on a project.
-// The first three are one pipeline that stops at different points.
-#include <stdlib.h>
-
+// `check`, `build`, `run`, `test` and `clean`: the commands that work on a project.
+// The first four are one pipeline that stops at different points.
 #include "base/paths.h"
 #include "base/process.h"
 #include "base/threads.h"
 #include "cli/commands.h"
 #include "driver/build.h"
 #include "driver/link.h"
+
+#include <stdlib.h>
 
 static bool open_project(Invocation *invocation) {
     return project_open(invocation->arena, &invocation->sources, &invocation->diagnostics,
@@ -52,7 +52,9 @@ static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     return arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
-           arguments->interpret || build_write(build);
+           arguments->interpret ||
+           (build->options.is_testing && !compilation_test_count(build->compilation)) ||
+           build_write(build);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {
@@ -76,6 +78,7 @@ Status command_compile(Invocation *invocation) {
                                   .thread_count = arguments->thread_count ? arguments->thread_count
                                                                           : threads_available(),
                                   .release = arguments->release,
+                                  .is_testing = arguments->command == COMMAND_TEST,
                                   .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
     if (!options.library_folder) return STATUS_REFUSED;
 

@@ -24,7 +24,8 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_NEW: return command_new(invocation);
     case COMMAND_CHECK:
     case COMMAND_BUILD:
-    case COMMAND_RUN: return command_compile(invocation);
+    case COMMAND_RUN:
+    case COMMAND_TEST: return command_compile(invocation);
     case COMMAND_CLEAN: return command_clean(invocation);
     case COMMAND_EXPLAIN: return command_explain(invocation);
     case COMMAND_NONE:
@@ -98,6 +99,14 @@ static int serve(Invocation *invocation, int count, char **words) {
     Status status = dispatch(invocation);
     if (!finish_output(invocation)) status = STATUS_REFUSED;
     show_diagnostics(invocation);
+    if (status == STATUS_SUCCESS && invocation->compilation &&
+        invocation->arguments.command == COMMAND_TEST &&
+        invocation->arguments.emit == EMIT_NOTHING) {
+        status = command_run_tests(invocation);
+        if (!finish_output(invocation)) status = STATUS_REFUSED;
+        show_diagnostics(invocation);
+        return status;
+    }
     if (status == STATUS_SUCCESS && invocation->arguments.interpret && invocation->compilation)
         return compilation_interpret(invocation->compilation,
                                      invocation->arguments.program_arguments,

@@ -93,6 +93,7 @@ bool build_text(const Build *build, Product product, Text *text) {
 
 // Returns the absolute path.
 static const char *plan_output(const Build *build, Plan *plan, OutputKind kind, const char *name) {
+    if (build->options.is_testing) name = arena_format(build->arena, "%s-test", name);
     const char *relative = outputs_name(build->arena, kind, name, build->options.release);
     VEC_PUSH(build->arena, plan->names, relative);
     return path_join(build->arena, build->project->selected->output_root, relative);
@@ -181,7 +182,7 @@ static bool settle_chosen_executable(Build *build, Plan *plan) {
 static bool prepare_folders(Build *build, Plan *plan) {
     const Assembly *assembly = build->project->selected;
     bool is_chosen = build->executable != NULL;
-    if (!is_chosen && assembly->kind == ASSEMBLY_EXECUTABLE)
+    if (!is_chosen && (assembly->kind == ASSEMBLY_EXECUTABLE || build->options.is_testing))
         build->executable = plan_output(build, plan, OUTPUT_EXECUTABLE, assembly->name);
     return create_output_folders(build, plan) &&
            (!is_chosen || settle_chosen_executable(build, plan));

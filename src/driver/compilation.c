@@ -20,6 +20,7 @@ Compilation *compilation_new(const Project *project, Sources *sources, Diagnosti
     symbols_init(&compilation->symbols, arena);
     token_intern_words(&compilation->symbols);
     program_init(&compilation->program, arena, &compilation->symbols, sources, diagnostics);
+    compilation->program.is_testing = options.is_testing;
     compilation->workers = NEW_ARRAY(arena, Worker, options.thread_count);
     for (uint32_t i = 0; i < options.thread_count; i++)
         compilation->workers[i].diagnostics.arena = &compilation->workers[i].kept;
@@ -149,7 +150,7 @@ static void check_whole_program(Compilation *compilation) {
     DeclList initialisers = statics_order(instances);
     program_warn_unused_imports(program);
     Worker *worker = &compilation->workers[0];
-    if (program->main && !compilation->diagnostics->error_count) {
+    if (program_start(program) && !compilation->diagnostics->error_count) {
         const Body *entry = finish_body(compilation, worker,
                                         mir_lower_entry(program, &initialisers, &worker->scratch));
         diag_merge(compilation->diagnostics, &worker->diagnostics);
@@ -216,6 +217,19 @@ static void dump_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
 
 void compilation_dump(Compilation *compilation, Dump dump, FILE *stream) {
     threads_run(1, 1, dump_on_deep_stack, &(DumpRequest){compilation, dump, stream});
+}
+
+uint32_t compilation_test_count(const Compilation *compilation) {
+    return compilation->program.tests.count;
+}
+
+TestInfo compilation_test(Compilation *compilation, uint32_t number) {
+    const Program *program = &compilation->program;
+    const Decl *test = program->tests.items[number];
+    const char *name = decl_name(program, test);
+    if (test->parent != program->selected->root)
+        name = arena_format(&compilation->arena, "%s::%s", test->parent->module.path, name);
+    return (TestInfo){name, test->attributes->expected_panic};
 }
 
 typedef struct {

@@ -13,6 +13,7 @@ typedef struct {
     const char *library_folder; // lib/cursive, which holds std/.
     uint32_t thread_count;
     bool release;
+    bool is_testing;     // The program runs one of its tests, in place of `main`.
     bool checks_library; // All of `std`, and not only what the program uses.
 } CompilationOptions;
 
@@ -29,6 +30,15 @@ typedef enum { DUMP_TOKENS, DUMP_TREE, DUMP_MIR } Dump;
 // Prints a stage of the selected assembly, after `compilation_check`. Tokens and the tree are
 // there even if that failed; MIR is not.
 void compilation_dump(Compilation *compilation, Dump dump, FILE *stream);
+
+typedef struct {
+    const char *name;  // With its module, unless that is the root.
+    const char *panic; // If it must panic, text that the message holds. Otherwise NULL.
+} TestInfo;
+
+// The tests of the selected assembly, after a successful check with `is_testing`.
+uint32_t compilation_test_count(const Compilation *compilation);
+TestInfo compilation_test(Compilation *compilation, uint32_t number);
 
 // After a successful check of a program: runs it in the interpreter, and returns its exit status,
 // unless it ends the process itself.

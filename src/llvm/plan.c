@@ -62,8 +62,9 @@ static bool *find_used(const Plan *plan) {
     bool keeps_all = !plan->release || !instances->entry;
     VEC_EACH(item, instances->all) {
         const Decl *decl = (*item)->decl;
-        if (!decl || (keeps_all && decl->kind == DECL_PROCEDURE && !(*item)->is_abstract &&
-                      !(*item)->code && decl->file->package == instances->program->selected))
+        if (!decl ||
+            (keeps_all && decl->kind == DECL_PROCEDURE && !(*item)->is_abstract && !(*item)->code &&
+             !decl_is_test(decl) && decl->file->package == instances->program->selected))
             mark_used(instances, used, *item);
     }
     return used;

@@ -32,13 +32,16 @@ static void store_status(Builder *builder, PlaceId outcome) {
     }
 }
 
-static void call_main(Builder *builder) {
-    const Decl *main = builder->program->main;
+// `main` may be a test.
+static void call_main(Builder *builder, const Decl *main) {
     Scope *scope = open_scope(builder);
-    PlaceId context = new_temporary(builder, main->type->parts[0]);
-    call_procedure(builder, context, builder->program->core.root_context, NULL);
-    Operand argument =
-        main->type->modes[0] == MODE_MOVE ? mir_copy(context) : address_of(builder, context, CONST);
+    Operand argument = {0};
+    if (main->type->count) {
+        PlaceId context = new_temporary(builder, main->type->parts[0]);
+        call_procedure(builder, context, builder->program->core.root_context, NULL);
+        argument = main->type->modes[0] == MODE_MOVE ? mir_copy(context)
+                                                     : address_of(builder, context, CONST);
+    }
     PlaceId outcome = new_temporary(builder, main->type->element);
     call_procedure(builder, outcome, main, &argument);
     schedule_drop(builder, scope, outcome);
@@ -46,12 +49,34 @@ static void call_main(Builder *builder) {
     close_scope(builder, scope, main->span);
 }
 
+static void call_chosen_test(Builder *builder) {
+    const DeclList *tests = &builder->program->tests;
+    PlaceId chosen = new_temporary(builder, builder->types->usize);
+    call_procedure(builder, chosen, builder->program->core.chosen_test, NULL);
+    BlockId end = new_block(builder);
+    for (uint32_t i = 0; i < tests->count; i++) {
+        BlockId next = new_block(builder);
+        if (i + 1 < tests->count)
+            branch_unless(builder,
+                          compare(builder, OPERATOR_EQUAL, mir_copy(chosen),
+                                  integer(builder, builder->types->usize, i)),
+                          next);
+        call_main(builder, tests->items[i]);
+        jump_to(builder, end);
+        builder->block = next;
+    }
+    builder->block = end;
+}
+
 Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *arena) {
     Builder builder;
     builder_init(&builder, program, arena, NULL, type_primitive(program, WORD_I32));
     VEC_EACH(initialiser, *initialisers) call_procedure(&builder, 0, *initialiser, NULL);
     call_procedure(&builder, 0, program->core.statics_ready, NULL);
-    call_main(&builder);
+    if (program->is_testing)
+        call_chosen_test(&builder);
+    else
+        call_main(&builder, program->main);
     // Only now, since statics are not dropped after a panic.
     VEC_EACH(initialiser, *initialisers) {
         VEC_EACH(decl, (*initialiser)->parts)

@@ -79,7 +79,17 @@ static void read_linear(const Reading *reading) {
 }
 
 static void read_test(const Reading *reading) {
-    read_flag(reading, &reading->attributes->is_test);
+    const Site *site = reading->site;
+    reading->attributes->is_test = true;
+    TREE_EACH(node, site->file->tree, reading->node->call.arguments) {
+        const Node *name = node->kind == NODE_FIELD ? site_node(site, node->field.name) : node;
+        const Node *text = name == node ? NULL : site_node(site, node->field.value);
+        if (node_index || name->kind != NODE_NAME ||
+            strcmp(site_text(site, name->symbol), "panics") != 0 || (text && !is_text(text)))
+            refuse(site, node->span, "`test` takes nothing, `panics` or `panics = \"text\"`");
+        else
+            reading->attributes->expected_panic = text ? text_in(site, text) : "";
+    }
 }
 
 static void read_capability(const Reading *reading) {

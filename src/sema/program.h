@@ -32,7 +32,8 @@ typedef struct {
 
 typedef struct {
     bool is_inline, is_linear, is_test, is_capability, states_borrows, states_stores;
-    const char *deprecation; // Or NULL.
+    const char *deprecation;    // Or NULL.
+    const char *expected_panic; // Of a test: a part of the message, or NULL.
     VEC(Lender) borrows, stores;
 } Attributes;
 
@@ -165,7 +166,7 @@ struct Decl {
     X(file, "File") X(listing, "DirIter") \
     X(string, "string") X(bytes, "bytes") X(region, "Region") X(region_options, "RegionOptions") \
     X(statics_ready, "statics_ready") X(root_context, "root_context") \
-    X(report_error, "report_error") X(same_bytes, "same_bytes") \
+    X(chosen_test, "chosen_test") X(report_error, "report_error") X(same_bytes, "same_bytes") \
     X(view_of_string, "view_of_string") X(view_of_bytes, "view_of_bytes") \
     X(open_region, "open_region") X(open_frame, "open_frame") \
     X(region_allocate, "region_allocate") X(region_adopt, "region_adopt") \
@@ -202,6 +203,7 @@ struct Program {
     bool is_testing;
     DeclList bodies; // Procedures, initialisers and fields with defaults, in source order.
     const Decl *main;
+    DeclList tests; // Of the selected assembly, if it is being tested.
     uint32_t depth; // Of declarations being resolved on behalf of one another.
 };
 
@@ -224,6 +226,12 @@ bool program_resolve(Program *program);
 void program_refuse_endless_types(Program *program);
 void program_warn_unused_imports(Program *program);
 
+// `main` or the first test. NULL if there is nothing to run.
+static inline const Decl *program_start(const Program *program) {
+    if (!program->is_testing) return program->main;
+    return program->tests.count ? program->tests.items[0] : NULL;
+}
+
 static inline const char *decl_name(const Program *program, const Decl *decl) {
     return symbol_text(program->symbols, decl->name);
 }
@@ -236,6 +244,10 @@ bool decl_is_runtime(const Decl *decl);
 
 const Decl *find_named(const DeclList *list, Symbol name);
 bool decl_list_has(const DeclList *list, const Decl *decl);
+
+static inline bool decl_is_test(const Decl *decl) {
+    return decl->attributes && decl->attributes->is_test;
+}
 
 static inline bool decl_is_linear(const Decl *decl) {
     return decl->attributes && decl->attributes->is_linear;

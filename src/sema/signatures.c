@@ -129,7 +129,7 @@ void resolve_signature(const Site *site, Decl *decl) {
     decl->procedure.has_receiver = first || written_receiver;
     decl->procedure.is_virtual = decl->parent->kind == DECL_CLASS;
     decl->type = type_function(site->program, types, modes, count, result);
-    if (decl->attributes && decl->attributes->is_test) check_test(site, decl);
+    if (decl_is_test(decl)) check_test(site, decl);
 }
 
 static bool is_status(const Program *program, const Type *type) {
@@ -165,8 +165,22 @@ static void check_main(Program *program, const Decl *main) {
         diag_needs_cursive_1(error, "a result other than `i32`");
 }
 
+static void find_tests(Program *program) {
+    VEC_EACH(item, program->bodies) {
+        const Decl *test = *item;
+        if (!decl_is_test(test) || (test->type->flags & HAS_ERROR)) continue;
+        if (!is_main_result(program, test->type->element, CURSIVE_1))
+            diag_report(
+                program->diagnostics, E_SRC_9003, test->span,
+                "a test gives what `main` may: `()`, `i32`, or either in a union with errors");
+        if (program->is_testing && test->file->package == program->selected)
+            VEC_PUSH(program->arena, program->tests, *item);
+    }
+}
+
 // Cursive 0 §5.2.14, "Program Entry Point".
 void find_main(Program *program) {
+    find_tests(program);
     const Assembly *assembly = program->selected->assembly;
     if (assembly->kind != ASSEMBLY_EXECUTABLE) return;
     VEC_EACH(module, program->modules) {
@@ -183,7 +197,7 @@ void find_main(Program *program) {
     }
     if (program->main)
         check_main(program, program->main);
-    else
+    else if (!program->is_testing)
         diag_help(diag_report(program->diagnostics, E_MOD_2434, assembly->span,
                               "the program `%s` has no `main`", assembly->name),
                   "add `public procedure main(ctx: Context) -> i32 { return 0 }`");

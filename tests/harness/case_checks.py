@@ -16,7 +16,7 @@ SOURCE_ROW = re.compile(r"^ *\d+ \|.*$", re.M)
 
 
 def kind_of(case: Case) -> str:
-    return case.choice("kind", "executable", "library")
+    return case.choice("kind", "executable", "library", "tests")
 
 
 def modes_of(case: Case) -> list[str]:
@@ -29,7 +29,8 @@ def modes_of(case: Case) -> list[str]:
 
 def lay_out(case: Case, restored: Mark | None = None) -> AbstractContextManager[Path]:
     version = int(case.choice("version", "1", "0"))
-    return scratch_project(case.files(restored), version, kind_of(case))
+    kind = "library" if kind_of(case) == "tests" else kind_of(case)
+    return scratch_project(case.files(restored), version, kind)
 
 
 def wanted(case: Case, mark: Mark) -> str:
@@ -93,6 +94,13 @@ def behaviour_faults(case: Case, folder: Path, mode: str) -> Iterator[str]:
                 yield f"{mode}: standard error lacks {text!r}:\n{outcome.stderr[-600:]}"
 
 
+def test_faults(folder: Path, mode: str) -> Iterator[str]:
+    outcome = run_short(folder, "test", "-j1", *MODES[mode])
+    if outcome.status != 0 or not re.search(r"^[1-9]\d* passed, 0 failed$", outcome.stdout, re.M):
+        failures = re.sub(r"^ok .*\n", "", outcome.stdout, flags=re.M)
+        yield f"{mode}: the tests gave {outcome.summary()}\n{failures[:3000]}"
+
+
 def refusal_faults(case: Case, mark: Mark) -> Iterator[str]:
     with lay_out(case, mark) as folder:
         outcome = run_short(folder, "check")
@@ -117,6 +125,9 @@ def case_faults(case: Case) -> Iterator[str]:
             return
         if not case.directive("check-only"):
             for mode in modes_of(case):
-                yield from behaviour_faults(case, folder, mode)
+                if kind_of(case) == "tests":
+                    yield from test_faults(folder, mode)
+                else:
+                    yield from behaviour_faults(case, folder, mode)
     for mark in one_by_one:
         yield from refusal_faults(case, mark)

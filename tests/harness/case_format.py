@@ -51,10 +51,10 @@ class Case:
         found = (DIRECTIVE.fullmatch(line) for line in self.lines)
         return [match[2] or "" for match in found if match and match[1] == name]
 
-    def choice(self, name: str, default: str, other: str) -> str:
+    def choice(self, name: str, default: str, *others: str) -> str:
         values = self.directive(name) or [default]
-        if values not in ([default], [other]):
-            raise BadCase(f"`// {name}:` takes {default} or {other}, once")
+        if len(values) > 1 or values[0] not in (default, *others):
+            raise BadCase(f"`// {name}:` takes one of {default}, {', '.join(others)}, once")
         return values[0]
 
     def file_of_each_line(self) -> list[str]:

@@ -1,0 +1,125 @@
+// `test`: runs each test of a built program in a process of its own, several at once, and reports
+// on them in the order of the source. The program learns which to run from `CURSIVE_TEST`.
+#include "base/process.h"
+#include "base/text.h"
+#include "base/threads.h"
+#include "cli/commands.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+typedef struct {
+    const Invocation *invocation;
+    TestInfo info;
+    uint32_t number; // Among all the program's tests.
+    Child child;
+    bool has_ended;
+    ProcessResult result;
+} Run;
+
+typedef VEC(Run) Runs;
+
+static int perform(void *context) {
+    enum { CANNOT_RUN = 127 };
+    const Run *run = context;
+    const Invocation *invocation = run->invocation;
+    setenv("CURSIVE_TEST", arena_format(invocation->arena, "%u", run->number), true);
+    if (invocation->arguments.interpret)
+        return compilation_interpret(invocation->compilation, NULL, 0);
+    execl(invocation->executable, invocation->executable, (char *)NULL);
+    fprintf(stderr, "cannot run `%s`: %s\n", invocation->executable, strerror(errno));
+    return CANNOT_RUN;
+}
+
+static bool panicked_with(ProcessResult result, const char *text) {
+    enum { UNDEFINED_BEHAVIOUR = 86, LEAK = 87 };
+    if (!WIFEXITED(result.status)) return false;
+    int status = WEXITSTATUS(result.status);
+    const char *end = result.output.bytes + result.output.length;
+    const char *panic =
+        memmem(result.output.bytes, result.output.length, "panic: ", strlen("panic: "));
+    return status && status != UNDEFINED_BEHAVIOUR && status != LEAK && panic &&
+           memmem(panic, (size_t)(end - panic), text, strlen(text));
+}
+
+// NULL if the test passed.
+static const char *failure_of(const Run *run) {
+    Arena *arena = run->invocation->arena;
+    int status = run->result.status;
+    if (run->info.panic && panicked_with(run->result, run->info.panic)) return NULL;
+    if (WIFSIGNALED(status))
+        return arena_format(arena, "ended by a signal: %s", strsignal(WTERMSIG(status)));
+    if (run->info.panic)
+        return *run->info.panic
+                   ? arena_format(arena, "it should panic with \"%s\"", run->info.panic)
+                   : "it should panic";
+    return status ? arena_format(arena, "exit status %d", WEXITSTATUS(status)) : NULL;
+}
+
+static bool report(const Run *run) {
+    const char *failure = failure_of(run);
+    if (!failure) return printf("ok   %s\n", run->info.name), true;
+    printf("FAIL %s (%s)\n", run->info.name, failure);
+    for (Text rest = run->result.output; rest.length;) {
+        const char *end = memchr(rest.bytes, '\n', rest.length);
+        size_t length = end ? (size_t)(end - rest.bytes) : rest.length;
+        fputs("     ", stdout);
+        fwrite(rest.bytes, 1, length, stdout);
+        fputc('\n', stdout);
+        rest = (Text){rest.bytes + length + !!end, rest.length - length - !!end};
+    }
+    return false;
+}
+
+static void await_one(Runs runs, uint32_t started) {
+    int status;
+    pid_t ended = process_await_any(&status);
+    for (Run *run = runs.items; run < runs.items + started; run++) {
+        if (run->has_ended || run->child.id != ended) continue;
+        run->result =
+            (ProcessResult){status, process_take_output(run->invocation->arena, run->child)};
+        run->has_ended = true;
+    }
+}
+
+static Runs choose_tests(const Invocation *invocation, uint32_t *left_out) {
+    Runs runs = {0};
+    const char *filter = invocation->arguments.filter;
+    uint32_t count = compilation_test_count(invocation->compilation);
+    for (uint32_t i = 0; i < count; i++) {
+        TestInfo info = compilation_test(invocation->compilation, i);
+        if (!filter || strstr(info.name, filter))
+            VEC_PUSH(invocation->arena, runs, (Run){invocation, info, .number = i});
+    }
+    *left_out = count - runs.count;
+    return runs;
+}
+
+Status command_run_tests(Invocation *invocation) {
+    uint32_t left_out, started = 0, running = 0, reported = 0, passed = 0;
+    Runs runs = choose_tests(invocation, &left_out);
+    uint32_t most = invocation->arguments.thread_count;
+    if (!most) most = threads_available();
+    while (reported < runs.count) {
+        for (; started < runs.count && running < most; started++, running++) {
+            Run *run = &runs.items[started];
+            int error = process_fork(perform, run, &run->child);
+            if (error && running) break;
+            if (!error) continue;
+            diag_report(&invocation->diagnostics, E_OUT_9002, (Span){0},
+                        "cannot start the test `%s`: %s", run->info.name, strerror(error));
+            return STATUS_REFUSED;
+        }
+        await_one(runs, started);
+        running--;
+        for (; reported < started && runs.items[reported].has_ended; reported++)
+            passed += report(&runs.items[reported]);
+        fflush(stdout);
+    }
+    if (left_out) printf("%u left out by the filter\n", left_out);
+    printf("%u passed, %u failed\n", passed, runs.count - passed);
+    return passed == runs.count ? STATUS_SUCCESS : STATUS_REFUSED;
+}
