@@ -109,7 +109,7 @@ class Capabilities(unittest.TestCase):
                 command, env=self.env, stdout=writer, stderr=subprocess.PIPE, timeout=SECONDS
             )
             self.assertEqual(finished.returncode, 1)
-            self.assertIn(b"IoError", finished.stderr)
+            self.assertIn(b"error: input or output failed", finished.stderr)
 
     def test_a_prompt_is_sent_before_reading(self) -> None:
         body = 'ctx.io~>write("?")\nlet _answer = ctx.io~>read_line(ctx.heap)?'

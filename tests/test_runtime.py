@@ -170,7 +170,7 @@ class Files(ProgramTest):
         self.addCleanup(os.close, writer)
         finished = self.launch(stdout=writer)
         self.assertEqual(finished.returncode, 1)
-        self.assertRegex(finished.stderr, r"^error: .*IoError.*\n$")
+        self.assertEqual(finished.stderr, "error: input or output failed\n")
 
     def test_a_file_never_stands_in_for_a_closed_stream(self) -> None:
         self.build(main_of("""
