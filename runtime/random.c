@@ -3,20 +3,16 @@
 #include "internal.h"
 #include "platform.h"
 
-#include <stdatomic.h>
-
 static void fill_from_system(void *data, size_t length) {
     if (!cursive_os_random(data, length)) cursive_abort("the system gives no random bytes");
 }
 
+// Each table has a seed of its own, or filling one in the order of another would take quadratic
+// time.
 uint64_t cursive_rt_hash_seed(void) {
-    static _Atomic uint64_t seed;
-    while (!seed) {
-        uint64_t none = 0, fresh;
-        fill_from_system(&fresh, sizeof fresh);
-        atomic_compare_exchange_strong(&seed, &none, fresh);
-    }
-    return seed;
+    static _Thread_local uint64_t seed;
+    if (!seed) fill_from_system(&seed, sizeof seed);
+    return seed += 0x9E3779B97F4A7C15;
 }
 
 // SplitMix64 (Steele, Lea and Flood, 2014).

@@ -80,8 +80,12 @@ void perform_call(CallSite *site) {
     VEC_EACH(write, site->writes) {
         Storages *all = &checker->storages;
         bool is_claim = write->certainty == WRITE_CLAIMED;
-        write_storage(checker, (Write){write->place.target, write->type, write->span,
-                                       write->certainty == WRITE_ASSUMED, is_claim});
+        write_storage(checker, (Write){write->place.target,
+                                       write->type,
+                                       write->span,
+                                       write->certainty == WRITE_ASSUMED,
+                                       is_claim,
+                                       {write->place.cursor, 0}});
         // The call ends loans before it uses those of the argument that it writes through.
         if (is_claim || write->argument == site->count) continue;
         VEC_EACH(held, site->arguments[write->argument].held) {

@@ -24,6 +24,7 @@ typedef struct {
     bool is_watching; // Any write to the target ends it.
     // If it is on one half that `split_at` gave: twice the offset of that call, plus the side.
     uint32_t half;
+    uint32_t cursor; // A local that points to what owns the target, or 0.
 } Loan;
 
 // Sorted, and never changed once made. Loans that differ only in their spans count as one.
@@ -45,8 +46,9 @@ typedef struct {
     const Storage *place;
     const Type *type; // Of the value that is stored; NULL if it is not known.
     Span span;
-    bool is_assumed; // Of a body that is not known, so it spares what is read-only.
-    bool is_claim;   // The place is only passed as `unique`, which ends no loan.
+    bool is_assumed;    // Of a body that is not known, so it spares what is read-only.
+    bool is_claim;      // The place is only passed as `unique`, which ends no loan.
+    uint32_t spared[2]; // Locals that point to what owns the place, or 0.
 } Write;
 
 // Two places that one parameter leads to, and that the body needs to be distinct.
@@ -89,6 +91,8 @@ typedef struct {
     bool must_restart, has_early_drops;
     VEC(const Instance *) consulted; // Those that a call whose body is not known could run.
     bool is_updating;                // The statement stores into a value that was already made.
+    bool has_cursors;
+    uint32_t moved_cursor; // By this statement, or 0.
     LoanState state;
     const Statement *statement;
 } LoanChecker;
@@ -126,6 +130,14 @@ void store_throughout(LoanChecker *checker, LoanSet places, const Type *type, Lo
 void copy_references(LoanChecker *checker, LoanSet to, LoanSet from, const Type *type);
 // Gives each reference in a parameter its first target.
 void receive_references(LoanChecker *checker, LoanSet parameter, const Type *type);
+
+// loan_cursors.c
+// The targets of a reference, which name it if it is a cursor.
+LoanSet derive_from(LoanChecker *checker, PlaceId reference, LoanSet targets);
+void note_store(LoanChecker *checker, const Storage *slot);
+void forget_moved_cursors(LoanChecker *checker);
+// The local whose target the place is a part of, or 0.
+uint32_t reference_followed(const Body *body, PlaceId id);
 
 // loan_effects.c
 void extend_temporary(LoanChecker *checker, uint32_t local);

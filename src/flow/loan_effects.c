@@ -60,6 +60,8 @@ static void end_loans(LoanChecker *checker, Ends *ends, const Write *write, Loss
     VEC_EACH(holding, checker->state) {
         uint32_t first = 0;
         const LoanSet held = holding->loans;
+        uint64_t local = holding->slot->kind == STORAGE_LOCAL ? holding->slot->index : 0;
+        if (local && (local == write->spared[0] || local == write->spared[1])) continue;
         while (first < held.count &&
                (held.items[first].loss || !ends(checker, &held.items[first], write)))
             first++;
@@ -125,7 +127,7 @@ void leave_body_with_loans(LoanChecker *checker) {
             else
                 loans_add(checker->arena, &sound,
                           (Loan){loan->target, NULL, loan->origin, loan->is_frozen,
-                                 loan->is_watching, 0});
+                                 .is_watching = loan->is_watching});
         }
         LoanState *holdings = &checker->summary->holdings;
         VEC_EACH(known, *holdings) {

@@ -14,6 +14,8 @@ static const char *path_of(LoanChecker *checker, const Storage *storage) {
     if (!whole || storage->kind != STORAGE_FIELD || storage->parent->kind == STORAGE_VARIANT)
         return whole;
     const Decl *owner = storage->parent->type->decl;
+    if (storage->depth > 1 && storage->parent->parent->type->decl == program->core.closure)
+        return whole;
     // The user does not know the fields of `std`'s types.
     if (owner && owner->file->package->is_standard &&
         owner->parts.items[storage->index]->visibility != PUBLIC)

@@ -38,7 +38,8 @@ static void set_reference(LoanChecker *checker, LoanSet slots, LoanSet targets) 
 static LoanSet elements_of(LoanChecker *checker, PlaceId items) {
     const Type *type = mir_type(checker->body, items);
     LoanSet places = resolve_place(checker, items);
-    if (type->kind == TYPE_SLICE) return read_reference(checker, places, type);
+    if (type->kind == TYPE_SLICE)
+        return derive_from(checker, items, read_reference(checker, places, type));
     return project_loans(checker, places, type,
                          type_is_owning(type) ? STORAGE_BUFFER : STORAGE_ELEMENT, 0);
 }
@@ -58,7 +59,12 @@ static void assign_references(LoanChecker *checker, const Statement *statement) 
     const Type *source_type = mir_operand_type(checker->body, statement->a);
     LoanSet target = resolve_place(checker, statement->target);
     StatementKind kind = statement->kind;
-    if (kind == STATEMENT_USE) {
+    if (kind == STATEMENT_USE && mir_is_place(statement->a) &&
+        type_is_reference(checker->program, type)) {
+        LoanSet targets = read_reference(checker, resolve_place(checker, statement->a.id), type);
+        clear_place(checker, target);
+        store_reference(checker, target, derive_from(checker, statement->a.id, targets));
+    } else if (kind == STATEMENT_USE) {
         copy_references(checker, target, resolve_operand(checker, statement->a), type);
     } else if (kind == STATEMENT_REPEAT) {
         clear_place(checker, target);
@@ -81,10 +87,12 @@ static void assign_references(LoanChecker *checker, const Statement *statement) 
 }
 
 static void write_places(LoanChecker *checker, LoanSet places, const Type *type, bool is_checked) {
+    uint32_t followed = reference_followed(checker->body, checker->statement->target);
     note_statics(checker, places);
     VEC_EACH(place, places) {
         if (is_checked) require_writable(checker, *place, (Span){0});
-        write_storage(checker, (Write){place->target, .type = type});
+        write_storage(checker,
+                      (Write){place->target, .type = type, .spared = {place->cursor, followed}});
     }
 }
 
@@ -139,7 +147,7 @@ static void inspect(LoanChecker *checker, const Statement *statement) {
     end_storage(checker, stand_in, false);
     VEC_EACH(place, originals)
         loans_add(checker->arena, &watched,
-                  (Loan){place->target, NULL, statement->span, true, true, 0});
+                  (Loan){place->target, NULL, statement->span, true, .is_watching = true});
     state_add(checker->arena, &checker->state,
               storage_watch(&checker->storages, stand_in.items[0].target), watched);
 }
@@ -223,6 +231,7 @@ static void run_block(Solver *solver, BlockId id) {
     uint32_t position = solver->starts[id];
     VEC_EACH(statement, checker->body->blocks.items[id]) {
         step(checker, statement);
+        forget_moved_cursors(checker);
         prune(solver, position++);
         VEC_EACH(holding, checker->state)
             if (holding->loans.count > MOST_LOANS) widen_loans(checker, holding);

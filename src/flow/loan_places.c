@@ -29,7 +29,8 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places) {
         VEC_EACH(owner, owners) {
             loans_add(checker->arena, &inside,
                       (Loan){storage_inside(&checker->storages, owner->target), owner->loss,
-                             checker->statement->span, .is_frozen = place->is_frozen});
+                             checker->statement->span, .is_frozen = place->is_frozen,
+                             .cursor = owner->cursor});
         }
     }
     return inside;
@@ -217,6 +218,7 @@ void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans) {
         if (slot->is_outside || (slot->root->kind == STORAGE_LOCAL && !slot->root->index))
             loans = with_origins(checker, loans);
         if (slot->kind == STORAGE_LITERAL) continue;
+        note_store(checker, slot);
         if (slot->is_in_cell) slot = storage_of_any_static(&checker->storages);
         if (checker->is_updating) check_store_in_region(checker, slot, loans);
         if (checker->has_early_drops) extend_temporaries(checker, slot, loans);
@@ -277,7 +279,7 @@ static LoanSet follow(LoanChecker *checker, PlaceId reference) {
     if (type->kind == TYPE_RAW_POINTER) return (LoanSet){0};
     LoanSet targets = read_reference(checker, resolve_place(checker, reference), type);
     use_loans(checker, targets);
-    return targets;
+    return derive_from(checker, reference, targets);
 }
 
 LoanSet resolve_place(LoanChecker *checker, PlaceId id) {

@@ -3,9 +3,10 @@
 
 #include <string.h>
 
-static uint64_t rank(const Loan *loan) {
-    return (uint64_t)loan->target->id << 35 | (uint64_t)loan->half << 3 |
-           (loan->loss != NULL) << 2 | loan->is_frozen << 1 | loan->is_watching;
+static Uint128 rank(const Loan *loan) {
+    return (Uint128)loan->target->id << 96 | (Uint128)loan->cursor << 64 |
+           (uint64_t)loan->half << 3 | (loan->loss != NULL) << 2 | loan->is_frozen << 1 |
+           loan->is_watching;
 }
 
 LoanSet loans_of(Arena *arena, Loan loan) {
@@ -30,8 +31,8 @@ LoanSet loans_union(Arena *arena, LoanSet a, LoanSet b) {
     if (!missing) return a;
     Loan *items = NEW_ARRAY(arena, Loan, a.count + missing);
     for (uint32_t i = 0, j = 0, at = 0; i < a.count || j < b.count; at++) {
-        uint64_t left = i < a.count ? rank(&a.items[i]) : UINT64_MAX;
-        uint64_t right = j < b.count ? rank(&b.items[j]) : UINT64_MAX;
+        Uint128 left = i < a.count ? rank(&a.items[i]) : ~(Uint128)0;
+        Uint128 right = j < b.count ? rank(&b.items[j]) : ~(Uint128)0;
         items[at] = left <= right ? a.items[i++] : b.items[j];
         j += right <= left;
     }

@@ -14,6 +14,7 @@ typedef struct {
     LoanChecker checker;
     Standing *standings; // By instance.
     InstanceList queue;
+    Table refused; // The generic declarations that have an error whatever their arguments.
 } Schedule;
 
 static bool is_checked(const Schedule *schedule, const Instance *instance) {
@@ -53,7 +54,7 @@ static void enqueue_in_order(Schedule *schedule, Instance *start) {
 static void survey_body(LoanChecker *checker) {
     const Body *body = checker->body;
     bool is_opaque = false;
-    checker->has_early_drops = false;
+    checker->has_early_drops = checker->has_cursors = false;
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
             checker->has_early_drops |= statement->ending == ENDING_EARLY;
@@ -153,13 +154,17 @@ static void report_on(Schedule *schedule, const Instance *instance) {
         if (diagnostics->list.count == first && (instance->is_value || instance->is_in_table))
             check_assumptions(checker, decl);
     }
+    if (instance->is_abstract && diagnostics->list.count > first)
+        table_put(&schedule->refused, checker->kept, table_key(decl), schedule);
     for (uint32_t i = first; i < diagnostics->list.count; i++)
         instance_explain(checker->instances, instance, diagnostics->list.items[i]);
 }
 
 static void conclude(Schedule *schedule, const Instance *instance) {
     if (is_checked(schedule, instance)) {
-        if (is_reported(instance)) report_on(schedule, instance);
+        if (is_reported(instance) &&
+            !(instance->code && table_get(&schedule->refused, table_key(instance->decl))))
+            report_on(schedule, instance);
         describe_parameters(&schedule->checker, instance);
     }
     if (instance->body)
@@ -194,7 +199,10 @@ void loans_check(Instances *instances) {
             enqueue(&schedule, standing->callers.items[j]);
     }
     schedule.checker.reports = true;
-    VEC_EACH(instance, instances->all) conclude(&schedule, *instance);
+    for (int is_concrete = 0; is_concrete < 2; is_concrete++) {
+        VEC_EACH(instance, instances->all)
+            if ((*instance)->is_abstract != is_concrete) conclude(&schedule, *instance);
+    }
     arena_free(&scratch);
     arena_free(&kept);
 }

@@ -4,21 +4,22 @@
 
 #include "base/fault.h"
 
+// Whether an error in the instance would be the fault of what uses it.
+static bool depends_on_user(const Instance *instance) {
+    return instance_is_standard(instance) || (instance->code && !instance->is_abstract);
+}
+
 void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error) {
-    const Program *program = instances->program;
+    if (!depends_on_user(instance)) return;
     const Instance *outermost = instance;
-    while (instance_is_standard(outermost) && outermost->user &&
-           instance_is_standard(outermost->user))
-        outermost = outermost->user;
-    if (instance_is_standard(outermost) && outermost->used_at.start) {
-        diag_also(error, error->span, "%s", error->label ? error->label : "here, in `std`");
-        error->span = outermost->used_at;
-        error->label = NULL;
-        error->help = NULL;
-        diag_note(error, "this call of `%s` leads there", decl_name(program, outermost->decl));
-    } else if (instance->code && !instance->is_abstract) {
-        diag_also(error, instance->used_at, "when it is used here");
-    }
+    while (outermost->user && depends_on_user(outermost->user)) outermost = outermost->user;
+    if (!outermost->used_at.start) return;
+    diag_also(error, error->span, "%s", error->label ? error->label : "it happens here");
+    error->span = outermost->used_at;
+    error->label = NULL;
+    if (instance_is_standard(instance)) error->help = NULL;
+    diag_note(error, "this use of `%s` leads there",
+              decl_name(instances->program, outermost->decl));
 }
 
 static const Body *generic_body(const Instances *instances, const Decl *decl) {

@@ -60,6 +60,6 @@ static inline bool instance_is_standard(const Instance *instance) {
     return instance->decl && instance->decl->file->package->is_standard;
 }
 
-// Moves an error that is inside `std` to the program's own line that led there, and says which
-// instance it is about.
+// Moves an error that is inside `std`, or that only some type arguments cause, to the line that
+// led there.
 void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error);

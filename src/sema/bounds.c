@@ -104,7 +104,7 @@ const Type *resolve_bound(const Site *site, const Type *subject, const Node *nod
     Program *program = site->program;
     if (is_closure_bound(site, node)) {
         VEC_PUSH(program->arena, *list,
-                 (Predicate){PREDICATE_CALL, subject, resolve_closure_type(site, node, false)});
+                 (Predicate){PREDICATE_CALL, subject, resolve_closure_type(site, node)});
         return NULL;
     }
     const Decl *class = resolve_class(site, node);
@@ -177,8 +177,7 @@ void resolve_generics(Program *program, const Generics *finished) {
         if (parameter_is_constant(parameter)) resolve_constant_parameter(&site, parameter);
         if (i < generics->written_count) continue;
         const Type *signature =
-            resolve_closure_type(&site, site_node(&site, parameter->node->field.type),
-                                 parameter->node->flags & FLAG_MOVE);
+            resolve_closure_type(&site, site_node(&site, parameter->node->field.type));
         parameter->abstract.hidden = signature;
         VEC_PUSH(program->arena, generics->predicates,
                  (Predicate){PREDICATE_CALL, parameter->type, signature});

@@ -339,7 +339,7 @@ Expr *check_widen(Checker *checker, const Node *node) {
         report(checker, W_SYS_4010, node->span, "this `widen` copies %ju bytes",
                (uintmax_t)type->layout.size);
     Expr *expr = wrap_expr(checker, EXPR_CONVERT, as_value(checker, value, ANYTHING),
-                           type->decl->parent->type);
+                           type_of_part(checker->program, type, type->decl->parent));
     expr->span = node->span;
     expr->permission = value->permission;
     return expr;

@@ -111,9 +111,18 @@ static void inherit(const Site *site, Decl *class) {
     }
 }
 
+bool has_method_of(const Decl *owner, const Decl *class) {
+    VEC_EACH(method, class->methods)
+        if (table_get(&owner->methods_by_name, (*method)->name)) return true;
+    return false;
+}
+
 static void implement(Program *program, Decl *owner, const Type *listed) {
     VEC_EACH(class, listed->decl->classes.all) {
         const Type *bound = bound_as(program, listed, *class);
+        // An extension of every type leaves a superclass to its bounds.
+        if (owner->type->kind == TYPE_PARAMETER && bound != listed && !has_method_of(owner, *class))
+            continue;
         if (bound) add_implementation(program, (Implementation){owner, bound, listed, NULL});
         if (!decl_list_has(&owner->classes.all, *class))
             VEC_PUSH(program->arena, owner->classes.all, *class);

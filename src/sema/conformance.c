@@ -85,7 +85,7 @@ static bool is_elsewhere(const Conformer *conformer, const Type *listed, const D
     Arguments arguments;
     const Implementation *found = find_implementation(
         conformer->program, bound_as(conformer->program, listed, class), arguments);
-    return found && found->owner != conformer->owner;
+    return !found || found->owner != conformer->owner;
 }
 
 static void check_required_method(const Conformer *conformer, const Type *listed,

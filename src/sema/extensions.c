@@ -83,10 +83,8 @@ static void report_conflict(Program *program, const Implementation *own, const D
 
 // An implied implementation gives way to a listed one, unless it has methods of its own.
 static bool is_firm(const Implementation *implementation) {
-    if (implementation->bound == implementation->listed) return true;
-    VEC_EACH(method, implementation->bound->decl->methods)
-        if (table_get(&implementation->owner->methods_by_name, (*method)->name)) return true;
-    return false;
+    return implementation->bound == implementation->listed ||
+           has_method_of(implementation->owner, implementation->bound->decl);
 }
 
 static bool refuse_rivals(Program *program, const Implementation *own,

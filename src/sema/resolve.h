@@ -103,7 +103,7 @@ bool has_type_prefix(const Site *site, const Node *path, bool *failed);
 const Decl *resolve_class(const Site *site, const Node *path);
 const Decl *resolve_state(const Site *site, const Type *modal, const Node *name);
 // The signature that a closure type, perhaps with `unique`, stands for.
-const Type *resolve_closure_type(const Site *site, const Node *node, bool is_owned);
+const Type *resolve_closure_type(const Site *site, const Node *node);
 Mode mode_of(bool moves, Permission permission);
 
 // declarations.c
@@ -116,6 +116,7 @@ void find_main(Program *program);
 
 // classes.c
 void resolve_classes(const Site *site, Decl *decl);
+bool has_method_of(const Decl *owner, const Decl *class);
 void check_superclasses(Program *program, const Decl *class);
 
 typedef struct {

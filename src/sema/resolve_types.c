@@ -190,16 +190,16 @@ static const Type *resolve_function(const Site *site, const Node *node) {
                                                 : site->program->types.unit);
 }
 
-const Type *resolve_closure_type(const Site *site, const Node *node, bool is_owned) {
+const Type *resolve_closure_type(const Site *site, const Node *node) {
     bool is_permitted = node->kind == NODE_PERMISSION_TYPE;
-    bool writes = is_owned || (is_permitted && node->token == TOKEN_UNIQUE);
+    bool writes = is_permitted && node->token == TOKEN_UNIQUE;
     const Type *function =
         resolve_function(site, is_permitted ? site_node(site, node->operand) : node);
     return type_signature(site->program, function, writes ? UNIQUE : PLAIN);
 }
 
 static const Type *resolve_erased(const Site *site, const Node *node) {
-    const Type *signature = resolve_closure_type(site, node, false);
+    const Type *signature = resolve_closure_type(site, node);
     return type_applied(site->program, TYPE_RECORD, site->program->core.erased, &signature, 1);
 }
 
