@@ -12,7 +12,7 @@ struct Heap {
     size_t quota, live;
 };
 
-// Sits just before a buffer's bytes.
+// Sits just before a buffer's bytes. The buffer's capacity is what it has been charged for.
 typedef struct {
     Heap *heap;
     size_t charged, size; // `size` counts this header too.
@@ -113,40 +113,47 @@ HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capaci
     return HEAP_OK;
 }
 
-static bool resize(Buffer *buffer, size_t capacity) {
-    if (capacity > LARGEST_BUFFER) return false;
-    size_t size = sizeof(BufferHeader) + capacity;
+static size_t room_in(const Buffer *buffer) {
+    return header_of(buffer)->size - sizeof(BufferHeader);
+}
+
+static bool resize(Buffer *buffer, size_t room) {
+    if (room > LARGEST_BUFFER) return false;
+    size_t size = sizeof(BufferHeader) + room;
     BufferHeader *header = cursive_pool_resize(header_of(buffer), header_of(buffer)->size, size);
     if (!header) return false;
     header->size = size;
     buffer->pointer = (char *)(header + 1);
-    buffer->capacity = capacity;
     return true;
 }
 
 // Doubling keeps appends linear in total. When memory is too short for it, the exact size may do.
 static bool grow(Buffer *buffer, size_t needed) {
-    size_t doubled = buffer->capacity * 2;
+    enum { LEAST_ROOM = 24 };
+    size_t doubled = room_in(buffer) < LEAST_ROOM / 2 ? LEAST_ROOM : room_in(buffer) * 2;
     return (doubled > needed && resize(buffer, doubled)) || resize(buffer, needed);
 }
 
+static void set_capacity(Buffer *buffer, size_t capacity) {
+    BufferHeader *header = header_of(buffer);
+    charge(header->heap, capacity - header->charged); // Wraps around to a refund when it shrinks.
+    buffer->capacity = header->charged = capacity;
+}
+
+// A quota counts only the bytes that were asked for.
 HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     if (extra > LARGEST_BUFFER - buffer->length) return HEAP_OUT_OF_MEMORY;
     size_t needed = buffer->length + extra;
-    BufferHeader header = *header_of(buffer);
-    if (needed <= header.charged) return HEAP_OK;
-    if (!cursive_heap_fits_quota(header.heap, needed - header.charged)) return HEAP_QUOTA_EXCEEDED;
-    if (needed > buffer->capacity && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
-    charge(header.heap, needed - header.charged);
-    header_of(buffer)->charged = needed;
+    if (needed <= buffer->capacity) return HEAP_OK;
+    const Heap *heap = header_of(buffer)->heap;
+    if (!cursive_heap_fits_quota(heap, needed - buffer->capacity)) return HEAP_QUOTA_EXCEEDED;
+    if (needed > room_in(buffer) && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
+    set_capacity(buffer, heap->parent ? needed : room_in(buffer));
     return HEAP_OK;
 }
 
 void cursive_buffer_trim(Buffer *buffer) {
-    if (!resize(buffer, buffer->length)) return;
-    BufferHeader *header = header_of(buffer);
-    refund(header->heap, header->charged - buffer->length);
-    header->charged = buffer->length;
+    if (resize(buffer, buffer->length)) set_capacity(buffer, buffer->length);
 }
 
 HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length) {

@@ -25,7 +25,15 @@ static const char *path_of(LoanChecker *checker, const Storage *storage) {
                         decl_name(program, owner->parts.items[storage->index]));
 }
 
+static bool is_captured(const LoanChecker *checker, const Storage *storage) {
+    const Decl *decl = checker->body->decl;
+    return decl && decl->kind == DECL_PROCEDURE && decl->procedure.closure &&
+           decl->procedure.has_receiver && storage->root->kind == STORAGE_LOCAL &&
+           storage->root->index == 1;
+}
+
 const char *storage_name(LoanChecker *checker, const Storage *storage) {
+    if (is_captured(checker, storage)) return "what the closure captures";
     const char *path = path_of(checker, storage);
     const Storage *object = storage->object;
     if (path) return arena_format(checker->arena, "`%s`", path);
@@ -38,7 +46,8 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
     const char *holder = NULL;
     for (const Storage *slot = object->parent; slot && !holder; slot = slot->object->parent)
         holder = path_of(checker, slot);
-    return arena_format(checker->arena, "what `%s` leads to", holder ? holder : "...");
+    return holder ? arena_format(checker->arena, "what `%s` leads to", holder)
+                  : "what a reference leads to";
 }
 
 // One error for each cause, however many uses and paths lead to it.
@@ -159,6 +168,8 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
     show_declaration(checker, error, place.target);
     if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING || place.target->is_sealed)
         diag_help(error, "copy it into a `var`, and write that");
+    else if (is_captured(checker, place.target))
+        diag_help(error, "a closure writes only a `var`, and only if its type is `unique`");
     else if (root->kind == STORAGE_LOCAL && root->index <= checker->body->parameter_count)
         diag_help(error, "declare the parameter `unique`");
     else

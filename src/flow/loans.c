@@ -14,7 +14,6 @@ typedef struct {
     LoanChecker checker;
     Standing *standings; // By instance.
     InstanceList queue;
-    Table refused; // The generic declarations that have an error whatever their arguments.
 } Schedule;
 
 static bool is_checked(const Schedule *schedule, const Instance *instance) {
@@ -154,19 +153,27 @@ static void report_on(Schedule *schedule, const Instance *instance) {
         if (diagnostics->list.count == first && (instance->is_value || instance->is_in_table))
             check_assumptions(checker, decl);
     }
-    if (instance->is_abstract && diagnostics->list.count > first)
-        table_put(&schedule->refused, checker->kept, table_key(decl), schedule);
     for (uint32_t i = first; i < diagnostics->list.count; i++)
         instance_explain(checker->instances, instance, diagnostics->list.items[i]);
 }
 
-static void conclude(Schedule *schedule, const Instance *instance) {
-    if (is_checked(schedule, instance)) {
-        if (is_reported(instance) &&
-            !(instance->code && table_get(&schedule->refused, table_key(instance->decl))))
-            report_on(schedule, instance);
-        describe_parameters(&schedule->checker, instance);
+// An error that only some type arguments cause is likely to follow from any other, so it waits.
+static void report_all(Schedule *schedule) {
+    const Instances *instances = schedule->checker.instances;
+    const Diagnostics *diagnostics = instances->program->diagnostics;
+    schedule->checker.reports = true;
+    for (int depends = 0; depends < 2; depends++) {
+        VEC_EACH(instance, instances->all) {
+            if (instance_depends_on_user(*instance) == depends &&
+                !(depends && diagnostics->error_count) && is_checked(schedule, *instance) &&
+                is_reported(*instance))
+                report_on(schedule, *instance);
+        }
     }
+}
+
+static void conclude(Schedule *schedule, const Instance *instance) {
+    if (is_checked(schedule, instance)) describe_parameters(&schedule->checker, instance);
     if (instance->body)
         settle_temporaries(instance->body, schedule->standings[instance->index].extended);
 }
@@ -198,11 +205,8 @@ void loans_check(Instances *instances) {
         for (uint32_t j = 0; schedule.checker.summary_grew && j < standing->callers.count; j++)
             enqueue(&schedule, standing->callers.items[j]);
     }
-    schedule.checker.reports = true;
-    for (int is_concrete = 0; is_concrete < 2; is_concrete++) {
-        VEC_EACH(instance, instances->all)
-            if ((*instance)->is_abstract != is_concrete) conclude(&schedule, *instance);
-    }
+    report_all(&schedule);
+    VEC_EACH(instance, instances->all) conclude(&schedule, *instance);
     arena_free(&scratch);
     arena_free(&kept);
 }

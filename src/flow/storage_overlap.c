@@ -25,17 +25,26 @@ bool storage_covers(const Storage *outer, const Storage *inner) {
 
 typedef struct {
     Storages *all;
-    const Type *inner;
-    bool is_erased; // `inner` is a `$Class`, and stands for any type that implements it.
+    const Type *inner; // The error type stands for any that hides memory.
+    bool is_erased;    // `inner` is a `$Class`, and stands for any type that implements it.
     Table seen;
     Arena arena;
 } Search;
+
+// Whether the value may own memory of types that it does not name.
+static bool hides_memory(const Program *program, const Type *type) {
+    if (type->kind != TYPE_RECORD) return false;
+    for (uint32_t i = 0; !type->decl->file->package->is_standard && i < type->count; i++)
+        if (type->parts[i]->kind == TYPE_RAW_POINTER) return true;
+    return type->decl == program->core.erased;
+}
 
 static bool search_within(Search *search, const Type *outer) {
     Program *program = search->all->program;
     const Type *inner = search->inner;
     if (search->is_erased ? type_implements(program, outer, inner->decl) : outer == inner)
         return true;
+    if (inner->kind == TYPE_ERROR && hides_memory(program, outer)) return true;
     if (type_is_text(program, outer) && (outer->flags & NEEDS_DROP) &&
         (inner->kind == TYPE_NEVER || inner->word == WORD_U8))
         return true;
@@ -73,8 +82,10 @@ static bool may_contain(Storages *all, const Storage *outer, const Type *type, b
         return !type || type->kind == TYPE_NEVER || type->word == WORD_U8;
     if (outer->is_sealed && type && (type->kind == TYPE_NEVER || type->word == WORD_U8))
         return true;
-    // An abstract type is as good as unknown where only a part of it is meant.
-    if (outer->type && outer->kind >= STORAGE_PART && (outer->type->flags & IS_ABSTRACT))
+    // These are as good as unknown where only a part of one is meant.
+    if (outer->type && outer->kind >= STORAGE_PART &&
+        ((outer->type->flags & IS_ABSTRACT) ||
+         contains(all, outer->type, all->program->types.error, false)))
         return true;
     return !outer->type || !type || outer->is_erased || contains(all, outer->type, type, is_erased);
 }

@@ -21,6 +21,7 @@ static uint64_t word_of(double value) {
 
 // clang-format off
 #define FORMULAS(X) \
+    X(word_choose, words[0] ? words[1] : words[2]) \
     X(word_count_ones, (uint64_t)__builtin_popcountll(words[0])) \
     X(word_leading_zeros, words[0] ? (uint64_t)__builtin_clzll(words[0]) : 64) \
     X(word_trailing_zeros, words[0] ? (uint64_t)__builtin_ctzll(words[0]) : 64) \

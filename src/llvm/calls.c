@@ -176,7 +176,7 @@ void generate_call(Function *function, const Statement *statement) {
     }
     LLVMValueRef expanded =
         is_runtime ? generate_intrinsic(function, call->procedure, arguments.words, arguments.count)
-                   : NULL;
+                   : generate_overflow_test(function, call, arguments.words);
     if (expanded) {
         if (type_is_scalar(result)) assign_scalar(function, statement->target, expanded);
         return;

@@ -115,6 +115,8 @@ void generate_c_main(Generator *generator, const Instance *entry);
 // Does the work of a procedure of the runtime in place. NULL if it has to be called.
 LLVMValueRef generate_intrinsic(Function *function, const Decl *procedure, LLVMValueRef *words,
                                 unsigned count);
+// The same for `add_overflows` and its like, whose bodies in `std` serve only the interpreter.
+LLVMValueRef generate_overflow_test(Function *function, const Call *call, LLVMValueRef *words);
 void describe_runtime_result(Generator *generator, const Decl *procedure, LLVMValueRef function);
 
 // panics.c

@@ -13,6 +13,7 @@ typedef enum {
     FORM_COMPARE,
     FORM_EQUAL,
     FORM_LOAD,
+    FORM_CHOOSE,
 } Form;
 
 typedef struct {
@@ -27,6 +28,7 @@ static const Intrinsic INTRINSICS[] = {
     {"memory_compare", FORM_COMPARE, "memcmp"},
     {"memory_equal", FORM_EQUAL, "memcmp"},
     {"memory_load_word", FORM_LOAD, NULL},
+    {"word_choose", FORM_CHOOSE, NULL},
     {"word_count_ones", FORM_DIRECT, "llvm.ctpop"},
     {"word_leading_zeros", FORM_ZERO_COUNT, "llvm.ctlz"},
     {"word_trailing_zeros", FORM_ZERO_COUNT, "llvm.cttz"},
@@ -70,6 +72,16 @@ static LLVMValueRef load_unaligned(Function *function, LLVMTypeRef type, LLVMVal
     return load;
 }
 
+static LLVMValueRef choose(Function *function, const LLVMValueRef *words) {
+    LLVMContextRef context = function->generator->context;
+    LLVMValueRef chosen = LLVMBuildSelect(function->builder, words[0], words[1], words[2], "");
+    if (LLVMIsASelectInst(chosen))
+        LLVMSetMetadata(chosen,
+                        LLVMGetMDKindIDInContext(context, "unpredictable", strlen("unpredictable")),
+                        LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, NULL, 0)));
+    return chosen;
+}
+
 static LLVMValueRef expand(Function *function, const Intrinsic *intrinsic, LLVMValueRef *words,
                            unsigned count) {
     Generator *generator = function->generator;
@@ -87,6 +99,7 @@ static LLVMValueRef expand(Function *function, const Intrinsic *intrinsic, LLVMV
     case FORM_COMPARE: return call_c(function, callee, integer, words, count);
     case FORM_EQUAL:
         return LLVMBuildIsNull(builder, call_c(function, callee, integer, words, count), "");
+    case FORM_CHOOSE: return choose(function, words);
     case FORM_LOAD: return load_unaligned(function, generator->word, words[0]);
     }
     return NULL;
@@ -103,6 +116,23 @@ LLVMValueRef generate_intrinsic(Function *function, const Decl *procedure, LLVMV
         if (!type_is_scalar(result)) return value;
         return LLVMBuildTruncOrBitCast(function->builder, value,
                                        scalar_type(function->generator, result), "");
+    }
+    return NULL;
+}
+
+LLVMValueRef generate_overflow_test(Function *function, const Call *call, LLVMValueRef *words) {
+    static const char *const TESTS[] = {"add_overflows", "sub_overflows", "mul_overflows"};
+    Generator *generator = function->generator;
+    if (!call->callee || !instance_is_standard(call->callee)) return NULL;
+    const char *name = decl_name(generator->program, call->procedure);
+    for (size_t i = 0; i < COUNT_OF(TESTS); i++) {
+        if (strcmp(name, TESTS[i]) != 0) continue;
+        const char *intrinsic =
+            arena_format(generator->arena, "llvm.%c%.3s.with.overflow",
+                         type_is_signed(call->signature->parts[0]) ? 's' : 'u', name);
+        return LLVMBuildExtractValue(
+            function->builder, call_intrinsic(function, intrinsic, LLVMTypeOf(words[0]), words, 2),
+            1, "");
     }
     return NULL;
 }

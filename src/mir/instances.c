@@ -4,15 +4,15 @@
 
 #include "base/fault.h"
 
-// Whether an error in the instance would be the fault of what uses it.
-static bool depends_on_user(const Instance *instance) {
+bool instance_depends_on_user(const Instance *instance) {
     return instance_is_standard(instance) || (instance->code && !instance->is_abstract);
 }
 
 void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error) {
-    if (!depends_on_user(instance)) return;
+    if (!instance_depends_on_user(instance)) return;
     const Instance *outermost = instance;
-    while (outermost->user && depends_on_user(outermost->user)) outermost = outermost->user;
+    while (outermost->user && instance_depends_on_user(outermost->user))
+        outermost = outermost->user;
     if (!outermost->used_at.start) return;
     diag_also(error, error->span, "%s", error->label ? error->label : "it happens here");
     error->span = outermost->used_at;

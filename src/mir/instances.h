@@ -60,6 +60,8 @@ static inline bool instance_is_standard(const Instance *instance) {
     return instance->decl && instance->decl->file->package->is_standard;
 }
 
+// Whether an error in the instance would be the fault of what uses it.
+bool instance_depends_on_user(const Instance *instance);
 // Moves an error that is inside `std`, or that only some type arguments cause, to the line that
 // led there.
 void instance_explain(const Instances *instances, const Instance *instance, Diagnostic *error);

@@ -89,9 +89,28 @@ static void call_instance(Linker *linker, Call *call, const Decl *decl, const Ty
     call->callee = callee;
 }
 
+// Makes the call of a `Box` one of what it holds, and gives the type of that.
+static const Type *open_box(Linker *linker, Call *call, const Type *box) {
+    Program *program = linker->program;
+    const Type *content = box->arguments[0];
+    PlaceId pointer = mir_add_place(
+        linker->body, linker->arena,
+        (Place){PLACE_FIELD, pointee(linker, call->arguments[0]), box->parts[0], .index = 0});
+    Permission permission = call->signature->modes[0] == MODE_WRITE ? UNIQUE : CONST;
+    call->arguments[0] = mir_copy(compute(linker, STATEMENT_ADDRESS,
+                                          type_pointer(program, content, POINTER_VALID, permission),
+                                          mir_copy(pointee(linker, mir_copy(pointer)))));
+    const Type **parts =
+        arena_copy(linker->arena, call->signature->parts, call->count * sizeof *parts);
+    parts[0] = content;
+    call->signature = type_rebuild(program, call->signature, call->signature->element, parts);
+    return content;
+}
+
 static void link_closure_call(Linker *linker, Statement *statement, Call *call) {
     Program *program = linker->program;
     const Type *closure = call->code->arguments[0];
+    while (closure->decl == program->core.box) closure = open_box(linker, call, closure);
     if (type_is_abstract(closure)) return;
     if (closure->decl == program->core.closure) {
         const Type *code = closure->arguments[0];

@@ -88,6 +88,9 @@ void explain_access(Checker *checker, Diagnostic *error, Access access) {
         diag_help(error, "declare `%s` with `var`", name);
     else if (access.kind == ACCESS_CONST)
         diag_help(error, "`%s` is `const`", name);
+    else if (access.kind == ACCESS_ALIAS && cause->kind == EXPR_LOCAL && cause->binding->is_element)
+        diag_help(error, "a loop only reads its elements: to write them, loop over "
+                         "`items~>iter()`, which gives pointers");
     else if (access.kind == ACCESS_ALIAS)
         diag_help(error,
                   "`%s` is a read-only name for another value: write to that, or bind it "

@@ -48,7 +48,10 @@ Expr *lend(Checker *checker, Expr *value, Expect expect) {
         !type_copies(checker->program, checker->generics, value->type))
         converted->kind = EXPR_CONVERT_IN_PLACE;
     // Only a `Box` that is given away can have its closure erased.
-    return converted->kind == EXPR_CALL ? report_needs_move(checker, E_SEM_2534, value) : converted;
+    bool is_erased = converted->kind == EXPR_CALL ||
+                     (converted->kind >= EXPR_CONVERT && converted->kind <= EXPR_CONVERT_IN_PLACE &&
+                      converted->operand != value);
+    return is_erased ? report_needs_move(checker, E_SEM_2534, value) : converted;
 }
 
 Expr *lend_unique(Checker *checker, Expr *value, Code code) {

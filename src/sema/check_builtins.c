@@ -85,7 +85,7 @@ static Expr *check_measure(Checker *checker, const Node *node, Measure what) {
     const Type *type = written_type(checker, written).type;
     if (is_broken(type)) return error_expr(checker, node->span);
     const Type *result =
-        what == MEASURE_NEEDS_DROP ? checker->types->boolean : checker->types->usize;
+        what >= MEASURE_NEEDS_DROP ? checker->types->boolean : checker->types->usize;
     if (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) {
         Expr *expr = new_expr(checker, EXPR_MEASURE, node->span, result);
         expr->measure.type = type;
@@ -124,7 +124,8 @@ static Expr *check_replace(Checker *checker, const Node *node, bool is_empty) {
 Expr *check_builtin_call(Checker *checker, const Node *node) {
     Symbol word = node_at(checker, node->call.callee)->symbol;
     const char *name = text_for(checker, word);
-    bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP;
+    bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP ||
+                    word == WORD_HOLDS_CELL;
     if (tree_count(tree_of(checker), node->call.types) != measures) {
         report(checker, E_TYP_9013, node->span,
                measures ? "`%s` takes one type, between `::<` and `>`" : "`%s` takes no type",
@@ -135,6 +136,7 @@ Expr *check_builtin_call(Checker *checker, const Node *node) {
     if (!check_argument_count(checker, node, name, least, least + (word == WORD_ASSERT)))
         return error_expr(checker, node->span);
     if (word == WORD_NEEDS_DROP) return check_measure(checker, node, MEASURE_NEEDS_DROP);
+    if (word == WORD_HOLDS_CELL) return check_measure(checker, node, MEASURE_HOLDS_CELL);
     if (measures)
         return check_measure(checker, node, word == WORD_SIZE_OF ? MEASURE_SIZE : MEASURE_ALIGN);
     if (word == WORD_FORGET) return check_forget(checker, node);

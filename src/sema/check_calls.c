@@ -58,7 +58,7 @@ static Expr *call_value(Checker *checker, const Node *node, Expr *callee, Expect
         return check_arguments(checker, node, call, 0, expect);
     }
     const Type *signature = call_signature(checker->program, checker->generics, callee->type);
-    if (signature)
+    if (signature && callee->type->decl != checker->program->core.box)
         return call_closure(checker, node, callee, as_seen(checker, signature, node->span));
     bool is_pointer = checker->language != CURSIVE_0 && callee->type->state == POINTER_VALID;
     Expr *inner = is_pointer ? follow_pointers(checker, callee) : open_owner(checker, callee);

@@ -9,7 +9,8 @@ struct ClosureScope {
     ClosureScope *outer;
     uint32_t depth; // Bindings that are shallower are captured.
     bool writes;
-    ExprList uses; // Each is a captured binding, or a path of fields from one.
+    bool writes_by_reference; // Through one that it makes, which may lead to a capture.
+    ExprList uses;            // Each is a captured binding, or a path of fields from one.
 };
 
 bool is_captured(const Checker *checker, const Binding *binding) {
@@ -27,11 +28,23 @@ void note_field_use(Checker *checker, Expr *field) {
         VEC_LAST(closure->uses) = field;
 }
 
+static bool follows_reference(const Expr *place) {
+    for (; place; place = place_base(place)) {
+        bool is_pointer = place->kind == EXPR_DEREFERENCE && place->token != TOKEN_TILDE_ARROW;
+        if (is_pointer || (place->type->kind == TYPE_SLICE && place->kind != EXPR_SUBSLICE))
+            return true;
+    }
+    return false;
+}
+
 void note_write(Checker *checker, const Expr *place) {
     const Expr *root = place_root(place);
-    for (ClosureScope *closure = checker->closure; closure && root->kind == EXPR_LOCAL;
-         closure = closure->outer)
-        closure->writes |= root->binding->depth < closure->depth;
+    const Binding *binding = root->kind == EXPR_LOCAL ? root->binding : NULL;
+    for (ClosureScope *closure = checker->closure; closure; closure = closure->outer) {
+        closure->writes |= binding && binding->depth < closure->depth;
+        closure->writes_by_reference |=
+            !(binding && binding->is_parameter) && follows_reference(place);
+    }
 }
 
 static uint32_t path_length(const Expr *use) {
@@ -273,6 +286,11 @@ static const Type *wanted_signature(Checker *checker, const Node *node, const Ty
                : NULL;
 }
 
+static bool may_be_written(Checker *checker, const Expr *place) {
+    bool has_references = resolved(checker, place->type)->flags & HOLDS_REFERENCE;
+    return (has_references ? access_through : access_to)(checker, place).kind == ACCESS_WRITE;
+}
+
 Expr *check_closure(Checker *checker, const Node *node, Expect expect) {
     Program *program = checker->program;
     advance_obligations(checker);
@@ -288,6 +306,10 @@ Expr *check_closure(Checker *checker, const Node *node, Expect expect) {
     ClosureScope scope;
     const Type *result;
     Expr *body = check_closure_body(&maker, &scope, &result);
+    // Of a closure that must not write, the loan checker judges where such a write lands.
+    if (scope.writes_by_reference && !(maker.wanted && maker.wanted->permission == PLAIN)) {
+        VEC_EACH(use, scope.uses) scope.writes |= may_be_written(checker, *use);
+    }
     Captures captures = choose_captures(checker, scope.uses, node->flags & FLAG_MOVE);
     redirect_uses(checker, scope.uses, &captures, scope.writes);
     Expr **values = NEW_ARRAY(checker->arena, Expr *, captures.count);

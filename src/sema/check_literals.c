@@ -47,6 +47,11 @@ Expr *check_null(Checker *checker, const Node *node, Expect expect) {
     if (type && (type->state == POINTER_ANY || type->state == POINTER_NULL))
         return integer_expr(checker, node->span, type, 0);
     if (expect.type && is_broken(expect.type)) return error_expr(checker, node->span);
+    if (!expect.type && !is_raw && checker->language != CURSIVE_0)
+        return integer_expr(
+            checker, node->span,
+            type_pointer(checker->program, new_unknown(checker, node->span), POINTER_ANY, PLAIN),
+            0);
     Diagnostic *error =
         expect.type
             ? report(checker, E_TYP_1530, node->span, "a `%s` cannot be this null pointer",

@@ -256,7 +256,7 @@ Expr *check_cast(Checker *checker, const Node *node) {
 
 static void finish_cast(Checker *checker, const Expr *expr) {
     const Type *from = expr->operand->type, *to = expr->type;
-    bool from_integer = from->kind == TYPE_INTEGER, to_integer = to->kind == TYPE_INTEGER;
+    bool from_integer = is_integer(checker, from), to_integer = is_integer(checker, to);
     if (is_broken(from) || from->kind == TYPE_NEVER || (from == to && type_is_scalar(to)) ||
         (is_number(checker, from) && is_number(checker, to)) ||
         (from->kind == TYPE_BOOL && to_integer) || (from_integer && to->kind == TYPE_BOOL) ||

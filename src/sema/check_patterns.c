@@ -63,6 +63,7 @@ static void describe_binding(const Matcher *matcher, Binding *binding) {
         subject.place && (subject.can_fail || subject.is_element) && !(subject.flags & FLAG_VAR);
     binding->is_var = (subject.flags & FLAG_VAR) && !binding->is_alias;
     binding->is_writable = writes || binding->is_var;
+    binding->is_element = subject.is_element;
     binding->is_pinned = subject.flags & FLAG_PINNED;
     binding->provenance = checker->provenance;
     // A copy has no permission but the one written on its own `let`.

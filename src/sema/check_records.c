@@ -109,13 +109,15 @@ static void fill_missing(Checker *checker, const Decl *decl, Expr *expr, const S
     if (all_have_defaults) diag_needs_cursive_1(error, "leaving out a field that has a default");
 }
 
-static void report_payload_form(Checker *checker, const Decl *variant, Span span) {
+static Diagnostic *report_payload_form(Checker *checker, const Decl *variant, Span span) {
     uint16_t flags = variant->node->flags;
     const char *form = flags & FLAG_TUPLE_PAYLOAD ? "(...)" : "";
     if (flags & FLAG_RECORD_PAYLOAD) form = " { ... }";
-    diag_also(report(checker, E_MOD_1301, span, "this variant is written `%s%s`",
-                     show(checker, variant->type), form),
-              variant->file->package->is_standard ? (Span){0} : variant->span, "declared here");
+    Diagnostic *error = report(checker, E_MOD_1301, span, "this variant is written `%s%s`",
+                               show(checker, variant->type), form);
+    diag_also(error, variant->file->package->is_standard ? (Span){0} : variant->span,
+              "declared here");
+    return error;
 }
 
 // Only the runtime makes files, listings and regions.
@@ -168,7 +170,10 @@ Expr *check_variant(Checker *checker, Item named, Span span, const NodeList *arg
     Expr *expr = new_construction(checker, named, span, expect);
     uint32_t count = arguments ? tree_count(tree_of(checker), *arguments) : 0;
     if (form != (arguments ? FLAG_TUPLE_PAYLOAD : 0)) {
-        report_payload_form(checker, variant, span);
+        Diagnostic *error = report_payload_form(checker, variant, span);
+        if (form == FLAG_TUPLE_PAYLOAD && expect.type && demanded_signature(checker, expect.type))
+            diag_help(error, "a variant is not a procedure: write `|x| %s(x)`",
+                      quote(checker, span));
         return error_expr(checker, span);
     }
     if (count != variant->parts.count) {

@@ -64,8 +64,17 @@ const Type *erased_in_box(const Checker *checker, const Type *type) {
     return is_closure ? content->arguments[0] : NULL;
 }
 
+// The type itself, or its one member that is a `Box` of a closure type. Otherwise NULL.
+static const Type *erased_box_in(const Checker *checker, const Type *type) {
+    const Type *found = erased_in_box(checker, type) ? type : NULL;
+    for (uint32_t i = 0, count = 0; type->kind == TYPE_UNION && i < type->count; i++)
+        if (type->parts[i]->decl == checker->program->core.box)
+            found = count++ || !erased_in_box(checker, type->parts[i]) ? NULL : type->parts[i];
+    return found;
+}
+
 static bool needs_erasing(const Checker *checker, const Type *from, const Type *to) {
-    return from->decl == checker->program->core.box && erased_in_box(checker, to) &&
+    return from->decl == checker->program->core.box && erased_box_in(checker, to) &&
            !erased_in_box(checker, from) && !is_unknown(checker, from->arguments[0]);
 }
 
@@ -79,7 +88,8 @@ Expr *coerce(Checker *checker, Expr *value, Expect expect) {
     if (!expect.type || value->type->kind == TYPE_NEVER) return value;
     const Type *to = shallow(checker, expect.type);
     value->type = shallow(checker, value->type);
-    if (needs_erasing(checker, value->type, to)) return erase(checker, value, to);
+    if (needs_erasing(checker, value->type, to))
+        value = erase(checker, value, erased_box_in(checker, to));
     if (!fits(checker, value->type, to)) {
         report_mismatch(checker, value, expect);
         return error_expr(checker, value->span);

@@ -91,12 +91,12 @@ static bool evaluate_floats(const Type *type, TokenKind token, double a, double 
         *result = a - b;
     else if (token == TOKEN_STAR)
         *result = a * b;
-    else if (token == TOKEN_SLASH && b != 0)
-        *result = a / b;
+    else if (token == TOKEN_SLASH)
+        *result = b != 0 ? a / b : a * copysign(INFINITY, b);
     else
         return false;
-    *result = round_to(type, *result);
-    return type->word != WORD_F16 && !isnan(*result);
+    *result = isnan(*result) ? NAN : round_to(type, *result);
+    return type->word != WORD_F16 || (token == TOKEN_SLASH && b == 0 && (a == 0 || fabs(a) == 1));
 }
 
 static bool evaluate_comparison(const Expr *expr, Constant a, Constant b, Uint128 *result) {
@@ -104,6 +104,7 @@ static bool evaluate_comparison(const Expr *expr, Constant a, Constant b, Uint12
     if (!type_is_scalar(type) && !type_is_plain_enum(type)) return false;
     bool less = type_is_signed(type) ? (Int128)a.bits < (Int128)b.bits : a.bits < b.bits;
     bool equal = a.bits == b.bits;
+    if (type->kind == TYPE_FLOAT && isunordered(a.real, b.real)) return false;
     if (type->kind == TYPE_FLOAT) less = a.real < b.real, equal = a.real == b.real;
     TokenKind token = expr->token;
     if (token == TOKEN_EQUAL_EQUAL || token == TOKEN_BANG_EQUAL)
@@ -145,7 +146,8 @@ static bool evaluate_cast_of_float(const Type *to, Constant *value) {
         return to->word != WORD_F16;
     }
     double whole = trunc(value->real), end = ldexp(1, (int)type_bits(to) - type_is_signed(to));
-    if (to->kind != TYPE_INTEGER || whole >= end || whole < (type_is_signed(to) ? -end : 0))
+    if (to->kind != TYPE_INTEGER || isnan(whole) || whole >= end ||
+        whole < (type_is_signed(to) ? -end : 0))
         return false;
     value->bits = type_is_signed(to) ? (Uint128)(Int128)whole : (Uint128)whole;
     return true;

@@ -208,7 +208,10 @@ static void resolve_all_within(Program *program, Decl *decl) {
     VEC_EACH(member, decl->members) resolve_all_within(program, *member);
     VEC_EACH(part, decl->parts) resolve_all_within(program, *part);
     VEC_EACH(method, decl->methods) resolve_all_within(program, *method);
-    if (decl->kind == DECL_STATIC) static_constness(program, decl);
+    if (decl->kind == DECL_STATIC && static_constness(program, decl) == CONSTANT_NOT &&
+        decl->file->package->is_standard)
+        diag_report(program->diagnostics, E_OUT_9003, decl->span,
+                    "nothing initialises the statics of `std`, so this must be a constant");
 }
 
 static void refuse_if_too_large(Program *program, const Decl *decl) {

@@ -23,6 +23,8 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
         diag_help(error, "deal with its other members first, by `match` or `?`");
     else if (from->kind == TYPE_POINTER && could_fit(checker, from->element, to))
         diag_help(error, "write `*` to reach the value, or pass the place itself with no `&`");
+    else if (from->decl == checker->program->core.box && could_fit(checker, from->arguments[0], to))
+        diag_help(error, "write `*` to reach the value");
     else if (to == checker->program->core.string_view && from->decl &&
              from->decl->parent == checker->program->core.string)
         diag_help(error, "take a view of it with `string::as_view(text)`");

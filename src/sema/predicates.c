@@ -76,6 +76,7 @@ TypeKind number_kind(Program *program, const Generics *scope, const Type *type) 
 
 const Type *call_signature(Program *program, const Generics *scope, const Type *type) {
     if (type->kind == TYPE_FUNCTION) return type;
+    if (type->decl == program->core.box) return call_signature(program, scope, type->arguments[0]);
     if (type->decl == program->core.erased) return type->arguments[0];
     if (type->decl == program->core.closure && type->arguments[0]->kind == TYPE_CODE)
         return type->arguments[0]->arguments[type->arguments[0]->argument_count - 1];

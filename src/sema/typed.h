@@ -30,6 +30,7 @@ struct Binding {
 
     // The checker's own records.
     bool is_used;
+    bool is_element;   // Of an array or a slice, in a loop over it.
     bool may_be_alias; // It is a copy of a matched part, unless its address is taken.
     uint32_t depth;
     Binding *hidden;

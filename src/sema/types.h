@@ -60,6 +60,7 @@ typedef enum __attribute__((packed)) {
     MEASURE_SIZE,
     MEASURE_ALIGN,
     MEASURE_NEEDS_DROP,
+    MEASURE_HOLDS_CELL,
     MEASURE_LENGTH
 } Measure;
 

@@ -52,7 +52,7 @@
     X(ITER, "iter") X(SPLIT_AT, "split_at") X(INTO_ITER, "into_iter") X(CLOSURE, "{closure}") \
     /* The built-in procedures. Those after `replace` are for `std` alone. */ \
     X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \
-    X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") X(INITIALISE, "initialise") \
+    X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") X(HOLDS_CELL, "holds_cell") X(INITIALISE, "initialise") \
     X(FORGET, "forget")
 // clang-format on
 
