@@ -73,6 +73,34 @@ static bool find_short(FloatType type, double value, Decimal *decimal) {
     return false;
 }
 
+// The numbers that read back as `value` lie between the midpoints to its neighbours. Scaled to 18
+// or 19 digits those are exact in 128 bits, for values from about 1e-10 to 1e18.
+static bool find_exactly(FloatType type, double value, Decimal *decimal) {
+    enum { LARGEST_PLACES = 27 }; // Five to this power fits a word.
+    int width = type.bits == 64 ? 53 : 24, exponent;
+    uint64_t mantissa = (uint64_t)(frexp(value, &exponent) * (double)(1ull << width));
+    int places = 17 - (int)floor((exponent - 1) * 0.30102999566398);
+    if (type.bits == 16 || value == 0 || places < 0 || places > LARGEST_PLACES) return false;
+    __uint128_t scale = 1;
+    for (int i = 0; i < places; i++) scale = (uint64_t)scale * 5;
+    int shift = width + 2 - exponent - places;
+    if (shift < 0) scale <<= -shift, shift = 0;
+    // A midpoint itself reads back only as the float whose last bit is 0.
+    bool is_odd = mantissa & 1, is_power_of_two = mantissa == 1ull << (width - 1);
+    __uint128_t exact = 4 * mantissa * scale;
+    uint64_t below = (uint64_t)((exact - (is_power_of_two ? 1 : 2) * scale - !is_odd) >> shift);
+    uint64_t highest = (uint64_t)((exact + 2 * scale - is_odd) >> shift), unit = 1;
+    for (; below / 10 < highest / 10; places--) below /= 10, highest /= 10, unit *= 10;
+    uint64_t digits = (uint64_t)(exact >> shift) / unit;
+    __uint128_t twice_rest = (exact - ((__uint128_t)(digits * unit) << shift)) * 2;
+    digits += twice_rest + (digits & 1) > (__uint128_t)unit << shift;
+    *decimal = (Decimal){digits <= below    ? below + 1
+                         : digits > highest ? highest
+                                            : digits,
+                         -places};
+    return true;
+}
+
 static Decimal find_long(FloatType type, double value) {
     enum { ALWAYS_ENOUGH = 17 };
     for (int count = value < type.least_normal ? 1 : type.safe_digits;; count++) {
@@ -87,7 +115,8 @@ static Decimal find_long(FloatType type, double value) {
 
 static char *put_shortest(char *out, FloatType type, double value, bool scientific) {
     Decimal decimal;
-    if (!find_short(type, value, &decimal)) decimal = find_long(type, value);
+    if (!find_exactly(type, value, &decimal) && !find_short(type, value, &decimal))
+        decimal = find_long(type, value);
     for (; decimal.digits && decimal.digits % 10 == 0; decimal.exponent++) decimal.digits /= 10;
     int places = count_digits(decimal.digits) - 1, magnitude = decimal.exponent + places;
     if (scientific || magnitude < LEAST_PLAIN || magnitude > LARGEST_PLAIN)

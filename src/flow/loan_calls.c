@@ -18,6 +18,15 @@ Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, Lo
     return argument;
 }
 
+// What a type parameter's hidden references lead to is left for each instance to judge.
+static bool must_be_apart(LoanChecker *checker, const Storage *written, const Storage *other) {
+    if (checker->is_abstract && written->object != other->object &&
+        (!written->type || !other->type))
+        return false;
+    return storage_overlaps(&checker->storages, written, other) &&
+           !demand_apart(checker, written, other);
+}
+
 // A `unique` parameter has its storage to itself, whether or not the callee writes it.
 static void claim_unique(CallSite *site, uint32_t index) {
     LoanChecker *checker = site->checker;
@@ -32,9 +41,7 @@ static void claim_unique(CallSite *site, uint32_t index) {
         VEC_EACH(held, argument->held) {
             // The callee allows for links among values of a linked type, where we cannot tell.
             bool is_sure = own->target->is_single && own->target->object == held->target->object;
-            if ((is_sure || !is_linked) &&
-                storage_overlaps(&checker->storages, own->target, held->target) &&
-                !demand_apart(checker, own->target, held->target))
+            if ((is_sure || !is_linked) && must_be_apart(checker, own->target, held->target))
                 report_overlap(checker, *own, held, (Span){0});
         }
     }
@@ -43,8 +50,7 @@ static void claim_unique(CallSite *site, uint32_t index) {
 const Loan *find_overlap(LoanChecker *checker, Loan written, LoanSet loans) {
     VEC_EACH(loan, loans)
         if (!loan->loss && (written.half ^ loan->half) != 1 &&
-            storage_overlaps(&checker->storages, written.target, loan->target) &&
-            !demand_apart(checker, written.target, loan->target))
+            must_be_apart(checker, written.target, loan->target))
             return loan;
     return NULL;
 }

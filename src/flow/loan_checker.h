@@ -83,8 +83,9 @@ typedef struct {
     const Body *body;
     Summary *summary;
     bool is_standard; // The body is one of `std`.
+    bool is_abstract; // It still has type parameters.
     bool summary_grew, has_error;
-    bool reports;
+    bool reports, reports_once;
     Table reported, crowds;
     LoanSet *roots; // By place: a local or a static, once it has been resolved.
     bool *extended; // By local: a temporary that outlives its statement.

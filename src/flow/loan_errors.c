@@ -53,6 +53,7 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
 // One error for each cause, however many uses and paths lead to it.
 static bool is_new(LoanChecker *checker, Span cause) {
     checker->has_error = true;
+    if (checker->reports_once && checker->reported.count) return false;
     if (!checker->reports || table_get(&checker->reported, cause.start + 1)) return false;
     table_put(&checker->reported, checker->arena, cause.start + 1, checker);
     return true;

@@ -78,6 +78,7 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
     arena_reset(checker->arena);
     checker->reported = checker->crowds = (Table){0};
     checker->body = instance->body;
+    checker->is_abstract = instance->is_abstract;
     checker->is_standard = instance_is_standard(instance);
     checker->summary = &checker->summaries[instance->index];
     survey_body(checker);
@@ -163,6 +164,7 @@ static void report_all(Schedule *schedule) {
     const Diagnostics *diagnostics = instances->program->diagnostics;
     schedule->checker.reports = true;
     for (int depends = 0; depends < 2; depends++) {
+        schedule->checker.reports_once = depends;
         VEC_EACH(instance, instances->all) {
             if (instance_depends_on_user(*instance) == depends &&
                 !(depends && diagnostics->error_count) && is_checked(schedule, *instance) &&

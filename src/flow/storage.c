@@ -41,7 +41,10 @@ static const Storage *intern(Storages *all, Storage wanted) {
     if (parent) {
         made->root = parent->root;
         made->is_outside |= parent->is_outside;
-        made->hops = parent->hops + (made->kind == STORAGE_POINTEE);
+        // Closures nest only as deep as their types do, so the references in one are not counted.
+        const Type *holder = parent->object->type;
+        bool is_capture = parent->hops && holder && holder->decl == all->program->core.closure;
+        made->hops = parent->hops + (made->kind == STORAGE_POINTEE && !is_capture);
     }
     if (parent && made->kind >= STORAGE_FIELD) {
         made->object = parent->object;
@@ -214,6 +217,7 @@ const Type *type_referent(const Program *program, const Type *reference) {
 // A chain of references is cut where it gets long, and where it could go round.
 static bool is_too_deep(Storages *all, const Storage *slot, const Type *type) {
     const Type *holder = slot->object->type;
+    if (type && holder && holder->decl == all->program->core.closure) return false;
     return slot->hops == MOST_HOPS || !type || !holder ||
            (type_is_linked(all, holder) && type_is_linked(all, type));
 }

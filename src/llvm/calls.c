@@ -72,9 +72,14 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
         add_function(generator, plan->symbols[instance->index],
                      LLVMFunctionType(return_type(generator, result, false), words, count, false),
                      plan->release && !is_exported ? LLVMInternalLinkage : LLVMExternalLinkage);
-    if (instance->decl && instance->decl->attributes && instance->decl->attributes->is_inline &&
-        plan->release)
+    const Attributes *attributes =
+        instance->decl && plan->release ? instance->decl->attributes : NULL;
+    if (attributes && attributes->is_cold) {
+        add_attribute(generator, function, LLVMAttributeFunctionIndex, "cold", 0);
+        add_attribute(generator, function, LLVMAttributeFunctionIndex, "noinline", 0);
+    } else if (attributes && attributes->is_inline) {
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "alwaysinline", 0);
+    }
     if (!plan->release)
         LLVMSetVisibility(function, LLVMHiddenVisibility);
     else
@@ -176,7 +181,8 @@ void generate_call(Function *function, const Statement *statement) {
     }
     LLVMValueRef expanded =
         is_runtime ? generate_intrinsic(function, call->procedure, arguments.words, arguments.count)
-                   : generate_overflow_test(function, call, arguments.words);
+                   : generate_overflow_test(
+                         function, call, arguments.words + has_result_pointer(generator, result));
     if (expanded) {
         if (type_is_scalar(result)) assign_scalar(function, statement->target, expanded);
         return;

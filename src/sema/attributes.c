@@ -74,6 +74,10 @@ static void read_inline(const Reading *reading) {
     read_flag(reading, &reading->attributes->is_inline);
 }
 
+static void read_cold(const Reading *reading) {
+    read_flag(reading, &reading->attributes->is_cold);
+}
+
 static void read_linear(const Reading *reading) {
     read_flag(reading, &reading->attributes->is_linear);
 }
@@ -164,6 +168,7 @@ static const struct {
 } KNOWN[] = {
     {"borrows", ON(DECL_PROCEDURE), read_borrows},
     {"capability", ON(DECL_CLASS), read_capability},
+    {"cold", ON(DECL_PROCEDURE), read_cold},
     {"deprecated", NAMED | ON(DECL_INITIALISER) | ON(DECL_FIELD) | ON(DECL_VARIANT),
      read_deprecated},
     {"derive", ON(DECL_RECORD) | ON(DECL_ENUM), read_nothing},

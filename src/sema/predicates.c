@@ -110,7 +110,9 @@ static bool prove(Proof *proof, Predicate predicate);
 static bool prove_by_implementation(Proof *proof, const Type *bound) {
     Arguments arguments;
     const Implementation *found = find_implementation(proof->program, bound, arguments);
-    const Generics *generics = found ? found->owner->generics : NULL;
+    // A type could not have been formed if it did not meet its own bounds.
+    const Generics *generics =
+        found && found->owner->kind == DECL_EXTENSION ? found->owner->generics : NULL;
     if (!generics) return found;
     resolve_generics(proof->program, generics);
     VEC_EACH(needed, generics->predicates) {

@@ -31,7 +31,7 @@ typedef struct {
 } Lender;
 
 typedef struct {
-    bool is_inline, is_linear, is_test, is_capability, states_borrows, states_stores;
+    bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
     VEC(Lender) borrows, stores;
