@@ -19,14 +19,17 @@
     "kind = \"%s\"\n" \
     "root = \"src\"\n"
 
-static const char PROGRAM_TEMPLATE[] = "public procedure main(ctx: Context) -> () | IoError {\n"
-                                       "    ctx.fs~>write_stdout(\"Hello, world!\\n\")?\n"
+static const char PROGRAM_TEMPLATE[] = "public procedure main(ctx: Context) {\n"
+                                       "    ctx.io~>println(\"Hello, world!\")\n"
                                        "}\n";
 
 static const char LIBRARY_TEMPLATE[] = "/// The sum of two numbers.\n"
                                        "public procedure add(left: i32, right: i32) -> i32 {\n"
                                        "    left + right\n"
-                                       "}\n";
+                                       "}\n"
+                                       "\n"
+                                       "[[test]]\n"
+                                       "procedure adds() { assert(add(2, 2) == 4) }\n";
 
 static Diagnostic *refuse(Invocation *invocation, const char *reason) {
     return diag_report(&invocation->diagnostics, E_PRJ_9001, (Span){0},

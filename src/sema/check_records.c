@@ -16,6 +16,10 @@ const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Co
     const DeclList *fields = is_class ? &owner->classes.effective_fields : &owner->parts;
     const Decl *field = is_class ? find_named(fields, name->symbol)
                                  : table_get(&owner->parts_by_name, name->symbol);
+    // The fields that Cursive 1 adds to `Context` are those with defaults.
+    if (field && field->body && owner == checker->program->core.context &&
+        gate(checker, missing, name->span, "this capability"))
+        return NULL;
     if (field) warn_if_deprecated(&checker->site, field, name->span);
     if (field && field_is_visible(checker, field)) return field;
     if (field) {
