@@ -4,13 +4,14 @@ The program reads lines of `TYPE a b n`, and prints one line of results for each
 """
 
 import math
+import os
 import random
 import subprocess
 import unittest
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-from harness.compiler import SECONDS, run_compiler, scratch_project
+from harness.compiler import SECONDS, scratch_project
 
 TYPES = [sign + width for sign in "iu" for width in ("8", "16", "32", "64", "128", "size")]
 
@@ -178,13 +179,20 @@ def inputs(kind: Kind, chance: random.Random) -> Iterator[tuple[int, int, int]]:
 
 class Integers(unittest.TestCase):
     def test_every_method_agrees_with_the_model(self) -> None:
+        self.check(1)
+
+    def test_the_interpreter_agrees_too(self) -> None:
+        """It finds overflow by other means than compiled code does."""
+        self.check(11, "--interpret")
+
+    def check(self, stride: int, *options: str) -> None:
         chance = random.Random(1)
         cases = [(kind, *three) for kind in map(Kind, TYPES) for three in inputs(kind, chance)]
+        cases = cases[::stride]
         with scratch_project({"main.cursive": program()}) as folder:
-            built = run_compiler(folder, "build", ".", "-o", "program")
-            self.assertEqual(built.status, 0, built.stderr)
             finished = subprocess.run(
-                [folder / "program"], capture_output=True, text=True, timeout=SECONDS,
+                [os.environ["CURSIVE"], "run", ".", *options],
+                cwd=folder, capture_output=True, text=True, timeout=SECONDS,
                 input="".join(f"{kind.name} {a} {b} {n}\n" for kind, a, b, n in cases),
             )
         self.assertEqual((finished.returncode, finished.stderr), (0, ""))
