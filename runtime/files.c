@@ -7,11 +7,37 @@
 // How much more to ask for when a file outlasts its stated size, as pipes and devices do.
 enum { READ_STEP = 64 << 10 };
 
+static IoStatus kind_at(const Path *path, FileKind *kind) {
+    FileFacts facts = {.kind = KIND_OTHER};
+    IoStatus status = cursive_os_facts(path->files, path->text, &facts);
+    *kind = (FileKind)facts.kind;
+    return status;
+}
+
+IoStatus cursive_rt_path_facts(const FileSystem *files, const char *path, size_t length,
+                               FileFacts *facts) {
+    Path parsed;
+    IoStatus status = cursive_path_parse(files, RIGHT_BASIC, path, length, &parsed);
+    return status == IO_OK ? cursive_os_facts(parsed.files, parsed.text, facts) : status;
+}
+
+IoStatus cursive_rt_path_rename(const FileSystem *files, const char *from, size_t from_length,
+                                const char *to, size_t to_length) {
+    Path old, fresh;
+    IoStatus status = cursive_path_parse(files, RIGHT_CHANGE, from, from_length, &old);
+    if (status == IO_OK) status = cursive_path_parse(files, RIGHT_CHANGE, to, to_length, &fresh);
+    if (status != IO_OK) return status;
+    // The name of a restricted folder is outside it.
+    return old.files == files && fresh.files == files
+               ? cursive_os_rename(files, old.text, fresh.text)
+               : IO_INVALID_PATH;
+}
+
 IoStatus cursive_rt_path_kind(const FileSystem *files, const char *path, size_t length,
                               FileKind *kind) {
     Path parsed;
     IoStatus status = cursive_path_parse(files, RIGHT_BASIC, path, length, &parsed);
-    return status == IO_OK ? cursive_os_kind(parsed.files, parsed.text, kind) : status;
+    return status == IO_OK ? kind_at(&parsed, kind) : status;
 }
 
 IoStatus cursive_rt_path_is_link(const FileSystem *files, const char *path, size_t length,
@@ -23,7 +49,7 @@ IoStatus cursive_rt_path_is_link(const FileSystem *files, const char *path, size
     // From within, a restricted folder is a folder, however it is reached from outside.
     FileKind kind;
     *is_link = false;
-    return cursive_os_kind(parsed.files, parsed.text, &kind);
+    return kind_at(&parsed, &kind);
 }
 
 IoStatus cursive_rt_path_remove(const FileSystem *files, const char *path, size_t length) {
@@ -42,7 +68,7 @@ static IoStatus ensure_last_component(const Path *path) {
     IoStatus status = cursive_os_create_folder(path->files, path->text);
     if (status != IO_ALREADY_EXISTS) return status;
     FileKind kind = KIND_OTHER;
-    if (cursive_os_kind(path->files, path->text, &kind) == IO_INVALID_PATH) return IO_INVALID_PATH;
+    if (kind_at(path, &kind) == IO_INVALID_PATH) return IO_INVALID_PATH;
     return kind == KIND_FOLDER ? IO_OK : IO_ALREADY_EXISTS;
 }
 

@@ -1,5 +1,5 @@
 // The rules for the text of a path, and the making of restricted file systems.
-// `..` is invalid in every file system, so text alone can never lead out of a folder.
+// `..` is invalid in a restricted file system, so text alone can never lead out of a folder.
 #include "path.h"
 
 #include "grant.h"
@@ -7,12 +7,12 @@
 
 #include <string.h>
 
-static const FileSystem host_files = {.grant = &cursive_root_grant};
+static const FileSystem host_files = {.grant = &cursive_root_grant, .allows_parents = true};
+static const FileSystem host_files_of_cursive_0 = {.grant = &cursive_root_grant};
 static const FileSystem *newest_files;
 
 static bool append_component(char *clean, size_t *used, const char *name, size_t length) {
     if (length == 0 || (length == 1 && name[0] == '.')) return true;
-    if (length == 2 && name[0] == '.' && name[1] == '.') return false;
     if (*used + length + 1 >= PATH_LIMIT) return false;
     if (*used > 0 && clean[*used - 1] != '/') clean[(*used)++] = '/';
     memcpy(clean + *used, name, length);
@@ -28,6 +28,8 @@ static bool normalise(const FileSystem *files, const char *text, size_t length, 
     for (size_t at = 0; at <= length; at++) {
         if (at < length && text[at] == '\0') return false;
         if (at < length && text[at] != '/') continue;
+        bool is_parent = at - start == 2 && text[start] == '.' && text[start + 1] == '.';
+        if (is_parent && !files->allows_parents) return false;
         if (!append_component(clean, &used, text + start, at - start)) return false;
         start = at + 1;
     }
@@ -58,8 +60,8 @@ bool cursive_path_to_parent(Path *path) {
     return path->text[0] != '\0';
 }
 
-const FileSystem *cursive_rt_files_root(void) {
-    return &host_files;
+const FileSystem *cursive_rt_files_root(bool is_cursive_0) {
+    return is_cursive_0 ? &host_files_of_cursive_0 : &host_files;
 }
 
 static const FileSystem *files_new(const FileSystem *fields, const char *folder) {

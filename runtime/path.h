@@ -10,9 +10,8 @@ typedef struct {
 } Path;
 
 // Checks the right, and drops empty and `.` components. A path is invalid if it has a zero byte or
-// a
-// `..`, is too long, or is absolute in a restricted file system. A restricted folder itself becomes
-// a path in its parent.
+// is too long, or in a restricted file system if it is absolute or has a `..`. A restricted folder
+// itself becomes a path in its parent.
 IoStatus cursive_path_parse(const FileSystem *files, Right right, const char *text, size_t length,
                             Path *path);
 // Moves to the enclosing folder. False if the path names none.

@@ -1,6 +1,6 @@
 // What the runtime needs from an operating system. Each platform implements all of it, in files
 // that have its name. A deadline is a time on the monotonic clock, in nanoseconds.
-// Paths here end in a zero, use `/`, and have no empty, `.` or `..` component.
+// Paths here end in a zero, use `/`, and have no empty or `.` component, nor `..` if restricted.
 #pragma once
 
 #include "runtime.h"
@@ -14,7 +14,8 @@ struct FileSystem {
     const FileSystem *parent;
     const FileSystem *older; // Keeps them all reachable, as they are never freed.
     const Grant *grant;
-    bool refuses_all; // The path of this folder, or of one around it, was invalid.
+    bool refuses_all;    // The path of this folder, or of one around it, was invalid.
+    bool allows_parents; // Paths may have `..`.
     char folder[];
 };
 
@@ -34,7 +35,8 @@ void cursive_os_sleep(uint64_t duration);
 
 // None of these may leave the folder of `files`, whatever links they meet.
 IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mode, size_t *handle);
-IoStatus cursive_os_kind(const FileSystem *files, const char *path, FileKind *kind);
+IoStatus cursive_os_facts(const FileSystem *files, const char *path, FileFacts *facts);
+IoStatus cursive_os_rename(const FileSystem *files, const char *from, const char *to);
 IoStatus cursive_os_is_link(const FileSystem *files, const char *path, bool *is_link);
 IoStatus cursive_os_remove(const FileSystem *files, const char *path);
 IoStatus cursive_os_create_folder(const FileSystem *files, const char *path);

@@ -5,6 +5,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -25,6 +26,7 @@ static IoStatus last_error(void) {
     case ENAMETOOLONG: return IO_INVALID_PATH;
     case EBUSY:
     case ETXTBSY: return IO_BUSY;
+    case EPIPE: return IO_CLOSED;
     default: return IO_FAILURE;
     }
 }
@@ -188,19 +190,37 @@ IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mod
     return status;
 }
 
-static IoStatus find_kind(const Walk *walk, FileKind *kind) {
-    struct stat facts;
+static IoStatus find_facts(const Walk *walk, FileFacts *facts) {
+    struct stat found;
     int flags = walk->confined ? AT_SYMLINK_NOFOLLOW : 0;
-    if (fstatat(walk->folder, walk_name(walk), &facts, flags) != 0) return last_error();
-    *kind = S_ISREG(facts.st_mode) ? KIND_FILE : S_ISDIR(facts.st_mode) ? KIND_FOLDER : KIND_OTHER;
+    if (fstatat(walk->folder, walk_name(walk), &found, flags) != 0) return last_error();
+    facts->kind = S_ISREG(found.st_mode)   ? KIND_FILE
+                  : S_ISDIR(found.st_mode) ? KIND_FOLDER
+                                           : KIND_OTHER;
+    facts->size = (uint64_t)found.st_size;
+    facts->modified = found.st_mtim.tv_sec < 0 ? 0
+                                               : (uint64_t)found.st_mtim.tv_sec * 1000000000 +
+                                                     (uint64_t)found.st_mtim.tv_nsec;
     return IO_OK;
 }
 
-IoStatus cursive_os_kind(const FileSystem *files, const char *path, FileKind *kind) {
+IoStatus cursive_os_facts(const FileSystem *files, const char *path, FileFacts *facts) {
     Walk walk;
     IoStatus status = walk_begin(&walk, files, path, FOLLOW_LAST_LINK);
-    if (status == IO_OK) status = find_kind(&walk, kind);
+    if (status == IO_OK) status = find_facts(&walk, facts);
     walk_end(&walk);
+    return status;
+}
+
+IoStatus cursive_os_rename(const FileSystem *files, const char *from, const char *to) {
+    Walk old, fresh;
+    IoStatus status = walk_begin(&old, files, from, KEEP_LAST_LINK);
+    IoStatus second = walk_begin(&fresh, files, to, KEEP_LAST_LINK);
+    if (status == IO_OK) status = second;
+    if (status == IO_OK)
+        status = status_of(renameat(old.folder, walk_name(&old), fresh.folder, walk_name(&fresh)));
+    walk_end(&old);
+    walk_end(&fresh);
     return status;
 }
 
@@ -250,10 +270,10 @@ static IoStatus read_names(DIR *stream, Buffer *names) {
 
 static IoStatus list_folder(const Walk *walk, Buffer *names) {
     // Opening alone would not tell a path that is a file from one that runs through a file.
-    FileKind kind = KIND_OTHER;
-    IoStatus status = find_kind(walk, &kind);
+    FileFacts facts = {.kind = KIND_OTHER};
+    IoStatus status = find_facts(walk, &facts);
     if (status != IO_OK) return status;
-    if (kind != KIND_FOLDER) return IO_INVALID_PATH;
+    if (facts.kind != KIND_FOLDER) return IO_INVALID_PATH;
     int folder = walk_open(walk, O_RDONLY | O_DIRECTORY);
     if (folder < 0) return last_error();
     DIR *stream = fdopendir(folder);

@@ -126,13 +126,23 @@ typedef enum {
     IO_BUSY,
     IO_FAILURE,
     IO_END,
+    IO_CLOSED, // Nothing reads the pipe any more.
 } IoStatus;
 
 typedef enum { OPEN_READ, OPEN_WRITE, OPEN_APPEND, OPEN_CREATE, OPEN_REPLACE } OpenMode;
 typedef enum { KIND_FILE, KIND_FOLDER, KIND_OTHER } FileKind;
 enum { STANDARD_INPUT, STANDARD_OUTPUT, STANDARD_ERROR };
 
-const FileSystem *cursive_rt_files_root(void);
+typedef struct {
+    uint64_t kind, size, modified;
+} FileFacts;
+
+// Cursive 0 refuses `..` even where there is no folder to stay in.
+const FileSystem *cursive_rt_files_root(bool is_cursive_0);
+IoStatus cursive_rt_path_facts(const FileSystem *files, const char *path, size_t length,
+                               FileFacts *facts);
+IoStatus cursive_rt_path_rename(const FileSystem *files, const char *from, size_t from_length,
+                                const char *to, size_t to_length);
 const FileSystem *cursive_rt_files_restrict(const FileSystem *files, const char *path,
                                             size_t length);
 const FileSystem *cursive_rt_files_narrow(const FileSystem *files, Limit limit, uint64_t amount);

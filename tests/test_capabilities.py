@@ -103,6 +103,7 @@ class Capabilities(unittest.TestCase):
         self.addCleanup(os.close, writer)
         body = """
             loop _round in 0..10_000 { ctx.io~>write("0123456789") }
+            assert(ctx.io~>is_closed())
             ctx.io~>flush()?"""
         for command in self.commands(body):
             finished = subprocess.run(

@@ -44,7 +44,7 @@ typedef struct {
     // The body is a type parameter's. Each instance is checked as well, so this need not be all
     // that it could do.
     bool is_abstract;
-    bool keeps_nothing;
+    bool is_closure;      // It keeps nothing, and lends nothing of its own.
     bool gives_only_held; // The result's type is abstract.
 } Assumption;
 
@@ -85,7 +85,7 @@ static LoanSet kept_in(const CallSite *site, uint32_t index, Assumption assumpti
         }
         return given;
     }
-    for (uint32_t i = 0; i < site->count && !assumption.keeps_nothing; i++)
+    for (uint32_t i = 0; i < site->count && !assumption.is_closure; i++)
         if (i != index)
             given = loans_union(checker->arena, given,
                                 parts_of(checker, &site->arguments[i], assumption.is_opaque));
@@ -120,10 +120,11 @@ static void assume_of_result(CallSite *site, uint32_t count, Assumption assumpti
     if (!(site->result_type->flags & HOLDS_REFERENCE)) return;
     bool is_stated = assumption.stated && assumption.stated->states_borrows;
     LoanSet lent = {0};
-    for (uint32_t i = 0; i < (is_stated ? assumption.stated->borrows.count : count); i++)
+    for (uint32_t i = 0; i < (is_stated ? assumption.stated->borrows.count : count); i++) {
+        Lender lender = {i, !assumption.gives_only_held && !(assumption.is_closure && i == 0), 0};
         lent = loans_union(checker->arena, lent,
-                           lent_by(site, is_stated ? assumption.stated->borrows.items[i]
-                                                   : (Lender){i, !assumption.gives_only_held, 0}));
+                           lent_by(site, is_stated ? assumption.stated->borrows.items[i] : lender));
+    }
     if (!assumption.gives_only_held) lent = loans_inside(checker, lent);
     add_store(site, (CalleeStore){site->result, site->result_type, .loans = lent});
 }
@@ -225,9 +226,9 @@ void describe_unknown_callee(CallSite *site, const Call *call) {
     Assumption assumption = {method ? method->attributes : NULL,
                              .is_abstract = method && !call->object};
     if (assumption.is_abstract) {
-        assumption.keeps_nothing = method->parent == checker->program->core.invoke;
-        assumption.gives_only_held = !type_holds_plainly(
-            (assumption.keeps_nothing ? call->signature : method->type)->element);
+        assumption.is_closure = method->parent == checker->program->core.invoke;
+        assumption.gives_only_held =
+            !type_holds_plainly((assumption.is_closure ? call->signature : method->type)->element);
     } else {
         follow_candidates(site, call);
     }

@@ -28,8 +28,7 @@ void host_store_file(Machine *machine, Address address, size_t handle) {
 }
 
 static uint64_t files_root(Machine *machine, const uint64_t *words) {
-    (void)words;
-    return symbol_address(machine, ALLOCATION_FILE_SYSTEM, cursive_rt_files_root(), NULL);
+    return symbol_address(machine, ALLOCATION_FILE_SYSTEM, cursive_rt_files_root(words[0]), NULL);
 }
 
 static uint64_t files_restrict(Machine *machine, const uint64_t *words) {
@@ -70,6 +69,22 @@ static uint64_t path_kind(Machine *machine, const uint64_t *words) {
     IoStatus status = cursive_rt_path_kind(path.files, path.text, path.length, &kind);
     if (status == IO_OK) host_store(machine, words[3], sizeof kind, kind);
     return status;
+}
+
+static uint64_t path_facts(Machine *machine, const uint64_t *words) {
+    PathArgument path = path_argument(machine, words);
+    FileFacts facts = {0};
+    IoStatus status = cursive_rt_path_facts(path.files, path.text, path.length, &facts);
+    host_store(machine, words[3] + offsetof(FileFacts, kind), WORD_BYTES, facts.kind);
+    host_store(machine, words[3] + offsetof(FileFacts, size), WORD_BYTES, facts.size);
+    host_store(machine, words[3] + offsetof(FileFacts, modified), WORD_BYTES, facts.modified);
+    return status;
+}
+
+static uint64_t path_rename(Machine *machine, const uint64_t *words) {
+    PathArgument from = path_argument(machine, words);
+    return cursive_rt_path_rename(from.files, from.text, from.length,
+                                  memory_text(machine, words[3], words[4]), words[4]);
 }
 
 static uint64_t path_remove(Machine *machine, const uint64_t *words) {
@@ -163,6 +178,8 @@ const HostProcedure HOST_FILES[] = {
     {"path_is_link", path_is_link},
     {"file_read", file_read},
     {"path_kind", path_kind},
+    {"path_facts", path_facts},
+    {"path_rename", path_rename},
     {"path_remove", path_remove},
     {"folder_create", folder_create},
     {"folder_ensure", folder_ensure},

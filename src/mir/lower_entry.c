@@ -38,7 +38,9 @@ static void call_main(Builder *builder, const Decl *main) {
     Operand argument = {0};
     if (main->type->count) {
         PlaceId context = new_temporary(builder, main->type->parts[0]);
-        call_procedure(builder, context, builder->program->core.root_context, NULL);
+        Operand is_cursive_0 =
+            integer(builder, builder->types->boolean, main->file->language == CURSIVE_0);
+        call_procedure(builder, context, builder->program->core.root_context, &is_cursive_0);
         argument = main->type->modes[0] == MODE_MOVE ? mir_copy(context)
                                                      : address_of(builder, context, CONST);
     }
