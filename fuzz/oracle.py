@@ -8,6 +8,7 @@ from itertools import zip_longest
 from pathlib import Path
 
 import batch
+import features
 from compiler import FAULT_STATUS, Outcome, build, execute, interpret
 from generator.program import Program, generate
 
@@ -76,6 +77,7 @@ def compare(compiler: Path, expected: dict[Program, Outcome], tally: Tally) -> N
                 return
         for program, outcome in expected.items():
             tally.counts["compared"] += 1
+            tally.counts.update(f"compared with {name}" for name in features.used_by(program.items))
             for profile in ("debug", "release"):
                 actual = execute([str(project / profile)], SEED=str(program.seed))
                 if found := difference(outcome, actual):

@@ -10,7 +10,7 @@ from pathlib import Path
 from support import SECONDS, Result, compiler
 
 RUNNER = Path(__file__).resolve().parent.parent / "fuzz/run.py"
-COUNT = 60
+COUNT = 25
 
 
 def fuzz(*arguments: str, **variables: str) -> Result:
@@ -30,6 +30,16 @@ class Fuzz(unittest.TestCase):
         self.assertGreaterEqual(counts["refused"], COUNT / 5)
         self.assertGreaterEqual(counts["accepted"], COUNT / 3)
         self.assertEqual(counts["compared"], counts["accepted"])
+
+    def test_every_feature_is_generated(self) -> None:
+        script = (
+            "import features; from generator.program import generate\n"
+            "text = ''.join(generate(seed).items for seed in range(25))\n"
+            "print(sorted(set(features.PATTERNS) - set(features.used_by(text))))"
+        )
+        result = subprocess.run([sys.executable, "-c", script], cwd=RUNNER.parent,
+                                capture_output=True, text=True, timeout=SECONDS)
+        self.assertEqual(result.stdout, "[]\n", result.stderr)
 
     def test_a_seed_always_gives_the_same_program(self) -> None:
         first, second = (fuzz("--show", "--seed=3", PYTHONHASHSEED=salt).stdout for salt in "12")

@@ -4,7 +4,7 @@ Any step may raise Rejected. `attempt` then undoes the step and tries another.
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from random import Random
 from typing import TypeVar
@@ -14,8 +14,9 @@ from .model import NO_LOANS, Facts, Hazard, Loans, Origin, Procedure, Variable
 from .types import Type
 
 T = TypeVar("T")
-RISKY_SHARE = 0.45
+RISKY_SHARE = 0.35
 MOST_RISKS = 2
+PATIENCE = 30  # Rejections within one attempt. Nested attempts would otherwise multiply.
 
 
 class Rejected(Exception):
@@ -37,16 +38,20 @@ class Context:
 
 
 class Builder:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, statement: Callable[["Builder"], None]) -> None:
+        self.statement = statement
         self.random = Random(seed)
         self.hazard = self.random.choice(list(Hazard)) if self.chance(RISKY_SHARE) else None
         self.declarations = Declarations(self.random)
         self.procedures: list[Procedure] = []
+        self.generics: list[Procedure] = []
+        self.uses: dict[Variable, Callable[[], None]] = {}
         self.lines: list[str] = []
         self.scope: list[Variable] = []
         self.facts = Facts()
         self.context = Context()
         self.counter = 0
+        self.rejections = 0
 
     def chance(self, share: float) -> bool:
         return self.random.random() < share
@@ -83,6 +88,7 @@ class Builder:
     def attempt(self, steps: Sequence[tuple[float, Callable[[], T]]], tries: int = 6) -> T:
         """Run one of the weighted steps, trying again while they are rejected."""
         weights = [weight for weight, _ in steps]
+        limit = self.rejections + PATIENCE
         for _ in range(tries):
             facts, context = self.facts.copy(), self.context
             lines, scope = len(self.lines), list(self.scope)
@@ -91,7 +97,16 @@ class Builder:
             except Rejected:
                 self.facts, self.context, self.scope = facts, context, scope
                 del self.lines[lines:]
+                self.rejections += 1
+                if self.rejections > limit:
+                    break
         raise Rejected
+
+    def perhaps(self, share: float, step: Callable[[], None]) -> None:
+        """Run `step` that share of the time, if it can be built here."""
+        if self.chance(share):
+            with suppress(Rejected):
+                self.attempt([(1, step)], 3)
 
     @contextmanager
     def within(self, context: Context) -> Iterator[None]:

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from . import effects, values
+from . import closures, effects, values
 from .builder import Builder, Rejected
-from .model import (NO_LOANS, Hazard, Loan, Loans, Origin, Parameter, Procedure, Value, Variable,
-                    interior, owners)
+from .model import (NO_LOANS, Callback, Hazard, Loan, Loans, Origin, Parameter, Procedure, Value,
+                    Variable, interior, owners)
 from .types import Type
 
 
@@ -24,6 +24,10 @@ class Bindings:
         for parameter, argument in zip(callee.parameters, arguments):
             self.meanings[parameter.variable] = argument.storage
             self.meanings[parameter.beyond] = builder.facts.reach(argument.loans)
+        for capture in callee.captures:
+            held = builder.facts.follow(capture.storage)
+            self.meanings[capture.parameter.variable] = capture.storage
+            self.meanings[capture.parameter.beyond] = builder.facts.reach(held)
 
     def of(self, variable: Variable) -> Loans:
         if variable.origin is Origin.STATIC:
@@ -36,7 +40,7 @@ class Bindings:
 
 
 def argument(builder: Builder, parameter: Parameter, depth: int) -> Argument:
-    of = parameter.variable.type
+    of = parameter.type
     if parameter.mode == "move":
         owned = values.value(builder, of, depth)
         return Argument(owned.text, NO_LOANS, owned.loans)
@@ -52,10 +56,13 @@ def argument(builder: Builder, parameter: Parameter, depth: int) -> Argument:
 def check_exclusive(builder: Builder, callee: Procedure, bindings: Bindings) -> None:
     summary = callee.summary
     statics = [found for found in summary.used | summary.written if found.origin is Origin.STATIC]
-    groups = [[parameter.variable, parameter.beyond] for parameter in callee.parameters] + [statics]
+    captured = [found for capture in callee.captures
+                for found in (capture.parameter.variable, capture.parameter.beyond)]
+    groups = [[parameter.variable, parameter.beyond] for parameter in callee.parameters]
+    groups += [statics, captured]
     for group in groups:
         written = [loan for found in group if found in summary.written
-                   or found.origin is Origin.BORROWED and found.writable
+                   or found.origin is Origin.BORROWED and found.writable and group is not captured
                    for loan in bindings.of(found)]
         reached = [loan for other in groups if other is not group
                    for found in other for loan in bindings.of(found)]
@@ -67,6 +74,7 @@ def check_exclusive(builder: Builder, callee: Procedure, bindings: Bindings) -> 
 def apply_summary(builder: Builder, callee: Procedure, bindings: Bindings) -> None:
     summary = callee.summary
     builder.facts.used |= {found for found in summary.used if found.origin is Origin.STATIC}
+    parameters = callee.parameters + [capture.parameter for capture in callee.captures]
     for variable in sorted(summary.written, key=lambda found: found.order):
         if not variable.outlives_call:
             continue
@@ -75,25 +83,46 @@ def apply_summary(builder: Builder, callee: Procedure, bindings: Bindings) -> No
             builder.risk(Hazard.READ_ONLY)
         effects.write(builder, storage, variable in summary.freed)
         held = summary.holds.get(variable, NO_LOANS)
-        own = {parameter.beyond for parameter in callee.parameters
+        own = {parameter.beyond for parameter in parameters
                if variable in (parameter.variable, parameter.beyond)}
         gained = frozenset(loan for loan in held if loan.owner not in own)
         effects.store(builder, storage, bindings.translate(gained))
+
+
+def apply(builder: Builder, callee: Procedure, arguments: list[Argument]) -> Loans:
+    """Record a call, and give what its result holds."""
+    for given in arguments:
+        effects.check_intact(builder, given.storage | given.loans)
+    bindings = Bindings(builder, callee, arguments)
+    if callee.callbacks or not callee.is_known:
+        reached = owners(loan for loans in bindings.meanings.values() for loan in loans)
+        if any(found.origin is Origin.STATIC for found in reached):
+            builder.risk(Hazard.OVERLAP)
+    check_exclusive(builder, callee, bindings)
+    apply_summary(builder, callee, bindings)
+    return bindings.translate(callee.summary.returned)
+
+
+def closure_argument(builder: Builder, callback: Callback, others: list[Argument]) -> Argument:
+    """The callee is taken to call it once, with arguments that borrow nothing."""
+    made = closures.literal(builder, callback.signature)
+    reached = NO_LOANS.union(*(given.storage | given.loans for given in others))
+    if owners(builder.facts.reach(made.loans)) & owners(builder.facts.reach(reached)):
+        if callback.signature.writes or builder.chance(0.7):
+            builder.risk(Hazard.OVERLAP)
+    apply(builder, made.callee, [])
+    return Argument(made.text, NO_LOANS, made.loans)
 
 
 def call(builder: Builder, callee: Procedure, depth: int) -> Value:
     if callee.fallible and not builder.context.fallible:
         raise Rejected
     arguments = [argument(builder, parameter, depth) for parameter in callee.parameters]
-    for given in arguments:
-        effects.check_intact(builder, given.storage | given.loans)
-    bindings = Bindings(builder, callee, arguments)
-    check_exclusive(builder, callee, bindings)
-    apply_summary(builder, callee, bindings)
-    loans = bindings.translate(callee.summary.returned)
+    arguments += [closure_argument(builder, found, arguments) for found in callee.callbacks]
+    loans = apply(builder, callee, arguments)
     if any(loan.owner.origin is Origin.LOCAL and loan.owner not in builder.scope for loan in loans):
         builder.risk(Hazard.SCOPE_END)
-    listed = ", ".join(given.text for given in arguments)
+    listed = ", ".join([*callee.leading, *(given.text for given in arguments)])
     return Value(f"{callee.name}({listed}){'?' if callee.fallible else ''}", loans)
 
 

@@ -1,47 +1,19 @@
 """Blocks, and the statements that hold them."""
 
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 
-from . import effects, matches, places, statements, values
+from . import effects, iterators, matches, places, statements, values
 from .builder import Builder, Rejected
 from .model import Hazard, Origin
-from .types import INTEGER, Kind, Type
-
-Step = Callable[[Builder], None]
-DEEPEST = 3
-
-
-def statement(builder: Builder) -> None:
-    table = SIMPLE + NESTED if builder.context.depth < DEEPEST else SIMPLE
-    favoured = FAVOURED.get(builder.hazard, ()) if builder.facts.risks == 0 else ()
-    steps = [(weight * (5 if step in favoured else 1), partial(step, builder))
-             for weight, step in table]
-    with suppress(Rejected):
-        builder.attempt(steps)
-    use_what_has_ended(builder)
-
-
-def use_what_has_ended(builder: Builder) -> None:
-    """In a risky program, follow a hazard at once with the use that makes it matter."""
-    hazard, facts = builder.hazard, builder.facts
-    if hazard is None or not builder.dares(hazard) or facts.risks:
-        return
-    ended = [found for found in builder.scope if found.origin is not Origin.REGION
-             and ((found, hazard) in facts.stale
-                  or hazard is Hazard.USE_AFTER_MOVE and facts.is_moved(found, ""))]
-    if ended:
-        builder.risk(hazard)
-        root = builder.choose(ended)
-        path = builder.choose(places.paths(root.type)[:1 if builder.chance(0.6) else None])
-        statements.log(builder, places.resolve(builder, root, path))
+from .types import HANDLE, INTEGER, Type
 
 
 def body(builder: Builder, least: int = 1, most: int = 3) -> None:
     for _ in range(builder.random.randint(least, most)):
-        statement(builder)
+        builder.statement(builder)
 
 
 def scope(builder: Builder) -> None:
@@ -84,22 +56,32 @@ def branch(builder: Builder) -> None:
     builder.facts.merge(taken)
 
 
-def repeat(builder: Builder) -> None:
+@contextmanager
+def lap(builder: Builder, head: str) -> Iterator[None]:
+    """The body of `loop head`."""
     label = f"'lap{builder.number()}"
     context = replace(builder.context, labels=(*builder.context.labels, label),
                       barrier=builder.counter)
     before = builder.facts.copy()
-    if builder.chance(0.5):
-        with effects.block(builder, f"{label}: loop _ in 0..{builder.choose([2, 3])}", context):
-            body(builder)
-    else:
-        items = places.find(builder, lambda found: found.kind in (Kind.ARRAY, Kind.SLICE))
-        storage = items.storage if items.type.kind is Kind.ARRAY else items.loans
-        item = matches.binding(builder, items.type.target)
-        with effects.block(builder, f"{label}: loop {item.name} in {items.text}", context):
-            matches.declare_borrowed(builder, item, storage)
-            body(builder)
+    with effects.block(builder, f"{label}: loop {head}", context):
+        yield
     builder.facts.merge(before)
+
+
+def repeat(builder: Builder) -> None:
+    if builder.chance(0.4):
+        with lap(builder, f"_ in 0..{builder.choose([2, 3])}"):
+            body(builder)
+        return
+    items, storage = iterators.sequence(builder)
+    item = matches.binding(builder, items.type.target)
+    # The loop itself holds the elements, from one lap to the next.
+    cursor = builder.declare(builder.variable(HANDLE, Origin.LOCAL, False), storage)
+    with lap(builder, f"{item.name} in {items.text}"):
+        item.order = builder.number()
+        matches.declare_borrowed(builder, item, storage)
+        body(builder)
+    builder.scope.remove(cursor)
 
 
 def leave(builder: Builder) -> None:
@@ -122,13 +104,13 @@ def leave(builder: Builder) -> None:
         builder.facts.stale = stale
 
 
-def result(builder: Builder) -> str:
+def result(builder: Builder, depth: int = 2) -> str:
     of = builder.context.result
     if of is None:
         return "()"
 
     def give(of: Type) -> str:
-        given = values.value(builder, of)
+        given = values.value(builder, of, depth)
         effects.give_back(builder, given.loans)
         return given.text
 
@@ -156,26 +138,3 @@ def region(builder: Builder) -> None:
 
 def match(builder: Builder) -> None:
     matches.match(builder, partial(body, builder, 0, 2))
-
-
-SIMPLE: list[tuple[float, Step]] = [
-    (3, statements.declare), (1.5, statements.borrow), (0.4, statements.alias),
-    (2.5, statements.observe), (0.7, statements.compute), (2, statements.assign),
-    (1.5, statements.redirect), (1.5, statements.revive), (0.7, statements.increase),
-    (1, statements.append), (0.7, statements.bump), (1, statements.consume),
-    (1.2, statements.disturb), (4, statements.invoke), (0.12, statements.may_panic),
-    (0.4, matches.unpack), (0.5, statements.lend),
-]
-NESTED: list[tuple[float, Step]] = [
-    (0.8, scope), (1.2, branch), (1.2, repeat), (0.9, leave), (0.6, defer), (0.4, region),
-    (2.5, match), (0.5, escape),
-]
-FAVOURED: dict[Hazard | None, tuple[Step, ...]] = {
-    Hazard.SCOPE_END: (scope, region, escape),
-    Hazard.STORE_IN_PARAMETER: (statements.redirect,),
-    Hazard.STORE_IN_STATIC: (statements.redirect,),
-    Hazard.MOVE_UNDER_LOAN: (statements.borrow, statements.disturb, statements.lend),
-    Hazard.WRITE_UNDER_LOAN: (statements.disturb, statements.lend, match),
-    Hazard.OVERLAP: (statements.invoke,),
-    Hazard.READ_ONLY: (statements.borrow, statements.assign),
-}

@@ -3,10 +3,11 @@
 A destructor logs all that its value reaches, so a wrong drop or a dangling one shows in the output.
 """
 
+from dataclasses import replace
 from random import Random
 
-from . import types
-from .types import INTEGER, NARROW, SHAPE, TEXT, VIEW, Kind, Part, Type
+from . import generic_types, types
+from .types import INTEGER, NARROW, SHAPE, TEXT, VIEW, Kind, Part, Signature, Type
 
 LARGEST_TYPE = 9
 
@@ -20,13 +21,13 @@ class Declarations:
         self.random = random
         self.items: list[str] = []
         self.digests: dict[Type, str] = {}
-        self.identities: dict[Type, str] = {}
         self.pool = [INTEGER, TEXT, VIEW]
         self.pool.append(self.record("Res", [INTEGER], has_destructor=True, is_shape=True))
         makers = [self.any_record, self.any_enum, self.any_pointer]
         others = [*makers, self.any_pointer, self.any_union, self.any_tuple, self.any_sequence,
                   self.any_sequence, self.any_nullable, self.class_value]
-        chosen = makers + random.sample(others, 3)
+        generic = [self.any_instance] * 3 + [self.any_callback]
+        chosen = makers + random.sample(others, 3) + random.sample(generic, 3)
         random.shuffle(chosen)
         for make in chosen:
             made = make()
@@ -37,8 +38,8 @@ class Declarations:
         return self.random.choice(self.pool)
 
     def member(self) -> Type:
-        if self.random.random() < 0.08:
-            return NARROW
+        if self.random.random() < 0.12:
+            return self.random.choice([NARROW, generic_types.NOTHING, generic_types.TOKEN])
         small = [found for found in self.pool if len(found.contents) < LARGEST_TYPE]
         chosen = self.random.choice(small)
         return types.pointer(chosen) if self.random.random() < 0.15 else chosen
@@ -53,7 +54,18 @@ class Declarations:
         return types.nullable(self.pick())
 
     def any_tuple(self) -> Type:
-        return types.tuple_of(self.some_members(2, 2))
+        return types.tuple_of(*self.some_members(2, 2))
+
+    def any_instance(self) -> Type:
+        if self.random.random() < 0.25:
+            return self.random.choice(generic_types.BINARY)(*self.some_members(2, 2))
+        return self.random.choice(generic_types.UNARY)(self.member())
+
+    def any_callback(self) -> Type:
+        writes = self.random.random() < 0.5
+        mode = self.random.choice(["read", "unique", "move"])
+        parameter = (mode, self.member()) if writes else ("read", INTEGER)
+        return generic_types.callback(Signature((parameter,), self.member(), writes))
 
     def class_value(self) -> Type:
         return SHAPE
@@ -85,23 +97,47 @@ class Declarations:
         cases.append(Part(None, f"{name}::Empty", f"{name}::Empty"))
         copies = types.all_copy(members) and self.random.random() < 0.5
         classes = " <: Bitcopy" if copies else ""
-        self.items.append(f"enum {name}{classes} {{ {', '.join(variants)}, Empty }}")
-        return Type(name, Kind.SUM, tuple(cases), copies=copies)
+        made, attribute = self.derive(Type(name, Kind.SUM, tuple(cases), copies=copies))
+        self.items.append(f"{attribute}enum {name}{classes} {{ {', '.join(variants)}, Empty }}")
+        arms = [f"{fill(case.access, 'part')} => {fill(case.build, 'Weigh::twin(part)')}"
+                for case in cases]
+        self.extend(made, f"match self {{ {', '.join(arms)} }}")
+        return made
+
+    def derive(self, plain: Type) -> tuple[Type, str]:
+        """The type with each class that its members allow, and the attribute that gives them."""
+        derives = all(member.derives for member in plain.members)
+        clones = derives and not plain.copies and all(member.clones for member in plain.members)
+        made = replace(plain, derives=derives, clones=clones,
+                       weighs=all(member.weighs for member in plain.members))
+        attribute = f"[[derive(Eq, Ord, Hash, Display{', Clone' if clones else ''})]]\n"
+        return made, attribute if derives else ""
+
+    def extend(self, of: Type, twin: str) -> None:
+        if of.weighs:
+            self.items.append("\n    ".join([
+                f"extend {of.name} <: Weigh {{",
+                f"procedure weigh(~) -> i64 {{ {self.digest(of, 'self')} }}",
+                f"procedure twin(~) -> Self {{ {twin} }}",
+            ]) + "\n}")
 
     def record(self, name: str, members: list[Type], has_destructor: bool, is_shape: bool) -> Type:
         parts = tuple(Part(member, f"#.f{index}", f"f{index}: #")
                       for index, member in enumerate(members))
         copies = not has_destructor and types.all_copy(members) and self.random.random() < 0.5
         made = Type(name, Kind.PRODUCT, parts, f"{name} {{ # }}", copies, has_destructor, is_shape)
+        made, attribute = self.derive(made)
         flags = {"Bitcopy": copies, "Drop": has_destructor, "Shape": is_shape}
         classes = ", ".join(word for word, wanted in flags.items() if wanted)
-        lines = [f"record {name}{' <: ' if classes else ''}{classes} {{"]
+        lines = [f"{attribute}record {name}{' <: ' if classes else ''}{classes} {{"]
         lines += [f"    {fill(part.build, member.name)}" for part, member in zip(parts, members)]
         if has_destructor:
             lines.append(f'    procedure drop(~!) {{ log("drop ", {self.digest(made, "self")}) }}')
         if is_shape:
             lines += self.shape_methods(made)
         self.items.append("\n".join([*lines, "}"]))
+        twins = (fill(part.build, f"Weigh::twin({fill(part.access, 'self')})") for part in parts)
+        self.extend(made, fill(made.build, ", ".join(twins)))
         return made
 
     def shape_methods(self, record: Type) -> list[str]:
@@ -129,10 +165,7 @@ class Declarations:
         """`value` with exactly the type `of`, for where the context would not convert it."""
         if all(inner.kind is not Kind.SUM for inner in of.contents):
             return f"({value})"
-        if of not in self.identities:
-            name = self.identities[of] = f"same{len(self.identities)}"
-            self.items.append(f"procedure {name}(move it: {of.name}) -> {of.name} {{ move it }}")
-        return f"{self.identities[of]}({value})"
+        return f"same::<{of.name}>({value})"
 
     def digest(self, of: Type, place: str) -> str:
         """An `i64` expression that reads everything that `place` reaches."""
@@ -148,8 +181,10 @@ class Declarations:
             case Kind.POINTER | Kind.PRODUCT:
                 terms = [self.digest(member, fill(part.access, place))
                          for part, member in zip(of.parts, of.members)]
-                return terms[0] if len(terms) == 1 else f"({' *% 3 +% '.join(terms)})"
-            case Kind.ARRAY | Kind.SLICE | Kind.SUM:
+                return terms[0] if len(terms) == 1 else f"({' *% 3 +% '.join(terms) or '0i64'})"
+            case Kind.PARAMETER | Kind.HANDLE:
+                return f"Weigh::weigh({place})"
+            case Kind.ARRAY | Kind.SLICE | Kind.SUM | Kind.VECTOR | Kind.CALLBACK:
                 return f"{self.digest_procedure(of)}({place})"
 
     def digest_procedure(self, of: Type) -> str:
@@ -157,12 +192,21 @@ class Declarations:
             name = self.digests[of] = f"digest{len(self.digests)}"
             if of.kind is Kind.SUM:
                 body = ["match whole {", *self.digest_arms(of), "}"]
+            elif of.signature:
+                body = self.digest_call(of.signature)
             else:
                 step = f"sum = sum *% 5 +% {self.digest(of.target, 'item')}"
                 body = ["var sum = 0i64", f"loop item in whole {{ {step} }}", "sum"]
-            head = f"procedure {name}(whole: {of.name}) -> i64 {{"
+            generics = "<T <: Weigh>" if of.is_generic else ""
+            head = f"procedure {name}{generics}(whole: {of.name}) -> i64 {{"
             self.items.append("\n    ".join([head, *body]) + "\n}")
         return self.digests[of]
+
+    def digest_call(self, signature: Signature) -> list[str]:
+        if signature.writes or signature.result is None:
+            return ["0"]
+        return ["if !may_call() { return 0 }", "let given = (*whole)(3)",
+                self.digest(signature.result, "given")]
 
     def digest_arms(self, of: Type) -> list[str]:
         return [

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from typing import NamedTuple
 
-from .types import Type
+from .types import Signature, Type
 
 
 class Hazard(Enum):
@@ -120,8 +120,24 @@ class Value:
 @dataclass(frozen=True)
 class Parameter:
     mode: str  # "read", "unique" or "move"
+    type: Type  # In an instance of a generic procedure, this differs from the variable's.
     variable: Variable
     beyond: Variable
+
+
+@dataclass(frozen=True)
+class Capture:
+    parameter: Parameter  # How the closure's body sees it.
+    storage: Loans
+
+
+@dataclass(frozen=True)
+class Callback:
+    """A parameter that takes a closure."""
+
+    name: str
+    signature: Signature
+    moves: bool
 
 
 @dataclass(frozen=True)
@@ -131,3 +147,15 @@ class Procedure:
     result: Type | None
     fallible: bool
     summary: Facts
+    captures: list[Capture] = field(default_factory=list)
+    callbacks: list[Callback] = field(default_factory=list)
+    is_known: bool = True  # If not, the compiler assumes that it may write any static.
+    leading: tuple[str, ...] = ()  # Arguments that come before those for `parameters`.
+
+
+@dataclass(frozen=True)
+class Closure:
+    text: str
+    callee: Procedure
+    holder: Variable  # Stands for the closure's own storage, wherever that is moved.
+    loans: Loans

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from . import calls, effects, places, values
+from . import calls, conduits, containers, effects, places, values
 from .builder import Builder, Rejected
 from .model import Hazard, Origin, Procedure, Variable, owners
 from .places import Place
@@ -45,7 +45,7 @@ def assign_to(builder: Builder, place: Place) -> None:
     if builder.facts.is_moved(place.root, place.path) or builder.facts.is_stale(place.root):
         raise Rejected
     effects.overwrite(builder, place, new.loans)
-    builder.emit(f"{place.text} = {new.text}")
+    builder.emit(conduits.assignment(builder, place.type, place.text, new.text))
 
 
 def assign(builder: Builder) -> None:
@@ -67,7 +67,7 @@ def revive(builder: Builder) -> None:
     facts = builder.facts
     variable = builder.choose([
         found for found in builder.scope if found.origin is Origin.LOCAL and found.writable
-        and not facts.is_usable(found)
+        and found.type.kind is not Kind.HANDLE and not facts.is_usable(found)
     ])
     new = values.value(builder, variable.type)
     effects.overwrite(builder, places.whole(builder, variable), new.loans)
@@ -96,10 +96,7 @@ def append(builder: Builder) -> None:
 
 
 def bump(builder: Builder) -> None:
-    place = places.find(builder, lambda found: found.is_shape or found == SHAPE, writable=True)
-    if place.root.origin is not Origin.LOCAL and not place.root.writable:
-        # Such a receiver is `const` by its type, so the call would be ill-typed (E-TYP-1605).
-        raise Rejected
+    place = places.receiver(builder, lambda found: found.is_shape or found == SHAPE)
     storage = place.loans if place.type.kind is Kind.CLASS else place.storage
     if not all(loan.owner.writable for loan in storage):
         builder.risk(Hazard.READ_ONLY)
@@ -123,6 +120,9 @@ def disturb(builder: Builder) -> None:
     lent = owners(loan for loan in loans if loan.interior)
     roots = [found for found in builder.scope
              if found in lent or owners(facts.holds.get(found, ())) & lent]
+    if any(found.type.owns_buffer for found in roots) and builder.chance(0.5):
+        containers.put_into(builder, places.receiver(builder, containers.is_holder, roots))
+        return
     place = places.find(builder, lambda found: found.has_interior, writable=True, roots=roots)
     (append_to if place.type == TEXT and builder.chance(0.7) else assign_to)(builder, place)
 

@@ -3,12 +3,12 @@
 from collections.abc import Callable
 from functools import partial
 
-from . import calls, effects, places
+from . import calls, closures, conduits, effects, generic_types, places
 from .builder import Builder, Rejected
 from .declarations import fill
 from .model import NO_LOANS, Loan, Origin, Value, Variable, interior
 from .places import Place
-from .types import INTEGER, TEXT, VIEW, Kind, Type, array
+from .types import BOOLEAN, INTEGER, TEXT, VIEW, Kind, Type, array
 
 WORDS = ["", "a", "pq", "word", "a rather longer line of text"]
 DEPTH = 2
@@ -22,7 +22,9 @@ def value(builder: Builder, of: Type, depth: int = DEPTH) -> Value:
     elif depth >= 0:
         steps.append((2.5, moved))
     if depth > 0:
-        steps += [(0.3, conditional), (0.25, replaced)]
+        steps += [(0.3, conditional), (0.25, replaced), (0.7, passed_on), (0.3, duplicated)]
+        if returns_option(builder):
+            steps.append((1, unwrapped))
         if any(procedure.result == of for procedure in builder.procedures):
             steps.append((3, calls.giving))
     return builder.attempt([(weight, partial(step, builder, of, depth)) for weight, step in steps])
@@ -67,6 +69,34 @@ def replaced(builder: Builder, of: Type, _depth: int) -> Value:
     return Value(f"replace({place.text}, {new.text})", place.loans)
 
 
+def passed_on(builder: Builder, of: Type, depth: int) -> Value:
+    given = value(builder, of, depth - 1)
+    return Value(conduits.value(builder, of, given.text), given.loans)
+
+
+def returns_option(builder: Builder) -> bool:
+    context = builder.context
+    return (context.result is not None and context.result.make is generic_types.option
+            and not context.fallible and not context.in_defer)
+
+
+def unwrapped(builder: Builder, of: Type, depth: int) -> Value:
+    given = value(builder, generic_types.option(of), depth - 1)
+    return Value(f"same::<Option<{of.name}>>({given.text})?", given.loans)
+
+
+def duplicate(builder: Builder, place: Place) -> Value:
+    """A new value made from `place`, by whichever class its type has."""
+    forms = ["Weigh::twin(#)"] * place.type.weighs + ["Clone::clone(#)"] * place.type.clones
+    if place.type.weighs and place.type.make is generic_types.pair:
+        forms += ["(# + #)", "(-#)"]
+    return Value(fill(builder.choose(forms), place.text), place.loans)
+
+
+def duplicated(builder: Builder, of: Type, _depth: int) -> Value:
+    return duplicate(builder, places.of_type(builder, of))
+
+
 def conditional(builder: Builder, of: Type, depth: int) -> Value:
     test = condition(builder)
     first, second = value(builder, of, inner(depth)), value(builder, of, inner(depth))
@@ -82,6 +112,8 @@ def condition(builder: Builder, likely: bool = True) -> str:
 
 
 def integer(builder: Builder, of: Type, depth: int) -> Value:
+    if of == BOOLEAN:
+        return Value(f"({condition(builder)})")
     if depth <= 0 or builder.chance(0.3):
         return Value(f"{builder.random.randrange(100)}{of.name}")
     if of != INTEGER:
@@ -128,7 +160,7 @@ def pointer(builder: Builder, of: Type, depth: int) -> Value:
         operand = builder.declarations.typed(of.target, stored.text)
         return Value(f"&({region.name} ^ {operand})", storage)
     place = some_place(builder, of.target)
-    return Value(f"&{place.text}", place.storage)
+    return Value(conduits.address(builder, of.target, place.text), place.storage)
 
 
 def sliced(builder: Builder, of: Type, _depth: int) -> Value:
@@ -136,9 +168,10 @@ def sliced(builder: Builder, of: Type, _depth: int) -> Value:
         place = places.of_type(builder, of)
         return Value(f"{place.text}[{builder.choose(['..', '..1', '0..=0', '1..'])}]", place.loans)
     arrays = [found for found in builder.declarations.pool
-              if found.kind is Kind.ARRAY and found.target == of.target]
+              if found.kind in (Kind.ARRAY, Kind.VECTOR) and found.target == of.target]
     place = some_place(builder, builder.choose(arrays or [array(of.target, 2)]))
-    return Value(f"{place.text}[{builder.choose(['..', '1..', '..2'])}]", place.storage)
+    storage = interior(place.storage) if place.type.owns_buffer else place.storage
+    return Value(f"{place.text}[{builder.choose(['..', '1..', '..2'])}]", storage)
 
 
 def class_value(builder: Builder, _of: Type, depth: int) -> Value:
@@ -165,6 +198,10 @@ def variant(builder: Builder, of: Type, depth: int) -> Value:
     return Value(fill(case.build, payload.text), payload.loans)
 
 
+def callback(builder: Builder, of: Type, depth: int) -> Value:
+    return closures.boxed(builder, of, depth)
+
+
 BUILDERS: dict[Kind, Callable[[Builder, Type, int], Value]] = {
     Kind.INTEGER: integer,
     Kind.TEXT: text,
@@ -175,4 +212,7 @@ BUILDERS: dict[Kind, Callable[[Builder, Type, int], Value]] = {
     Kind.PRODUCT: product,
     Kind.ARRAY: product,
     Kind.SUM: variant,
+    Kind.VECTOR: product,
+    Kind.PARAMETER: duplicated,
+    Kind.CALLBACK: callback,
 }
