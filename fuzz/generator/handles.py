@@ -89,7 +89,8 @@ def behind_opaque(builder: Builder, signature: Signature, made: Closure) -> Proc
 
 
 def through_parameter(builder: Builder, signature: Signature, made: Closure) -> Procedure:
-    name = helper(builder, "relay", signature,
+    # A named closure that writes through any pointer may be taken to write its captures.
+    name = helper(builder, "relay", replace(signature, writes=True),
                   "(inner: {type}, {listed}) -> {outcome} {{ inner({passed}) }}")
     plain(builder, signature, made)
     return replace(made.callee, name=name, is_known=False, leading=(made.holder.name,))
@@ -140,8 +141,8 @@ def smuggle(builder: Builder) -> None:
     """A closure stores a reference to a brief owner. Each of the two is captured or passed."""
     owner = builder.choose([TEXT, TEXT, builder.declarations.pick()])
     reference = VIEW if owner == TEXT and builder.chance(0.7) else pointer(owner)
-    target = values.bind(builder, reference, values.value(builder, reference), True)
-    with effects.block(builder, "") if builder.chance(0.7) else nullcontext():
+    target = values.bind(builder, reference, values.value(builder, reference, -1), True)
+    with nullcontext() if builder.dares(Hazard.WRITE_UNDER_LOAN) else effects.block(builder, ""):
         source = values.bind(builder, owner, values.value(builder, owner, -1), True)
         passed = [(mode, variable) for mode, variable in (("unique", target), ("read", source))
                   if builder.chance(0.3)]
@@ -149,10 +150,11 @@ def smuggle(builder: Builder) -> None:
         signature = Signature(tuple((mode, found.type) for mode, found in passed), None, True)
         made = closures.literal(builder, signature, True, captured,
                                 partial(store_reference, reference, owner))
-        callee = builder.choose([erased, erased, *CARRIERS])(builder, signature, made)
+        callee = builder.choose([erased] * 4 + CARRIERS)(builder, signature, made)
         keep(builder, made.holder, made.loans, partial(statements.invoke, builder, callee))
         statements.invoke(builder, callee)
-        builder.perhaps(0.4, partial(statements.disturb, builder))
+        builder.perhaps(0.9 if builder.dares(Hazard.WRITE_UNDER_LOAN) else 0.2,
+                        partial(statements.assign_to, builder, places.whole(builder, source)))
 
 
 def finally_(builder: Builder) -> None:

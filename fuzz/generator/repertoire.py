@@ -26,7 +26,7 @@ NESTED: list[tuple[float, Step]] = [
     (0.8, control.scope), (1.2, control.branch), (1.2, control.repeat), (0.9, control.leave),
     (0.6, control.defer), (0.4, control.region), (2.5, control.match), (0.5, control.escape),
     (2.5, handles.closure), (0.3, handles.finally_), (1.5, handles.call_boxed),
-    (1.5, iterators.iterate), (0.6, iterators.visit), (0.5, handles.smuggle),
+    (1.5, iterators.iterate), (0.6, iterators.visit), (0.8, handles.smuggle),
 ]
 FAVOURED: dict[Hazard | None, tuple[Step, ...]] = {
     Hazard.SCOPE_END: (control.scope, control.region, control.escape, handles.smuggle),
