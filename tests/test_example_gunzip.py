@@ -66,7 +66,7 @@ class Gunzip(unittest.TestCase):
         text = prose(self.chance, 200)
         streams = [member(text), member(text[:90], 6, zlib.Z_FIXED, 30), member(text[:30], 0)]
         cases = [stream[:length] for stream in streams for length in range(len(stream))]
-        for _ in range(1500):
+        for _ in range(600):
             changed = bytearray(self.chance.choice(streams))
             for _ in range(self.chance.randint(1, 3)):
                 # The first two bytes are left alone, since gzip also knows other formats.

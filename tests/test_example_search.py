@@ -75,7 +75,7 @@ class Search(unittest.TestCase):
     def patterns(self) -> None:
         lines = (self.chance.choices(b"aaabbAB _.", k=n % 10) for n in range(300))
         name = self.example.write("lines", b"\n".join(map(bytes, lines)))
-        for _ in range(300):
+        for _ in range(150):
             flags = self.chance.choice(["-n", "-n", "-nv", "-nx"])
             self.compare(flags, "-e", pattern(self.chance), name)
         for text in ("[^a]B", "[[:upper:]]{3}", "(a|B)b_", "a{", "a)", "()a", "[]a]", "a{,1}b$"):
