@@ -92,7 +92,8 @@ def mutant_of(case: Case, chance: random.Random) -> dict[str, str]:
 def try_mutant(case: Case, files: dict[str, str]) -> bool:
     """Whether the mutant is accepted. It is never run, since it could do anything."""
     version = int(case.choice("version", "1", "0"))
-    with scratch_project(files, version, case.choice("kind", "executable", "library")) as folder:
+    kind = case.choice("kind", "executable", "library", "tests").replace("tests", "library")
+    with scratch_project(files, version, kind) as folder:
         checked = run_short(folder, "check")
         if checked.status != (1 if checked.errors() else 0):
             raise Crash(f"the status of `check` belies its reports:\n{checked.summary()}")

@@ -34,7 +34,7 @@ static const char *objection(const Storage *slot, const Storage *target) {
 
 static bool serves_capability(const Decl *procedure) {
     const Decl *required = procedure->procedure.implements;
-    return required && is_capability(required->parent);
+    return required && decl_is_capability(required->parent);
 }
 
 // Its own, or else that of the method that it implements. NULL if neither says.

@@ -49,8 +49,10 @@ void add_store(CallSite *site, CalleeStore store);
 // Into any reference within the places that can be written.
 void add_vague_store(CallSite *site, LoanSet places, LoanSet loans);
 void follow_summary(CallSite *site, const Summary *summary);
-// What the body writes by way of its receiver's references, if the receiver is in these places.
-void require_receiver_writable(const CallSite *site, const Summary *summary, LoanSet receiver);
+
+// loan_erasure.c
+void describe_erasure(CallSite *site, const Instance *erase);
+void follow_erased(CallSite *site, const Call *call);
 
 // loan_unknown.c
 // For a callee that is known, though its summary may not tell all.

@@ -3,10 +3,6 @@
 // exclusive, the writes end loans, the arguments are used, and references are stored.
 #include "flow/loan_call_site.h"
 
-bool is_capability(const Decl *class) {
-    return class->attributes && class->attributes->is_capability;
-}
-
 Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
                            bool by_address) {
     Argument argument = {type, mode, value, by_address ? value : (LoanSet){0},
@@ -34,7 +30,7 @@ static void claim_unique(CallSite *site, uint32_t index) {
     const Type *type = argument->type;
     CalleeWrite claim = {.type = type, .argument = index, WRITE_CLAIMED};
     add_writes(site, argument->address, claim);
-    if (type->kind == TYPE_SLICE || (type->kind == TYPE_DYNAMIC && !is_capability(type->decl)))
+    if (type->kind == TYPE_SLICE || (type->kind == TYPE_DYNAMIC && !decl_is_capability(type->decl)))
         add_writes(site, read_reference(checker, argument->value, type), claim);
     bool is_linked = type_is_linked(&checker->storages, type);
     VEC_EACH(own, argument->address) {

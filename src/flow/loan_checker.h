@@ -21,6 +21,7 @@ typedef struct {
     const Loss *loss; // NULL while it holds.
     Span origin;      // Empty if it was handed to the body.
     bool is_frozen;   // Nothing is written through it.
+    bool is_barred;   // It is frozen, but in a reference whose type would allow a write.
     bool is_watching; // Any write to the target ends it.
     // If it is on one half that `split_at` gave: twice the offset of that call, plus the side.
     uint32_t half;
@@ -155,7 +156,6 @@ void leave_body_with_loans(LoanChecker *checker);
 
 // loan_calls.c
 void apply_call(LoanChecker *checker);
-bool is_capability(const Decl *class);
 
 // loan_unknown.c: whether a fixed rule stands in for its summary.
 bool is_trusted(const Program *program, const Instance *instance);
@@ -172,6 +172,7 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee);
 // `written` is reached both ways. `other` is NULL if the second is by a static's name.
 void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee);
 void report_drop_order(LoanChecker *checker, Loan loan, const Storage *holder);
+void report_kept_argument(LoanChecker *checker, Loan loan);
 void report_dropped_static(LoanChecker *checker, const Storage *storage);
 // As the user would write it, in backquotes, or else a phrase.
 const char *storage_name(LoanChecker *checker, const Storage *storage);

@@ -32,6 +32,29 @@ static void drop_region(LoanChecker *checker, const Storage *region) {
     }
 }
 
+static bool destructor_has_references(const LoanChecker *checker, const Type *type) {
+    if (!(type->flags & NEEDS_DROP) || !(type->flags & HOLDS_REFERENCE)) return false;
+    if (type->kind == TYPE_ARRAY) return destructor_has_references(checker, type->element);
+    for (uint32_t i = 0; i < type->count; i++)
+        if (destructor_has_references(checker, type->parts[i])) return true;
+    return type_is_abstract(type) ||
+           type_implements(checker->program, type, checker->program->core.drop);
+}
+
+// Dropping a boxed closure writes through its references only if a capture's destructor does.
+static bool may_write_when_dropped(const LoanChecker *checker, const Type *type) {
+    const Core *core = &checker->program->core;
+    if (type->decl != core->erased || (type->flags & IS_ABSTRACT))
+        return type->flags & HIDES_REFERENCE;
+    VEC_EACH(value, checker->procedure_values) {
+        if ((*value)->decl == core->call_erased &&
+            (*value)->code->arguments[1] == type->arguments[0] &&
+            destructor_has_references(checker, (*value)->code->arguments[0]))
+            return true;
+    }
+    return false;
+}
+
 static void call_destructor(LoanChecker *checker, const Instance *destructor, LoanSet places,
                             const Type *type, LoanSet gone) {
     Argument self = new_site_argument(checker, type, MODE_WRITE, places, true);
@@ -46,7 +69,7 @@ static void call_destructor(LoanChecker *checker, const Instance *destructor, Lo
                      .is_drop = true};
     add_writes(&site, places, (CalleeWrite){.type = type});
     follow_summary(&site, &checker->summaries[destructor->index]);
-    if (type->flags & HIDES_REFERENCE) assume_of_destructor(&site);
+    if (may_write_when_dropped(checker, type)) assume_of_destructor(&site);
     refuse_dropped_statics(&site);
     perform_call(&site);
 }
@@ -108,15 +131,6 @@ static void drop_in_order(Dropping *dropping, LoanSet places, const Type *type) 
 
 void apply_drop(LoanChecker *checker, LoanSet places, const Type *type) {
     if (type->flags & NEEDS_DROP) drop_in_order(&(Dropping){.checker = checker}, places, type);
-}
-
-static bool destructor_has_references(const LoanChecker *checker, const Type *type) {
-    if (!(type->flags & NEEDS_DROP) || !(type->flags & HOLDS_REFERENCE)) return false;
-    if (type->kind == TYPE_ARRAY) return destructor_has_references(checker, type->element);
-    for (uint32_t i = 0; i < type->count; i++)
-        if (destructor_has_references(checker, type->parts[i])) return true;
-    return type_is_abstract(type) ||
-           type_implements(checker->program, type, checker->program->core.drop);
 }
 
 void check_store_in_region(LoanChecker *checker, const Storage *slot, LoanSet loans) {

@@ -44,7 +44,7 @@ bool demand_apart(LoanChecker *checker, const Storage *written, const Storage *o
 
 void require_writable(LoanChecker *checker, Loan place, Span in_callee) {
     const Storage *object = place.target->object;
-    bool is_writable = place.target->is_writable;
+    bool is_writable = place.target->is_writable && !place.is_barred;
     if (object->kind == STORAGE_LASTING) {
         // What statics point to is known only once every body is solved.
         checker->has_error = true;
@@ -126,7 +126,7 @@ void leave_body_with_loans(LoanChecker *checker) {
                 report_lost_loan(checker, *loan);
             else
                 loans_add(checker->arena, &sound,
-                          (Loan){loan->target, NULL, loan->origin, loan->is_frozen,
+                          (Loan){loan->target, NULL, loan->origin, loan->is_frozen, loan->is_barred,
                                  .is_watching = loan->is_watching});
         }
         LoanState *holdings = &checker->summary->holdings;

@@ -169,6 +169,9 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
     show_declaration(checker, error, place.target);
     if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING || place.target->is_sealed)
         diag_help(error, "copy it into a `var`, and write that");
+    else if (place.is_barred)
+        diag_help(error,
+                  "the reference comes from one to `const`, through which nothing is written");
     else if (is_captured(checker, place.target))
         diag_help(error, "a closure writes only a `var`, and only if its type is `unique`");
     else if (root->kind == STORAGE_LOCAL && root->index <= checker->body->parameter_count)
@@ -211,4 +214,15 @@ void report_dropped_static(LoanChecker *checker, const Storage *storage) {
                           "the destructor of another static uses %s after it has been dropped",
                           storage_name(checker, storage)),
               "statics are dropped last first: declare this one earlier");
+}
+
+void report_kept_argument(LoanChecker *checker, Loan loan) {
+    Span span = checker->statement->span;
+    if (!is_new(checker, span)) return;
+    Diagnostic *error = diag_report(checker->program->diagnostics, E_MEM_3020, span,
+                                    "this closure keeps the address of a parameter");
+    if (loan.origin.start > span.start && loan.origin.end < span.end)
+        diag_also(error, loan.origin, "it is taken here");
+    diag_note(error, "a closure in a `Box` is given a copy of a number, which ends with the call");
+    diag_help(error, "keep the value, or take a `Ptr` as the parameter");
 }

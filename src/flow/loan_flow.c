@@ -54,6 +54,16 @@ static LoanSet allocated_in(LoanChecker *checker, PlaceId region, const Type *ty
     return values;
 }
 
+static LoanSet frozen(LoanChecker *checker, LoanSet loans) {
+    LoanSet result = {0};
+    VEC_EACH(item, loans) {
+        Loan loan = *item;
+        loan.is_frozen = true;
+        loans_add(checker->arena, &result, loan);
+    }
+    return result;
+}
+
 static void assign_references(LoanChecker *checker, const Statement *statement) {
     const Type *type = mir_type(checker->body, statement->target);
     const Type *source_type = mir_operand_type(checker->body, statement->a);
@@ -80,7 +90,8 @@ static void assign_references(LoanChecker *checker, const Statement *statement) 
         LoanSet loans = held_in(checker, resolve_operand(checker, statement->a), source_type);
         clear_place(checker, target);
         if (type_is_reference(checker->program, type))
-            store_reference(checker, target, loans);
+            store_reference(checker, target,
+                            type->permission == CONST ? frozen(checker, loans) : loans);
         else
             store_throughout(checker, target, type, loans);
     }
@@ -146,8 +157,9 @@ static void inspect(LoanChecker *checker, const Statement *statement) {
     LoanSet stand_in = resolve_place(checker, statement->target);
     end_storage(checker, stand_in, false);
     VEC_EACH(place, originals)
-        loans_add(checker->arena, &watched,
-                  (Loan){place->target, NULL, statement->span, true, .is_watching = true});
+        loans_add(
+            checker->arena, &watched,
+            (Loan){place->target, NULL, statement->span, .is_frozen = true, .is_watching = true});
     state_add(checker->arena, &checker->state,
               storage_watch(&checker->storages, stand_in.items[0].target), watched);
 }

@@ -30,7 +30,7 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places) {
             loans_add(checker->arena, &inside,
                       (Loan){storage_inside(&checker->storages, owner->target), owner->loss,
                              checker->statement->span, .is_frozen = place->is_frozen,
-                             .cursor = owner->cursor});
+                             .is_barred = place->is_barred, .cursor = owner->cursor});
         }
     }
     return inside;
@@ -212,9 +212,29 @@ static LoanSet with_origins(LoanChecker *checker, LoanSet loans) {
     return (LoanSet){items, loans.count};
 }
 
-void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans) {
+static Loan held_as(const LoanChecker *checker, Loan loan, const Type *reference) {
+    loan.is_barred =
+        loan.is_frozen && !is_frozen(checker, reference) && reference->kind != TYPE_DYNAMIC;
+    return loan;
+}
+
+// The loans, as a reference of this type holds them.
+static LoanSet all_held_as(LoanChecker *checker, LoanSet loans, const Type *reference) {
+    LoanSet held = {0};
+    bool changes = false;
+    VEC_EACH(loan, loans)
+        changes |= held_as(checker, *loan, reference).is_barred != loan->is_barred;
+    if (!changes) return loans;
+    VEC_EACH(loan, loans) loans_add(checker->arena, &held, held_as(checker, *loan, reference));
+    return held;
+}
+
+void store_reference(LoanChecker *checker, LoanSet slots, LoanSet given) {
     VEC_EACH(place, slots) {
         const Storage *slot = place->target;
+        LoanSet loans = storage_is_vague(slot) || !type_is_reference(checker->program, slot->type)
+                            ? given
+                            : all_held_as(checker, given, slot->type);
         if (slot->is_outside || (slot->root->kind == STORAGE_LOCAL && !slot->root->index))
             loans = with_origins(checker, loans);
         if (slot->kind == STORAGE_LITERAL) continue;
@@ -235,7 +255,7 @@ static void scatter(Walk *walk, LoanSet slots, LoanSet others, const Type *type)
         Loan loan = *item;
         if (type && !storage_suits(&checker->storages, loan.target, type)) continue;
         loan.is_frozen |= type && is_frozen(checker, type);
-        loans_add(checker->arena, &suited, loan);
+        loans_add(checker->arena, &suited, type ? held_as(checker, loan, type) : loan);
     }
     store_reference(checker, slots, suited);
 }

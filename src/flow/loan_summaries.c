@@ -54,7 +54,8 @@ static LoanSet translate(const CallSite *site, const Storage *storage) {
 
 void add_writes(CallSite *site, LoanSet places, CalleeWrite write) {
     VEC_EACH(place, places) {
-        if (place->is_frozen || (write.certainty == WRITE_ASSUMED && !place->target->is_writable))
+        if (write.certainty == WRITE_ASSUMED ? place->is_frozen || !place->target->is_writable
+                                             : place->is_frozen && !place->is_barred)
             continue;
         CalleeWrite one = write;
         one.place = *place;
@@ -94,18 +95,6 @@ static LoanSet written_places(const CallSite *site, const Write *write) {
     return fitting;
 }
 
-void require_receiver_writable(const CallSite *site, const Summary *summary, LoanSet receiver) {
-    CallSite alone = {site->checker, &(Argument){.value = receiver}, .count = 1};
-    VEC_EACH(write, summary->writes) {
-        const Storage *root = write->place->root;
-        if (root->kind != STORAGE_LOCAL || root->index != 1 || write->is_assumed) continue;
-        LoanSet places = written_places(&alone, write);
-        VEC_EACH(place, places)
-            if (!place->is_frozen && place->target->object != receiver.items[0].target->object)
-                require_writable(site->checker, *place, write->span);
-    }
-}
-
 static void meet_demand(const CallSite *site, Demand demand) {
     LoanSet places = translate(site, demand.written), others = translate(site, demand.other);
     VEC_EACH(place, places) {
@@ -134,6 +123,7 @@ void follow_summary(CallSite *site, const Summary *summary) {
             LoanSet targets = translate(site, kept->target);
             VEC_EACH(target, targets) {
                 Loan loan = *target;
+                loan.is_barred = kept->is_frozen ? kept->is_barred : loan.is_frozen;
                 loan.is_frozen |= kept->is_frozen;
                 loans_add(arena, &loans, loan);
             }

@@ -104,7 +104,7 @@ static LoanSet reached_by(const CallSite *site, uint32_t index, Assumption assum
 static void assume_writes(CallSite *site, uint32_t index, LoanSet reached) {
     VEC_EACH(place, reached) {
         const Type *type = place->target->is_erased ? NULL : place->target->type;
-        if (!place->target->is_erased || !is_capability(place->target->type->decl))
+        if (!place->target->is_erased || !decl_is_capability(place->target->type->decl))
             add_writes(site, (LoanSet){place, 1},
                        (CalleeWrite){.type = type, .argument = index, WRITE_ASSUMED});
     }
@@ -146,26 +146,6 @@ static void follow_statement(CallSite *site, const Attributes *stated) {
     for (uint32_t i = 0; stated->states_stores && i < site->count; i++)
         add_vague_store(site, reached_by(site, i, assumption), kept_in(site, i, assumption));
     if (stated->states_borrows) assume_of_result(site, 0, assumption);
-}
-
-// The erased closure holds what the closure did. Its callers will not know which places it writes,
-// so those must be writable now.
-static void describe_erasure(CallSite *site, const Instance *erase) {
-    LoanChecker *checker = site->checker;
-    const Argument *box = &site->arguments[0];
-    add_store(site, (CalleeStore){site->result, site->result_type,
-                                  .loans = held_in(checker, box->value, box->type)});
-    VEC_EACH(mention, erase->mentions) {
-        if ((*mention)->decl != checker->program->core.call_erased || !(*mention)->calls.count)
-            continue;
-        const Instance *closure = (*mention)->calls.items[0];
-        if (!closure->decl->procedure.closure || !closure->decl->procedure.has_receiver) continue;
-        VEC_PUSH(checker->arena, checker->consulted, closure);
-        LoanSet pointer = project_loans(checker, box->value, box->type, STORAGE_FIELD, 0);
-        require_receiver_writable(
-            site, &checker->summaries[closure->index],
-            project_loans(checker, pointer, box->type->parts[0], STORAGE_BUFFER, 0));
-    }
 }
 
 void describe_callee(CallSite *site, const Instance *callee) {
@@ -229,10 +209,12 @@ void describe_unknown_callee(CallSite *site, const Call *call) {
         assumption.is_closure = method->parent == checker->program->core.invoke;
         assumption.gives_only_held =
             !type_holds_plainly((assumption.is_closure ? call->signature : method->type)->element);
+    } else if (call->is_erased) {
+        follow_erased(site, call);
     } else {
         follow_candidates(site, call);
     }
-    if (method && is_capability(method->parent)) {
+    if (method && decl_is_capability(method->parent)) {
         assume_of_result(site, 1, assumption);
         return;
     }

@@ -95,6 +95,10 @@ bool storage_may_contain(Storages *all, const Storage *storage, const Type *type
 }
 
 bool storage_suits(Storages *all, const Storage *storage, const Type *reference) {
+    // What a capability lends is always taken to be inside it.
+    if (storage->is_erased && storage->kind < STORAGE_PART &&
+        decl_is_capability(storage->type->decl) && reference->kind != TYPE_DYNAMIC)
+        return false;
     return may_contain(all, storage, type_referent(all->program, reference),
                        reference->kind == TYPE_DYNAMIC);
 }

@@ -56,6 +56,17 @@ static void generate_slice(Function *function, const Statement *statement) {
     store_pair(function, place_address(function, statement->target), words);
 }
 
+// LLVM cannot tell that an element is not at null, and would keep the test of an `Option` of it.
+static void generate_address(Function *function, const Statement *statement) {
+    LLVMValueRef address = place_address(function, statement->a.id);
+    assign_scalar(function, statement->target, address);
+    if (!function->generator->plan->release || target_type(function)->permission != PLAIN ||
+        mir_place(function->body, statement->a.id)->kind != PLACE_INDEX)
+        return;
+    LLVMValueRef exists = LLVMBuildIsNotNull(function->builder, address, "");
+    call_c(function, "llvm.assume", function->generator->nothing, &exists, 1);
+}
+
 static void generate_length(Function *function, const Statement *statement) {
     LLVMValueRef words[2];
     read_items(function, statement->a, words);
@@ -142,7 +153,7 @@ static void generate_statement(Function *function, const Statement *statement) {
         assign_scalar(function, target, generate_binary(function, statement));
         break;
     case STATEMENT_CAST: assign_scalar(function, target, generate_cast(function, statement)); break;
-    case STATEMENT_ADDRESS: assign_scalar(function, target, place_address(function, a.id)); break;
+    case STATEMENT_ADDRESS: generate_address(function, statement); break;
     case STATEMENT_CLAIM:
         assign_scalar(function, target, operand_scalar(function, statement->b));
         break;

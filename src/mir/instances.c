@@ -38,18 +38,9 @@ static Instance *add(Instances *instances, Instance instance) {
     return VEC_LAST(instances->all);
 }
 
-// Whether it is `call_erased`, for a signature that is known.
-static bool is_erased_call(const Program *program, const Decl *decl, const Type *code) {
-    return decl == program->core.call_erased && code && code->arguments[1]->kind == TYPE_FUNCTION;
-}
-
 static const Type *signature_of(Program *program, const Decl *decl, const Type *code) {
     if (decl->kind != DECL_PROCEDURE) return NULL;
-    if (is_erased_call(program, decl, code)) {
-        const Type *erased =
-            type_applied(program, TYPE_RECORD, program->core.erased, code->arguments + 1, 1);
-        return signature_with_closure(program, erased, code->arguments[1]);
-    }
+    if (is_erased_call(program, decl, code)) return signature_of_erased_call(program, decl, code);
     return type_reveal(program, type_substitute(program, decl->type, code ? code->arguments : NULL),
                        REVEAL_ALL);
 }

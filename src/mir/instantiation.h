@@ -1,4 +1,4 @@
-// Making one instance, shared by instances.c, specialise.c and link_calls.c.
+// Making one instance, shared by the files that are named below.
 #pragma once
 
 #include "mir/instances.h"
@@ -12,7 +12,11 @@ void need_dispatch(Instances *instances, const Type *object, const Decl *method)
 // specialise.c
 // A copy of `generic` for the instance. NULL after an error.
 Body *specialise(Instances *instances, const Instance *instance, const Body *generic);
-// The body of `call_erased`, which calls the closure that an `Erased` points to.
+
+// erased_calls.c
+// Whether it is `call_erased` or `call_concrete`, for a signature that is known.
+bool is_erased_call(const Program *program, const Decl *decl, const Type *code);
+const Type *signature_of_erased_call(Program *program, const Decl *decl, const Type *code);
 Body *make_erased_call(Instances *instances, const Instance *instance);
 
 // link_calls.c

@@ -234,7 +234,7 @@ static void check_bitcopy_fields(const Conformer *conformer, const Decl *decl) {
         if (!copies)
             diag_report(program->diagnostics, E_TYP_2622,
                         owner->kind == DECL_EXTENSION ? owner->span : part->span,
-                        "a `Bitcopy` type cannot hold a `%s%s`, which is not `Bitcopy`",
+                        "a `Bitcopy` type cannot hold `%s%s`, which is not `Bitcopy`",
                         part->permission == UNIQUE ? "unique " : "",
                         type_name(program, program->arena, type));
     }

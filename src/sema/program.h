@@ -176,7 +176,8 @@ struct Decl {
     X(integer, "Integer") X(signed_, "Signed") X(real, "Float") X(cell, "CellContents") \
     X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
     X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
-    X(call_erased, "call_erased") X(same_variant, "same_variant") X(copy_of, "copy_of") \
+    X(call_erased, "call_erased") X(call_concrete, "call_concrete") \
+    X(same_variant, "same_variant") X(copy_of, "copy_of") \
     X(panic_with, "panic_with") X(report_display, "report_display") \
     X(view_of_managed, "view_of_managed")
 // clang-format on
@@ -244,6 +245,10 @@ bool decl_is_runtime(const Decl *decl);
 
 const Decl *find_named(const DeclList *list, Symbol name);
 bool decl_list_has(const DeclList *list, const Decl *decl);
+
+static inline bool decl_is_capability(const Decl *class) {
+    return class->attributes && class->attributes->is_capability;
+}
 
 static inline bool decl_is_test(const Decl *decl) {
     return decl->attributes && decl->attributes->is_test;
