@@ -431,7 +431,7 @@ Expr *check_let(Checker *checker, const Node *node);
 Expr *check_statement(Checker *checker, const Node *node);
 Expr *block_of(Checker *checker, Expr *statement, Expr *tail);
 
-// check_patterns.c
+// check_patterns.c, and the pattern_*.c files
 // What is matched, and so what the pattern's bindings become.
 typedef struct {
     const Expr *place; // NULL for a value that the match owns.
