@@ -126,7 +126,7 @@ LoanSet loans_reach(LoanChecker *checker, LoanSet loans, bool freezes);
 LoanSet watched_by(LoanChecker *checker, const Storage *target);
 // Forgets what a place held, if it is surely one place.
 void clear_place(LoanChecker *checker, LoanSet places);
-void store_reference(LoanChecker *checker, LoanSet slots, LoanSet loans);
+void store_reference(LoanChecker *checker, LoanSet slots, LoanSet given);
 // Gives each reference in a value of this type those of the loans that suit it.
 void store_throughout(LoanChecker *checker, LoanSet places, const Type *type, LoanSet loans);
 void copy_references(LoanChecker *checker, LoanSet to, LoanSet from, const Type *type);

@@ -1,4 +1,5 @@
 // From MIR's places to storage, and reading and storing the references that it holds.
+#include "base/fault.h"
 #include "flow/loan_checker.h"
 
 LoanSet project_loans(LoanChecker *checker, LoanSet places, const Type *type, StorageKind kind,
@@ -284,6 +285,7 @@ void copy_references(LoanChecker *checker, LoanSet to, LoanSet from, const Type 
 static void receive(Walk *walk, LoanSet slots, LoanSet others, const Type *type) {
     (void)others;
     LoanChecker *checker = walk->checker;
+    REQUIRE(slots.count);
     const Storage *slot = slots.items[0].target;
     Loan first = {storage_first_target(&checker->storages, slot, type),
                   .is_frozen = type && is_frozen(checker, type)};

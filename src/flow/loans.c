@@ -1,5 +1,6 @@
 // The check of loans over a whole program. Bodies are solved callees first, and one is solved again
 // whenever the summary of something that it calls grows, which happens only in a cycle.
+#include "base/fault.h"
 #include "flow/flow.h"
 #include "flow/loan_checker.h"
 #include "sema/generics.h"
@@ -121,7 +122,7 @@ static void describe_parameters(LoanChecker *checker, const Instance *instance) 
             const Storage *root = write->place->root;
             if (root->kind == STORAGE_LOCAL && root->index == i) parameter->is_unwritten = false;
         }
-        bool is_unique = parameter->is_alias && parameter->is_writable;
+        bool is_unique = parameter->is_alias && parameter->is_writable && type->element;
         parameter->is_exclusive =
             parameter->is_unwritten ||
             (is_unique && !type_is_linked(&checker->storages, type->element) &&
@@ -131,6 +132,7 @@ static void describe_parameters(LoanChecker *checker, const Instance *instance) 
 
 // Of the abstract instances, only the declaration itself has anything to tell its author.
 static bool is_reported(const Instance *instance) {
+    REQUIRE(instance);
     if (!instance->is_abstract) return true;
     const Generics *generics = instance->decl->generics;
     for (uint32_t i = 0; i < generics->parameters.count; i++)

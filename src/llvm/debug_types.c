@@ -129,7 +129,7 @@ static LLVMMetadataRef describe(DebugTypes *types, const Type *type) {
     case TYPE_MODAL:
     case TYPE_UNION: return describe_sum(types, type);
     case TYPE_CODE: return structure(types, type, NULL, 0);
-    case TYPE_OPAQUE: return debug_type(types, type->decl->abstract.hidden);
+    case TYPE_OPAQUE: REQUIRE(type->decl); return debug_type(types, type->decl->abstract.hidden);
     case TYPE_ERROR:
     case TYPE_ASSOCIATED:
     case TYPE_CONSTANT:

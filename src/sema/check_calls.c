@@ -1,4 +1,5 @@
 // Calls of procedures, function values and closures (Cursive 0 §5.2.4).
+#include "base/fault.h"
 #include "sema/checker.h"
 
 void require_unsafe(Checker *checker, Code code, Span span, const char *what) {
@@ -26,7 +27,10 @@ Expr *call_item(Checker *checker, Item item, Span span) {
 }
 
 Expr *call_core(Checker *checker, const Decl *procedure, Span span, Expr *argument) {
-    return call_generic(checker, procedure, NULL, span, &argument);
+    Expr *call = call_item(checker, (Item){procedure}, span);
+    REQUIRE(call->call.signature->count <= 1);
+    if (call->call.signature->count) call->call.arguments[0] = argument;
+    return call;
 }
 
 Expr *call_generic(Checker *checker, const Decl *procedure, const Type **types, Span span,

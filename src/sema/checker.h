@@ -340,9 +340,9 @@ void finish_float(Checker *checker, const Expr *expr);
 
 // check_records.c
 Expr *check_record_literal(Checker *checker, const Node *node, Expect expect);
-Expr *check_default_record(Checker *checker, Item record, Span span, Expect expect);
+Expr *check_default_record(Checker *checker, Item item, Span span, Expect expect);
 // `arguments` is NULL if the variant is named with no brackets.
-Expr *check_variant(Checker *checker, Item variant, Span span, const NodeList *arguments,
+Expr *check_variant(Checker *checker, Item named, Span span, const NodeList *arguments,
                     Expect expect);
 // Reports a field that is missing or hidden, and then returns NULL.
 const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Code missing);

@@ -169,7 +169,8 @@ bool check_extension(Program *program, const Decl *decl) {
         return false;
     if (decl->type->kind >= TYPE_RECORD && decl->type->kind <= TYPE_MODAL)
         refuse_second_method(program, decl, decl->type->decl);
-    VEC_EACH(other, *extensions_at(program, type_head(decl->type)))
+    const DeclList *extensions = extensions_at(program, type_head(decl->type));
+    VEC_EACH(other, *extensions)
         if (is_earlier(*other, decl)) refuse_second_method(program, decl, *other);
     return true;
 }

@@ -40,7 +40,7 @@ static inline uint32_t own_parameter_count(const Decl *decl) {
 // time.
 void resolve_decl(Program *program, const Decl *decl);
 // bounds.c
-void resolve_generics(Program *program, const Generics *generics);
+void resolve_generics(Program *program, const Generics *finished);
 
 // substitution.c
 // Rebuilds `type`. Each parameter, variable, associated or opaque type within a part that has one

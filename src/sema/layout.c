@@ -190,6 +190,7 @@ static void lay_out_named(Program *program, Type *type) {
 
 // Its size is not known, and is never asked for.
 static void lay_out_abstract(Program *program, Type *type) {
+    REQUIRE(type->kind != TYPE_OPAQUE || type->decl);
     if (type->kind == TYPE_OPAQUE && type->decl->parent->kind == DECL_MODULE) {
         const Type *hidden = type_reveal(program, type, REVEAL_ALIASES);
         set_simple(type, 0, 1, BITCOPY);

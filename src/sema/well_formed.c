@@ -1,5 +1,6 @@
 // That the type arguments in each declaration meet the bounds of their parameters. Those in a body
 // are checked with it.
+#include "base/fault.h"
 #include "sema/resolve.h"
 
 const char *argument_objection(const Decl *parameter, const Type *argument) {
@@ -33,6 +34,7 @@ static bool check_application(void *context, const Type *type) {
     const Inspection *inspection = context;
     Program *program = inspection->program;
     const Decl *decl = inspection->decl;
+    REQUIRE(type->decl);
     const Generics *generics = type->decl->generics;
     const char *name = type_name(program, program->arena, type);
     for (uint32_t i = 0; i < type->argument_count; i++) {
@@ -66,7 +68,7 @@ void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Pr
     bool is_own = head && !head->file->package->is_standard;
     bool is_derivable = class == core->eq || class == core->ord || class == core->hash ||
                         class == core->clone || class == core->display;
-    if (unmet.subject->kind == TYPE_PARAMETER && head->name)
+    if (unmet.subject->kind == TYPE_PARAMETER && head && head->name)
         diag_help(error, "add the bound `%s <: %s`", subject, bound);
     else if (unmet.subject->kind == TYPE_ASSOCIATED)
         diag_help(error, "add `where %s <: %s`", subject, bound);
