@@ -130,6 +130,7 @@ lint:
 lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
 	python3 tools/check_layers.py src
+	python3 tools/check_columns.py std examples bench
 	flake8 --max-line-length 100 tools bench runtime tests fuzz
 	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
 	mypy --strict --cache-dir $(BUILD)/mypy fuzz
