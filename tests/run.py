@@ -17,6 +17,9 @@ from harness.jobs import Job, all_jobs, perform
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, metavar="PATH")
+    parser.add_argument(
+        "--slowest", type=int, default=0, metavar="N", help="list the N tests that cost most"
+    )
     parser.add_argument("filters", nargs="*", help="run only tests whose names hold one of these")
     arguments = parser.parse_args()
     if not arguments.compiler.is_file():
@@ -32,10 +35,18 @@ def set_environment(compiler: Path, cache: str) -> None:
         os.environ[name] = "halt_on_error=1:exitcode=70:" + os.environ.get(name, "")
 
 
-def run_jobs(jobs: list[Job]) -> tuple[int, int]:
+def print_slowest(seconds: dict[str, float], count: int) -> None:
+    for name in sorted(seconds, key=seconds.__getitem__, reverse=True)[:count]:
+        print(f"{seconds[name]:7.2f} s  {name}")
+    print(f"{sum(seconds.values()):7.2f} s  of processor time in all")
+
+
+def run_jobs(jobs: list[Job], slowest: int) -> tuple[int, int]:
     passed = failed = 0
+    seconds = {}
     with ProcessPoolExecutor(len(os.sched_getaffinity(0))) as pool:
         for job, verdict in zip(jobs, pool.map(perform, jobs)):
+            seconds[job.name] = verdict.seconds
             if verdict.faults:
                 failed += 1
                 print(f"FAIL {job.name}")
@@ -45,6 +56,8 @@ def run_jobs(jobs: list[Job]) -> tuple[int, int]:
                 print(f"SKIP {job.name}: {verdict.skipped}", flush=True)
             else:
                 passed += 1
+    if slowest:
+        print_slowest(seconds, slowest)
     return passed, failed
 
 
@@ -54,7 +67,7 @@ def main() -> int:
     with tempfile.TemporaryDirectory(prefix="cursive-cache-") as cache:
         set_environment(arguments.compiler, cache)
         jobs = [job for job in all_jobs() if any(word in job.name for word in filters)]
-        passed, failed = run_jobs(jobs)
+        passed, failed = run_jobs(jobs, arguments.slowest)
     if not jobs:
         print("no test matches the filters")
     print(f"{passed} passed, {failed} failed")

@@ -3,6 +3,7 @@
 Jobs run in worker processes, so a Python test may change its folder or its environment.
 """
 
+import os
 import shutil
 import tempfile
 import tomllib
@@ -23,6 +24,7 @@ from harness.compiler import Crash, run_short
 class Verdict:
     faults: list[str] = field(default_factory=list)
     skipped: str | None = None
+    seconds: float = 0
 
 
 @dataclass
@@ -31,11 +33,19 @@ class Job:
     action: Callable[[], Verdict]
 
 
+def processor_seconds() -> float:
+    """What this process has used, with the children that it has waited for."""
+    return sum(os.times()[:4])
+
+
 def perform(job: Job) -> Verdict:
+    start = processor_seconds()
     try:
-        return job.action()
+        verdict = job.action()
     except Exception:
-        return Verdict([traceback.format_exc()])
+        verdict = Verdict([traceback.format_exc()])
+    verdict.seconds = processor_seconds() - start
+    return verdict
 
 
 def judge(faults: Iterator[str]) -> Verdict:
