@@ -27,7 +27,7 @@ Expr *call_item(Checker *checker, Item item, Span span) {
 }
 
 Expr *call_core(Checker *checker, const Decl *procedure, Span span, Expr *argument) {
-    Expr *call = call_item(checker, (Item){procedure}, span);
+    Expr *call = call_item(checker, (Item){procedure, NULL}, span);
     REQUIRE(call->call.signature->count <= 1);
     if (call->call.signature->count) call->call.arguments[0] = argument;
     return call;
