@@ -245,11 +245,11 @@ static bool lists(const Decl *owner, const Decl *class) {
 }
 
 // The compiler decides these from the type's declaration, so they cannot be given to just any type.
-static bool refuse_foundation(const Conformer *conformer) {
+static const Diagnostic *refuse_foundation(const Conformer *conformer) {
     Program *program = conformer->program;
     const Core *core = &program->core;
     const Decl *owner = conformer->owner, *head = owner->type->decl;
-    if (owner->file->package->is_standard) return false;
+    if (owner->file->package->is_standard) return NULL;
     if (lists(owner, core->heap))
         return diag_help(diag_report(program->diagnostics, E_MEM_3030, owner->span,
                                      "implementing `HeapAllocator` is unsafe"),
@@ -257,15 +257,15 @@ static bool refuse_foundation(const Conformer *conformer) {
     if (lists(owner, core->integer) || lists(owner, core->real))
         return diag_report(program->diagnostics, E_TYP_9016, owner->span,
                            "only the built-in numbers are `Integer` or `Float`");
-    if (owner->kind != DECL_EXTENSION) return false;
+    if (owner->kind != DECL_EXTENSION) return NULL;
     bool is_own = head && head->kind >= DECL_RECORD && head->kind <= DECL_MODAL &&
                   head->file->package == owner->file->package;
     if (!is_own) {
         if (lists(owner, core->bitcopy) && !type_copies(program, owner->generics, owner->type))
             return diag_report(program->diagnostics, E_TYP_9016, owner->span,
                                "only its own assembly can make a type `Bitcopy`");
-        return lists(owner, core->drop) &&
-               diag_report(program->diagnostics, E_TYP_9016, owner->span,
+        if (!lists(owner, core->drop)) return NULL;
+        return diag_report(program->diagnostics, E_TYP_9016, owner->span,
                            "only its own assembly can give a type a destructor");
     }
     Arguments arguments = {0};
@@ -275,8 +275,8 @@ static bool refuse_foundation(const Conformer *conformer) {
         is_general = predicate_holds(
             program, head->generics,
             predicate_substitute(program, owner->generics->predicates.items[i], arguments), NULL);
-    return lists(owner, core->drop) && !is_general &&
-           diag_report(program->diagnostics, E_TYP_9016, owner->span,
+    if (!lists(owner, core->drop) || is_general) return NULL;
+    return diag_report(program->diagnostics, E_TYP_9016, owner->span,
                        "a destructor must serve every `%s`, whatever its arguments",
                        decl_name(program, head));
 }
