@@ -127,6 +127,10 @@ class JsonExample(unittest.TestCase):
         done = subprocess.run([self.program], input=b"1", stdout=writer, stderr=subprocess.PIPE,
                               timeout=SECONDS)
         os.close(writer)
+        self.assertEqual((done.returncode, done.stderr), (2, b""))
+        with open("/dev/full", "wb") as full:
+            done = subprocess.run([self.program], input=b"1", stdout=full, stderr=subprocess.PIPE,
+                                  timeout=SECONDS)
         self.assertEqual(done.returncode, 2)
         self.assertIn(b"json: standard output: ", done.stderr)
 
