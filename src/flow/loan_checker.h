@@ -78,6 +78,7 @@ typedef struct {
     VEC(const Instance *) procedure_values;
     // The types of what statics point to and cannot be written; NULL is any.
     VEC(const Type *) read_only_targets;
+    Table dropped_types; // Whether a drop runs any destructor that matters.
     Summary *summaries;  // By instance.
     Arena *kept, *arena; // For summaries; and for what concerns one body.
 

@@ -84,6 +84,34 @@ static bool only_drops_contents(const Type *type) {
     return type_owns_buffer(type);
 }
 
+static bool is_of_core(const LoanChecker *checker, const Type *type) {
+    return type->kind >= TYPE_RECORD && type->kind <= TYPE_MODAL &&
+           type->decl->file->module == checker->program->core_module;
+}
+
+static bool finds_destructor(LoanChecker *checker, const Type *type, Table *seen) {
+    if (type_is_owning(type)) type = type->element;
+    if (!(type->flags & NEEDS_DROP) || table_get(seen, table_key(type))) return false;
+    table_put(seen, checker->arena, table_key(type), seen);
+    if (type_is_abstract(type)) return true;
+    if (is_of_core(checker, type)) return type->flags & HOLDS_REGION;
+    if (instances_destructor(checker->instances, type) && !only_drops_contents(type)) return true;
+    if (type->element) return finds_destructor(checker, type->element, seen);
+    for (uint32_t i = 0; i < type->count; i++)
+        if (finds_destructor(checker, type->parts[i], seen)) return true;
+    return false;
+}
+
+// Most drops only free memory, and those need no walk over the value.
+static bool runs_code_when_dropped(LoanChecker *checker, const Type *type) {
+    const bool *known = table_get(&checker->dropped_types, table_key(type));
+    if (known) return *known;
+    bool runs = finds_destructor(checker, type, &(Table){0});
+    table_put(&checker->dropped_types, checker->kept, table_key(type),
+              arena_copy(checker->kept, &runs, sizeof runs));
+    return runs;
+}
+
 typedef struct {
     LoanChecker *checker;
     LoanSet gone;  // The parts of the value that have been dropped so far.
@@ -104,8 +132,7 @@ static bool is_worth_entering(Dropping *dropping, const Type *pointer, LoanSet b
 static void drop_in_order(Dropping *dropping, LoanSet places, const Type *type) {
     LoanChecker *checker = dropping->checker;
     if (type_is_abstract(type)) use_loans(checker, held_in(checker, places, type));
-    if (type->kind >= TYPE_RECORD && type->kind <= TYPE_MODAL &&
-        type->decl->file->module == checker->program->core_module) {
+    if (is_of_core(checker, type)) {
         for (uint32_t i = 0; (type->flags & HOLDS_REGION) && i < places.count; i++)
             drop_region(checker, places.items[i].target);
         return;
@@ -130,7 +157,8 @@ static void drop_in_order(Dropping *dropping, LoanSet places, const Type *type) 
 }
 
 void apply_drop(LoanChecker *checker, LoanSet places, const Type *type) {
-    if (type->flags & NEEDS_DROP) drop_in_order(&(Dropping){.checker = checker}, places, type);
+    if ((type->flags & NEEDS_DROP) && runs_code_when_dropped(checker, type))
+        drop_in_order(&(Dropping){.checker = checker}, places, type);
 }
 
 void check_store_in_region(LoanChecker *checker, const Storage *slot, LoanSet loans) {

@@ -89,6 +89,7 @@ void write_storage(LoanChecker *checker, Write write) {
                   (Loss){checker->statement, ENDED_BY_WRITE, write.span});
     // What the body allocates itself is new to its callers.
     if (!write.place->is_outside || write.place->object->kind == STORAGE_ARENA) return;
+    write.place = storage_abridged(&checker->storages, write.place);
     VEC_EACH(known, checker->summary->writes)
         if (known->place == write.place && known->type == write.type &&
             known->is_assumed == write.is_assumed && known->is_claim == write.is_claim)
@@ -113,6 +114,7 @@ void end_storage(LoanChecker *checker, LoanSet places, bool is_move) {
 
 void leave_body_with_loans(LoanChecker *checker) {
     if (!checker->body->decl) return; // The entry has no caller.
+    Storages *all = &checker->storages;
     bool has_result = checker->statement->kind == STATEMENT_RETURN;
     VEC_EACH(holding, checker->state) {
         const Storage *slot = holding->slot;
@@ -126,7 +128,8 @@ void leave_body_with_loans(LoanChecker *checker) {
                 report_lost_loan(checker, *loan);
             else
                 loans_add(checker->arena, &sound,
-                          (Loan){loan->target, NULL, loan->origin, loan->is_frozen, loan->is_barred,
+                          (Loan){storage_abridged(all, loan->target), NULL, loan->origin,
+                                 loan->is_frozen, loan->is_barred,
                                  .is_watching = loan->is_watching});
         }
         LoanState *holdings = &checker->summary->holdings;

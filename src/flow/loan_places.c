@@ -50,9 +50,11 @@ static void read_slot(LoanChecker *checker, const Storage *slot, const Type *typ
             continue;
         bool is_exact = holding->slot == slot && !storage_is_vague(slot);
         if (is_exact || !type) *found = loans_union(checker->arena, *found, holding->loans);
-        for (uint32_t i = 0; type && !is_exact && i < holding->loans.count; i++)
-            if (storage_suits(all, holding->loans.items[i].target, type))
-                loans_add(checker->arena, found, holding->loans.items[i]);
+        for (uint32_t i = 0; type && !is_exact && i < holding->loans.count; i++) {
+            Loan loan = holding->loans.items[i];
+            loan.target = storage_seen_by(all, loan.target, type);
+            if (loan.target) loans_add(checker->arena, found, loan);
+        }
     }
     const Storage *first =
         slot->is_outside || slot->is_in_cell ? storage_first_target(all, slot, type) : NULL;
@@ -102,7 +104,7 @@ static void walk_slots(Walk *walk, LoanSet places, LoanSet others, const Type *t
         walk->visit(walk, places, others, is_reference ? type : NULL);
         return;
     }
-    if ((type->flags & HIDES_REFERENCE) ||
+    if ((type->flags & HIDES_REFERENCE) || type_is_bundle(&checker->storages, type) ||
         (type_is_owning(type) && type_contains(&checker->storages, type->element, type))) {
         walk->visit(walk, insides_of(checker, places), insides_of(checker, others), NULL);
         return;
@@ -243,6 +245,7 @@ void store_reference(LoanChecker *checker, LoanSet slots, LoanSet given) {
         if (slot->is_in_cell) slot = storage_of_any_static(&checker->storages);
         if (checker->is_updating) check_store_in_region(checker, slot, loans);
         if (checker->has_early_drops) extend_temporaries(checker, slot, loans);
+        if (slot->bundle) slot = storage_inside(&checker->storages, slot->bundle);
         state_add(checker->arena, &checker->state, slot,
                   slot->family == FAMILY_OF_STATICS ? demand_lasting(checker, slot, loans) : loans);
     }
@@ -254,7 +257,8 @@ static void scatter(Walk *walk, LoanSet slots, LoanSet others, const Type *type)
     LoanSet suited = {0};
     VEC_EACH(item, walk->loans) {
         Loan loan = *item;
-        if (type && !storage_suits(&checker->storages, loan.target, type)) continue;
+        if (type) loan.target = storage_seen_by(&checker->storages, loan.target, type);
+        if (!loan.target) continue;
         loan.is_frozen |= type && is_frozen(checker, type);
         loans_add(checker->arena, &suited, type ? held_as(checker, loan, type) : loan);
     }

@@ -10,6 +10,7 @@ static LoanSet translate_deep(const CallSite *site, const Storage *deep) {
     LoanSet reached = loans_reach(checker, start, false);
     VEC_EACH(item, reached) {
         Loan loan = *item;
+        loan.target = storage_narrowed(all, loan.target, deep->type, deep->is_erased);
         // A reference of the wanted type was read, so its target has that type or is vague.
         bool is_exact = loan.target->type == deep->type && !storage_is_vague(loan.target);
         if (deep->is_erased ? storage_suits(all, loan.target, deep->type)

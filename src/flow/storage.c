@@ -2,7 +2,7 @@
 // finitely many.
 #include "flow/storage.h"
 
-enum { MOST_STEPS = 16, MOST_HOPS = 3 };
+enum { MOST_STEPS = 16, MOST_HOPS = 3, MOST_CASES = 8 };
 
 bool type_is_reference(const Program *program, const Type *type) {
     return type->kind == TYPE_POINTER || type_is_pair(program, type);
@@ -50,7 +50,10 @@ static const Storage *intern(Storages *all, Storage wanted) {
         made->object = parent->object;
         made->family = parent->family;
         made->depth = parent->depth + 1;
+        made->bundle = parent->bundle;
     }
+    if (!made->bundle && !storage_is_vague(made) && type_is_bundle(all, made->type))
+        made->bundle = made;
     table_put(&all->interned, all->arena, key, made);
     return made;
 }
@@ -110,10 +113,12 @@ const Storage *storage_inside_cell(Storages *all, const Storage *whole) {
                                  .is_in_cell = true, .type = whole->type, .parent = whole});
 }
 
-// A path goes through one buffer of each type, which bounds the paths into a tree.
-static bool has_buffer_of(const Storage *storage, const Type *type) {
+// Of the buffers of types that own one another, a path goes through just one. Otherwise a tree with
+// many kinds of node would have a path for each order of them.
+static bool goes_round(Storages *all, const Storage *storage, const Type *element) {
     for (; storage->depth; storage = storage->parent)
-        if (storage->kind == STORAGE_BUFFER && storage->type == type) return true;
+        if (storage->kind == STORAGE_BUFFER && type_contains(all, element, storage->type))
+            return true;
     return false;
 }
 
@@ -122,7 +127,8 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
     bool enters_cell = type->decl == all->program->core.cell;
     bool is_interior = kind == STORAGE_VARIANT || kind == STORAGE_BUFFER;
     if (storage_is_vague(whole) || whole->type != type || whole->depth == MOST_STEPS ||
-        type_is_abstract(type) || (kind == STORAGE_BUFFER && has_buffer_of(whole, type->element))) {
+        type_is_abstract(type) ||
+        (kind == STORAGE_BUFFER && goes_round(all, whole, type->element))) {
         if (enters_cell) return storage_inside_cell(all, whole);
         return is_interior ? storage_inside(all, whole) : storage_part(all, whole);
     }
@@ -140,6 +146,21 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
         (!whole->hops || field->file->language == CURSIVE_0))
         step.is_writable = true;
     return intern(all, step);
+}
+
+const Storage *storage_abridged(Storages *all, const Storage *storage) {
+    const Storage *last = NULL, *buffer = NULL;
+    for (const Storage *at = storage; at->bundle && at != at->bundle; at = at->parent) {
+        if (at->kind == STORAGE_BUFFER && last) buffer = at;
+        if (at->kind == STORAGE_VARIANT && buffer) {
+            const Storage *inside = storage_inside(all, buffer);
+            bool is_alike = inside->is_writable == storage->is_writable &&
+                            inside->is_in_cell == storage->is_in_cell && !storage->is_sealed;
+            return is_alike ? inside : storage;
+        }
+        if (at->kind == STORAGE_VARIANT) last = at;
+    }
+    return storage;
 }
 
 const Storage *storage_watch(Storages *all, const Storage *local) {
@@ -208,6 +229,13 @@ bool type_owns_itself(Storages *all, const Type *type) {
     return false;
 }
 
+bool type_is_bundle(Storages *all, const Type *type) {
+    uint32_t cases = 0;
+    for (uint32_t i = 0; type_is_sum(type) && i < type->count; i++)
+        cases += (type->parts[i]->flags & HOLDS_REFERENCE) != 0;
+    return cases > MOST_CASES || type_owns_itself(all, type);
+}
+
 const Type *type_referent(const Program *program, const Type *reference) {
     if (reference == program->core.string_view) return program->types.never;
     if (reference == program->core.bytes_view) return type_primitive(program, WORD_U8);
@@ -237,12 +265,28 @@ const Storage *storage_first_target(Storages *all, const Storage *slot, const Ty
         .parent = slot};
     if (object->kind == STORAGE_DEEP ||
         (object->kind == STORAGE_POINTEE && is_too_deep(all, slot, type)) ||
-        storage_is_vague(slot)) {
+        storage_is_vague(slot) || slot->bundle) {
         target.kind = STORAGE_DEEP;
-        target.parent = object->kind == STORAGE_DEEP ? object->parent : object;
+        target.parent = slot->bundle ? slot->bundle : object;
+        if (object->kind == STORAGE_DEEP) target.parent = object->parent;
     } else if (slot->is_alias && type && !type_is_linked(all, type)) {
         // Callers see to it that nothing in a parameter points into the parameter itself.
         target.family = 0;
     }
     return intern(all, target);
+}
+
+const Storage *storage_narrowed(Storages *all, const Storage *storage, const Type *type,
+                                bool is_erased) {
+    if (storage->kind != STORAGE_DEEP || storage->type || !type || (type->flags & IS_ABSTRACT))
+        return storage;
+    return intern(all, (Storage){STORAGE_DEEP, storage->is_writable, .is_erased = is_erased,
+                                 .is_outside = true, .family = storage->family, .type = type,
+                                 .parent = storage->parent});
+}
+
+const Storage *storage_seen_by(Storages *all, const Storage *storage, const Type *reference) {
+    if (!storage_suits(all, storage, reference)) return NULL;
+    return storage_narrowed(all, storage, type_referent(all->program, reference),
+                            reference->kind == TYPE_DYNAMIC);
 }

@@ -51,6 +51,7 @@ struct Storage {
     };
     const Type *type; // NULL if it is not known. For PART and INSIDE, the type of the whole.
     const Storage *parent, *object, *root;
+    const Storage *bundle; // The outermost value at or around it that is one, or NULL.
 };
 
 enum { FAMILY_OF_STATICS = INT32_MAX };
@@ -78,6 +79,8 @@ const Storage *storage_inside(Storages *all, const Storage *whole);
 const Storage *storage_inside_cell(Storages *all, const Storage *whole);
 // A read-only INSIDE, which any write to the whole disturbs.
 const Storage *storage_sealed(Storages *all, const Storage *whole);
+// As a summary names it. A recursive walk would otherwise list each pair of a tree's variants.
+const Storage *storage_abridged(Storages *all, const Storage *storage);
 const Storage *storage_watch(Storages *all, const Storage *local);
 const Storage *storage_in_arena(Storages *all, const Storage *region, uint64_t site,
                                 const Type *type);
@@ -100,6 +103,11 @@ bool storage_is_disturbed(Storages *all, const Storage *target, const Storage *p
                           const Type *written);
 // Whether a reference of this type could point to the storage, or into it.
 bool storage_suits(Storages *all, const Storage *storage, const Type *reference);
+// DEEP storage of any type, once it is known to be a `type`. Other storage stays as it is.
+const Storage *storage_narrowed(Storages *all, const Storage *storage, const Type *type,
+                                bool is_erased);
+// The same, by a reference that points to it. NULL if that does not suit.
+const Storage *storage_seen_by(Storages *all, const Storage *storage, const Type *reference);
 // Whether a value of this type could be at or within the storage.
 bool storage_may_contain(Storages *all, const Storage *storage, const Type *type);
 bool storage_is_interior(const Storage *storage);
@@ -115,6 +123,8 @@ bool type_holds_plainly(const Type *type);
 bool type_owns_buffer(const Type *type);
 // Whether it can own another value of the same type, as a tree's nodes do.
 bool type_owns_itself(Storages *all, const Type *type);
+// Whether all the references in such a value are kept as one: it is a tree, or has many cases.
+bool type_is_bundle(Storages *all, const Type *type);
 // What a reference points to. Text has the type `!`, and a `$Class` stands for its object.
 const Type *type_referent(const Program *program, const Type *reference);
 // Whether a value of type `inner` can be a part of an `outer`, or the whole.

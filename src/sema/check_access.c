@@ -84,11 +84,13 @@ void explain_access(Checker *checker, Diagnostic *error, Access access) {
     const char *name = quote(checker, cause->span);
     if (cause->kind == EXPR_STATIC) diag_also(error, cause->decl->span, "declared here");
     if (cause->kind == EXPR_LOCAL) diag_also(error, cause->binding->span, "declared here");
+    const Binding *local = cause->kind == EXPR_LOCAL ? cause->binding : NULL;
+    if (access.kind == ACCESS_LET && local && local->may_be_alias) access.kind = ACCESS_ALIAS;
     if (access.kind == ACCESS_LET)
         diag_help(error, "declare `%s` with `var`", name);
     else if (access.kind == ACCESS_CONST)
         diag_help(error, "`%s` is `const`", name);
-    else if (access.kind == ACCESS_ALIAS && cause->kind == EXPR_LOCAL && cause->binding->is_element)
+    else if (access.kind == ACCESS_ALIAS && local && local->is_element)
         diag_help(error, "a loop only reads its elements: to write them, loop over "
                          "`items~>iter()`, which gives pointers");
     else if (access.kind == ACCESS_ALIAS)
