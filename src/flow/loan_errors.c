@@ -66,6 +66,12 @@ static void show_declaration(LoanChecker *checker, Diagnostic *error, const Stor
         diag_also(error, checker->body->locals.items[root->index].span, "declared here");
 }
 
+// Only a loop brings control back to a use that is written before the loss.
+static bool is_in_later_round(const LoanChecker *checker, Loan loan) {
+    return checker->statement->span.end <= loan.loss->statement->span.start &&
+           loan.loss->statement->kind != STATEMENT_CALL;
+}
+
 static void show_use(const LoanChecker *checker, Diagnostic *error, Loan loan) {
     if (loan.target->object->kind == STORAGE_CROWD)
         diag_note(
@@ -78,7 +84,8 @@ static void show_use(const LoanChecker *checker, Diagnostic *error, Loan loan) {
     else if (use->kind == STATEMENT_DROP)
         diag_also(error, use->span, "and a destructor uses the reference here");
     else if (use->span.start != error->span.start)
-        diag_also(error, use->span, "and the reference is used here");
+        diag_also(error, use->span, "and the reference is used here%s",
+                  is_in_later_round(checker, loan) ? ", in a later round of the loop" : "");
 }
 
 static bool encloses(Span outer, Span inner) {
@@ -95,6 +102,9 @@ static void report_outliving(LoanChecker *checker, Loan loan) {
     show_use(checker, error, loan);
     if (loan.target->object->kind == STORAGE_ARENA)
         diag_help(error, "allocate it in a region that lasts longer");
+    else if (is_in_later_round(checker, loan))
+        diag_help(error,
+                  "keep an owned copy in place of the reference, as `to_string` or `clone` gives");
     else
         diag_help(error,
                   path_of(checker, loan.target)

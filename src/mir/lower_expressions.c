@@ -314,6 +314,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_LET:
     case EXPR_DEFER:
     case EXPR_CONVERT_IN_PLACE:
+    case EXPR_LENT_PARTS:
     case EXPR_ERROR: UNREACHABLE();
     }
 }

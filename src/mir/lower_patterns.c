@@ -15,6 +15,11 @@ typedef struct {
     Scope *scope;
 } Walk;
 
+typedef struct {
+    PlaceId place;
+    Expr *const *lent; // If it is a tuple, the parts that only point to what is matched; or NULL.
+} Matched;
+
 static void test_constant(Builder *builder, const Pattern *pattern, PlaceId place, BlockId fail) {
     const Type *type = pattern->type;
     if (type_is_text(builder->program, type)) {
@@ -54,6 +59,11 @@ static void test_narrowing(Builder *builder, const Pattern *pattern, PlaceId pla
     }
 }
 
+static PlaceId part_of(Builder *builder, const Pattern *pattern, PlaceId place, uint32_t index) {
+    PlaceId part = field_of(builder, place, index);
+    return pattern->parts[index]->is_lent ? pointee_of(builder, part) : part;
+}
+
 static void test(Builder *builder, const Pattern *pattern, PlaceId place, BlockId fail);
 
 static void bind(const Walk *walk, const Pattern *pattern, PlaceId place);
@@ -86,7 +96,7 @@ static void test(Builder *builder, const Pattern *pattern, PlaceId place, BlockI
     case PATTERN_PARTS:
         for (uint32_t i = 0; i < pattern->count; i++)
             if (pattern->parts[i])
-                test(builder, pattern->parts[i], field_of(builder, place, i), fail);
+                test(builder, pattern->parts[i], part_of(builder, pattern, place, i), fail);
         break;
     }
 }
@@ -148,7 +158,8 @@ static void bind(const Walk *walk, const Pattern *pattern, PlaceId place) {
                     : payload_of(builder, place, pattern->variant));
     } else {
         for (uint32_t i = 0; i < pattern->count; i++)
-            if (pattern->parts[i]) bind(walk, pattern->parts[i], field_of(builder, place, i));
+            if (pattern->parts[i])
+                bind(walk, pattern->parts[i], part_of(builder, pattern, place, i));
     }
 }
 
@@ -192,15 +203,29 @@ static void declare_in(Builder *builder, const Binding *binding, Scope *scope) {
         begin_storage(builder, scope, declare_local(builder, binding, scope->span.end));
 }
 
-static void lower_guard(Builder *builder, const Expr *guard, PlaceId subject, const Scope *arm,
+// The arms' tests hold only as long as the subject does not change, nor any place that it lends.
+static void lower_watched(Builder *builder, const Expr *guard, PlaceId passed, Matched subject) {
+    VEC(PlaceId) places = {0};
+    VEC_PUSH(builder->arena, places, subject.place);
+    for (uint32_t i = 0; subject.lent && i < type_at(builder, subject.place)->count; i++) {
+        if (subject.lent[i])
+            VEC_PUSH(builder->arena, places,
+                     pointee_of(builder, field_of(builder, subject.place, i)));
+    }
+    VEC_EACH(place, places) {
+        PlaceId watch = new_temporary(builder, builder->types->unit);
+        emit(builder, (Statement){STATEMENT_INSPECT, .target = watch, .a = mir_copy(*place)});
+        *place = watch;
+    }
+    lower_tail(builder, guard, passed);
+    VEC_EACH(watch, places) emit(builder, (Statement){STATEMENT_INSPECT, .a = mir_copy(*watch)});
+}
+
+static void lower_guard(Builder *builder, const Expr *guard, Matched subject, const Scope *arm,
                         BlockId fail) {
     BlockId failed = new_block(builder);
     PlaceId passed = new_temporary(builder, builder->types->boolean);
-    // The arms' tests hold only as long as the subject does not change.
-    PlaceId watch = new_temporary(builder, builder->types->unit);
-    emit(builder, (Statement){STATEMENT_INSPECT, .target = watch, .a = mir_copy(subject)});
-    lower_tail(builder, guard, passed);
-    emit(builder, (Statement){STATEMENT_INSPECT, .a = mir_copy(watch)});
+    lower_watched(builder, guard, passed, subject);
     branch_unless(builder, mir_copy(passed), failed);
     BlockId current = builder->block;
     builder->block = failed;
@@ -210,7 +235,8 @@ static void lower_guard(Builder *builder, const Expr *guard, PlaceId subject, co
 }
 
 // The pattern is known to match.
-static void bind_all(Builder *builder, Arm arm, PlaceId place, Scope *scope, BlockId fail) {
+static void bind_all(Builder *builder, Arm arm, Matched subject, Scope *scope, BlockId fail) {
+    PlaceId place = subject.place;
     BindingList bindings = {0};
     collect_bindings(builder->arena, arm.pattern, &bindings);
     VEC_EACH(binding, bindings) {
@@ -220,7 +246,7 @@ static void bind_all(Builder *builder, Arm arm, PlaceId place, Scope *scope, Blo
             declare_as(builder, *binding, true, arm.guard->span.end);
     }
     bind(&(Walk){builder, arm.guard ? BIND_FOR_GUARD : BIND_BORROWED, scope}, arm.pattern, place);
-    if (arm.guard) lower_guard(builder, arm.guard, place, scope, fail);
+    if (arm.guard) lower_guard(builder, arm.guard, subject, scope, fail);
     VEC_EACH(binding, bindings)
         if ((*binding)->takes) declare_in(builder, *binding, scope);
     bind(&(Walk){builder, BIND_OWNED, scope}, arm.pattern, place);
@@ -246,12 +272,15 @@ static PlaceId lower_subject(Builder *builder, const Expr *value, Scope *owner) 
 void lower_match(Builder *builder, const Expr *expr, PlaceId target) {
     Scope *whole = open_scope(builder);
     // The subject is scheduled last, so it is dropped before the temporaries that it was made from.
-    PlaceId subject = lower_subject(builder, expr->match.value, whole);
+    const Expr *value = expr->match.value;
+    bool lends = value->kind == EXPR_LENT_PARTS;
+    Matched subject = {lower_subject(builder, lends ? value->lent.tuple : value, whole),
+                       lends ? value->lent.places : NULL};
     BlockId end = new_block(builder);
     for (const Arm *arm = expr->match.arms; arm < expr->match.arms + expr->match.count; arm++) {
         BlockId next = new_block(builder);
         builder->span = arm->pattern->span;
-        test(builder, arm->pattern, subject, next);
+        test(builder, arm->pattern, subject.place, next);
         Scope *scope = open_scope(builder);
         scope->span = span_join(arm->pattern->span, arm->body->span);
         bind_all(builder, *arm, subject, scope, next);
@@ -322,5 +351,5 @@ void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
         lower_statement(builder, expr->let.otherwise);
         builder->block = matched;
     }
-    bind_all(builder, (Arm){.pattern = expr->let.pattern}, subject, scope, 0);
+    bind_all(builder, (Arm){.pattern = expr->let.pattern}, (Matched){.place = subject}, scope, 0);
 }

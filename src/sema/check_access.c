@@ -1,6 +1,7 @@
 // What may be done to a place: copying it, moving out of it, and writing to it. These rules look
 // at the place's own path. Those that depend on what happened earlier are checked on MIR.
 #include "sema/checker.h"
+#include "sema/generics.h"
 
 const Expr *place_base(const Expr *place) {
     if (place->kind == EXPR_FIELD) return place->field.base;
@@ -122,7 +123,11 @@ bool require_unique(Checker *checker, const Expr *expr, Code code) {
     Diagnostic *error =
         report(checker, code, expr->span, "this call may write `%s`, which is %s",
                quote(checker, expr->span), is_cursive_0 ? "not `unique`" : "read-only");
-    if (!is_cursive_0)
+    const Type *signature =
+        call_signature(checker->program, checker->generics, resolved(checker, expr->type));
+    if (signature && signature->permission == PLAIN)
+        diag_help(error, "wrap it in a new closure, as in `|x| %s(x)`", quote(checker, expr->span));
+    else if (!is_cursive_0)
         explain_access(checker, error, access);
     else if (access.kind == ACCESS_WRITE)
         diag_needs_cursive_1(error, "counting this as `unique`");

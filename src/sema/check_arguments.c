@@ -1,5 +1,6 @@
 // How each argument of a call meets its parameter (Cursive 0 §5.2.4).
 #include "sema/checker.h"
+#include "sema/generics.h"
 
 bool check_argument_count(Checker *checker, const Node *call, const char *name, uint32_t least,
                           uint32_t most) {
@@ -61,7 +62,16 @@ Expr *lend_unique(Checker *checker, Expr *value, Code code) {
     return is_fixed ? wrap_expr(checker, EXPR_CONVERT, value, value->type) : value;
 }
 
+// A closure that writes nothing loses nothing by being copied.
+static bool is_pure_closure(Checker *checker, const Expr *value) {
+    const Type *type = resolved(checker, value->type);
+    return type->decl == checker->program->core.closure && copies(checker, type) &&
+           call_signature(checker->program, checker->generics, type)->permission == PLAIN;
+}
+
 static Expr *lend_for_writing(Checker *checker, Expr *value, Expect expect) {
+    if (expr_is_place(value) && is_pure_closure(checker, value))
+        value = wrap_expr(checker, EXPR_CONVERT, value, value->type);
     if (!expr_is_place(value) ||
         (element_type(checker, value->type) && expect.type->kind == TYPE_SLICE))
         value = settle(checker, value, expect);
@@ -132,8 +142,15 @@ static bool has_right_count(Checker *checker, const Node *node, const Expr *call
                          is_named ? decl_name(checker->program, procedure)
                                   : quote(checker, node_at(checker, node->call.callee)->span),
                          count, count);
+    Diagnostic *error = checker->site.diagnostics->list.items[at];
     if (procedure && !procedure->file->package->is_standard)
-        diag_also(checker->site.diagnostics->list.items[at], procedure->span, "declared here");
+        diag_also(error, procedure->span, "declared here");
+    for (uint32_t i = first; i < call->call.signature->count; i++) {
+        if (call->call.signature->parts[i]->decl == checker->program->core.heap &&
+            tree_count(tree_of(checker), node->call.arguments) + 1 == count)
+            diag_help(error, "argument %u is the heap to allocate from, such as `ctx.heap`",
+                      i - first + 1);
+    }
     return false;
 }
 

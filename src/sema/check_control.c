@@ -48,13 +48,48 @@ static Expect after_branch(Expect expect, const Expr *branch) {
     return expect;
 }
 
+// In `match (a, b)`, a place that cannot be copied is matched where it is.
+static Expr *check_matched_tuple(Checker *checker, const Node *node) {
+    uint32_t count = tree_count(tree_of(checker), node->items);
+    Expr **values = NEW_ARRAY(checker->arena, Expr *, count);
+    Expr **places = NEW_ARRAY(checker->arena, Expr *, count);
+    const Type **held = NEW_ARRAY(checker->arena, const Type *, count);
+    const Type **seen = NEW_ARRAY(checker->arena, const Type *, count);
+    bool lends = false;
+    TREE_EACH(item, tree_of(checker), node->items) {
+        Expr *value = check_expr(checker, item, ANYTHING);
+        seen[item_index] = shallow(checker, value->type);
+        if (expr_is_place(value) && !is_broken(value->type) && !is_in_temporary(checker, value) &&
+            !copies(checker, value->type)) {
+            lends = true;
+            take_address(places[item_index] = value);
+            value = wrap_expr(checker, EXPR_ADDRESS, value,
+                              type_pointer(checker->program, value->type, POINTER_VALID, PLAIN));
+        }
+        values[item_index] = settle(checker, value, ANYTHING);
+        held[item_index] = shallow(checker, values[item_index]->type);
+    }
+    Expr *tuple = aggregate_expr(checker, node->span, type_tuple(checker->program, held, count),
+                                 values, count);
+    if (!lends || is_broken(tuple->type)) return tuple;
+    Expr *lent =
+        new_expr(checker, EXPR_LENT_PARTS, node->span, type_tuple(checker->program, seen, count));
+    lent->lent.tuple = tuple;
+    lent->lent.places = places;
+    return lent;
+}
+
 static Expr *check_scrutinee(Checker *checker, const Node *node, uint16_t flags, Subject *subject) {
     uint32_t provenance = checker->provenance;
-    Expr *value = check_expr(checker, node, ANYTHING);
+    bool may_lend =
+        node->kind == NODE_TUPLE && checker->language != CURSIVE_0 && !(flags & FLAG_UNIQUE);
+    Expr *value =
+        may_lend ? check_matched_tuple(checker, node) : check_expr(checker, node, ANYTHING);
     checker->provenance = provenance;
     if (checker->language == CURSIVE_0) value->type = concrete(checker, value->type);
     *subject = (Subject){expr_is_place(value) ? value : NULL, permission_of(checker, value),
                          .can_fail = true};
+    if (value->kind == EXPR_LENT_PARTS) subject->lent = value->lent.places;
     if (!(flags & FLAG_UNIQUE)) return value;
     subject->flags = FLAG_UNIQUE;
     note_write(checker, value);

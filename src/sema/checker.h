@@ -440,6 +440,7 @@ typedef struct {
     bool can_fail;
     bool is_element; // Of a loop over an array or a slice.
     bool freezes;    // Cursive 0's read-only alias of a `unique` place.
+    Expr **lent;     // Of an EXPR_LENT_PARTS, its places.
 } Subject;
 
 // Checks a pattern, and declares its bindings.

@@ -124,11 +124,27 @@ Expr *view_of_text(Checker *checker, Expr *text) {
                                                    : NULL;
 }
 
+// Text and runs of `u8` serve as bytes to be read.
+static Expr *view_as_bytes(Checker *checker, Expr *expr) {
+    const Core *core = &checker->program->core;
+    if (checker->language == CURSIVE_0) return NULL;
+    const Type *slice = core->bytes_of_slice->type->parts[0];
+    Expr *view = becomes_slice(checker, expr->type, slice) ? whole_slice(checker, expr)
+                                                           : view_of_text(checker, expr);
+    if (view) expr = view;
+    const Decl *takers[] = {core->bytes_of_view, core->bytes_of_slice, core->view_of_managed_bytes};
+    for (size_t i = 0; i < COUNT_OF(takers); i++)
+        if (resolved(checker, expr->type) == takers[i]->type->parts[0])
+            return call_core(checker, takers[i], expr->span, expr);
+    return NULL;
+}
+
 Expr *adapt(Checker *checker, Expr *expr, const Type *to) {
     to = shallow(checker, to);
     expr->type = shallow(checker, expr->type);
     if (becomes_slice(checker, expr->type, to)) return whole_slice(checker, expr);
     if (to == checker->program->core.string_view) return view_of_text(checker, expr);
+    if (to == checker->program->core.bytes_view) return view_as_bytes(checker, expr);
     if (expr->kind == EXPR_PROCEDURE && demanded_signature(checker, to))
         return procedure_as_closure(checker, expr);
     return to->kind == TYPE_FUNCTION ? closure_as_function(checker, expr) : NULL;

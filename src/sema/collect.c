@@ -263,7 +263,12 @@ static void collect_import(const Site *site, const Node *item, const Node *node)
     decl->node = node;
     if (node != item) decl->import.list_path = site_node(site, item->using_.path);
     add_part(site, decl);
-    enter_item(site, decl);
+    const Decl *earlier = table_get(&site->file->module->parts_by_name, decl->name);
+    if (earlier && earlier->kind == DECL_IMPORT && earlier->file != decl->file &&
+        site->file->language != CURSIVE_0)
+        decl->import.repeats = earlier;
+    else
+        enter_item(site, decl);
 }
 
 static void collect_using(const Site *site, const Node *node) {

@@ -61,6 +61,22 @@ static Decl *resolve_import(const Site *site, const Decl *import) {
     return whole;
 }
 
+// The files of a module share one scope, but each may import what it uses.
+static void check_repetition(const Site *site, const Decl *import) {
+    Decl *first = (Decl *)import->import.repeats;
+    bool was_used = first->import.used;
+    const Decl *target = follow_import(site->program, first);
+    first->import.used = was_used;
+    if (!target || !import->import.target ||
+        (target == import->import.target && first->visibility == import->visibility))
+        return;
+    Diagnostic *error =
+        diag_report(site->diagnostics, E_MOD_1302, import->span,
+                    "`%s` is imported in two different ways", decl_name(site->program, import));
+    diag_also(error, first->span, "first imported here");
+    diag_help(error, "the files of a module share one scope: rename one with `as`");
+}
+
 Decl *follow_import(Program *program, Decl *decl) {
     if (decl->kind != DECL_IMPORT) return decl;
     atomic_store_explicit(&decl->import.used, true, memory_order_relaxed);
@@ -70,6 +86,7 @@ Decl *follow_import(Program *program, Decl *decl) {
         if (resolve_deeper(program, decl->span)) decl->import.target = resolve_import(&site, decl);
         program->depth--;
         decl->progress = FINISHED;
+        if (decl->import.repeats) check_repetition(&site, decl);
     }
     return decl->import.target;
 }
@@ -78,8 +95,9 @@ void program_warn_unused_imports(Program *program) {
     VEC_EACH(module, program->modules) {
         VEC_EACH(item, (*module)->parts) {
             const Decl *decl = *item;
-            if (decl->kind != DECL_IMPORT || decl->import.used || decl->visibility == PUBLIC ||
-                decl->file->language == CURSIVE_0 || decl_name(program, decl)[0] == '_')
+            if (decl->kind != DECL_IMPORT || decl->import.used || decl->import.repeats ||
+                decl->visibility == PUBLIC || decl->file->language == CURSIVE_0 ||
+                decl_name(program, decl)[0] == '_')
                 continue;
             diag_help(diag_report(program->diagnostics, W_MOD_9001, decl->span,
                                   "`%s` is imported but never used", decl_name(program, decl)),

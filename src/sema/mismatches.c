@@ -27,9 +27,15 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
         diag_help(error, "write `*` to reach the value");
     else if (to == checker->program->core.string_view && from->decl &&
              from->decl->parent == checker->program->core.string)
-        diag_help(error, "take a view of it with `string::as_view(text)`");
+        diag_help(error, "take a view of it with `%s`",
+                  checker->language == CURSIVE_0 ? "string::as_view(text)" : "~>as_view()");
+    else if (from == checker->program->core.string_view &&
+             to == checker->program->core.format->type)
+        diag_help(error, "make a `Format` of it, as in `f\"{text}\"`");
     else if (to->kind == TYPE_DYNAMIC && type_implements(checker->program, from, to->decl))
         diag_help(error, "write `as %s`", show(checker, to));
+    else if (from == checker->program->core.string_view && to == checker->program->core.bytes_view)
+        diag_help(error, "see it as bytes with `bytes::view_string(text)`");
     else if (from == checker->program->core.string_view && type_is_text(checker->program, to))
         diag_help(error, "copy it to a heap with `%s`",
                   checker->language == CURSIVE_0 ? "string::from(text, heap)"

@@ -52,6 +52,10 @@ void bind_name(Matcher *matcher, Pattern *pattern, const Node *name, const Type 
                Permission written) {
     Checker *checker = matcher->checker;
     if (name->symbol == WORD_UNDERSCORE) return;
+    if (matcher->subject.lent)
+        diag_help(report(checker, E_UNS_0107, name->span,
+                         "this tuple's parts are matched where they are, so it has no name"),
+                  "name each part, as in `(a, b)`");
     VEC_EACH(earlier, matcher->bound) {
         if ((*earlier)->name != name->symbol) continue;
         if (binds_statics(checker)) return; // The module has already refused the second.

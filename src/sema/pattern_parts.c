@@ -18,12 +18,21 @@ static Pattern *refuse_type(Matcher *matcher, const Node *node, const Type *type
 
 static void check_positional(Matcher *matcher, Pattern *pattern, NodeList items, const Type *type) {
     Checker *checker = matcher->checker;
+    Subject whole = matcher->subject;
     TREE_EACH(item, tree_of(checker), items) {
+        const Expr *place = whole.lent ? whole.lent[item_index] : NULL;
+        if (whole.lent) {
+            matcher->subject =
+                (Subject){place, place ? permission_of(checker, place) : PLAIN, .can_fail = true};
+            checker->matches_value = !place;
+        }
         const Type *part =
             type->decl ? field_type(checker, type, type->decl->parts.items[item_index], item->span)
                        : type->parts[item_index];
         set_part(pattern, item_index, check_subpattern(matcher, item, part));
+        pattern->parts[item_index]->is_lent = place;
     }
+    matcher->subject = whole;
 }
 
 static const Type *only_tuple(const Type *type, uint32_t count) {

@@ -125,6 +125,7 @@ struct Decl {
         } module;
         struct {
             const Node *list_path; // The `m` of `using m {a, b}`.
+            const Decl *repeats;   // An import of this name in another file of the module.
             Decl *target;
             atomic_bool used;
         } import;
@@ -179,7 +180,8 @@ struct Decl {
     X(call_erased, "call_erased") X(call_concrete, "call_concrete") \
     X(same_variant, "same_variant") X(copy_of, "copy_of") \
     X(panic_with, "panic_with") X(report_display, "report_display") \
-    X(view_of_managed, "view_of_managed")
+    X(view_of_managed, "view_of_managed") X(view_of_managed_bytes, "view_of_managed_bytes") \
+    X(bytes_of_view, "bytes_of_view") X(bytes_of_slice, "bytes_of_slice")
 // clang-format on
 
 typedef struct {

@@ -53,7 +53,8 @@ typedef enum __attribute__((packed)) {
 struct Pattern {
     PatternKind kind;
     bool inclusive;
-    bool takes; // Some binding within does.
+    bool takes;   // Some binding within does.
+    bool is_lent; // It matches what the part of an EXPR_LENT_PARTS points to.
     uint32_t variant, count;
     Span span;
     const Type *type; // Of the value that it matches.
@@ -103,6 +104,7 @@ typedef enum __attribute__((packed)) {
     EXPR_TRANSMUTE,        // operand
     EXPR_CONVERT,          // operand
     EXPR_CONVERT_IN_PLACE, // operand, a place that keeps its value while the result is read
+    EXPR_LENT_PARTS,       // lent; a tuple that is only matched, and leaves its parts in place
     EXPR_CALL,             // call
     EXPR_REPLACE,          // binary
     EXPR_PANIC,            // operand
@@ -143,6 +145,8 @@ struct Expr {
         struct { Uint128 magnitude; const char *digits; bool negative, too_large; } number;
         struct { Expr *base; uint32_t index; const Decl *decl; } field;
         struct { Expr *left, *right; } binary;
+        // `tuple` has the address of each of `places`, and a value where that is NULL.
+        struct { Expr *tuple, **places; } lent;
         // `token` tells `..` from `..=`.
         struct { Expr *base, *low, *high; } subslice;
         // `values` are in the order of evaluation.
