@@ -162,6 +162,33 @@ static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const 
     return LLVMBuildCall2(function->builder, type, callee, arguments.words, arguments.count, "");
 }
 
+// Whether nothing is done from the statement `at` up to an `end`.
+static bool leads_straight_to(const Body *body, const Statement *at, StatementKind end) {
+    enum { MOST_STEPS = 64 }; // An empty loop never arrives.
+    bool is_unit = type_is_unit(mir_type(body, RESULT_PLACE));
+    for (int steps = 0; steps < MOST_STEPS; steps++) {
+        if (at->kind == STATEMENT_GOTO)
+            at = body->blocks.items[at->next[0]].items;
+        else if (at->kind == STATEMENT_DEAD ||
+                 (is_unit && at->kind == STATEMENT_FINISH && at->target == RESULT_PLACE))
+            at++;
+        else
+            break;
+    }
+    return at->kind == end;
+}
+
+// A procedure's call of itself, whose result or panic it only passes on. LLVM can make that a loop,
+// but not if the flag is tested in between.
+static bool is_tail_recursion(const Function *function, const Statement *statement,
+                              LLVMValueRef call) {
+    const Body *body = function->body;
+    return function->generator->plan->release && LLVMGetCalledValue(call) == function->value &&
+           (statement->target == RESULT_PLACE || type_is_unit(mir_type(body, RESULT_PLACE))) &&
+           statement->unwind && leads_straight_to(body, statement + 1, STATEMENT_RETURN) &&
+           leads_straight_to(body, body->blocks.items[statement->unwind].items, STATEMENT_RESUME);
+}
+
 void generate_call(Function *function, const Statement *statement) {
     Generator *generator = function->generator;
     const Call *call = statement->call;
@@ -192,10 +219,15 @@ void generate_call(Function *function, const Statement *statement) {
                                 : call_direct(function, instance_function(generator, call->callee),
                                               arguments.words, arguments.count);
     bool in_register = returns_in_register(generator, result);
-    if (!is_runtime)
+    if (is_tail_recursion(function, statement, returned)) {
+        LLVMBuildRet(function->builder, returned);
+        // The statements that follow are generated as usual, and never reached.
+        LLVMPositionBuilderAtEnd(function->builder, function_block(function));
+    } else if (!is_runtime) {
         unwind_from_call(function, in_register
                                        ? LLVMBuildExtractValue(function->builder, returned, 1, "")
                                        : returned);
+    }
     if (!type_is_scalar(result)) return;
     if (!is_runtime)
         returned = in_register ? LLVMBuildExtractValue(function->builder, returned, 0, "")

@@ -39,6 +39,8 @@ typedef struct {
     // By local: its address, or its value if it is a scalar temporary that is assigned once.
     LLVMValueRef *locals;
     bool *in_register;
+    // Where a scalar is returned beside the flag: a phi for each, in the one block that returns.
+    LLVMValueRef returned[2];
 } Function;
 
 // functions.c

@@ -119,6 +119,18 @@ static void mark_storage(Function *function, const char *intrinsic) {
                    &function->locals[place->index], 1);
 }
 
+// Left to join the returns itself, LLVM makes one phi of both parts. It cannot see through that,
+// so the flag would still be tested wherever the procedure is inlined.
+static void add_exit(Function *function, const Type *result) {
+    LLVMBuilderRef builder = function->builder;
+    LLVMBasicBlockRef current = LLVMGetInsertBlock(builder);
+    LLVMPositionBuilderAtEnd(builder, function_block(function));
+    function->returned[0] = LLVMBuildPhi(builder, scalar_type(function->generator, result), "");
+    function->returned[1] = LLVMBuildPhi(builder, function->generator->flag, "");
+    LLVMBuildAggregateRet(builder, function->returned, COUNT_OF(function->returned));
+    LLVMPositionBuilderAtEnd(builder, current);
+}
+
 static void generate_return(Function *function, bool panicked) {
     Generator *generator = function->generator;
     const Type *result = mir_type(function->body, RESULT_PLACE);
@@ -130,7 +142,11 @@ static void generate_return(Function *function, bool panicked) {
     LLVMValueRef both[] = {panicked ? LLVMGetPoison(scalar_type(generator, result))
                                     : operand_scalar(function, mir_copy(RESULT_PLACE)),
                            flag};
-    LLVMBuildAggregateRet(function->builder, both, COUNT_OF(both));
+    if (!function->returned[0]) add_exit(function, result);
+    LLVMBasicBlockRef from = LLVMGetInsertBlock(function->builder);
+    for (size_t i = 0; i < COUNT_OF(both); i++)
+        LLVMAddIncoming(function->returned[i], &both[i], &from, 1);
+    LLVMBuildBr(function->builder, LLVMGetInstructionParent(function->returned[0]));
 }
 
 static void generate_statement(Function *function, const Statement *statement) {
