@@ -102,6 +102,11 @@ def texts(width: int, chance: random.Random) -> Iterator[str]:
         ratios = [value_of(bits + step, width).as_integer_ratio() for step in (0, 1)]
         middle = sum(top * 10**1100 // bottom for top, bottom in ratios) // 2
         yield from (f"{middle + nudge}e-1100" for nudge in (-1, 0, 1))
+        # As near to there as a word's digits can come, where an estimate must know its error.
+        for kept in (17, 19, 21):
+            cut = len(str(middle)) - kept
+            yield from (f"{middle // 10**cut + nudge}e{cut - 1100}" for nudge in (0, 1))
+    yield from (f"{chance.randrange(10**18)}e{power}" for power in range(-reach - 20, reach))
 
 
 class Floats(unittest.TestCase):
