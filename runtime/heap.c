@@ -23,10 +23,15 @@ static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
 static Heap root_heap;
 static Heap *newest_heap;
 
-bool cursive_heap_fits_quota(const Heap *heap, size_t size) {
+static bool fits_quota(const Heap *heap, size_t size) {
     for (; heap->parent; heap = heap->parent)
         if (size > heap->quota - heap->live) return false;
     return true;
+}
+
+// This file calls the one above, since an exported function is not inlined into a shared library.
+bool cursive_heap_fits_quota(const Heap *heap, size_t size) {
+    return fits_quota(heap, size);
 }
 
 static void charge(Heap *heap, size_t size) {
@@ -49,14 +54,14 @@ Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota) {
 }
 
 void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
-    if (!cursive_heap_fits_quota(heap, size) || size > PTRDIFF_MAX) return NULL;
+    if (!fits_quota(heap, size) || size > PTRDIFF_MAX) return NULL;
     void *memory = malloc(size ? size : 1);
     if (memory) charge(heap, size);
     return memory;
 }
 
 void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
-    if (new_size > old_size && !cursive_heap_fits_quota(heap, new_size - old_size)) return NULL;
+    if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = realloc(memory, new_size);
     if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
     return moved;
@@ -70,7 +75,7 @@ void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
 
 // Kept apart so that the path for the root heap saves no registers.
 __attribute__((noinline)) static void *allocate_within_quota(Heap *heap, size_t size) {
-    void *memory = cursive_heap_fits_quota(heap, size) ? pool_take(size) : NULL;
+    void *memory = fits_quota(heap, size) ? pool_take(size) : NULL;
     if (memory) charge(heap, size);
     return memory;
 }
@@ -80,7 +85,7 @@ void *cursive_rt_block_allocate(Heap *heap, size_t size) {
 }
 
 void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
-    if (new_size > old_size && !cursive_heap_fits_quota(heap, new_size - old_size)) return NULL;
+    if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = cursive_pool_resize(memory, old_size, new_size);
     if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
     return moved;
@@ -92,7 +97,7 @@ void cursive_rt_block_release(Heap *heap, void *memory, size_t size) {
 }
 
 HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size) {
-    return cursive_heap_fits_quota(heap, size) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
+    return fits_quota(heap, size) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
 }
 
 static BufferHeader *header_of(const Buffer *buffer) {
@@ -102,7 +107,7 @@ static BufferHeader *header_of(const Buffer *buffer) {
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity,
                                     Buffer *buffer) {
     (void)table;
-    if (!cursive_heap_fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
+    if (!fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
     if (capacity > LARGEST_BUFFER) return HEAP_OUT_OF_MEMORY;
     size_t size = sizeof(BufferHeader) + capacity;
     BufferHeader *header = pool_take(size);
@@ -146,7 +151,7 @@ HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     size_t needed = buffer->length + extra;
     if (needed <= buffer->capacity) return HEAP_OK;
     const Heap *heap = header_of(buffer)->heap;
-    if (!cursive_heap_fits_quota(heap, needed - buffer->capacity)) return HEAP_QUOTA_EXCEEDED;
+    if (!fits_quota(heap, needed - buffer->capacity)) return HEAP_QUOTA_EXCEEDED;
     if (needed > room_in(buffer) && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
     set_capacity(buffer, heap->parent ? needed : room_in(buffer));
     return HEAP_OK;
