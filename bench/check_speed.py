@@ -6,7 +6,7 @@ The twins have the same declarations and statements, line for line, and the C in
 import sys
 from pathlib import Path
 
-from measure import BenchmarkError, Run, best_seconds, interleave, run, verdict
+from measure import BenchmarkError, Run, best_cpu_seconds, best_seconds, interleave, run, verdict
 
 GENERATOR = Path(__file__).resolve().parent / "generate.py"
 CLANG = ["clang-22", "-fsyntax-only"]
@@ -31,7 +31,8 @@ def peak_megabytes(runs: list[Run]) -> float:
 
 def print_row(label: str, source: Path, runs: list[Run]) -> None:
     lines = source.read_bytes().count(b"\n")
-    print(f"{label:<24}{lines:9}{best_seconds(runs):9.3f}{peak_megabytes(runs):9.0f}")
+    times = f"{best_seconds(runs):9.3f}{best_cpu_seconds(runs):9.3f}"
+    print(f"{label:<24}{lines:9}{times}{peak_megabytes(runs):9.0f}")
 
 
 def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -> None:
@@ -39,7 +40,7 @@ def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -
     cursive, twin = generate(scratch / "large", lines, seed)
     runs = interleave({"Cursive": [compiler, "check", cursive], "C": [*CLANG, twin]}, rounds)
     refuse_warnings(runs)
-    print(f"{'':<24}{'lines':>9}{'seconds':>9}{'peak MB':>9}")
+    print(f"{'':<24}{'lines':>9}{'seconds':>9}{'CPU':>9}{'peak MB':>9}")
     print_row("cursive check", cursive, runs["Cursive"])
     print_row(" ".join(CLANG), twin, runs["C"])
     ratio = best_seconds(runs["Cursive"]) / best_seconds(runs["C"])

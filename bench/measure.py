@@ -1,4 +1,4 @@
-"""Run commands and measure them: wall time, peak memory and output.
+"""Run commands and measure them: wall time, processor time, peak memory and output.
 
 Rivals take turns, so that a change in the machine's load falls on all of them alike.
 """
@@ -22,6 +22,7 @@ class BenchmarkError(Exception):
 @dataclass(frozen=True)
 class Run:
     seconds: float
+    cpu_seconds: float
     # Linux counts the memory of the process that starts a command too, so this has a floor.
     peak_megabytes: float
     output: str
@@ -45,7 +46,7 @@ def run(command: Command) -> Run:
         output = capture.read().decode(errors="replace")
     if child.returncode != 0:
         raise BenchmarkError(f"{shlex.join(words)} exited with {child.returncode}\n{output[:4000]}")
-    return Run(seconds, usage.ru_maxrss * 1024 / 1e6, output)
+    return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, output)
 
 
 def interleave(commands: Mapping[str, Command], rounds: int) -> dict[str, list[Run]]:
@@ -61,6 +62,10 @@ def interleave(commands: Mapping[str, Command], rounds: int) -> dict[str, list[R
 
 def best_seconds(runs: Sequence[Run]) -> float:
     return min(one.seconds for one in runs)
+
+
+def best_cpu_seconds(runs: Sequence[Run]) -> float:
+    return min(one.cpu_seconds for one in runs)
 
 
 def verdict(target: str, met: bool) -> str:

@@ -26,7 +26,8 @@ def parse_arguments() -> argparse.Namespace:
     names = run_speed.kernel_names()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parser.add_argument("--only", choices=["kernels", "check", "scaling"], help="run one part")
+    parts = [*run_speed.GROUPS, "check", "scaling"]
+    parser.add_argument("--only", choices=parts, help="run one part")
     parser.add_argument(
         "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
         help=f"the kernels to run, from: {', '.join(names)}",
@@ -34,15 +35,19 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--rounds", type=positive, default=5, help="runs of each (default 5)")
     parser.add_argument("--lines", type=positive, default=100_000, help="size of the checked file")
     parser.add_argument("--seed", type=int, default=1, help="seed of the checked file")
-    return parser.parse_args()
+    options = parser.parse_args()
+    group = run_speed.GROUPS.get(options.only)
+    if group and not any(source.stem in options.kernels for source in group.sources):
+        parser.error(f"none of those kernels is in the part `{options.only}`")
+    return options
 
 
 def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
     compiler = options.compiler.resolve()
     os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
-    if options.only in (None, "kernels"):
-        run_speed.compare(options.kernels, compiler, scratch, options.rounds)
-        print()
+    for name, group in run_speed.GROUPS.items():
+        if options.only in (None, name):
+            run_speed.compare(group, options.kernels, compiler, scratch, options.rounds)
     if options.only in (None, "check"):
         check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
         print()
