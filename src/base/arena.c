@@ -8,7 +8,18 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { ALIGNMENT = 16, FIRST_CHUNK = 16 << 10, LARGEST_CHUNK = 1 << 20 };
+// AddressSanitizer would see a chunk as one object. So all of it is poisoned but the allocations,
+// and a gap is left after each. It also holds freed memory back, so short-lived arenas start small.
+#ifdef CURSIVE_SANITIZE
+#include <sanitizer/asan_interface.h>
+enum { GAP = 16, FIRST_CHUNK = 256 };
+#else
+#define ASAN_POISON_MEMORY_REGION(start, size) ((void)0)
+#define ASAN_UNPOISON_MEMORY_REGION(start, size) ((void)0)
+enum { GAP = 0, FIRST_CHUNK = 16 << 10 };
+#endif
+
+enum { ALIGNMENT = 16, LARGEST_CHUNK = 1 << 20 };
 
 struct ArenaChunk {
     ArenaChunk *older;
@@ -21,6 +32,7 @@ static ArenaChunk *chunk_new(size_t size, ArenaChunk *older) {
     if (!chunk) fault_out_of_memory();
     chunk->older = older;
     chunk->size = size;
+    ASAN_POISON_MEMORY_REGION(chunk->bytes, size);
     return chunk;
 }
 
@@ -39,11 +51,13 @@ static void *reserve_slowly(Arena *arena, size_t size) {
 }
 
 static void *reserve(Arena *arena, size_t size) {
-    size = align_up(size, ALIGNMENT);
-    if (!arena->chunks || size > (size_t)(arena->end - arena->next))
-        return reserve_slowly(arena, size);
+    size_t padded = align_up(size + GAP, ALIGNMENT);
     void *memory = arena->next;
-    arena->next += size;
+    if (!arena->chunks || padded > (size_t)(arena->end - arena->next))
+        memory = reserve_slowly(arena, padded);
+    else
+        arena->next += padded;
+    ASAN_UNPOISON_MEMORY_REGION(memory, size);
     return memory;
 }
 
@@ -104,6 +118,7 @@ void arena_reset(Arena *arena) {
     free_chunks(arena->chunks->older);
     arena->chunks->older = NULL;
     arena->next = arena->chunks->bytes;
+    ASAN_POISON_MEMORY_REGION(arena->next, arena->chunks->size);
 }
 
 void arena_free(Arena *arena) {
