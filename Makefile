@@ -104,7 +104,7 @@ test:
 test-sanitize:
 	@tools/setup.sh build test sanitize
 	@$(MAKE) all BUILD=$(BUILD)/sanitize SANITIZE=1 CC=clang-22 CXX=clang++-22 \
-	    CFLAGS="-O1 -g" CXXFLAGS=-O1
+	    CFLAGS="-O1 -g1" CXXFLAGS=-O1
 	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive
 
 fuzz:
@@ -120,12 +120,12 @@ bench:
 find_files = $(sort $(shell find $(1) -name build -prune -o -name '$(2)' -print))
 C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests,$(name)))
 TOOL_SCRIPTS = $(call find_files,tools bench runtime,*.py)
-TIDY_TARGETS := $(addprefix tidy/,$(SOURCES) $(RUNTIME_SOURCES))
-.PHONY: lint-style $(TIDY_TARGETS)
+TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.stamp,$(SOURCES) $(RUNTIME_SOURCES))
+.PHONY: lint-style lint-tidy
 
 lint:
 	@tools/setup.sh build lint
-	@$(MAKE) --keep-going --output-sync lint-style $(TIDY_TARGETS)
+	@$(MAKE) --keep-going --output-sync lint-style lint-tidy
 
 lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
@@ -136,10 +136,14 @@ lint-style:
 	mypy --strict --cache-dir $(BUILD)/mypy fuzz
 	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)
 
-$(TIDY_TARGETS): tidy/%:
-	@echo "  tidy $*"
+lint-tidy: $(TIDY_STAMPS)
+
+# The object stands for the file and its headers, so a file is checked again only if one changed.
+$(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
+	$(call ANNOUNCE,tidy,$*)
 	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
 	    $(if $(filter src/llvm/%,$*),$(LLVM_INCLUDE)) $(if $(filter src/interp/%,$*),-I.)
+	@touch $@
 
 format:
 	@tools/setup.sh lint
