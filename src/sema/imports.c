@@ -1,5 +1,6 @@
 // `using` and `import` (Cursive 0 §5.1.5). An import is a declaration that stands for another,
 // and may itself be imported.
+#include "base/fault.h"
 #include "sema/resolve.h"
 
 // Import paths start at a module, never at another import's alias.
@@ -44,6 +45,7 @@ static Decl *resolve_import(const Site *site, const Decl *import) {
         prefix = site_node(site, path->member.base);
         name = site_node(site, path->member.name);
     }
+    REQUIRE(name);
     const Decl *module = prefix ? module_at(site, prefix) : NULL;
     Decl *item = module ? table_get(&module->parts_by_name, name->symbol) : NULL;
     if (item == import || (import->node->flags & FLAG_IMPORT)) item = NULL;
