@@ -269,3 +269,28 @@ class Discovery(ProjectTest):
             self.assertIn("src/other.cursive", self.refused("E-SRC-0102"))
             path.unlink()
         self.refused("E-SRC-0102", "check", "absent.cursive")
+
+
+class Links(ProjectTest):
+    def test_names_and_folders(self) -> None:
+        keys = {"link": '["m", "stdc++", "gtk-3.0"]', "link_paths": '["lib", "../lib", "/opt"]'}
+        self.project(assembly(**keys) + CURSIVE_1)
+        self.succeed("check")
+
+    def test_a_name_is_never_an_option_or_a_path(self) -> None:
+        names = ["", "-static", ":x", "../z", "/usr/z", "@list", "a b", "libz.a", r"z\u0000", ".z"]
+        for value in [f'["{name}"]' for name in names] + ['"z"', "[1]"]:
+            with self.subTest(value):
+                self.project(assembly(link=value) + CURSIVE_1)
+                self.refused("E-PRJ-9003", line=5)
+
+    def test_malformed_folders(self) -> None:
+        for value in ['[""]', r'["a\u0000"]', '"lib"']:
+            with self.subTest(value):
+                self.project(assembly(link_paths=value) + CURSIVE_1)
+                self.refused("E-PRJ-9003", line=5)
+
+    def test_cursive_0_has_neither_key(self) -> None:
+        for key in ["link", "link_paths"]:
+            self.project(assembly(**{key: '["m"]'}))
+            self.assertIn("Cursive 1", self.refused("E-PRJ-0104", line=5))

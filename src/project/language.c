@@ -56,11 +56,8 @@ static bool check_edition(const ManifestFile *file, const TomlValue *edition) {
 }
 
 static bool check_features(const ManifestFile *file, const TomlValue *features) {
-    if (!manifest_check_kind(file, features, TOML_ARRAY, E_PRJ_9002)) return false;
+    if (!manifest_check_strings(file, features, E_PRJ_9002)) return false;
     if (!features || !features->member_count) return true;
-    for (uint32_t i = 0; i < features->member_count; i++)
-        if (!manifest_check_kind(file, &features->members[i], TOML_STRING, E_PRJ_9002))
-            return false;
     const TomlValue *flag = &features->members[0];
     diag_help(diag_report(file->diagnostics, E_CNF_0602, manifest_span(file, flag),
                           "unknown feature flag `%s`", manifest_shown(file, flag->string)),

@@ -7,13 +7,14 @@
 #include "base/text.h"
 #include "base/unicode.h"
 #include "project/language.h"
+#include "project/links.h"
 
 #include <ctype.h>
 #include <string.h>
 
 static const char *const TOP_KEYS[] = {"assembly", "language", NULL};
-static const char *const ASSEMBLY_KEYS[] = {"name",    "kind",     "root", "out_dir",
-                                            "emit_ir", "language", NULL};
+static const char *const ASSEMBLY_KEYS[] = {"name",     "kind", "root",       "out_dir", "emit_ir",
+                                            "language", "link", "link_paths", NULL};
 
 typedef struct {
     const TomlValue *items;
@@ -193,7 +194,8 @@ static bool read_assembly(const ManifestFile *file, const TomlValue *table, cons
            read_kind(file, manifest_member(table, "kind"), assembly) &&
            read_emit_ir(file, manifest_member(table, "emit_ir"), assembly) &&
            read_folder(file, manifest_member(table, "root"), root, &assembly->source_root) &&
-           read_folder(file, manifest_member(table, "out_dir"), root, &assembly->output_root);
+           read_folder(file, manifest_member(table, "out_dir"), root, &assembly->output_root) &&
+           links_read(file, table, root, assembly);
 }
 
 bool manifest_read_assemblies(const ManifestFile *file, Project *project) {

@@ -177,3 +177,16 @@ bool manifest_check_kind(const ManifestFile *file, const TomlValue *value, TomlK
                 subject, KINDS[kind], KINDS[value->kind]);
     return false;
 }
+
+bool manifest_check_strings(const ManifestFile *file, const TomlValue *value, Code code) {
+    if (!value) return true;
+    if (!manifest_check_kind(file, value, TOML_ARRAY, code)) {
+        if (value->kind == TOML_STRING)
+            diag_help(VEC_LAST(file->diagnostics->list), "write `%s = [\"%s\"]`", value->key.bytes,
+                      manifest_shown(file, value->string));
+        return false;
+    }
+    for (uint32_t i = 0; i < value->member_count; i++)
+        if (!manifest_check_kind(file, &value->members[i], TOML_STRING, code)) return false;
+    return true;
+}

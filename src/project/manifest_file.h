@@ -29,3 +29,5 @@ Diagnostic *manifest_check_keys(const ManifestFile *file, const TomlValue *table
 // Reports `code` unless `value` is absent or of the given kind, and says whether it is.
 bool manifest_check_kind(const ManifestFile *file, const TomlValue *value, TomlKind kind,
                          Code code);
+// Likewise, for an array of strings.
+bool manifest_check_strings(const ManifestFile *file, const TomlValue *value, Code code);

@@ -19,6 +19,14 @@ typedef struct {
 typedef enum { ASSEMBLY_EXECUTABLE, ASSEMBLY_LIBRARY } AssemblyKind;
 typedef enum { EMIT_IR_NONE, EMIT_IR_TEXT, EMIT_IR_BITCODE } EmitIr;
 
+// A string of the manifest, and where it is written.
+typedef struct {
+    const char *text;
+    Span span;
+} ManifestString;
+
+typedef VEC(ManifestString) ManifestStrings;
+
 typedef struct {
     const char *name;
     AssemblyKind kind;
@@ -28,6 +36,9 @@ typedef struct {
     const char *source_root; // Absolute.
     Span span;               // Its name in the manifest, if there is a manifest.
     Span root_span;          // Its `root` in the manifest, likewise.
+    // C libraries, as `-l` names them. No name starts with `-` or `.`, or holds `/` or `:`.
+    ManifestStrings link;
+    ManifestStrings link_paths; // Their folders. Absolute.
     VEC(ProjectModule) modules;
 } Assembly;
 
