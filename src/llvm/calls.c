@@ -18,7 +18,9 @@ static LLVMTypeRef return_type(const Generator *generator, const Type *result, b
     if (is_runtime)
         return type_is_scalar(result) ? scalar_type(generator, result) : generator->nothing;
     if (!returns_in_register(generator, result)) return generator->flag;
-    LLVMTypeRef both[] = {scalar_type(generator, result), generator->flag};
+    // The flag is a byte here. For a bit, LLVM returns the condition of a check in place of a
+    // constant, and saves a register on every call to keep that across the panic.
+    LLVMTypeRef both[] = {scalar_type(generator, result), generator->byte};
     return LLVMStructTypeInContext(generator->context, both, COUNT_OF(both), false);
 }
 
@@ -224,9 +226,10 @@ void generate_call(Function *function, const Statement *statement) {
         // The statements that follow are generated as usual, and never reached.
         LLVMPositionBuilderAtEnd(function->builder, function_block(function));
     } else if (!is_runtime) {
-        unwind_from_call(function, in_register
-                                       ? LLVMBuildExtractValue(function->builder, returned, 1, "")
-                                       : returned);
+        LLVMValueRef flag =
+            in_register ? LLVMBuildExtractValue(function->builder, returned, 1, "") : returned;
+        unwind_from_call(function,
+                         LLVMBuildTruncOrBitCast(function->builder, flag, generator->flag, ""));
     }
     if (!type_is_scalar(result)) return;
     if (!is_runtime)

@@ -126,7 +126,7 @@ static void add_exit(Function *function, const Type *result) {
     LLVMBasicBlockRef current = LLVMGetInsertBlock(builder);
     LLVMPositionBuilderAtEnd(builder, function_block(function));
     function->returned[0] = LLVMBuildPhi(builder, scalar_type(function->generator, result), "");
-    function->returned[1] = LLVMBuildPhi(builder, function->generator->flag, "");
+    function->returned[1] = LLVMBuildPhi(builder, function->generator->byte, "");
     LLVMBuildAggregateRet(builder, function->returned, COUNT_OF(function->returned));
     LLVMPositionBuilderAtEnd(builder, current);
 }
@@ -134,14 +134,13 @@ static void add_exit(Function *function, const Type *result) {
 static void generate_return(Function *function, bool panicked) {
     Generator *generator = function->generator;
     const Type *result = mir_type(function->body, RESULT_PLACE);
-    LLVMValueRef flag = LLVMConstInt(generator->flag, panicked, false);
     if (!returns_in_register(generator, result)) {
-        LLVMBuildRet(function->builder, flag);
+        LLVMBuildRet(function->builder, LLVMConstInt(generator->flag, panicked, false));
         return;
     }
     LLVMValueRef both[] = {panicked ? LLVMGetPoison(scalar_type(generator, result))
                                     : operand_scalar(function, mir_copy(RESULT_PLACE)),
-                           flag};
+                           LLVMConstInt(generator->byte, panicked, false)};
     if (!function->returned[0]) add_exit(function, result);
     LLVMBasicBlockRef from = LLVMGetInsertBlock(function->builder);
     for (size_t i = 0; i < COUNT_OF(both); i++)
