@@ -62,7 +62,7 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	$(QUIET)$(CXX) $(LINKER) $(INSTRUMENT) $(STARTUP) -Wl,--gc-sections,--as-needed $(LDFLAGS) \
 	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
-$(BUILD)/obj/src/llvm/%.o: INCLUDES = $(LLVM_INCLUDE)
+$(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
@@ -142,7 +142,7 @@ lint-tidy: $(TIDY_STAMPS)
 $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
 	$(call ANNOUNCE,tidy,$*)
 	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
-	    $(if $(filter src/llvm/%,$*),$(LLVM_INCLUDE)) $(if $(filter src/interp/%,$*),-I.)
+	    $(if $(filter src/llvm/% src/from_c/%,$*),$(LLVM_INCLUDE)) $(if $(filter src/interp/%,$*),-I.)
 	@touch $@
 
 format:

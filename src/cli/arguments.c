@@ -37,6 +37,12 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
                       NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
+    [COMMAND_BINDINGS] =
+        {"bindings", "--from-c HEADER [OPTIONS] [-- ARGUMENTS]",
+         "Write declarations for calls between languages",
+         "HEADER is a path, or a name on the include path. ARGUMENTS go to clang,\n"
+         "as in `-- -I include -D NDEBUG`. Without `-o`, the result is printed.",
+         NULL},
     [COMMAND_EXPLAIN] = {"explain", "CODE", "Describe a diagnostic code",
                          "CODE is as a diagnostic shows it, such as E-MEM-3001.",
                          "a code, as in `cursive explain E-MEM-3001`"},
@@ -47,6 +53,7 @@ typedef enum {
     OPTION_RELEASE,
     OPTION_INTERPRET,
     OPTION_FILTER,
+    OPTION_FROM_C,
     OPTION_OUTPUT,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
@@ -64,6 +71,7 @@ enum {
     FOR_RUN = 1 << COMMAND_RUN,
     FOR_TEST = 1 << COMMAND_TEST,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
+    FOR_BINDINGS = 1 << COMMAND_BINDINGS,
     FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | FOR_RUN | FOR_TEST,
     FOR_ALL = (1 << COMMAND_COUNT) - 1,
 };
@@ -83,7 +91,10 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
                           FOR_RUN | FOR_TEST, 0},
     [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},
-    [OPTION_OUTPUT] = {"--output", "FILE", "Write the executable to FILE", FOR_BUILD, 'o'},
+    [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
+                       FOR_BINDINGS, 0},
+    [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
+                       'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies", FOR_COMPILING,
                          0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
@@ -91,7 +102,7 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_CLEAN | FOR_NEW, 0},
+                            FOR_COMPILING | FOR_BINDINGS | FOR_CLEAN | FOR_NEW, 0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
                      FOR_COMPILING, 'j'},
     [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
@@ -169,6 +180,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_RELEASE: arguments->release = true; break;
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
+    case OPTION_FROM_C: arguments->c_header = value; break;
     case OPTION_OUTPUT: arguments->output = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
@@ -187,9 +199,10 @@ static const char *refuse_unknown_option(const Parser *parser, const char *name)
     for (size_t i = 0; i < COUNT_OF(OPTIONS); i++)
         if (applies(&OPTIONS[i], command)) speller_offer(&speller, OPTIONS[i].name);
     bool may_be_programs = command == COMMAND_RUN && !speller.best;
+    const char *hint = may_be_programs ? "; the program's own arguments go after `--`" : "";
+    if (command == COMMAND_BINDINGS && name[1] != '-') hint = "; clang's arguments go after `--`";
     const char *complaint =
-        arena_format(parser->arena, "unknown option `%s`%s", shown(parser, name),
-                     may_be_programs ? "; the program's own arguments go after `--`" : "");
+        arena_format(parser->arena, "unknown option `%s`%s", shown(parser, name), hint);
     return with_suggestion(parser, complaint, speller.best);
 }
 
@@ -258,9 +271,10 @@ static const char *read_operand(const Parser *parser, const char *word) {
     return NULL;
 }
 
-// After `--`, `run` passes everything on, and other commands take no more options.
+// After `--`, `run` and `bindings` pass everything on, and other commands take no more options.
 static const char *read_rest(Parser *parser) {
-    if (parser->arguments->command == COMMAND_RUN) {
+    Command command = parser->arguments->command;
+    if (command == COMMAND_RUN || command == COMMAND_BINDINGS) {
         parser->arguments->program_arguments = parser->next;
         parser->arguments->program_argument_count = (int)(parser->end - parser->next);
         parser->next = parser->end;
@@ -269,6 +283,14 @@ static const char *read_rest(Parser *parser) {
     while (!complaint && parser->next < parser->end)
         complaint = read_operand(parser, *parser->next++);
     return complaint;
+}
+
+static const char *check_bindings(Arena *arena, const Arguments *arguments) {
+    if (!arguments->c_header) return "`bindings` needs `--from-c HEADER`";
+    if (arguments->operand)
+        return arena_format(arena, "unexpected argument `%s`; `--from-c` reads one header",
+                            path_printable(arena, arguments->operand));
+    return NULL;
 }
 
 static const char *check_whole(Arena *arena, const Arguments *arguments) {
@@ -284,6 +306,7 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
     if (arguments->output && !*path_name(arguments->output))
         return "`-o` takes the name of a file, not of a folder";
+    if (arguments->command == COMMAND_BINDINGS) return check_bindings(arena, arguments);
     return NULL;
 }
 

@@ -12,6 +12,7 @@ typedef enum {
     COMMAND_RUN,
     COMMAND_TEST,
     COMMAND_CLEAN,
+    COMMAND_BINDINGS,
     COMMAND_EXPLAIN,
     COMMAND_COUNT
 } Command;
@@ -22,11 +23,11 @@ typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
     bool help, version, release, interpret, library;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
-    const char *operand, *assembly, *target, *output, *filter;
+    const char *operand, *assembly, *target, *output, *filter, *c_header;
     DiagnosticFormat format;
     Emit emit;
     uint32_t thread_count;    // 0 if it was not given.
-    char **program_arguments; // What follows `--` under `run`.
+    char **program_arguments; // What follows `--` under `run` and `bindings`.
     int program_argument_count;
 } Arguments;
 

@@ -23,4 +23,5 @@ Status command_compile(Invocation *invocation);
 // After `command_compile` has succeeded.
 Status command_run_tests(Invocation *invocation);
 Status command_clean(Invocation *invocation);
+Status command_bindings(Invocation *invocation);
 Status command_explain(Invocation *invocation);

@@ -27,6 +27,7 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_RUN:
     case COMMAND_TEST: return command_compile(invocation);
     case COMMAND_CLEAN: return command_clean(invocation);
+    case COMMAND_BINDINGS: return command_bindings(invocation);
     case COMMAND_EXPLAIN: return command_explain(invocation);
     case COMMAND_NONE:
     case COMMAND_COUNT: break;
