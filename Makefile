@@ -42,6 +42,7 @@ LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -Wl,-Bdynamic -ljansson -
 
 COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
+LIBRARY_RUNTIME := $(BUILD)/lib/cursive/libcursive_rt_library.a
 STD := $(BUILD)/lib/cursive/std
 
 # The C++ file is first because it takes longest.
@@ -49,11 +50,16 @@ SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
 OBJECTS := $(SOURCES:%=$(BUILD)/obj/%.o)
 RUNTIME_SOURCES := $(wildcard runtime/*.c)
 RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
+# Only the files that ask IS_LIBRARY, or use the pool, are compiled again for libraries.
+TWICE := $(shell grep -l 'IS_LIBRARY\|"pool.h"' $(RUNTIME_SOURCES))
+LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
+    $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
+RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
 .PHONY: all setup demo test test-sanitize fuzz bench lint format clean
 .DELETE_ON_ERROR:
 
-all: $(COMPILER) $(RUNTIME) $(BUILD)/obj/std.stamp
+all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -62,7 +68,7 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	$(QUIET)$(CXX) $(LINKER) $(INSTRUMENT) $(STARTUP) -Wl,--gc-sections,--as-needed $(LDFLAGS) \
 	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
-$(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE)
+$(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE) -I.
 $(BUILD)/obj/src/interp/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
@@ -78,12 +84,17 @@ $(BUILD)/obj/src/%.cpp.o: src/%.cpp Makefile
 # The runtime goes into users' programs, so it is never instrumented.
 $(BUILD)/obj/runtime/%.c.o: runtime/%.c Makefile
 	$(call ANNOUNCE,compile,$<)
-	$(QUIET)$(RUNTIME_CC) $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -gdwarf-4 \
-	    -MMD -MP -c -o $@ $<
+	$(QUIET)$(RUNTIME_CC) $(RUNTIME_FLAGS) -MMD -MP -c -o $@ $<
 
-$(RUNTIME): $(RUNTIME_OBJECTS) runtime
+$(BUILD)/obj/library/runtime/%.c.o: runtime/%.c Makefile
+	$(call ANNOUNCE,compile,$< for libraries)
+	$(QUIET)$(RUNTIME_CC) $(RUNTIME_FLAGS) -DIS_LIBRARY=1 -MMD -MP -c -o $@ $<
+
+$(RUNTIME): $(RUNTIME_OBJECTS)
+$(LIBRARY_RUNTIME): $(LIBRARY_OBJECTS)
+$(RUNTIME) $(LIBRARY_RUNTIME): runtime
 	$(call ANNOUNCE,archive,$@)
-	$(QUIET)rm -f $@ && $(AR) rcsD $@ $(RUNTIME_OBJECTS)
+	$(QUIET)rm -f $@ && $(AR) rcsD $@ $(filter %.o,$^)
 
 $(BUILD)/obj/std.stamp: $(shell find std)
 	$(call ANNOUNCE,copy,$(STD))
@@ -142,7 +153,7 @@ lint-tidy: $(TIDY_STAMPS)
 $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
 	$(call ANNOUNCE,tidy,$*)
 	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
-	    $(if $(filter src/llvm/% src/from_c/%,$*),$(LLVM_INCLUDE)) $(if $(filter src/interp/%,$*),-I.)
+	    $(if $(filter src/llvm/% src/from_c/%,$*),$(LLVM_INCLUDE)) -I.
 	@touch $@
 
 format:
@@ -152,4 +163,4 @@ format:
 clean:
 	rm -rf $(BUILD)
 
--include $(OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d)
+-include $(OBJECTS:.o=.d) $(RUNTIME_OBJECTS:.o=.d) $(TWICE:%=$(BUILD)/obj/library/%.d)

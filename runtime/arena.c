@@ -44,7 +44,7 @@ static Chunk *chunk_take(size_t size) {
 }
 
 static void chunk_give_back(Chunk *chunk) {
-    if (chunk->size != CHUNK_BYTES || pool_count == POOL_LIMIT) {
+    if (IS_LIBRARY || chunk->size != CHUNK_BYTES || pool_count == POOL_LIMIT) {
         free(chunk);
         return;
     }

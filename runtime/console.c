@@ -1,17 +1,25 @@
 // The standard streams. Output waits in a buffer until anything else could show that it is late,
-// and a write that fails is remembered for `flush` to report. One thread may use these at a time.
+// and a write that fails is remembered for `flush` to report. Where there is C, there may be
+// threads and other writers, so the buffer for output is then the C library's.
 #include "grant.h"
 #include "internal.h"
 #include "platform.h"
 
+#include <errno.h>
+#include <stdio.h>
 #include <string.h>
 
 enum { BUFFER_BYTES = 64 << 10 };
 
 static char output[BUFFER_BYTES];
 static size_t output_length;
-static enum { OUTPUT_UNKNOWN, OUTPUT_TERMINAL, OUTPUT_ELSEWHERE } output_kind;
-static IoStatus output_failure, error_failure;
+static enum {
+    OUTPUT_UNKNOWN,
+    OUTPUT_TERMINAL,
+    OUTPUT_ELSEWHERE,
+    OUTPUT_SHARED
+} output_kind = IS_LIBRARY ? OUTPUT_SHARED : OUTPUT_UNKNOWN;
+static _Atomic IoStatus output_failure, error_failure;
 
 static char input[BUFFER_BYTES];
 static size_t input_start, input_end;
@@ -21,19 +29,38 @@ static void send_output(const char *data, size_t length) {
     if (output_failure == IO_OK) output_failure = cursive_os_write(STANDARD_OUTPUT, data, length);
 }
 
+static void note_shared_failure(bool has_failed) {
+    if (has_failed && output_failure == IO_OK)
+        output_failure = errno == EPIPE ? IO_CLOSED : IO_FAILURE;
+}
+
+// A library's output is shared from the start, and other threads may be reading that.
+void cursive_rt_console_share(void) {
+    if (!IS_LIBRARY) output_kind = OUTPUT_SHARED;
+}
+
 void cursive_console_drain(void) {
+    if (output_kind == OUTPUT_SHARED) {
+        note_shared_failure(fflush(stdout) != 0);
+        return;
+    }
     size_t length = output_length;
     output_length = 0;
     send_output(output, length);
 }
 
 static bool output_is_terminal(void) {
+    if (output_kind == OUTPUT_SHARED) return cursive_os_is_terminal(STANDARD_OUTPUT);
     if (output_kind == OUTPUT_UNKNOWN)
         output_kind = cursive_os_is_terminal(STANDARD_OUTPUT) ? OUTPUT_TERMINAL : OUTPUT_ELSEWHERE;
     return output_kind == OUTPUT_TERMINAL;
 }
 
 __attribute__((noinline)) static void write_slowly(const char *data, size_t length) {
+    if (output_kind == OUTPUT_SHARED) {
+        note_shared_failure(output_failure == IO_OK && fwrite(data, 1, length, stdout) < length);
+        return;
+    }
     if (length > BUFFER_BYTES - output_length) cursive_console_drain();
     if (length > BUFFER_BYTES) {
         send_output(data, length);
@@ -71,6 +98,15 @@ bool cursive_rt_console_is_terminal(const Grant *grant) {
     return cursive_grant_allows(grant, RIGHT_BASIC) && output_is_terminal();
 }
 
+// C's lock on its own standard input serves for ours.
+static void lock_input(void) {
+    if (output_kind == OUTPUT_SHARED) flockfile(stdin);
+}
+
+static void unlock_input(void) {
+    if (output_kind == OUTPUT_SHARED) funlockfile(stdin);
+}
+
 // Leaves the buffer empty only at the end of the input. Output is sent before any wait.
 static IoStatus fill_input(void) {
     if (input_start < input_end) return IO_OK;
@@ -83,18 +119,17 @@ IoStatus cursive_rt_console_read(const Grant *grant, const Slice *into, size_t *
     *count = 0;
     if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
     if (into->length == 0) return IO_OK;
+    lock_input();
     IoStatus status = fill_input();
     *count = input_end - input_start < into->length ? input_end - input_start : into->length;
     memcpy(into->pointer, input + input_start, *count);
     input_start += *count;
+    unlock_input();
     return status;
 }
 
 // A line that the heap refuses is still read to its end, so that the next call starts a line.
-IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void *table,
-                                      Buffer *line) {
-    if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
-    if (cursive_rt_buffer_create(heap, table, 0, line) != HEAP_OK) return IO_FAILURE;
+static IoStatus read_line(Buffer *line) {
     bool fits = true, has_ending = false;
     for (bool is_first = true; !has_ending; is_first = false) {
         IoStatus status = fill_input();
@@ -109,4 +144,14 @@ IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void
     }
     if (has_ending && line->length > 0 && line->pointer[line->length - 1] == '\r') line->length--;
     return fits && cursive_rt_is_utf8(line->pointer, line->length) ? IO_OK : IO_FAILURE;
+}
+
+IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void *table,
+                                      Buffer *line) {
+    if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
+    if (cursive_rt_buffer_create(heap, table, 0, line) != HEAP_OK) return IO_FAILURE;
+    lock_input();
+    IoStatus status = read_line(line);
+    unlock_input();
+    return status;
 }

@@ -3,6 +3,7 @@
 #include "internal.h"
 #include "pool.h"
 
+#include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,7 +22,7 @@ typedef struct {
 static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
 
 static Heap root_heap;
-static Heap *newest_heap;
+static Heap *_Atomic newest_heap;
 
 static bool fits_quota(const Heap *heap, size_t size) {
     for (; heap->parent; heap = heap->parent)
@@ -48,8 +49,8 @@ Heap *cursive_rt_heap_root(void) {
 
 Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota) {
     Heap *heap = cursive_allocate(sizeof(Heap));
-    *heap = (Heap){.parent = parent, .older = newest_heap, .quota = quota};
-    newest_heap = heap;
+    *heap = (Heap){.parent = parent, .quota = quota};
+    heap->older = atomic_exchange(&newest_heap, heap);
     return heap;
 }
 

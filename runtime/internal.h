@@ -2,6 +2,7 @@
 // carry a prefix because they are linked into every program, beside whatever C libraries it uses.
 #pragma once
 
+#include "boundary.h"
 #include "runtime.h"
 
 // Prints `fatal: REASON` and aborts. It is safe inside a signal handler.
@@ -10,6 +11,12 @@ _Noreturn void cursive_abort(const char *reason);
 void *cursive_allocate(size_t size) __attribute__((returns_nonnull, malloc));
 // The status of the panic that happened, or 0.
 int32_t cursive_panic_status(void);
+// Gives this thread another state of panic, and returns the one that it had.
+PanicState cursive_panic_exchange(PanicState next);
+// Prints the panic that is under way, if it has not been, since nothing will catch it after all.
+void cursive_panic_reveal(void);
+// Makes this the message that `cursive_rt_last_error` gives.
+void cursive_keep_error(const char *message);
 // The words must last as long as the process.
 void cursive_set_arguments(char *const *words, size_t count);
 // Sends what is waiting for standard output.

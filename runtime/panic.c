@@ -1,5 +1,6 @@
 // Reports a panic and remembers its exit status (Cursive 0 §6.8). Unwinding is the job of generated
-// code. Nothing catches a panic, so any panic after the first has happened during unwinding.
+// code. Only the boundary with C ends a panic, so until then a second has happened during
+// unwinding.
 #include "internal.h"
 #include "platform.h"
 
@@ -17,16 +18,44 @@ enum {
     PANIC_OTHER = 255,
 };
 
-static bool statics_ready;
-static _Thread_local int32_t panic_status;
-static _Thread_local char *held_reason; // Until its location is known.
-static _Thread_local size_t held_length;
+enum { KEPT_BYTES = 1024, CONTINUATION_MASK = 0xC0, CONTINUATION = 0x80 };
+
+static _Atomic bool statics_ready;
+static _Thread_local PanicState state;
+static _Thread_local char kept_message[KEPT_BYTES];
 
 static void print(const char *text) {
     cursive_os_write(STANDARD_ERROR, text, strlen(text));
 }
 
-static void print_panic(const char *reason, size_t length, const char *location) {
+// Adds to the kept message as many whole characters as fit in `room`.
+static void keep(const char *text, size_t length, size_t room) {
+    size_t used = strlen(kept_message);
+    if (length >= room - used) {
+        length = room - used - 1;
+        while (length && (text[length] & CONTINUATION_MASK) == CONTINUATION) length--;
+    }
+    memcpy(kept_message + used, text, length);
+    kept_message[used + length] = '\0';
+}
+
+void cursive_keep_error(const char *message) {
+    kept_message[0] = '\0';
+    keep(message, strlen(message), KEPT_BYTES);
+}
+
+const char *cursive_rt_last_error(void) {
+    return kept_message;
+}
+
+static void report_panic(const char *reason, size_t length, const char *location) {
+    if (state.is_caught) {
+        cursive_keep_error("panic: ");
+        keep(reason, length, KEPT_BYTES - KEPT_BYTES / 4);
+        if (location) keep(" at ", strlen(" at "), KEPT_BYTES);
+        if (location) keep(location, strlen(location), KEPT_BYTES);
+        return;
+    }
     cursive_console_drain();
     print("panic: ");
     cursive_os_write(STANDARD_ERROR, reason, length);
@@ -36,22 +65,36 @@ static void print_panic(const char *reason, size_t length, const char *location)
 }
 
 void cursive_rt_panic_locate(const char *location) {
-    if (!held_reason) return;
-    print_panic(held_reason, held_length, location);
-    free(held_reason);
-    held_reason = NULL;
+    if (!state.held_reason) return;
+    report_panic(state.held_reason, state.held_length, location);
+    free(state.held_reason);
+    state.held_reason = NULL;
+}
+
+void cursive_panic_reveal(void) {
+    cursive_rt_panic_locate(NULL);
+    if (!state.is_caught) return;
+    state.is_caught = false;
+    print(kept_message);
+    print("\n");
+}
+
+PanicState cursive_panic_exchange(PanicState next) {
+    PanicState previous = state;
+    state = next;
+    return previous;
 }
 
 static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
-    cursive_rt_panic_locate(NULL);
-    held_reason = location || panic_status ? NULL : malloc(length + 1);
-    held_length = length;
-    if (held_reason)
-        memcpy(held_reason, reason, length);
+    if (state.status) cursive_panic_reveal();
+    state.held_reason = location || state.status ? NULL : malloc(length + 1);
+    state.held_length = length;
+    if (state.held_reason)
+        memcpy(state.held_reason, reason, length);
     else
-        print_panic(reason, length, location);
-    if (panic_status) cursive_abort("a second panic while unwinding from the first");
-    panic_status = statics_ready ? status : PANIC_INITIALISER;
+        report_panic(reason, length, location);
+    if (state.status) cursive_abort("a second panic while unwinding from the first");
+    state.status = statics_ready ? status : PANIC_INITIALISER;
 }
 
 static const char *reason_for(int32_t status) {
@@ -71,7 +114,7 @@ void cursive_rt_statics_ready(void) {
 
 int32_t cursive_panic_status(void) {
     cursive_rt_panic_locate(NULL);
-    return panic_status;
+    return state.status;
 }
 
 void cursive_rt_panic(int32_t status, const char *location) {

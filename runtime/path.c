@@ -5,11 +5,12 @@
 #include "grant.h"
 #include "internal.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 static const FileSystem host_files = {.grant = &cursive_root_grant, .allows_parents = true};
 static const FileSystem host_files_of_cursive_0 = {.grant = &cursive_root_grant};
-static const FileSystem *newest_files;
+static const FileSystem *_Atomic newest_files;
 
 static bool append_component(char *clean, size_t *used, const char *name, size_t length) {
     if (length == 0 || (length == 1 && name[0] == '.')) return true;
@@ -68,9 +69,8 @@ static const FileSystem *files_new(const FileSystem *fields, const char *folder)
     size_t size = strlen(folder) + 1;
     FileSystem *files = cursive_allocate(sizeof(FileSystem) + size);
     *files = *fields;
-    files->older = newest_files;
     memcpy(files->folder, folder, size);
-    newest_files = files;
+    files->older = atomic_exchange(&newest_files, files);
     return files;
 }
 

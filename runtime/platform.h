@@ -28,6 +28,10 @@ bool cursive_os_random(char *data, size_t length);
 // How many processors the process may run on, which is at least 1.
 size_t cursive_os_processor_count(void);
 
+// The one lock of a program or a library, which a thread may take again while it holds it.
+void cursive_os_lock(void);
+void cursive_os_unlock(void);
+
 uint64_t cursive_os_monotonic(void);
 // Since the start of 1970, in UTC.
 uint64_t cursive_os_wall_time(void);

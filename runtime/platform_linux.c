@@ -3,6 +3,7 @@
 #include "platform.h"
 
 #include <errno.h>
+#include <pthread.h>
 #include <sched.h>
 #include <signal.h>
 #include <string.h>
@@ -102,4 +103,14 @@ size_t cursive_os_processor_count(void) {
                      ? CPU_COUNT(&allowed)
                      : sysconf(_SC_NPROCESSORS_ONLN);
     return count > 0 ? (size_t)count : 1;
+}
+
+static pthread_mutex_t the_lock = PTHREAD_RECURSIVE_MUTEX_INITIALIZER_NP;
+
+void cursive_os_lock(void) {
+    pthread_mutex_lock(&the_lock);
+}
+
+void cursive_os_unlock(void) {
+    pthread_mutex_unlock(&the_lock);
 }

@@ -2,17 +2,24 @@
 // one waits on its thread's list for the next request of that size. Chunks are never given back.
 #pragma once
 
+#include "runtime.h"
+
 #include <stdint.h>
 #include <stdlib.h>
 
-enum { POOL_STEP = 8, POOL_LARGEST = 256 };
+enum { POOL_STEP = 8, POOL_LARGEST = IS_LIBRARY ? 0 : 256 };
 
 typedef struct FreeBlock {
     struct FreeBlock *next;
 } FreeBlock;
 
-// This model of thread-local storage is reached without a call.
+// This model of thread-local storage is reached without a call, but `dlopen` has little room for
+// it.
+#if IS_LIBRARY
+#define POOL_LOCAL _Thread_local
+#else
 #define POOL_LOCAL _Thread_local __attribute__((tls_model("initial-exec")))
+#endif
 
 extern POOL_LOCAL FreeBlock *cursive_pool_lists[POOL_LARGEST / POOL_STEP + 1];
 

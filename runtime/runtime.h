@@ -6,6 +6,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+// The runtime is built twice. The one for libraries keeps no memory for each thread, since the
+// threads are the host's and may be many, and leaves the process's output to the C library.
+#ifndef IS_LIBRARY
+#define IS_LIBRARY 0
+#endif
+
 // Start-up and panics. A panic prints, records its status and returns; the caller then unwinds.
 
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void));
@@ -46,6 +52,8 @@ size_t cursive_rt_memory_find_byte(const char *data, size_t length, uint8_t byte
 size_t cursive_rt_memory_find(const char *data, size_t length, const char *needle,
                               size_t needle_length);
 uint64_t cursive_rt_hash_seed(void);
+int32_t cursive_rt_c_error_number(void);
+void cursive_rt_c_set_error_number(int32_t value);
 
 // Floats as text.
 
@@ -173,6 +181,8 @@ void cursive_rt_listing_close(Listing *listing);
 // The console, the clock and randomness. From here on, a function that takes a `Buffer` fills it
 // in, and the caller releases it, even after a failure.
 
+// From now on, output goes through the C library's buffer, in order with what C prints.
+void cursive_rt_console_share(void);
 void cursive_rt_console_write(const Grant *grant, const char *data, size_t length);
 void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length);
 IoStatus cursive_rt_console_flush(const Grant *grant);

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = "base diag project syntax sema mir flow interp llvm from_c driver tools cli".split()
+LAYERS = "base diag project syntax sema abi mir flow interp llvm from_c driver tools cli".split()
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
 

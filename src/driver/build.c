@@ -35,6 +35,7 @@ typedef struct {
 typedef struct {
     VEC(OutputFile) files; // Objects first.
     Paths names;           // Of all that goes in the output folder, from that folder.
+    const char *whole_object, *static_library, *shared_library; // Of a library for C, or NULL.
 } Plan;
 
 static const char *shown(const Build *build, const char *path) {
@@ -109,8 +110,19 @@ static void plan_product(Generation *generation, Plan *plan, Product product, Ou
     }
 }
 
+static void plan_c_library(const Build *build, Plan *plan) {
+    const Program *program = compilation_program(build->compilation);
+    if (program_start(program) || !program->exports.count) return;
+    const char *name = build->project->selected->name;
+    plan->whole_object =
+        plan_output(build, plan, OUTPUT_OBJECT, arena_format(build->arena, "%s-whole", name));
+    plan->static_library = plan_output(build, plan, OUTPUT_STATIC_LIBRARY, name);
+    plan->shared_library = plan_output(build, plan, OUTPUT_SHARED_LIBRARY, name);
+}
+
 static Plan plan_files(Generation *generation) {
     Plan plan = {0};
+    plan_c_library(generation->build, &plan);
     plan_product(generation, &plan, PRODUCT_OBJECT, OUTPUT_OBJECT);
     switch (generation->build->project->selected->emit_ir) {
     case EMIT_IR_NONE: break;
@@ -209,9 +221,12 @@ static bool write_and_link(const Generation *generation, Plan *plan) {
                     "cannot write `%s`: %s", shown(build, file->path), file_error_text(error));
         return false;
     }
-    return !build->executable ||
-           link_executable(build->arena, build->diagnostics, build->options.library_folder, objects,
-                           build->executable);
+    Linking linking = {build->arena, build->diagnostics, compilation_program(build->compilation),
+                       build->options.library_folder, objects};
+    if (plan->whole_object)
+        return link_libraries(&linking, plan->whole_object, plan->static_library,
+                              plan->shared_library);
+    return !build->executable || link_executable(&linking, build->executable);
 }
 
 static bool publish(const Generation *generation, Plan *plan) {

@@ -11,7 +11,7 @@ typedef struct {
     const Project *project;
     Compilation *compilation; // It has passed `compilation_check`.
     CompilationOptions options;
-    Progress *progress;
+    ProgressLine *progress;
     // Where the executable goes, or NULL for its place in the output folder. `build_write` sets
     // it to the absolute path, and a library leaves it NULL.
     const char *executable;

@@ -147,10 +147,11 @@ static void check_whole_program(Compilation *compilation) {
              (*decl)->kind == DECL_PROCEDURE))
             instances_require(instances, *decl);
     }
+    instances_add_exports(instances);
     DeclList initialisers = statics_order(instances);
     program_warn_unused_imports(program);
     Worker *worker = &compilation->workers[0];
-    if (program_start(program) && !compilation->diagnostics->error_count) {
+    if (program_is_whole(program) && !compilation->diagnostics->error_count) {
         const Body *entry = finish_body(compilation, worker,
                                         mir_lower_entry(program, &initialisers, &worker->scratch));
         diag_merge(compilation->diagnostics, &worker->diagnostics);
@@ -159,6 +160,7 @@ static void check_whole_program(Compilation *compilation) {
     program_refuse_endless_types(program);
     REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
     if (!compilation->diagnostics->error_count) loans_check(instances);
+    if (program->meets_c) instances_find_shared_state(instances);
 }
 
 // What is wrong in the code that `derive` wrote is shown at the attribute.
@@ -187,6 +189,10 @@ static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) 
 bool compilation_check(Compilation *compilation) {
     threads_run(1, 1, check_on_deep_stack, compilation);
     return compilation->diagnostics->error_count == 0;
+}
+
+const Program *compilation_program(const Compilation *compilation) {
+    return &compilation->program;
 }
 
 typedef struct {

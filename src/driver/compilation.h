@@ -3,6 +3,7 @@
 #pragma once
 
 #include "project/project.h"
+#include "sema/program.h"
 #include "llvm/product.h"
 
 #include <stdio.h>
@@ -24,6 +25,9 @@ void compilation_free(Compilation *compilation);
 
 // Finds every error in the program, and returns whether there was none.
 bool compilation_check(Compilation *compilation);
+
+// Its declarations, after a successful check.
+const Program *compilation_program(const Compilation *compilation);
 
 typedef enum { DUMP_TOKENS, DUMP_TREE, DUMP_MIR } Dump;
 

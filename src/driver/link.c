@@ -4,20 +4,14 @@
 
 #include "base/files.h"
 #include "base/paths.h"
-#include "base/process.h"
+#include "base/text.h"
+#include "sema/foreign.h"
 
 #include <errno.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
-#include <sys/wait.h>
 #include <unistd.h>
-
-static const char RUNTIME_NAME[] = "libcursive_rt.a";
-static const char RUNTIME_PREFIX[] = "cursive_rt_";
-static const char REINSTALL_HELP[] =
-    "`bin/cursive` needs the `lib/cursive` that was built with it; run `make` or install again";
-enum { MOST_LINES_SHOWN = 12 };
 
 bool link_check_target(Diagnostics *diagnostics, const char *triple) {
     static const char *const SPELLINGS[] = {HOST_TRIPLE, HOST_ARCHITECTURE "-pc-linux-gnu",
@@ -41,99 +35,123 @@ static bool check_runtime(Diagnostics *diagnostics, const char *runtime) {
     return false;
 }
 
-static void report_not_started(Diagnostics *diagnostics, int error) {
-    if (error != ENOENT) {
-        diag_report(diagnostics, E_OUT_0404, (Span){0}, "cannot start the linker `cc`: %s",
-                    strerror(error));
-        return;
-    }
-    diag_help(diag_report(diagnostics, E_OUT_0405, (Span){0},
-                          "cannot link: there is no `cc` in any folder of PATH"),
-              "install a C toolchain; on Debian, `apt install gcc libc6-dev`");
+#define ADD(command, ...) add_words(command, (const char *const[]){__VA_ARGS__, NULL})
+
+// One run of a tool, which writes to a temporary name.
+typedef struct {
+    const Linking *linking;
+    const char *what, *output, *temporary;
+    Paths words;
+} Command;
+
+static void add_words(Command *command, const char *const *words) {
+    for (; *words; words++) VEC_PUSH(command->linking->arena, command->words, *words);
 }
 
-static Paths split_lines(Arena *arena, const char *text) {
-    Paths lines = {0};
-    for (const char *next = text; *next; next += *next == '\n') {
-        size_t length = strcspn(next, "\n");
-        if (length)
-            VEC_PUSH(arena, lines, path_printable(arena, arena_string(arena, next, length)));
-        next += length;
-    }
-    return lines;
-}
-
-// GNU ld and gold say "undefined reference to", and lld and mold say "undefined symbol".
-static bool lacks_runtime_symbol(Paths lines) {
-    VEC_EACH(line, lines) {
-        const char *complaint = strstr(*line, "undefined ");
-        if (complaint && strstr(complaint, RUNTIME_PREFIX)) return true;
-    }
+static bool report_unwritten(const Command *command, const char *reason) {
+    Diagnostics *diagnostics = command->linking->diagnostics;
+    diag_report(diagnostics, E_OUT_0404, (Span){0}, "cannot write the %s `%s`: %s", command->what,
+                path_printable(diagnostics->arena, command->output), reason);
     return false;
 }
 
-static void report_failure(Diagnostics *diagnostics, ProcessResult result) {
-    Paths lines = split_lines(diagnostics->arena, result.output.bytes);
-    Diagnostic *report;
-    if (lacks_runtime_symbol(lines)) {
-        report = diag_report(diagnostics, E_OUT_0408, (Span){0},
-                             "the runtime library lacks a symbol that the program needs");
-        diag_help(report, "%s", REINSTALL_HELP);
-    } else if (WIFSIGNALED(result.status)) {
-        report = diag_report(diagnostics, E_OUT_0404, (Span){0}, "the linker `cc` was stopped: %s",
-                             strsignal(WTERMSIG(result.status)));
-    } else {
-        report = diag_report(diagnostics, E_OUT_0404, (Span){0},
-                             "the linker `cc` failed with status %d", WEXITSTATUS(result.status));
-        if (strstr(result.output.bytes, "crt1.o"))
-            diag_help(report, "install the C library's files; on Debian, `apt install libc6-dev`");
-    }
-    for (uint32_t i = 0; i < lines.count && i < MOST_LINES_SHOWN; i++)
-        diag_note(report, "%s", lines.items[i]);
-    if (lines.count > MOST_LINES_SHOWN)
-        diag_note(report, "and %u more lines", lines.count - MOST_LINES_SHOWN);
+static bool begin(Command *command, const Linking *linking, const char *what, const char *output) {
+    *command = (Command){.linking = linking, .what = what, .output = output};
+    int error = file_create_temporary(linking->arena, output, &command->temporary);
+    return !error || report_unwritten(command, file_error_text(error));
 }
 
-static bool run_linker(Arena *arena, Diagnostics *diagnostics, Paths objects, const char *runtime,
-                       const char *output) {
-    Paths arguments = {0};
-    VEC_PUSH(arena, arguments, "cc");
-    VEC_EACH(object, objects) VEC_PUSH(arena, arguments, *object);
-    const char *rest[] = {runtime, "-lm", "-Wl,--gc-sections,--as-needed", "-o", output, NULL};
-    for (size_t i = 0; i < COUNT_OF(rest); i++) VEC_PUSH(arena, arguments, rest[i]);
-
+static bool run(Command *command) {
+    VEC_PUSH(command->linking->arena, command->words, NULL);
     ProcessResult result = {.output = {"", 0}};
-    int error = process_run(arena, arguments.items, &result);
-    if (error)
-        report_not_started(diagnostics, error);
-    else if (result.status != 0)
-        report_failure(diagnostics, result);
-    return !error && result.status == 0;
+    int error = process_run(command->linking->arena, command->words.items, &result);
+    if (error || result.status)
+        report_tool_failure(command->linking, command->words.items[0], error, result);
+    command->words.count = 0;
+    return !error && !result.status;
 }
 
-static bool report_unwritten(Diagnostics *diagnostics, const char *executable, const char *reason) {
-    diag_report(diagnostics, E_OUT_0404, (Span){0}, "cannot write the executable `%s`: %s",
-                path_printable(diagnostics->arena, executable), reason);
-    return false;
-}
-
-static bool put_in_place(Diagnostics *diagnostics, const char *temporary, const char *executable) {
+static bool put_in_place(const Command *command) {
     struct stat status;
-    if (stat(temporary, &status) != 0 || status.st_size == 0)
-        return report_unwritten(diagnostics, executable, "the linker `cc` produced nothing");
-    return rename(temporary, executable) == 0 ||
-           report_unwritten(diagnostics, executable, file_error_text(errno));
+    if (stat(command->temporary, &status) != 0 || status.st_size == 0)
+        return report_unwritten(command, "the linker `cc` produced nothing");
+    return rename(command->temporary, command->output) == 0 ||
+           report_unwritten(command, file_error_text(errno));
 }
 
-bool link_executable(Arena *arena, Diagnostics *diagnostics, const char *library_folder,
-                     Paths objects, const char *executable) {
-    const char *runtime = path_join(arena, library_folder, RUNTIME_NAME);
-    if (!check_runtime(diagnostics, runtime)) return false;
-    const char *temporary = "";
-    int error = file_create_temporary(arena, executable, &temporary);
-    if (error) return report_unwritten(diagnostics, executable, file_error_text(error));
-    bool linked = run_linker(arena, diagnostics, objects, runtime, temporary) &&
-                  put_in_place(diagnostics, temporary, executable);
-    if (!linked) unlink(temporary);
-    return linked;
+static bool end(const Command *command, bool has_run) {
+    bool is_done = has_run && put_in_place(command);
+    if (!is_done) unlink(command->temporary);
+    return is_done;
+}
+
+// A package comes before those that it depends on, which is the order that archives need.
+// A folder is also where the loader looks, so the program runs with nothing set.
+static void add_c_libraries(Command *command) {
+    Arena *arena = command->linking->arena;
+    VEC_EACH(package, command->linking->program->packages) {
+        VEC_EACH(folder, (*package)->assembly->link_paths)
+            ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker", folder->text);
+        VEC_EACH(library, (*package)->assembly->link)
+            ADD(command, arena_format(arena, "-l%s", library->text));
+    }
+    ADD(command, "-lm", "-o", command->temporary);
+}
+
+bool link_executable(const Linking *linking, const char *executable) {
+    const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
+    Command command;
+    if (!check_runtime(linking->diagnostics, runtime) ||
+        !begin(&command, linking, "executable", executable))
+        return false;
+    ADD(&command, "cc", "-Wl,--gc-sections,--as-needed");
+    VEC_EACH(object, linking->objects) ADD(&command, *object);
+    ADD(&command, runtime);
+    add_c_libraries(&command);
+    return end(&command, run(&command));
+}
+
+// Each library has a runtime of its own, which no other can see, so any two can share a process.
+static bool link_whole_object(const Linking *linking, const char *output) {
+    const Program *program = linking->program;
+    const char *runtime =
+        path_join(linking->arena, linking->library_folder, "libcursive_rt_library.a");
+    Command command;
+    if (!check_runtime(linking->diagnostics, runtime) ||
+        !begin(&command, linking, "object", output))
+        return false;
+    ADD(&command, "cc", "-r", "-nostdlib", "-Wl,--gc-sections", "-o", command.temporary);
+    VEC_EACH(export, program->exports) ADD(&command, "-u", decl_symbol(program, *export));
+    if (has_last_error(program)) ADD(&command, "-u", last_error_symbol(program, linking->arena));
+    VEC_EACH(object, linking->objects) ADD(&command, *object);
+    ADD(&command, runtime);
+    if (!run(&command)) return end(&command, false);
+    ADD(&command, "objcopy", "--localize-hidden", command.temporary);
+    return end(&command, run(&command));
+}
+
+static bool make_archive(const Linking *linking, const char *object, const char *archive) {
+    Command command;
+    if (!begin(&command, linking, "library", archive)) return false;
+    // `ar` adds only to a file that is already an archive.
+    int error = file_write(command.temporary, text_of("!<arch>\n"));
+    ADD(&command, "ar", "rcsD", command.temporary, object);
+    return end(&command,
+               error ? report_unwritten(&command, file_error_text(error)) : run(&command));
+}
+
+// A symbol may stay undefined, since the host may define it.
+static bool link_shared(const Linking *linking, const char *object, const char *shared) {
+    Command command;
+    if (!begin(&command, linking, "library", shared)) return false;
+    ADD(&command, "cc", "-shared", "-Wl,--gc-sections,--as-needed", "-Xlinker", "-soname",
+        "-Xlinker", path_name(shared), object);
+    add_c_libraries(&command);
+    return end(&command, run(&command));
+}
+
+bool link_libraries(const Linking *linking, const char *object, const char *archive,
+                    const char *shared) {
+    return link_whole_object(linking, object) && link_shared(linking, object, shared) &&
+           make_archive(linking, object, archive);
 }

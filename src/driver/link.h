@@ -1,8 +1,10 @@
-// Linking objects and the runtime into an executable, and the targets that this can be done for.
-// Both functions return false after reporting an error.
+// Linking objects and the runtime into an executable or libraries, and the targets that this can be
+// done for. A function that returns `bool` returns false after reporting an error.
 #pragma once
 
+#include "base/process.h"
 #include "driver/outputs.h"
+#include "sema/program.h"
 
 #if defined(__x86_64__)
 #define HOST_ARCHITECTURE "x86_64"
@@ -15,6 +17,22 @@
 
 bool link_check_target(Diagnostics *diagnostics, const char *triple);
 
-// The paths are absolute. `executable` is replaced only by a whole program.
-bool link_executable(Arena *arena, Diagnostics *diagnostics, const char *library_folder,
-                     Paths objects, const char *executable);
+// What goes into an executable or a library. All paths are absolute.
+typedef struct {
+    Arena *arena;
+    Diagnostics *diagnostics;
+    const Program *program;
+    const char *library_folder;
+    Paths objects;
+} Linking;
+
+// Each output is replaced only by a whole one.
+bool link_executable(const Linking *linking, const char *executable);
+// `object` is the one that both libraries are made of, in which only the exports are global.
+bool link_libraries(const Linking *linking, const char *object, const char *archive,
+                    const char *shared);
+
+// link_errors.c
+// `error` is why the tool did not start, or 0.
+void report_tool_failure(const Linking *linking, const char *tool, int error, ProcessResult result);
+extern const char REINSTALL_HELP[];

@@ -23,10 +23,10 @@ enum { LONGEST_STEM = 250, HASH_DIGITS = 16 };
 
 static const struct {
     const char *folder, *extension;
-} KINDS[] = {[OUTPUT_OBJECT] = {"obj", ".o"},
-             [OUTPUT_IR_TEXT] = {"ir", ".ll"},
-             [OUTPUT_IR_BITCODE] = {"ir", ".bc"},
-             [OUTPUT_EXECUTABLE] = {"bin", ""}};
+} KINDS[] = {[OUTPUT_OBJECT] = {"obj", ".o"},         [OUTPUT_IR_TEXT] = {"ir", ".ll"},
+             [OUTPUT_IR_BITCODE] = {"ir", ".bc"},     [OUTPUT_EXECUTABLE] = {"bin", ""},
+             [OUTPUT_STATIC_LIBRARY] = {"lib", ".a"}, [OUTPUT_SHARED_LIBRARY] = {"lib", ".so"},
+             [OUTPUT_HEADER] = {"include", ".h"}};
 
 static bool is_letter_or_digit(unsigned char byte) {
     return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
@@ -47,6 +47,10 @@ static const char *mangle(Arena *arena, const char *module_path) {
 }
 
 const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release) {
+    // Another build system looks for these, and in one place whatever the mode.
+    if (kind > OUTPUT_EXECUTABLE)
+        return arena_format(arena, "%s/%s%s%s", KINDS[kind].folder,
+                            kind == OUTPUT_HEADER ? "" : "lib", name, KINDS[kind].extension);
     const char *stem = kind == OUTPUT_EXECUTABLE ? name : mangle(arena, name);
     return path_join(
         arena, release ? RELEASE_FOLDER : "",

@@ -6,10 +6,18 @@
 
 typedef VEC(const char *) Paths;
 
-typedef enum { OUTPUT_OBJECT, OUTPUT_IR_TEXT, OUTPUT_IR_BITCODE, OUTPUT_EXECUTABLE } OutputKind;
+typedef enum {
+    OUTPUT_OBJECT,
+    OUTPUT_IR_TEXT,
+    OUTPUT_IR_BITCODE,
+    OUTPUT_EXECUTABLE,
+    OUTPUT_STATIC_LIBRARY,
+    OUTPUT_SHARED_LIBRARY,
+    OUTPUT_HEADER,
+} OutputKind;
 
 // From the output folder, such as "release/obj/net_x3a_x3ahttp.o". `name` is a module's path, or
-// for an executable the assembly's name.
+// for an executable or a library the assembly's name.
 const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release);
 // An absolute path as messages show it: from the project's root, if it is inside.
 const char *outputs_shown(Arena *arena, const Project *project, const char *path);

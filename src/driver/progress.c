@@ -15,7 +15,7 @@ enum { TICKS_PER_SECOND = 10, QUIET_TICKS = 5, NANOSECONDS = 1000000000 };
 
 static const char CLEAR_LINE[] = "\r\x1B[K";
 
-struct Progress {
+struct ProgressLine {
     pthread_t thread;
     pthread_mutex_t mutex;
     pthread_cond_t stopping;
@@ -24,7 +24,7 @@ struct Progress {
     bool stopped;
 };
 
-static void draw(const Progress *progress) {
+static void draw(const ProgressLine *progress) {
     char count[32] = "";
     if (progress->steps > 1)
         snprintf(count, sizeof count, " %u/%u", progress->steps_done, progress->steps);
@@ -33,7 +33,7 @@ static void draw(const Progress *progress) {
 }
 
 static void *tick(void *argument) {
-    Progress *progress = argument;
+    ProgressLine *progress = argument;
     pthread_mutex_lock(&progress->mutex);
     while (!progress->stopped) {
         struct timespec next;
@@ -49,11 +49,11 @@ static void *tick(void *argument) {
     return NULL;
 }
 
-Progress *progress_start(Arena *arena) {
+ProgressLine *progress_start(Arena *arena) {
     const char *terminal = getenv("TERM");
     if (!isatty(STDERR_FILENO) || (terminal && strcmp(terminal, "dumb") == 0)) return NULL;
-    Progress *progress = NEW(arena, Progress);
-    *progress = (Progress){
+    ProgressLine *progress = NEW(arena, ProgressLine);
+    *progress = (ProgressLine){
         .mutex = PTHREAD_MUTEX_INITIALIZER, .stopping = PTHREAD_COND_INITIALIZER, .stage = ""};
     // The thread inherits the deferral, and so never takes an interrupt meant to wait.
     sigset_t previous = process_defer_interrupts();
@@ -62,7 +62,7 @@ Progress *progress_start(Arena *arena) {
     return error ? NULL : progress;
 }
 
-void progress_stage(Progress *progress, const char *stage, uint32_t steps) {
+void progress_stage(ProgressLine *progress, const char *stage, uint32_t steps) {
     if (!progress) return;
     pthread_mutex_lock(&progress->mutex);
     progress->stage = stage;
@@ -71,14 +71,14 @@ void progress_stage(Progress *progress, const char *stage, uint32_t steps) {
     pthread_mutex_unlock(&progress->mutex);
 }
 
-void progress_step(Progress *progress) {
+void progress_step(ProgressLine *progress) {
     if (!progress) return;
     pthread_mutex_lock(&progress->mutex);
     progress->steps_done++;
     pthread_mutex_unlock(&progress->mutex);
 }
 
-void progress_stop(Progress *progress) {
+void progress_stop(ProgressLine *progress) {
     if (!progress) return;
     pthread_mutex_lock(&progress->mutex);
     progress->stopped = true;

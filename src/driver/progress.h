@@ -4,13 +4,13 @@
 
 #include "base/arena.h"
 
-typedef struct Progress Progress;
+typedef struct ProgressLine ProgressLine;
 
 // NULL unless standard error is a terminal that can redraw a line.
-Progress *progress_start(Arena *arena);
+ProgressLine *progress_start(Arena *arena);
 // `stage` is such as "Linking", and must last. `steps` may be 0 for a stage with no parts.
-void progress_stage(Progress *progress, const char *stage, uint32_t steps);
+void progress_stage(ProgressLine *progress, const char *stage, uint32_t steps);
 // Any thread may call this.
-void progress_step(Progress *progress);
+void progress_step(ProgressLine *progress);
 // Clears the line. Nothing else may write to the terminal before this.
-void progress_stop(Progress *progress);
+void progress_stop(ProgressLine *progress);

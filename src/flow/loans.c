@@ -3,6 +3,7 @@
 #include "base/fault.h"
 #include "flow/flow.h"
 #include "flow/loan_checker.h"
+#include "sema/foreign.h"
 #include "sema/generics.h"
 
 typedef struct {
@@ -51,6 +52,13 @@ static void enqueue_in_order(Schedule *schedule, Instance *start) {
     }
 }
 
+// C may follow any raw pointer, and an `unsafe` procedure may make a reference of one.
+static bool goes_unseen(const Call *call) {
+    const Decl *callee = call->procedure;
+    return callee && callee->kind == DECL_PROCEDURE && (callee->node->flags & FLAG_UNSAFE) &&
+           (decl_is_foreign(callee) || (call->signature->element->flags & HOLDS_REFERENCE));
+}
+
 static void survey_body(LoanChecker *checker) {
     const Body *body = checker->body;
     bool is_opaque = false;
@@ -58,6 +66,7 @@ static void survey_body(LoanChecker *checker) {
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
             checker->has_early_drops |= statement->ending == ENDING_EARLY;
+            is_opaque |= statement->kind == STATEMENT_CALL && goes_unseen(statement->call);
             is_opaque |= statement->kind == STATEMENT_TRANSMUTE &&
                          ((mir_type(body, statement->target)->flags |
                            mir_operand_type(body, statement->a)->flags) &
@@ -153,7 +162,8 @@ static void report_on(Schedule *schedule, const Instance *instance) {
     const Decl *decl = instance->decl;
     if (decl && decl->kind == DECL_PROCEDURE && !instance_is_standard(instance)) {
         if (diagnostics->list.count == first) check_statements(checker, decl);
-        if (diagnostics->list.count == first && (instance->is_value || instance->is_in_table))
+        if (diagnostics->list.count == first &&
+            (instance->is_value || instance->is_in_table || decl_is_export(decl)))
             check_assumptions(checker, decl);
     }
     for (uint32_t i = first; i < diagnostics->list.count; i++)

@@ -116,7 +116,14 @@ static uint64_t is_utf8(Machine *machine, const uint64_t *words) {
     return cursive_rt_is_utf8(memory_text(machine, words[0], words[1]), words[1]);
 }
 
+static uint64_t console_share(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_console_share();
+    return 0;
+}
+
 static const HostProcedure HOST_PROCESS[] = {
+    {"console_share", console_share},
     {"statics_ready", statics_ready},
     {"process_exit", process_exit},
     {"environment_find", environment_find},

@@ -2,6 +2,8 @@
 // whether bytes are a value of a type. Padding may hold anything. The host is little-endian.
 #include "interp/machine.h"
 
+#include "sema/foreign.h"
+
 #include <inttypes.h>
 #include <string.h>
 
@@ -114,7 +116,7 @@ static bool is_plain_bytes(const Type *type) {
 
 void value_check(Machine *machine, const Type *type, Memory memory, Access access) {
     const Layout *layout = &type->layout;
-    if (!layout->size) return;
+    if (!layout->size || decl_is_overlaid(type->decl)) return;
     if (is_plain_bytes(type) || type->kind == TYPE_SLICE || type->kind == TYPE_DYNAMIC) {
         require_initialised(machine, memory, layout->size, access);
     } else if (type_is_scalar(type)) {
@@ -146,7 +148,7 @@ static void expose_part(Machine *machine, const Type *part, Memory memory, uint6
 
 void value_expose(Machine *machine, const Type *type, Memory memory) {
     const Layout *layout = &type->layout;
-    if (!layout->size || is_plain_bytes(type)) return;
+    if (!layout->size || is_plain_bytes(type) || decl_is_overlaid(type->decl)) return;
     if (type->kind == TYPE_POINTER || type->kind == TYPE_RAW_POINTER || type->kind == TYPE_SLICE ||
         type->kind == TYPE_DYNAMIC) {
         bits_store(memory, WORD_BYTES,

@@ -1,6 +1,7 @@
 // The LLVM back end: from instances to object code. Nothing outside this folder sees LLVM.
 #pragma once
 
+#include "abi/abi.h"
 #include "mir/instances.h"
 #include "llvm/product.h"
 
@@ -15,6 +16,7 @@ typedef struct {
     const Instances *instances;
     const char *folder; // What the paths of source files are relative to.
     bool release;
+    const Abi *abi;
     VEC(Unit) units;
     const char **symbols; // By instance.
 } Plan;

@@ -194,6 +194,10 @@ static bool is_tail_recursion(const Function *function, const Statement *stateme
 void generate_call(Function *function, const Statement *statement) {
     Generator *generator = function->generator;
     const Call *call = statement->call;
+    if (is_c_call(generator, call)) {
+        generate_c_call(function, statement);
+        return;
+    }
     const Type *result = call->signature->element;
     bool is_runtime = call->procedure && decl_is_runtime(call->procedure);
     bool is_dynamic = call->object;

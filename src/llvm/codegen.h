@@ -9,6 +9,7 @@
 // callee owns. The runtime's procedures take the same arguments, and return only their result.
 #pragma once
 
+#include "sema/foreign.h"
 #include "llvm/backend.h"
 
 #include <llvm-c/Core.h>
@@ -22,7 +23,7 @@ typedef struct {
     Arena *arena;
     LLVMContextRef context;
     LLVMModuleRef module;
-    LLVMTypeRef flag, byte, word, pointer, nothing;
+    LLVMTypeRef flag, byte, integer, word, pointer, nothing;
     LLVMValueRef *functions; // By instance.
     Table globals, drop_glue, padding_glue, locations;
     DebugInfo *debug; // NULL in a release build.
@@ -67,7 +68,7 @@ typedef struct {
     LLVMBasicBlockRef head, exit;
 } CountedLoop;
 
-CountedLoop loop_begin(Function *function, uint64_t count);
+CountedLoop loop_begin(Function *function, LLVMValueRef count);
 void loop_end(Function *function, CountedLoop loop);
 
 // memory.c
@@ -112,6 +113,43 @@ bool has_result_pointer(const Generator *generator, const Type *result);
 LLVMValueRef instance_function(Generator *generator, const Instance *instance);
 void generate_call(Function *function, const Statement *statement);
 void generate_c_main(Generator *generator, const Instance *entry);
+
+// c_passing.c: a value that crosses to or from C is in memory, on our side.
+LLVMTypeRef c_function_type(Generator *generator, const CallShape *shape);
+// Gives a function, or a call, the attributes that say where its arguments go.
+void describe_c_passing(Generator *generator, LLVMValueRef value, const CallShape *shape);
+// Makes the LLVM arguments for the value at `address`, and says how many there are.
+unsigned send_to_c(Function *function, const Passing *passing, LLVMValueRef address,
+                   LLVMValueRef *words);
+// The reverse. It takes as many `words` as it needs, and gives the value's address.
+LLVMValueRef receive_from_c(Function *function, const Passing *passing, const LLVMValueRef **words);
+// These two do the same for a result, which is one LLVM value.
+void return_to_c(Function *function, const Passing *passing, LLVMValueRef address);
+LLVMValueRef receive_c_result(Function *function, const Passing *passing, LLVMValueRef returned);
+
+// c_calls.c
+bool is_c_call(const Generator *generator, const Call *call);
+void generate_c_call(Function *function, const Statement *statement);
+LLVMValueRef foreign_function(Generator *generator, const Decl *decl);
+
+// c_entries.c
+void generate_exports(Generator *generator);
+// A procedure or a destructor as a function value, which C may have to be able to call.
+LLVMValueRef function_value(Generator *generator, const Value *value);
+
+// c_guards.c
+// One argument that has come from C.
+typedef struct {
+    Crossing crossing;
+    const Type *type; // NULL for the pointer that takes the result.
+    const char *name;
+    LLVMValueRef address, count; // Of the value itself, or of the elements that it points to.
+} Arrival;
+
+// Returns from the function, or aborts, unless each is a valid value. It may change an `address`.
+// `entry` has the first arguments of the runtime's guards.
+void guard_arrivals(Function *function, const LLVMValueRef entry[static 2], bool catches,
+                    Arrival *arrivals, uint32_t count);
 
 // intrinsics.c
 // Does the work of a procedure of the runtime in place. NULL if it has to be called.

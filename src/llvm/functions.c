@@ -78,18 +78,19 @@ LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef ov
 LLVMValueRef call_c(Function *function, const char *name, LLVMTypeRef result,
                     LLVMValueRef *arguments, unsigned count) {
     Generator *generator = function->generator;
+    LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, count);
+    for (unsigned i = 0; i < count; i++) types[i] = LLVMTypeOf(arguments[i]);
+    LLVMTypeRef type = LLVMFunctionType(result, types, count, false);
+    // The program may have declared it too, and with another type.
     LLVMValueRef callee = LLVMGetNamedFunction(generator->module, name);
     if (!callee) {
-        LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, count);
-        for (unsigned i = 0; i < count; i++) types[i] = LLVMTypeOf(arguments[i]);
-        callee =
-            LLVMAddFunction(generator->module, name, LLVMFunctionType(result, types, count, false));
+        callee = LLVMAddFunction(generator->module, name, type);
         add_attribute(generator, callee, LLVMAttributeFunctionIndex, "nounwind", 0);
     }
-    return call_direct(function, callee, arguments, count);
+    return LLVMBuildCall2(function->builder, type, callee, arguments, count, "");
 }
 
-CountedLoop loop_begin(Function *function, uint64_t count) {
+CountedLoop loop_begin(Function *function, LLVMValueRef count) {
     Generator *generator = function->generator;
     LLVMBuilderRef builder = function->builder;
     LLVMBasicBlockRef before = LLVMGetInsertBlock(builder);
@@ -101,10 +102,8 @@ CountedLoop loop_begin(Function *function, uint64_t count) {
     loop.index = LLVMBuildPhi(builder, generator->word, "");
     LLVMValueRef zero = word_constant(generator, 0);
     LLVMAddIncoming(loop.index, &zero, &before, 1);
-    LLVMBuildCondBr(
-        builder,
-        LLVMBuildICmp(builder, LLVMIntULT, loop.index, word_constant(generator, count), ""), body,
-        loop.exit);
+    LLVMBuildCondBr(builder, LLVMBuildICmp(builder, LLVMIntULT, loop.index, count, ""), body,
+                    loop.exit);
     LLVMPositionBuilderAtEnd(builder, body);
     return loop;
 }

@@ -51,7 +51,7 @@ static LLVMValueRef visit_parts(Function *function, const Type *type, LLVMValueR
             visit(function, type->parts[i], offset_by(function, address, type->layout.offsets[i])));
     if (type->kind != TYPE_ARRAY) return panicked;
     LLVMValueRef flag = new_flag(function, panicked);
-    CountedLoop loop = loop_begin(function, type->length);
+    CountedLoop loop = loop_begin(function, word_constant(function->generator, type->length));
     LLVMValueRef index = LLVMBuildSub(
         function->builder, word_constant(function->generator, type->length - 1), loop.index, "");
     raise_flag(function, flag,
@@ -163,7 +163,9 @@ void clear_padding(Function *function, const Type *type, LLVMValueRef address) {
     Generator *generator = function->generator;
     const Type *inner = type;
     while (inner->kind == TYPE_ARRAY) inner = inner->element;
-    if (type_is_small(generator->program, inner) || !type->layout.size) return;
+    if (type_is_small(generator->program, inner) || !type->layout.size ||
+        decl_is_overlaid(inner->decl))
+        return;
     call_direct(function,
                 glue_for(generator, &generator->padding_glue, "clear_padding", type, fill_clear),
                 &address, 1);

@@ -157,9 +157,8 @@ LLVMValueRef operand_scalar(Function *function, Operand operand) {
     if (operand.kind != OPERAND_VALUE) return read_scalar(function, operand.id);
     Generator *generator = function->generator;
     const Value *value = &function->body->values.items[operand.id];
-    if (value->kind == VALUE_DESTRUCTOR) return drop_glue(generator, value->destroyed);
-    if (value->kind == VALUE_DATA) return scalar_constant(generator, value->type, value->data);
-    return instance_function(generator, value->instance);
+    return value->kind == VALUE_DATA ? scalar_constant(generator, value->type, value->data)
+                                     : function_value(generator, value);
 }
 
 LLVMValueRef operand_address(Function *function, Operand operand) {

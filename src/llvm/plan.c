@@ -67,6 +67,7 @@ static bool *find_used(const Plan *plan) {
              !decl_is_test(decl) && decl->file->package == instances->program->selected))
             mark_used(instances, used, *item);
     }
+    VEC_EACH(export, instances->exports) mark_used(instances, used, *export);
     return used;
 }
 
@@ -81,7 +82,8 @@ void backend_plan(Plan *plan, const Instances *instances, const char *folder, bo
     pthread_once(&once, start_llvm);
     const Program *program = instances->program;
     Arena *arena = instances->arena;
-    *plan = (Plan){.instances = instances, .folder = folder, .release = release};
+    *plan =
+        (Plan){.instances = instances, .folder = folder, .release = release, .abi = &ABI_SYSTEM_V};
     name_instances(plan);
     Table by_module = {0};
     VEC_EACH(module, program->modules) {

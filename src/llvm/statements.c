@@ -93,7 +93,7 @@ static void generate_repeat(Function *function, const Statement *statement) {
                         word_constant(generator, array->layout.size), array->layout.align);
         return;
     }
-    CountedLoop loop = loop_begin(function, array->length);
+    CountedLoop loop = loop_begin(function, word_constant(function->generator, array->length));
     write_operand(function, element, element_at(function, first, element, loop.index),
                   statement->a);
     loop_end(function, loop);

@@ -46,6 +46,7 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
     LLVMDisposeTargetData(layout);
     generator->flag = LLVMInt1TypeInContext(context);
     generator->byte = LLVMInt8TypeInContext(context);
+    generator->integer = LLVMInt32TypeInContext(context);
     generator->word = LLVMInt64TypeInContext(context);
     generator->pointer = LLVMPointerTypeInContext(context, 0);
     generator->nothing = LLVMVoidTypeInContext(context);
@@ -55,10 +56,13 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
 
 static void fill_module(Generator *generator, const Unit *unit) {
     if (!generator->plan->release) debug_begin_unit(generator, unit);
+    // These come first, so that each has its symbol before an `extern` can ask for it.
+    if (unit == generator->plan->units.items) generate_exports(generator);
     VEC_EACH(decl, unit->statics) define_static(generator, *decl);
     VEC_EACH(instance, unit->instances) {
         generate_body(generator, *instance);
-        if (!(*instance)->decl) generate_c_main(generator, *instance);
+        if (!(*instance)->decl && program_start(generator->program))
+            generate_c_main(generator, *instance);
     }
     if (generator->debug) debug_end_unit(generator);
     fault_set_place(NULL, 0);

@@ -8,7 +8,8 @@ void builder_init(Builder *builder, Program *program, Arena *arena, const Decl *
     *builder = (Builder){program, &program->types, arena, .body = NEW(arena, Body)};
     builder->body->decl = decl;
     builder->language = decl ? decl->file->language : CURSIVE_1;
-    builder->span = decl ? decl->span : program_start(program)->span;
+    const Decl *origin = decl ? decl : program_start(program);
+    builder->span = (origin ? origin : program->exports.items[0])->span;
     new_block(builder);
     mir_add_place(builder->body, arena, (Place){.type = program->types.unit});
     mir_add_local(builder->body, arena, result,

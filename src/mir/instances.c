@@ -114,7 +114,7 @@ static void need_destructors(Explorer *explorer, const Type *type) {
 static void fill_table(Instances *instances, MethodTable *table) {
     const DeclList *methods = &table->object->decl->classes.effective_methods;
     const Type *bound = type_bound_of_object(instances->program, table->object, table->self);
-    bool is_eager = !program_start(instances->program) || !table->self->decl ||
+    bool is_eager = !program_is_whole(instances->program) || !table->self->decl ||
                     !table->self->decl->file->package->is_standard;
     for (uint32_t i = 0; i < methods->count; i++) {
         const Decl *method = methods->items[i];

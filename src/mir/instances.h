@@ -18,8 +18,10 @@ struct Instance {
     bool is_abstract;
     bool is_value, is_in_table; // How it can be called without its name.
     bool calls_unknown;         // Through a function value or a `$Class`.
-    InstanceList calls;         // Directly, or by dropping a value.
-    InstanceList mentions;      // As a function value, or in the table of a `$Class`.
+    // What it can reach: a static that has an initialiser, and one that threads could race on.
+    bool needs_statics, needs_lock;
+    InstanceList calls;    // Directly, or by dropping a value.
+    InstanceList mentions; // As a function value, or in the table of a `$Class`.
     VEC(const Decl *) statics;
     // What first needed it, and where.
     const Instance *user;
@@ -45,12 +47,18 @@ typedef struct {
     Table by_code, destructors, tables_by_bound, dispatched;
     bool has_failed;
     Instance *entry;
+    InstanceList exports;                     // Parallel to the program's.
+    const Instance *root_context, *root_heap; // If an export takes what they give.
 } Instances;
 
 // Adds the instance and all that it needs. One that cannot be made is reported. A generic
 // declaration gives its abstract instance.
 Instance *instances_require(Instances *instances, const Decl *decl);
 void instances_add_entry(Instances *instances, const Body *body);
+// Adds the program's exports, and what the runtime supplies to them.
+void instances_add_exports(Instances *instances);
+// Once there are no more instances, says of each whether it needs statics, and the lock.
+void instances_find_shared_state(Instances *instances);
 // NULL if the type has no destructor of its own. It may be called from any thread.
 const Instance *instances_destructor(const Instances *instances, const Type *type);
 // Its path and its type arguments.

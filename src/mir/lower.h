@@ -8,5 +8,5 @@
 Body *mir_lower(Program *program, const TypedBody *typed, Arena *arena);
 
 // The body that the runtime calls: it runs `initialisers` in order, then `main`, then drops the
-// statics, and gives the exit status.
+// statics, and gives the exit status. That of a library only runs the initialisers.
 Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *arena);

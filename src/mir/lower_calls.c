@@ -1,6 +1,8 @@
 // Calls. Each argument becomes what the callee's local will hold: a value, or an address.
 #include "mir/builder.h"
 
+#include "sema/foreign.h"
+
 static bool may_keep_address(const Call *call, uint32_t index) {
     if (!call->procedure || index >= call->procedure->type->count) return true;
     return call->procedure->procedure.parameters[index].address_may_be_kept;
@@ -47,7 +49,7 @@ void lower_call(Builder *builder, const Expr *expr, PlaceId target) {
     if (!procedure) statement.a = lower_operand(builder, expr->call.function);
     for (uint32_t i = 0; i < call->count; i++)
         call->arguments[i] = lower_argument(builder, call, i, expr->call.arguments[i]);
-    if (procedure && decl_is_runtime(procedure))
+    if (procedure && (decl_is_runtime(procedure) || decl_is_foreign(procedure)))
         emit(builder, statement);
     else
         emit_checked(builder, statement);

@@ -73,8 +73,14 @@ static void call_chosen_test(Builder *builder) {
 Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *arena) {
     Builder builder;
     builder_init(&builder, program, arena, NULL, type_primitive(program, WORD_I32));
+    if (program->meets_c) call_procedure(&builder, 0, program->core.share_console, NULL);
     VEC_EACH(initialiser, *initialisers) call_procedure(&builder, 0, *initialiser, NULL);
     call_procedure(&builder, 0, program->core.statics_ready, NULL);
+    if (!program_start(program)) {
+        store(&builder, RESULT_PLACE, integer(&builder, type_at(&builder, RESULT_PLACE), 0));
+        leave_body(&builder);
+        return builder.body;
+    }
     if (program->is_testing)
         call_chosen_test(&builder);
     else

@@ -112,6 +112,58 @@ static void read_deprecated(const Reading *reading) {
         refuse(reading->site, reading->node->span, "`deprecated` takes one string");
 }
 
+// The attribute's one argument, or NULL.
+static const Node *only_argument(const Reading *reading) {
+    const Tree *tree = reading->site->file->tree;
+    NodeList arguments = reading->node->call.arguments;
+    return tree_count(tree, arguments) == 1 ? tree_item(tree, arguments, 0) : NULL;
+}
+
+static bool is_word(const Site *site, const Node *node, const char *word) {
+    return node && node->kind == NODE_NAME && strcmp(site_text(site, node->symbol), word) == 0;
+}
+
+static bool is_outside_types(const Reading *reading) {
+    if (reading->decl->parent->kind == DECL_MODULE) return true;
+    refuse(reading->site, reading->node->span, "C calls only procedures that are outside any type");
+    return false;
+}
+
+static void read_export(const Reading *reading) {
+    const Node *language = only_argument(reading);
+    if (!language || !is_text(language) || strcmp(text_in(reading->site, language), "C") != 0)
+        refuse(reading->site, reading->node->span, "this is written `export(\"C\")`");
+    else if (reading->decl->node->flags & FLAG_EXTERN)
+        refuse(reading->site, reading->node->span, "what C defines cannot be exported");
+    else
+        reading->attributes->is_export = is_outside_types(reading);
+}
+
+static void read_unwind(const Reading *reading) {
+    const Node *choice = only_argument(reading);
+    reading->attributes->catches = is_word(reading->site, choice, "catch");
+    if (!reading->attributes->catches && !is_word(reading->site, choice, "abort"))
+        refuse(reading->site, reading->node->span, "`unwind` takes `catch` or `abort`");
+    else if (is_outside_types(reading) && (reading->decl->node->flags & FLAG_EXTERN))
+        refuse(reading->site, reading->node->span, "what C defines cannot panic");
+}
+
+static void read_symbol(const Reading *reading) {
+    const Node *name = only_argument(reading);
+    if (!name || !is_text(name))
+        refuse(reading->site, reading->node->span, "`symbol` takes one string");
+    else if (is_outside_types(reading))
+        reading->attributes->symbol = text_in(reading->site, name);
+}
+
+static void read_layout(const Reading *reading) {
+    reading->attributes->has_c_layout = true;
+    if (!is_word(reading->site, only_argument(reading), "C"))
+        refuse(reading->site, reading->node->span, "the only layout is `layout(C)`");
+    else if (reading->decl->node->flags & FLAG_EXTERN)
+        refuse(reading->site, reading->node->span, "an opaque type has no layout");
+}
+
 // Its place among the parameters, counting the receiver. UINT32_MAX after an error.
 static uint32_t parameter_named(const Reading *reading, const Node *name) {
     const Site *site = reading->site;
@@ -172,10 +224,14 @@ static const struct {
     {"deprecated", NAMED | ON(DECL_INITIALISER) | ON(DECL_FIELD) | ON(DECL_VARIANT),
      read_deprecated},
     {"derive", ON(DECL_RECORD) | ON(DECL_ENUM), read_nothing},
+    {"export", ON(DECL_PROCEDURE), read_export},
     {"inline", ON(DECL_PROCEDURE), read_inline},
+    {"layout", ON(DECL_RECORD) | ON(DECL_ENUM), read_layout},
     {"linear", TYPES, read_linear},
     {"stores", ON(DECL_PROCEDURE), read_stores},
+    {"symbol", ON(DECL_PROCEDURE), read_symbol},
     {"test", ON(DECL_PROCEDURE), read_test},
+    {"unwind", ON(DECL_PROCEDURE), read_unwind},
     {"when", ~(ON(DECL_FIELD) | ON(DECL_VARIANT) | ON(DECL_STATE)), read_nothing},
 };
 
@@ -205,6 +261,15 @@ void collect_attributes(const Site *site, Decl *decl) {
     decl->attributes = attributes;
     TREE_EACH(node, site->file->tree, list)
         read_attribute(&(Reading){site, decl, node, attributes});
+}
+
+void check_extern_block(const Site *site, const Node *block) {
+    if (block->token != TOKEN_END)
+        diag_report(site->diagnostics, E_SRC_0520, (Span){block->span.start, block->span.start + 1},
+                    "`%s` goes on each declaration in the block", token_spelling(block->token));
+    TREE_EACH(attribute, site->file->tree, tree_attributes(site->file->tree, block))
+        if (strcmp(name_of(site, attribute), "when") != 0)
+            refuse(site, attribute->span, "only `when` applies to an `extern` block");
 }
 
 void warn_if_deprecated(const Site *site, const Decl *decl, Span span) {

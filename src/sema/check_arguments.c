@@ -1,5 +1,6 @@
 // How each argument of a call meets its parameter (Cursive 0 §5.2.4).
 #include "sema/checker.h"
+#include "sema/foreign.h"
 #include "sema/generics.h"
 
 bool check_argument_count(Checker *checker, const Node *call, const char *name, uint32_t least,
@@ -136,7 +137,8 @@ static bool has_right_count(Checker *checker, const Node *node, const Expr *call
     const Decl *procedure = call->call.procedure;
     uint32_t count = call->call.signature->count - first,
              at = checker->site.diagnostics->list.count;
-    if (tree_count(tree_of(checker), node->call.arguments) == count) return true;
+    uint32_t given = tree_count(tree_of(checker), node->call.arguments);
+    if (given == count || (given > count && procedure && decl_is_variadic(procedure))) return true;
     bool is_named = procedure && procedure->parent != checker->program->core.invoke;
     check_argument_count(checker, node,
                          is_named ? decl_name(checker->program, procedure)
@@ -147,7 +149,7 @@ static bool has_right_count(Checker *checker, const Node *node, const Expr *call
         diag_also(error, procedure->span, "declared here");
     for (uint32_t i = first; i < call->call.signature->count; i++) {
         if (call->call.signature->parts[i]->decl == checker->program->core.heap &&
-            tree_count(tree_of(checker), node->call.arguments) + 1 == count)
+            given + 1 == count)
             diag_help(error, "argument %u is the heap to allocate from, such as `ctx.heap`",
                       i - first + 1);
     }
@@ -163,8 +165,8 @@ Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uint32_t f
     guide_result(checker, call->type, expect);
     for (int closures = 0; closures < 2; closures++) {
         TREE_EACH(argument, tree_of(checker), node->call.arguments) {
-            if ((argument->kind == NODE_CLOSURE) != closures) continue;
             uint32_t at = first + argument_index;
+            if ((argument->kind == NODE_CLOSURE) != closures || at >= signature->count) continue;
             if (signature->flags & HAS_VARIABLE) advance_obligations(checker);
             Expect wanted = expect_type(resolved(checker, signature->parts[at]), E_SEM_2533);
             if (procedure && !procedure->file->package->is_standard)
@@ -173,5 +175,6 @@ Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uint32_t f
                 check_argument(checker, argument, signature->modes[at], wanted);
         }
     }
+    if (procedure && decl_is_variadic(procedure)) check_variadic_arguments(checker, node, call);
     return call;
 }

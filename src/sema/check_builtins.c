@@ -121,11 +121,31 @@ static Expr *check_replace(Checker *checker, const Node *node, bool is_empty) {
     return expr;
 }
 
+static bool has_unknown_size(const Type *type) {
+    if (type_is_abstract(type) || type->kind == TYPE_VARIABLE) return true;
+    if (type->kind == TYPE_ARRAY) return type->argument_count || has_unknown_size(type->element);
+    for (uint32_t i = 0; type->kind != TYPE_FUNCTION &&
+                         (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) && i < type->count;
+         i++)
+        if (has_unknown_size(type->parts[i])) return true;
+    return false;
+}
+
+static Expr *check_zeroed(Checker *checker, const Node *node) {
+    require_unsafe(checker, E_MEM_3030, node->span, "`zeroed`");
+    const Type *type = written_type(checker, tree_item(tree_of(checker), node->call.types, 0)).type;
+    if (has_unknown_size(type))
+        report(checker, E_MEM_3031, node->span, "the size of `%s` is not known here",
+               show(checker, type));
+    return is_broken(type) || has_unknown_size(type) ? error_expr(checker, node->span)
+                                                     : zeroed_expr(checker, node->span, type);
+}
+
 Expr *check_builtin_call(Checker *checker, const Node *node) {
     Symbol word = node_at(checker, node->call.callee)->symbol;
     const char *name = text_for(checker, word);
     bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP ||
-                    word == WORD_HOLDS_CELL;
+                    word == WORD_HOLDS_CELL || word == WORD_ZEROED;
     if (tree_count(tree_of(checker), node->call.types) != measures) {
         report(checker, E_TYP_9013, node->span,
                measures ? "`%s` takes one type, between `::<` and `>`" : "`%s` takes no type",
@@ -135,6 +155,7 @@ Expr *check_builtin_call(Checker *checker, const Node *node) {
     uint32_t least = word == WORD_REPLACE || word == WORD_INITIALISE ? 2 : !measures;
     if (!check_argument_count(checker, node, name, least, least + (word == WORD_ASSERT)))
         return error_expr(checker, node->span);
+    if (word == WORD_ZEROED) return check_zeroed(checker, node);
     if (word == WORD_NEEDS_DROP) return check_measure(checker, node, MEASURE_NEEDS_DROP);
     if (word == WORD_HOLDS_CELL) return check_measure(checker, node, MEASURE_HOLDS_CELL);
     if (measures)
@@ -279,16 +300,6 @@ Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver) {
                      : wrap_expr(checker, EXPR_CONVERT, receiver, type);
     expr->span = node->span;
     return expr;
-}
-
-static bool has_unknown_size(const Type *type) {
-    if (type_is_abstract(type) || type->kind == TYPE_VARIABLE) return true;
-    if (type->kind == TYPE_ARRAY) return type->argument_count || has_unknown_size(type->element);
-    for (uint32_t i = 0; type->kind != TYPE_FUNCTION &&
-                         (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) && i < type->count;
-         i++)
-        if (has_unknown_size(type->parts[i])) return true;
-    return false;
 }
 
 static void check_same_layout(Checker *checker, Span span, const Type *from, const Type *to) {

@@ -86,13 +86,14 @@ Expr *check_literal(Checker *checker, const Node *node, Expect expect) {
                         number_type(checker, node, expect, TYPE_FLOAT));
         expr->number.digits = literal.text.bytes;
     } else {
-        const Type *type = kind == TOKEN_BYTE_STRING
+        const Type *type = kind == TOKEN_BYTE_STRING || kind == TOKEN_C_STRING
                                ? type_slice(program, type_primitive(program, WORD_U8))
                                : program->core.string_view;
         expr = new_expr(checker, EXPR_TEXT, node->span, type);
         expr->text = literal.text;
     }
-    return expr;
+    return kind == TOKEN_C_STRING ? call_core(checker, program->core.first_byte, node->span, expr)
+                                  : expr;
 }
 
 void finish_integer(Checker *checker, const Expr *expr) {

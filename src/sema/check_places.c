@@ -1,6 +1,7 @@
 // Expressions that name memory: fields, elements, ranges of elements, and what pointers reach
 // (Cursive 0 §5.2.5, §5.2.6 and §5.2.12). What may be done to a place is check_access.c's job.
 #include "sema/checker.h"
+#include "sema/foreign.h"
 
 #include <string.h>
 
@@ -115,6 +116,8 @@ Expr *check_field(Checker *checker, Expr *base, const Node *name) {
     else
         report_no_fields(checker, base, name);
     if (!field) return error_expr(checker, name->span);
+    if (decl_is_overlaid(field->parent))
+        require_unsafe(checker, E_MEM_3030, name->span, "using a field of a `union`");
     Expr *expr = field_expr(checker, base, name->span, field_type(checker, type, field, name->span),
                             field->index);
     expr->field.decl = field;

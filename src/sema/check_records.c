@@ -1,6 +1,7 @@
 // Building values of named types: records, the states of modals, and the variants of enums
 // (Cursive 0 §5.2.8, §5.2.12 and §5.4).
 #include "sema/checker.h"
+#include "sema/foreign.h"
 
 // A state's fields belong to its module, unless Cursive 1 marks them otherwise (§5.5).
 static bool field_is_visible(const Checker *checker, const Decl *field) {
@@ -65,8 +66,21 @@ static Expr *default_value(Checker *checker, const Expr *whole, const Decl *fiel
                                type_function(program, NULL, NULL, 0, type));
 }
 
+// Only the runtime makes files, listings and regions, and only C its opaque types.
+static bool refuse_forgery(Checker *checker, const Decl *decl, Span span) {
+    const Core *core = &checker->program->core;
+    if (checker->site.file->package->is_standard) return false;
+    if (decl->parent != core->file && decl->parent != core->listing &&
+        decl->parent != core->region && !decl_is_foreign(decl))
+        return false;
+    report(checker, decl->parent == core->region ? E_MEM_3030 : E_TYP_2073, span,
+           "a `%s` cannot be built by hand", show(checker, decl->type));
+    return true;
+}
+
 Expr *check_default_record(Checker *checker, Item item, Span span, Expect expect) {
     const Decl *record = item.decl;
+    if (refuse_forgery(checker, record, span)) return error_expr(checker, span);
     Expr *expr = new_construction(checker, item, span, expect);
     VEC_EACH(field, record->parts) {
         if ((*field)->body) {
@@ -124,17 +138,6 @@ static Diagnostic *report_payload_form(Checker *checker, const Decl *variant, Sp
     return error;
 }
 
-// Only the runtime makes files, listings and regions.
-static bool refuse_forgery(Checker *checker, const Decl *decl, Span span) {
-    const Core *core = &checker->program->core;
-    if (checker->site.file->package->is_standard) return false;
-    if (decl->parent != core->file && decl->parent != core->listing && decl->parent != core->region)
-        return false;
-    report(checker, decl->parent == core->region ? E_MEM_3030 : E_TYP_2073, span,
-           "a `%s` cannot be built by hand", show(checker, decl->type));
-    return true;
-}
-
 Expr *check_record_literal(Checker *checker, const Node *node, Expect expect) {
     Item named = resolve_constructor(checker, node_at(checker, node->call.callee));
     const Decl *decl = named.decl;
@@ -163,6 +166,7 @@ Expr *check_record_literal(Checker *checker, const Node *node, Expect expect) {
             add_value(expr, field, value);
         given[field->index] = name->span;
     }
+    if (all_known && decl_is_overlaid(decl)) return finish_union_literal(checker, expr);
     if (all_known) fill_missing(checker, decl, expr, given);
     return expr;
 }

@@ -1,5 +1,6 @@
 // Local names: declaring them under the rules of `shadow` (Cursive 0 §5.1.2), and using them.
 #include "sema/checker.h"
+#include "sema/foreign.h"
 
 uint32_t scope_enter(Checker *checker) {
     checker->depth++;
@@ -121,8 +122,10 @@ static Expr *use_procedure(Checker *checker, Item item, Span span) {
         return error_expr(checker, span);
     }
     if (refuse_destructor(checker, decl, span)) return error_expr(checker, span);
+    if (decl_is_global(decl)) return use_global(checker, decl, span);
     if (decl->node->flags & FLAG_UNSAFE)
-        require_unsafe(checker, E_MEM_3030, span, "this procedure");
+        require_unsafe(checker, E_MEM_3030, span,
+                       decl_is_foreign(decl) ? "a call of C" : "this procedure");
     const Type *code = instantiate(checker, decl, item.arguments, span);
     const Type *type = type_substitute(checker->program, decl->type, code ? item.arguments : NULL);
     Expr *expr = new_expr(checker, EXPR_PROCEDURE, span, as_seen(checker, type, span));
@@ -166,6 +169,10 @@ Expr *check_name(Checker *checker, const Node *node, Expect expect) {
     if (local) return use_binding(checker, local, node->span);
     bool failed = false;
     Item item = resolve_callee(checker, node, &failed);
+    if (item.decl && decl_is_variadic(item.decl)) {
+        report(checker, E_TYP_9021, node->span, "a variadic procedure can only be called");
+        item.decl = NULL;
+    }
     return item.decl ? use_item(checker, item, node, expect) : error_expr(checker, node->span);
 }
 

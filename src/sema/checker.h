@@ -402,6 +402,15 @@ Expr *check_try(Checker *checker, const Node *node);
 Expr *check_widen(Checker *checker, const Node *node);
 bool holds_errors(Checker *checker, const Type *type);
 
+// check_foreign.c
+// The place that a variable of C is, given its declaration as a procedure.
+Expr *use_global(Checker *checker, const Decl *global, Span span);
+// Checks the arguments that follow the declared ones, and gives `call` a parameter for each.
+void check_variadic_arguments(Checker *checker, const Node *node, Expr *call);
+Expr *zeroed_expr(Checker *checker, Span span, const Type *type);
+// `aggregate` has the fields that the literal gives.
+Expr *finish_union_literal(Checker *checker, Expr *aggregate);
+
 // check_regions.c
 Expr *check_region(Checker *checker, const Node *node);
 // `region` is NULL for the innermost one.

@@ -326,6 +326,20 @@ static void collect_item(const Site *site, const Node *node) {
     }
 }
 
+static void collect_items(const Site *site, NodeList items, DerivedList *derived) {
+    TREE_EACH(item, site->file->tree, items) {
+        if (!attributes_keep(site, item)) continue;
+        if (item->kind == NODE_EXTERN) {
+            check_extern_block(site, item);
+            collect_items(site, item->items, derived);
+            continue;
+        }
+        collect_item(site, item);
+        if (item->kind == NODE_RECORD || item->kind == NODE_ENUM)
+            collect_derived(site, item, derived);
+    }
+}
+
 DerivedList program_add_file(Program *program, Package *package, const ProjectModule *module,
                              const Tree *tree, Span derived_from) {
     File *file = NEW(program->arena, File);
@@ -338,11 +352,6 @@ DerivedList program_add_file(Program *program, Package *package, const ProjectMo
         check_module_path(&site, file->module);
     }
     DerivedList derived = {0};
-    TREE_EACH(item, tree, tree->items) {
-        if (!attributes_keep(&site, item)) continue;
-        collect_item(&site, item);
-        if (item->kind == NODE_RECORD || item->kind == NODE_ENUM)
-            collect_derived(&site, item, &derived);
-    }
+    collect_items(&site, tree->items, &derived);
     return derived;
 }

@@ -21,7 +21,8 @@ static Constness constness_of_name(const Site *site, const Node *node) {
 // be asked for while the declarations that other forms would need are still unresolved.
 static Constness constness_of(const Site *site, const Node *node) {
     if (node->kind == NODE_LITERAL)
-        return node->token == TOKEN_BYTE_STRING ? CONSTANT_NOT : CONSTANT_SIMPLE;
+        return node->token == TOKEN_BYTE_STRING || node->token == TOKEN_C_STRING ? CONSTANT_NOT
+                                                                                 : CONSTANT_SIMPLE;
     if (node->kind == NODE_NAME || node->kind == NODE_PATH) return constness_of_name(site, node);
     if (node->kind == NODE_CALL) {
         const Node *callee = site_node(site, node->call.callee);

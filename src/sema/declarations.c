@@ -3,6 +3,7 @@
 #include "sema/resolve.h"
 
 #include "base/fault.h"
+#include "sema/foreign.h"
 
 // Aliases, constants, imports and nested records each recurse on the next.
 enum { LIMIT_DECLARATION_DEPTH = 8192 };
@@ -297,6 +298,7 @@ bool program_resolve(Program *program) {
     VEC_EACH(module, program->modules) {
         VEC_EACH(item, (*module)->parts) check_item(program, *item);
     }
+    check_boundary(program);
     find_main(program);
     REQUIRE(program->depth == 0);
     return true;

@@ -226,6 +226,10 @@ void collect_derived(const Site *site, const Node *type, DerivedList *list) {
     TREE_EACH(attribute, tree, tree_attributes(tree, type)) {
         if (strcmp(site_text(site, tree_at(tree, attribute->call.callee)->symbol), "derive") != 0)
             continue;
-        TREE_EACH(class, tree, attribute->call.arguments) derive_one(site, type, class, list);
+        if (type->flags & (FLAG_OVERLAID | FLAG_EXTERN))
+            diag_report(site->diagnostics, E_SRC_9003, attribute->span,
+                        "nothing can be derived for a `union` or an opaque type");
+        else
+            TREE_EACH(class, tree, attribute->call.arguments) derive_one(site, type, class, list);
     }
 }

@@ -3,6 +3,7 @@
 #include "sema/resolve.h"
 
 #include "base/fault.h"
+#include "sema/foreign.h"
 
 enum {
     POINTER_SIZE = 8,
@@ -50,8 +51,8 @@ static void lay_out_product(Program *program, Type *type) {
     uint64_t end = 0;
     for (uint32_t i = 0; i < type->count && end <= LIMIT_TYPE_BYTES; i++) {
         const Layout *part = absorb(program, type, type->parts[i]);
-        offsets[i] = align_up(end, part->align);
-        end = offsets[i] + part->size;
+        offsets[i] = decl_is_overlaid(type->decl) ? 0 : align_up(end, part->align);
+        if (offsets[i] + part->size > end) end = offsets[i] + part->size;
     }
     type->layout.offsets = offsets;
     set_size(type, end);
@@ -62,12 +63,13 @@ static bool is_valid_pointer(const Type *type) {
 }
 
 // §6.1.4.1: a valid pointer has one spare value, null, which can stand for one empty variant.
-// Of the enums only `Option` does so, and there a `Box` serves as well.
+// Of the enums only `Option` does so, and there a `Box` or a function serves as well.
 static bool use_niche(const Program *program, Type *type) {
     if (type->decl && type->decl == program->core.option) {
         type->layout.pointer_part = 1;
         const Type *held = type->arguments[0];
-        return is_valid_pointer(held) || held->decl == program->core.box;
+        return is_valid_pointer(held) || held->kind == TYPE_FUNCTION ||
+               held->decl == program->core.box;
     }
     if (type->kind == TYPE_ENUM || type->count > 2) return false;
     for (uint32_t i = 0; i < type->count; i++) {
@@ -93,7 +95,7 @@ static void lay_out_sum(Program *program, Type *type) {
     }
     Layout *layout = &type->layout;
     if (!use_niche(program, type)) {
-        layout->tag_size = 1;
+        layout->tag_size = type->decl && decl_has_c_layout(type->decl) ? sizeof(uint32_t) : 1;
         while (layout->tag_size < 8 && greatest_tag >> (8 * layout->tag_size))
             layout->tag_size *= 2;
         if (layout->tag_size > layout->align) layout->align = layout->tag_size;

@@ -1,4 +1,5 @@
 // Patterns that take a value apart: tuples, records, variants and states.
+#include "sema/foreign.h"
 #include "sema/matcher.h"
 
 static Pattern *refuse_pattern(Matcher *matcher, const Node *node, const Type *type,
@@ -71,6 +72,8 @@ Pattern *check_tuple_pattern(Matcher *matcher, const Node *node, const Type *who
 static void check_fields(Matcher *matcher, Pattern *pattern, const Node *node, const Type *own) {
     const Decl *decl = own->decl;
     Checker *checker = matcher->checker;
+    if (decl_is_overlaid(decl))
+        require_unsafe(checker, E_MEM_3030, node->span, "using a field of a `union`");
     TREE_EACH(item, tree_of(checker), node->call.arguments) {
         const Node *name = node_at(checker, item->field.name),
                    *value = node_at(checker, item->field.value);

@@ -32,6 +32,8 @@ typedef struct {
 
 typedef struct {
     bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
+    bool is_export, catches, has_c_layout;
+    const char *symbol;         // Its name in C, if that is another.
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
     VEC(Lender) borrows, stores;
@@ -181,7 +183,8 @@ struct Decl {
     X(same_variant, "same_variant") X(copy_of, "copy_of") \
     X(panic_with, "panic_with") X(report_display, "report_display") \
     X(view_of_managed, "view_of_managed") X(view_of_managed_bytes, "view_of_managed_bytes") \
-    X(bytes_of_view, "bytes_of_view") X(bytes_of_slice, "bytes_of_slice")
+    X(bytes_of_view, "bytes_of_view") X(bytes_of_slice, "bytes_of_slice") \
+    X(first_byte, "first_byte") X(root_heap, "root_heap") X(share_console, "console_share")
 // clang-format on
 
 typedef struct {
@@ -206,8 +209,10 @@ struct Program {
     bool is_testing;
     DeclList bodies; // Procedures, initialisers and fields with defaults, in source order.
     const Decl *main;
-    DeclList tests; // Of the selected assembly, if it is being tested.
-    uint32_t depth; // Of declarations being resolved on behalf of one another.
+    DeclList tests;   // Of the selected assembly, if it is being tested.
+    DeclList exports; // Those that have a symbol, of every package.
+    bool meets_c;     // It declares something `extern`, or exports something.
+    uint32_t depth;   // Of declarations being resolved on behalf of one another.
 };
 
 void program_init(Program *program, Arena *arena, Symbols *symbols, const Sources *sources,
@@ -233,6 +238,11 @@ void program_warn_unused_imports(Program *program);
 static inline const Decl *program_start(const Program *program) {
     if (!program->is_testing) return program->main;
     return program->tests.count ? program->tests.items[0] : NULL;
+}
+
+// Whether all the ways into it are known: it has a start, or is a library for C.
+static inline bool program_is_whole(const Program *program) {
+    return program_start(program) || program->exports.count;
 }
 
 static inline const char *decl_name(const Program *program, const Decl *decl) {

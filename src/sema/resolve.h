@@ -42,6 +42,7 @@ const Type *own_type(Program *program, TypeKind kind, const Decl *decl);
 // False if a `when` leaves the declaration out.
 bool attributes_keep(const Site *site, const Node *declaration);
 void collect_attributes(const Site *site, Decl *decl);
+void check_extern_block(const Site *site, const Node *block);
 void warn_if_deprecated(const Site *site, const Decl *decl, Span span);
 
 // derive.c

@@ -1,8 +1,10 @@
 // The signatures of procedures, methods and transitions, and the special one of `main`.
+#include "sema/foreign.h"
 #include "sema/resolve.h"
 
 bool decl_is_runtime(const Decl *decl) {
-    return decl->kind == DECL_PROCEDURE && !decl->body && decl->parent->kind != DECL_CLASS;
+    return decl->kind == DECL_PROCEDURE && !decl->body && decl->parent->kind != DECL_CLASS &&
+           !decl_is_foreign(decl);
 }
 
 static bool is_bare_name(const Tree *tree, NodeId id, Symbol name) {
@@ -62,6 +64,9 @@ static const Type *resolve_result(const Site *site, Decl *decl) {
         Site result_site = *site;
         if (decl->body && decl->parent->kind != DECL_CLASS) result_site.opaque_owner = decl;
         WrittenType written = resolve_type(&result_site, site_node(site, node->procedure.result));
+        if (decl_is_global(decl))
+            return type_raw_pointer(site->program, written.type,
+                                    node->flags & FLAG_VAR ? UNIQUE : CONST);
         decl->permission = written.permission;
         return written.type;
     }

@@ -92,7 +92,13 @@ bool habits_refuse_item(Parser *parser) {
         return refuse_attribute(parser);
     if (!parser_at(parser, TOKEN_IDENTIFIER) || !word_has_operand(parser)) return false;
     if (parser_is_word(parser, parser->token, "extern")) {
-        parser_unsupported(parser, E_UNS_0112, "`extern` is");
+        if (parser_is_cursive_0(parser))
+            parser_gate(parser, E_UNS_0112, parser->token->span, "`extern`");
+        else
+            diag_help(parser_report(parser, E_SRC_0520, parser->token->span,
+                                    "`extern` opens a block, outside any type or procedure"),
+                      "write `extern \"C\" { procedure name(...) }`");
+        parser->lost = true;
         return true;
     }
     if (parser_is_word(parser, parser->token, "use")) {

@@ -219,6 +219,9 @@ static void scan_token(Lexer *lexer, Token *token) {
     } else if ((first == 'b' || first == 'r') && second == '"') {
         lexer->at++;
         lexer_quoted(lexer, token, first == 'b' ? TOKEN_BYTE_STRING : TOKEN_RAW_STRING);
+    } else if (first == 'c' && second == '"') {
+        lexer->at++;
+        lexer_quoted(lexer, token, TOKEN_C_STRING);
     } else if (first == 'b' && second == '\'') {
         lexer->at++;
         lexer_quoted(lexer, token, TOKEN_BYTE);

@@ -199,12 +199,17 @@ static void scan_string(Lexer *lexer, Token *token, const char *close) {
         else if (unit.valid)
             length += utf8_encode(unit.value, bytes + length);
     }
-    Text text = {bytes, length};
+    Text text = {bytes, length + (token->kind == TOKEN_C_STRING)};
     if (token->kind == TOKEN_STRING && utf8_valid_prefix(text) < length)
         diag_help(diag_report(lexer->context->diagnostics, E_SRC_0302,
                               lexer_span(lexer, start, close + 1),
                               "the `\\x` escapes in this string do not make valid UTF-8"),
                   "write the character as `\\u{...}`");
+    if (token->kind == TOKEN_C_STRING && memchr(bytes, 0, length))
+        diag_help(diag_report(lexer->context->diagnostics, E_SRC_0302,
+                              lexer_span(lexer, start, close + 1),
+                              "this zero byte would end the C string early"),
+                  "write `b\"...\\0\"~>as_ptr()` if that is meant");
     store_literal(lexer, token, (Literal){.text = text});
 }
 

@@ -2,7 +2,7 @@
 #include "syntax/bounds.h"
 #include "syntax/parser.h"
 
-static TokenKind parse_visibility(Parser *parser) {
+TokenKind parse_visibility(Parser *parser) {
     TokenKind kind = parser_peek(parser);
     if (kind != TOKEN_PUBLIC && kind != TOKEN_INTERNAL && kind != TOKEN_PRIVATE &&
         kind != TOKEN_PROTECTED)
@@ -11,7 +11,7 @@ static TokenKind parse_visibility(Parser *parser) {
     return kind;
 }
 
-static NodeId parse_declared_name(Parser *parser) {
+NodeId parse_declared_name(Parser *parser) {
     TokenKind kind = parser_peek(parser);
     if (token_is_keyword(kind)) {
         diag_help(parser_report(parser, E_CNF_0401, parser->token->span,
@@ -23,10 +23,10 @@ static NodeId parse_declared_name(Parser *parser) {
     return parse_header(parser, parse_name(parser));
 }
 
-static void attach_attributes(Parser *parser, NodeId item, NodeList attributes) {
+void attach_attributes(Parser *parser, NodeId item, NodeList attributes) {
     if (!attributes || parser->lost) return;
     Node *node = parser_node(parser, item);
-    if (node->kind == NODE_USING || node->kind == NODE_STATIC) {
+    if (node_is_headless(node)) {
         node->slots[ATTRIBUTE_SLOT] = attributes;
     } else {
         Node *name = parser_node(parser, node->slots[0]);
@@ -49,7 +49,7 @@ static NodeId parse_receiver(Parser *parser, uint32_t start, uint16_t flags) {
                       (Node){NODE_PARAMETER, .flags = flags | FLAG_RECEIVER, .field.name = name});
 }
 
-static NodeId parse_parameter(Parser *parser) {
+NodeId parse_parameter(Parser *parser) {
     uint32_t start = parser_here(parser);
     bool first = parser->token[-1].kind == TOKEN_OPEN_PAREN;
     uint16_t flags = parser_accept(parser, TOKEN_MOVE) ? FLAG_MOVE : 0;
@@ -312,6 +312,18 @@ static NodeId parse_aggregate(Parser *parser, NodeKind kind) {
     return parser_add(parser, start, node);
 }
 
+static bool at_union(const Parser *parser) {
+    return !parser->lost && !parser_is_cursive_0(parser) &&
+           parser_is_word(parser, parser->token, "union") &&
+           parser_ahead(parser, 1)->kind == TOKEN_IDENTIFIER;
+}
+
+static NodeId parse_union(Parser *parser) {
+    NodeId id = parse_aggregate(parser, NODE_RECORD);
+    if (!parser->lost) parser_node(parser, id)->flags |= FLAG_OVERLAID;
+    return id;
+}
+
 static bool at_extension(const Parser *parser) {
     TokenKind next = parser_ahead(parser, 1)->kind;
     return !parser->lost && !parser_is_cursive_0(parser) &&
@@ -360,6 +372,8 @@ static NodeId parse_item_after_visibility(Parser *parser) {
     TokenKind kind = parser_peek(parser);
     if (at_procedure(parser)) return parse_procedure(parser, NODE_ERROR);
     if (kind == TOKEN_RECORD) return parse_aggregate(parser, NODE_RECORD);
+    if (at_union(parser)) return parse_union(parser);
+    if (parser_at_extern(parser)) return parse_extern(parser);
     if (kind == TOKEN_ENUM) return parse_aggregate(parser, NODE_ENUM);
     if (kind == TOKEN_MODAL) return parse_aggregate(parser, NODE_MODAL);
     if (kind == TOKEN_CLASS) return parse_aggregate(parser, NODE_CLASS);
@@ -381,7 +395,8 @@ static void recover_item(Parser *parser, Token *first) {
         parser_recover(parser, first, TOKEN_END);
         TokenKind kind = parser_peek(parser);
         if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR ||
-            parser_starts_item(kind) || at_extension(parser) || parser_at_attributes(parser))
+            parser_starts_item(kind) || at_extension(parser) || at_union(parser) ||
+            parser_at_extern(parser) || parser_at_attributes(parser))
             return;
         if (habits_refuse_item(parser) && parser->gave_up) return;
         first = parser->token;
@@ -400,7 +415,7 @@ NodeList parse_items(Parser *parser) {
         }
         NodeList attributes = parse_attributes(parser);
         TokenKind visibility = parse_visibility(parser);
-        habits_refuse_item(parser);
+        if (!at_union(parser) && !parser_at_extern(parser)) habits_refuse_item(parser);
         NodeId item = parse_item_after_visibility(parser);
         attach_attributes(parser, item, attributes);
         if (parser->lost) {

@@ -140,3 +140,13 @@ bool habits_refuse_statement(Parser *parser);
 bool habits_refuse_operand(Parser *parser);
 // Adds advice to an error at the current token, where `what` was expected.
 void parser_advise(const Parser *parser, Diagnostic *error, const char *what);
+
+// parse_items.c, for parse_foreign.c
+TokenKind parse_visibility(Parser *parser);
+NodeId parse_declared_name(Parser *parser);
+NodeId parse_parameter(Parser *parser);
+void attach_attributes(Parser *parser, NodeId item, NodeList attributes);
+
+// parse_foreign.c
+bool parser_at_extern(const Parser *parser);
+NodeId parse_extern(Parser *parser);

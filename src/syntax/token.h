@@ -11,7 +11,7 @@
 #define PUNCTUATION(X) \
     X(OPEN_PAREN, "(") X(CLOSE_PAREN, ")") X(OPEN_BRACKET, "[") X(CLOSE_BRACKET, "]") \
     X(OPEN_BRACE, "{") X(CLOSE_BRACE, "}") X(COMMA, ",") X(SEMICOLON, ";") \
-    X(DOT_DOT_EQUAL, "..=") X(DOT_DOT, "..") X(DOT, ".") \
+    X(ELLIPSIS, "...") X(DOT_DOT_EQUAL, "..=") X(DOT_DOT, "..") X(DOT, ".") \
     X(COLON_COLON, "::") X(COLON_EQUAL, ":=") X(COLON, ":") \
     X(EQUAL_EQUAL, "==") X(FAT_ARROW, "=>") X(EQUAL, "=") \
     X(PLUS_WRAP_EQUAL, "+%=") X(PLUS_WRAP, "+%") X(PLUS_EQUAL, "+=") X(PLUS, "+") \
@@ -34,6 +34,7 @@
     X(END, "the end of the file") X(INVALID, "invalid text") X(IDENTIFIER, "a name") \
     X(LABEL, "a label") X(INTEGER, "an integer") X(FLOAT, "a float") X(STRING, "a string") \
     X(CHARACTER, "a character") X(BYTE, "a byte") X(BYTE_STRING, "a byte string") \
+    X(C_STRING, "a C string") \
     X(RAW_STRING, "a raw string") X(FORMAT, "a format string") X(FORMAT_STYLE, "a format") \
     X(FORMAT_TEXT, "the `}` of a format string") X(FORMAT_END, "the end of a format string")
 
@@ -52,8 +53,8 @@
     X(ITER, "iter") X(SPLIT_AT, "split_at") X(INTO_ITER, "into_iter") X(CLOSURE, "{closure}") \
     /* The built-in procedures. Those after `replace` are for `std` alone. */ \
     X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \
-    X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") X(HOLDS_CELL, "holds_cell") X(INITIALISE, "initialise") \
-    X(FORGET, "forget")
+    X(ZEROED, "zeroed") X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") \
+    X(HOLDS_CELL, "holds_cell") X(INITIALISE, "initialise") X(FORGET, "forget")
 // clang-format on
 
 typedef enum __attribute__((packed)) {

@@ -25,8 +25,7 @@ const Node *tree_header(const Tree *tree, const Node *declaration) {
 }
 
 NodeList tree_attributes(const Tree *tree, const Node *declaration) {
-    if (declaration->kind == NODE_USING || declaration->kind == NODE_STATIC)
-        return declaration->slots[ATTRIBUTE_SLOT];
+    if (node_is_headless(declaration)) return declaration->slots[ATTRIBUTE_SLOT];
     const Node *header = tree_header(tree, declaration);
     return header ? header->header.attributes : 0;
 }

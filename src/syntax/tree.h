@@ -24,6 +24,7 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(USING, "nnlnl")           /* using_; the list holds USING nodes */ \
     X(STATIC, "nnnnl")          /* let */ \
     X(PROCEDURE, "nlnn")        /* procedure */ \
+    X(EXTERN, "lnnnl")          /* items: PROCEDUREs, and a RECORD for each opaque type */ \
     X(PARAMETER, "nnn")         /* field */ \
     X(RECORD, "nll")            /* aggregate, as are the next six */ \
     X(ENUM, "nll") \
@@ -104,6 +105,11 @@ enum {
     FLAG_IMPORT = 1 << 13,
     FLAG_LINEAR = 1 << 14,
     FLAG_OPAQUE = 1 << 15,
+    // These are on procedures and records, which have no other use for the bits.
+    FLAG_EXTERN = FLAG_IMPORT,
+    FLAG_VARIADIC = FLAG_SHADOW,
+    FLAG_GLOBAL = FLAG_PINNED,   // C's variable: a PROCEDURE whose result is the variable's type.
+    FLAG_OVERLAID = FLAG_OPAQUE, // A `union`.
 };
 
 typedef struct {
@@ -178,8 +184,12 @@ static inline const Node *tree_item(const Tree *tree, NodeList list, uint32_t in
         for (const Node *node = (node##_stop = 1, tree_item(tree, list, node##_index)); \
              node##_stop; node##_stop = 0)
 
-// An import and a static have no header, and keep their attributes in their last slot.
+// Some declarations have no header, and keep their attributes in their last slot.
 enum { ATTRIBUTE_SLOT = 4 };
+
+static inline bool node_is_headless(const Node *node) {
+    return node->kind == NODE_USING || node->kind == NODE_STATIC || node->kind == NODE_EXTERN;
+}
 
 // NULL for a declaration that has none.
 const Node *tree_header(const Tree *tree, const Node *declaration);
