@@ -93,12 +93,22 @@ static Strings parameter_names(const Writer *writer, CXCursor function) {
     return local_names(writer->translator, wanted, fallbacks);
 }
 
+// A C compiler knows these by name, and compiles their callers with special care.
+static bool returns_twice(const char *c_name) {
+    static const char *const NAMES[] = {"setjmp", "sigsetjmp", "vfork", "getcontext"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (strcmp(c_name + strspn(c_name, "_"), NAMES[i]) == 0) return true;
+    return false;
+}
+
 static void write_function(Writer *writer, CXCursor function, const char *c_name,
                            const char *name) {
     CXType type = writer->clang->getCursorType(function);
     const char *obstacle = calling_obstacle(writer->translator, type);
     if (writer->clang->getCursorLinkage(function) == CXLinkage_Internal) {
         leave_out(writer, c_name, "a static function, which has no symbol");
+    } else if (returns_twice(cursor_spelling(writer->translator, function))) {
+        leave_out(writer, c_name, "a function that returns twice");
     } else if (obstacle) {
         leave_out_for(writer, c_name, obstacle);
     } else {
