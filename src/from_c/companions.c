@@ -29,8 +29,9 @@ static bool is_in(const char *name, const char *folder) {
 }
 
 // The C library keeps parts of its headers in `bits`, and those take numbers from the kernel's.
+// Clang keeps parts of its own in files such as <__float_float.h>.
 static bool is_part_of_c_library(Arena *arena, const char *name, const char *includer) {
-    if (is_in(name, "bits") || is_in(name, "asm-generic")) return true;
+    if (name_is_internal(name) || is_in(name, "bits") || is_in(name, "asm-generic")) return true;
     const char *folder = path_name(path_parent(arena, includer));
     return (is_in(name, "asm") || is_in(name, "linux")) &&
            (strcmp(folder, "bits") == 0 || strcmp(folder, "linux") == 0);

@@ -13,6 +13,10 @@ const char *cursor_spelling(const Translator *translator, CXCursor cursor) {
     return take_string(translator, translator->clang.getCursorSpelling(cursor));
 }
 
+const char *cursor_symbol(const Translator *translator, CXCursor cursor) {
+    return take_string(translator, translator->clang.Cursor_getMangling(cursor));
+}
+
 typedef struct {
     Arena *arena;
     Cursors cursors;

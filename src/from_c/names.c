@@ -33,7 +33,6 @@ bool name_is_internal(const char *c_name) {
 // C allows `$` in a name, and a few letters that Cursive does not.
 static const char *as_identifier(Arena *arena, const char *c_name) {
     TextBuilder out = {.arena = arena};
-    if (strncmp(c_name, "gen_", strlen("gen_")) == 0) text_add(&out, "c_");
     for (Text rest = text_of(c_name); rest.length;) {
         uint32_t scalar = 0;
         size_t length = utf8_decode(rest, &scalar);
@@ -43,7 +42,8 @@ static const char *as_identifier(Arena *arena, const char *c_name) {
         if (!length) length = 1;
         rest = (Text){rest.bytes + length, rest.length - length};
     }
-    return unicode_nfc(arena, text_of(text_finish(&out))).bytes;
+    const char *name = unicode_nfc(arena, text_of(text_finish(&out))).bytes;
+    return strncmp(name, "gen_", strlen("gen_")) == 0 ? arena_format(arena, "c_%s", name) : name;
 }
 
 static bool take(Translator *translator, Table *scope, const char *name) {

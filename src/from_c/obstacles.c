@@ -4,6 +4,9 @@
 
 #include "syntax/bounds.h"
 
+#include <ctype.h>
+#include <string.h>
+
 bool typedef_is_realigned(const Translator *translator, CXCursor declaration) {
     const Libclang *clang = &translator->clang;
     return clang->Type_getAlignOf(clang->getCursorType(declaration)) !=
@@ -81,4 +84,35 @@ const char *calling_obstacle(Translator *translator, CXType function) {
     for (int i = 0; i < count && !obstacle; i++)
         obstacle = passing_obstacle(translator, clang->getArgType(function, (unsigned)i));
     return obstacle;
+}
+
+// A C compiler knows these by name, and compiles their callers with special care.
+static bool returns_twice(const char *c_name) {
+    static const char *const NAMES[] = {"setjmp", "sigsetjmp", "vfork", "getcontext"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (strcmp(c_name + strspn(c_name, "_"), NAMES[i]) == 0) return true;
+    return false;
+}
+
+static const char *symbol_omission(const Translator *translator, CXCursor declaration) {
+    const char *symbol = cursor_symbol(translator, declaration), *end = symbol;
+    while (isalnum((unsigned char)*end) || *end == '_') end++;
+    bool is_plain = *symbol && !*end && !isdigit((unsigned char)*symbol);
+    return is_plain ? NULL : "a symbol that is not all ASCII letters, digits and `_`";
+}
+
+const char *global_omission(const Translator *translator, CXCursor global) {
+    if (translator->clang.getCursorTLSKind(global) != CXTLS_None)
+        return "a variable that each thread has a copy of";
+    return symbol_omission(translator, global);
+}
+
+const char *function_omission(Translator *translator, CXCursor function) {
+    if (translator->clang.getCursorLinkage(function) == CXLinkage_Internal)
+        return "a static function, which has no symbol";
+    if (returns_twice(cursor_spelling(translator, function)))
+        return "a function that returns twice";
+    const char *obstacle = calling_obstacle(translator, translator->clang.getCursorType(function));
+    return obstacle ? arena_format(translator->arena, "uses %s", obstacle)
+                    : symbol_omission(translator, function);
 }

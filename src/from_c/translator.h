@@ -89,6 +89,8 @@ typedef struct {
 // cursors.c: libclang's answers, in the arena.
 const char *take_string(const Translator *translator, CXString string);
 const char *cursor_spelling(const Translator *translator, CXCursor cursor);
+// What the linker calls a function or a global.
+const char *cursor_symbol(const Translator *translator, CXCursor cursor);
 Cursors cursor_children(const Translator *translator, CXCursor cursor);
 Cursors top_level_cursors(const Translator *translator);
 Cursors record_fields(const Translator *translator, CXType record);
@@ -141,6 +143,9 @@ Strings local_names(Translator *translator, Strings wanted, Strings fallbacks);
 // obstacles.c: each gives what keeps a type from that use, as in "it uses ...", or NULL.
 const char *storing_obstacle(Translator *translator, CXType type);
 const char *calling_obstacle(Translator *translator, CXType function);
+// Each gives the reason for leaving it out, or NULL.
+const char *global_omission(const Translator *translator, CXCursor global);
+const char *function_omission(Translator *translator, CXCursor function);
 bool typedef_is_realigned(const Translator *translator, CXCursor declaration);
 
 // records.c

@@ -72,7 +72,7 @@ static void leave_out_for(Writer *writer, const char *c_name, const char *obstac
 // The comment and the attribute that go before a function or a global.
 static void introduce(Writer *writer, CXCursor cursor, const char *name) {
     document(writer, INDENT, cursor);
-    const char *symbol = take_string(writer->translator, writer->clang->Cursor_getMangling(cursor));
+    const char *symbol = cursor_symbol(writer->translator, cursor);
     if (strcmp(symbol, name) == 0) return;
     text_add_format(&writer->entry, "%*s[[symbol(", INDENT, "");
     text_add_quoted(&writer->entry, text_of(symbol));
@@ -93,46 +93,34 @@ static Strings parameter_names(const Writer *writer, CXCursor function) {
     return local_names(writer->translator, wanted, fallbacks);
 }
 
-// A C compiler knows these by name, and compiles their callers with special care.
-static bool returns_twice(const char *c_name) {
-    static const char *const NAMES[] = {"setjmp", "sigsetjmp", "vfork", "getcontext"};
-    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        if (strcmp(c_name + strspn(c_name, "_"), NAMES[i]) == 0) return true;
-    return false;
-}
-
 static void write_function(Writer *writer, CXCursor function, const char *c_name,
                            const char *name) {
-    CXType type = writer->clang->getCursorType(function);
-    const char *obstacle = calling_obstacle(writer->translator, type);
-    if (writer->clang->getCursorLinkage(function) == CXLinkage_Internal) {
-        leave_out(writer, c_name, "a static function, which has no symbol");
-    } else if (returns_twice(cursor_spelling(writer->translator, function))) {
-        leave_out(writer, c_name, "a function that returns twice");
-    } else if (obstacle) {
-        leave_out_for(writer, c_name, obstacle);
-    } else {
-        Strings names = parameter_names(writer, function);
-        introduce(writer, function, name);
-        declare(writer, INDENT, "public procedure %s%s", name,
-                spell_c_signature(writer->translator, type, &names, name));
-        finish_entry(writer, &writer->functions);
+    const char *reason = function_omission(writer->translator, function);
+    if (reason) {
+        leave_out(writer, c_name, reason);
+        return;
     }
+    Strings names = parameter_names(writer, function);
+    introduce(writer, function, name);
+    declare(writer, INDENT, "public procedure %s%s", name,
+            spell_c_signature(writer->translator, writer->clang->getCursorType(function), &names,
+                              name));
+    finish_entry(writer, &writer->functions);
 }
 
 static void write_global(Writer *writer, Item *global) {
     const Libclang *clang = writer->clang;
     CXType type = clang->getCursorType(global->cursor), canonical = clang->getCanonicalType(type);
-    if (clang->getCursorTLSKind(global->cursor) != CXTLS_None) {
-        leave_out(writer, global->c_name, "a variable that each thread has a copy of");
+    const char *reason = global_omission(writer->translator, global->cursor);
+    if (reason) {
+        leave_out(writer, global->c_name, reason);
         return;
     }
     const char *name = item_name(writer->translator, global, NULL);
-    const char *obstacle = storing_obstacle(writer->translator, type);
-    bool has_type = !obstacle && canonical.kind != CXType_Void;
-    if (obstacle)
-        add_comment(&writer->entry, INDENT, "//",
-                    arena_format(writer->arena, "Only its address is of use: it is %s.", obstacle));
+    bool has_type =
+        c_type_can_be_spelled(writer->translator, type) && canonical.kind != CXType_Void;
+    if (!has_type)
+        declare(writer, INDENT, "// Cursive lacks its type, so only its address is of use.");
     introduce(writer, global->cursor, name);
     declare(writer, INDENT, "public %s %s: %s",
             clang->isConstQualifiedType(canonical) ? "let" : "var", name,
