@@ -5,41 +5,6 @@
 
 #include <string.h>
 
-static bool is_listed(const char *list, const char *word) {
-    size_t length = strlen(word);
-    for (const char *at = list; (at = strstr(at + 1, word));)
-        if (at[-1] == ' ' && at[length] == ' ') return true;
-    return false;
-}
-
-bool is_reserved_in_c(const char *name) {
-    return is_listed(
-        " alignas alignof and and_eq asm auto bitand bitor bool break case catch char char16_t"
-        " char32_t char8_t class co_await co_return co_yield compl concept const const_cast"
-        " consteval constexpr constinit continue decltype default delete do double dynamic_cast"
-        " else enum errno explicit export extern false float for friend goto if inline int int16_t"
-        " int32_t int64_t int8_t linux long mutable namespace new noexcept not not_eq NULL nullptr"
-        " offsetof operator or or_eq private protected ptrdiff_t public register reinterpret_cast"
-        " requires restrict return short signed size_t sizeof static static_assert static_cast"
-        " struct switch template this thread_local throw true try typedef typeid typename typeof"
-        " uint16_t uint32_t uint64_t uint8_t union unix unsigned using virtual void volatile"
-        " wchar_t while xor xor_eq ",
-        name);
-}
-
-// An export with one of these names would take the place of what the runtime itself calls.
-static bool is_needed_by_runtime(const char *name) {
-    return strncmp(name, "cursive_", strlen("cursive_")) == 0 ||
-           is_listed(" abort calloc close exit fflush free fwrite main malloc memchr memcmp memcpy"
-                     " memmove memset open read realloc snprintf strlen write ",
-                     name);
-}
-
-static bool is_c_name(const char *name) {
-    static const char LETTERS[] = "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
-    return name[0] && !(name[0] >= '0' && name[0] <= '9') && !name[strspn(name, LETTERS)];
-}
-
 void advise_on_c_type(const Program *program, Diagnostic *error, const Type *type) {
     if (type->kind == TYPE_SLICE || type_is_text(program, type))
         diag_help(error, "C takes a raw pointer and a length, or for text a `c\"...\"`");

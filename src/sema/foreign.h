@@ -74,11 +74,16 @@ typedef struct {
 
 Crossing export_crossing(const Program *program, const Type *signature, uint32_t index);
 
+// c_names.c
+bool is_c_name(const char *name);
+// Whether C or C++ keeps the word for itself.
+bool is_reserved_in_c(const char *name);
+// Whether an export of this name would take the place of what the runtime or generated code calls.
+bool is_needed_by_runtime(const char *name);
+
 // foreign.c
 // Checks every declaration on the boundary, and lists the exports.
 void check_boundary(Program *program);
-// Whether C or C++ keeps the word for itself.
-bool is_reserved_in_c(const char *name);
 void advise_on_c_type(const Program *program, Diagnostic *error, const Type *type);
 
 // The library's one function that is no export. It is there if any export catches panics.
