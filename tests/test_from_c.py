@@ -253,7 +253,8 @@ class FromC(BindingsTest):
     def test_macros(self):
         self.write("macros.h", MACROS)
         text = self.bind("macros.h")
-        self.assertEqual(self.run_cursive(MACROS_MAIN), "8\n")
+        for options in ((), ("--interpret",)):
+            self.assertEqual(self.run_cursive(MACROS_MAIN, options=options), "8\n")
         omitted = "OPEN HIDDEN_OPEN BEGIN HIDDEN_BEGIN TWICE CALL_OPEN scratch LEVEL PAIR TYPE"
         self.assertCountEqual(left_out(text), f"{omitted} WHERE WHEN WIDE LONG VAST".split())
         self.assertIn("MASK: u32 = 0xF1\npublic let MODE: i32 = 0o644\n", text)
@@ -297,6 +298,17 @@ class FromC(BindingsTest):
             omitted = left_out(self.bind("names.h", module=module))
             self.assertEqual([name for name in omitted if "$" not in name], [])
         self.check_bindings()
+
+    def test_hiding_the_prelude_leaves_the_language_working(self):
+        names = "Display Format Formatter Iterator Error Eq Console IoError range min Some None"
+        self.write("prelude.h", "".join(f"struct {name} {{ int n; }};" for name in names.split()))
+        self.bind("prelude.h", module=".")
+        main = """
+            public procedure main(ctx: Context) {
+                loop n in [1, 2] { ctx.io~>print(f"{Format { n }.n == 2} ") }
+            }
+        """
+        self.assertEqual(self.run_cursive(main), "false true ")
 
     def test_changed_names_still_reach_their_symbols(self):
         self.write("clash.h", """
