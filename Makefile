@@ -69,7 +69,7 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
 $(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE) -I.
-$(BUILD)/obj/src/interp/%.o: INCLUDES = -I.
+$(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
 	$(call ANNOUNCE,compile,$<)

@@ -9,7 +9,9 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-LAYERS = "base diag project syntax sema abi mir flow interp llvm from_c driver tools cli".split()
+LAYERS = (
+    "base diag project syntax sema abi mir flow interp llvm from_c bindings driver tools cli"
+).split()
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
 

@@ -7,6 +7,7 @@
 #include "base/process.h"
 #include "base/text.h"
 #include "base/threads.h"
+#include "bindings/bindings.h"
 #include "driver/link.h"
 
 #include <errno.h>
@@ -35,7 +36,8 @@ typedef struct {
 typedef struct {
     VEC(OutputFile) files; // Objects first.
     Paths names;           // Of all that goes in the output folder, from that folder.
-    const char *whole_object, *static_library, *shared_library; // Of a library for C, or NULL.
+    // Of a library for C, or NULL.
+    const char *whole_object, *static_library, *shared_library, *header;
 } Plan;
 
 static const char *shown(const Build *build, const char *path) {
@@ -118,6 +120,7 @@ static void plan_c_library(const Build *build, Plan *plan) {
         plan_output(build, plan, OUTPUT_OBJECT, arena_format(build->arena, "%s-whole", name));
     plan->static_library = plan_output(build, plan, OUTPUT_STATIC_LIBRARY, name);
     plan->shared_library = plan_output(build, plan, OUTPUT_SHARED_LIBRARY, name);
+    plan->header = plan_output(build, plan, OUTPUT_HEADER, name);
 }
 
 static Plan plan_files(Generation *generation) {
@@ -200,6 +203,17 @@ static bool prepare_folders(Build *build, Plan *plan) {
            (!is_chosen || settle_chosen_executable(build, plan));
 }
 
+// One that has not changed keeps its time, so that the C which includes it is not compiled again.
+static bool write_header(const Build *build, const char *path) {
+    Text header = bindings_header(build->arena, compilation_program(build->compilation)), old;
+    if (!file_read(build->arena, path, header.length, &old) && text_equal(old, header)) return true;
+    int error = file_write(path, header);
+    if (error)
+        diag_report(build->diagnostics, E_OUT_0402, (Span){0}, "cannot write `%s`: %s",
+                    shown(build, path), file_error_text(error));
+    return !error;
+}
+
 static bool write_and_link(const Generation *generation, Plan *plan) {
     const Build *build = generation->build;
     const char *root = build->project->selected->output_root;
@@ -225,7 +239,8 @@ static bool write_and_link(const Generation *generation, Plan *plan) {
                        build->options.library_folder, objects};
     if (plan->whole_object)
         return link_libraries(&linking, plan->whole_object, plan->static_library,
-                              plan->shared_library);
+                              plan->shared_library) &&
+               write_header(build, plan->header);
     return !build->executable || link_executable(&linking, build->executable);
 }
 
