@@ -31,9 +31,18 @@ void note_statics(LoanChecker *checker, LoanSet places) {
     checker->summary_grew |= summary->statics.count > count;
 }
 
+// All that some value leads to is sure to include `written`, if that is reached by way of the
+// value.
+static bool may_be_apart(const Storage *written, const Storage *other) {
+    if (other->object->kind != STORAGE_DEEP) return other->object->kind == STORAGE_POINTEE;
+    for (const Storage *slot = written->object->parent; slot; slot = slot->object->parent)
+        if (slot->object == other->object->parent->object) return false;
+    return true;
+}
+
 bool demand_apart(LoanChecker *checker, const Storage *written, const Storage *other) {
     if (written->object == other->object || written->object->kind != STORAGE_POINTEE ||
-        other->object->kind != STORAGE_POINTEE)
+        !may_be_apart(written, other))
         return false;
     VEC_EACH(known, checker->summary->demands)
         if (known->written == written && known->other == other) return true;
