@@ -38,7 +38,7 @@ LLVM_LIBRARIES = $(shell $(LLVM_CONFIG) --link-static --ldflags --libs \
     core analysis passes bitwriter target native)
 LINKER = -B$(shell $(LLVM_CONFIG) --bindir) -fuse-ld=lld
 # Jansson stays shared: its archive exports internal names, such as utf8_encode, that are also ours.
-LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -Wl,-Bdynamic -ljansson -lm -pthread
+LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -lffi -Wl,-Bdynamic -ljansson -lm -pthread
 
 COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a

@@ -15,7 +15,7 @@ packages_of() {
     case $1 in
     build)
         echo make gcc g++ libc6-dev binutils llvm-22-dev lld-22 libzstd-dev zlib1g-dev \
-            libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev
+            libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev libffi-dev
         ;;
     test) echo python3 libsqlite3-dev clang-22 ;;
     sanitize) echo clang-22 libclang-rt-22-dev ;;

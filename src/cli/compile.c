@@ -51,10 +51,10 @@ static const char *find_library_folder(Invocation *invocation) {
 static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
-    return arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
-           arguments->interpret ||
-           (build->options.is_testing && !compilation_test_count(build->compilation)) ||
-           build_write(build);
+    if (arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
+        (build->options.is_testing && !compilation_test_count(build->compilation)))
+        return true;
+    return arguments->interpret ? compilation_load_c(build->compilation) : build_write(build);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {

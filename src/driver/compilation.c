@@ -4,8 +4,8 @@
 
 #include "base/fault.h"
 #include "base/threads.h"
+#include "driver/load.h"
 #include "flow/flow.h"
-#include "interp/interp.h"
 #include "mir/lower.h"
 
 #include <stdlib.h>
@@ -238,22 +238,15 @@ TestInfo compilation_test(Compilation *compilation, uint32_t number) {
     return (TestInfo){name, test->attributes->expected_panic};
 }
 
-typedef struct {
-    const Instances *instances;
-    int status;
-} Interpretation;
-
-static void interpret_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
-    (void)index, (void)worker;
-    Interpretation *interpretation = context;
-    interpretation->status = interp_run(interpretation->instances);
+bool compilation_load_c(Compilation *compilation) {
+    Linking linking = {&compilation->arena, compilation->diagnostics, &compilation->program,
+                       .library_folder = compilation->options.library_folder};
+    return load_c_symbols(linking, &compilation->instances, &compilation->c_symbols);
 }
 
 int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count) {
     interp_set_arguments(arguments, count);
-    Interpretation interpretation = {.instances = &compilation->instances};
-    threads_run(1, 1, interpret_on_deep_stack, &interpretation);
-    return interpretation.status;
+    return interp_run(&compilation->instances, &compilation->c_symbols);
 }
 
 uint32_t compilation_plan_units(Compilation *compilation) {

@@ -44,8 +44,10 @@ typedef struct {
 uint32_t compilation_test_count(const Compilation *compilation);
 TestInfo compilation_test(Compilation *compilation, uint32_t number);
 
-// After a successful check of a program: runs it in the interpreter, and returns its exit status,
-// unless it ends the process itself.
+// After a successful check of a program: loads the C that it needs, or reports why it cannot.
+bool compilation_load_c(Compilation *compilation);
+// After that: runs it in the interpreter, and returns its exit status, unless it ends the process
+// itself.
 int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count);
 
 // After a successful check: divides the program into units, each of which becomes one object

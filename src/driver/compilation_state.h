@@ -2,6 +2,7 @@
 #pragma once
 
 #include "driver/compilation.h"
+#include "interp/interp.h"
 #include "llvm/backend.h"
 
 // What one thread uses while it checks bodies.
@@ -26,6 +27,7 @@ struct Compilation {
     Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.
     Instances instances;
     Plan plan;
+    CSymbols c_symbols;
 };
 
 // Reads and parses the standard library, the selected assembly, and the libraries that it names.

@@ -150,6 +150,16 @@ static bool link_shared(const Linking *linking, const char *object, const char *
     return end(&command, run(&command));
 }
 
+bool link_bridge(const Linking *linking, const char *bridge) {
+    Command command;
+    if (!begin(&command, linking, "library", bridge)) return false;
+    ADD(&command, "cc", "-shared", "-Wl,--gc-sections,--as-needed,-Bsymbolic",
+        "-Wl,--no-undefined,--no-allow-shlib-undefined");
+    VEC_EACH(object, linking->objects) ADD(&command, *object);
+    add_c_libraries(&command);
+    return end(&command, run(&command));
+}
+
 bool link_libraries(const Linking *linking, const char *object, const char *archive,
                     const char *shared) {
     return link_whole_object(linking, object) && link_shared(linking, object, shared) &&

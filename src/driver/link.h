@@ -31,6 +31,8 @@ bool link_executable(const Linking *linking, const char *executable);
 // `object` is the one that both libraries are made of, in which only the exports are global.
 bool link_libraries(const Linking *linking, const char *object, const char *archive,
                     const char *shared);
+// A shared object for the interpreter to load. As in an executable, no symbol may stay undefined.
+bool link_bridge(const Linking *linking, const char *bridge);
 
 // link_errors.c
 // `error` is why the tool did not start, or 0.

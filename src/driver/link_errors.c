@@ -111,6 +111,8 @@ void report_tool_failure(const Linking *linking, const char *tool, int error,
                         tool, WEXITSTATUS(result.status));
         if (strstr(result.output.bytes, "crt1.o"))
             diag_help(report, "install the C library's files; on Debian, `apt install libc6-dev`");
+        if (strstr(result.output.bytes, "-fPIC"))
+            diag_help(report, "build the C library with `-fPIC`, or as a shared library");
     }
     for (uint32_t i = 0; i < lines.count && i < MOST_LINES_SHOWN; i++)
         diag_note(report, "%s", lines.items[i]);

@@ -3,6 +3,7 @@
 #include "interp/machine.h"
 
 #include "base/fault.h"
+#include "sema/foreign.h"
 
 #include <runtime/internal.h>
 #include <stdlib.h>
@@ -25,8 +26,7 @@ static void lay_out_frame(Machine *machine, Routine *routine, const Body *body) 
         uint64_t size = mir_type(body, local->place)->layout.size;
         routine->offsets[i] = routine->frame_size;
         if (local->is_lasting)
-            routine->lasting[i] =
-                allocation_address(allocation_new(machine, ALLOCATION_STATIC, size, NULL));
+            routine->lasting[i] = allocation_new(machine, ALLOCATION_STATIC, size, NULL)->address;
         else if (routine->frame_size <= MOST_FRAME_BYTES)
             routine->frame_size += size;
     }
@@ -44,8 +44,7 @@ static const Routine *routine_of(Machine *machine, const Instance *instance) {
     return *routine;
 }
 
-// The frame is not yet the running one, so that the caller's operands can still be read.
-static Frame *frame_new(Machine *machine, const Instance *instance) {
+Frame *frame_new(Machine *machine, const Instance *instance) {
     const Routine *routine = routine_of(machine, instance);
     machine->frame_bytes += routine->frame_size;
     if (++machine->depth > DEEPEST_CALL || machine->frame_bytes > MOST_FRAME_BYTES ||
@@ -59,23 +58,18 @@ static Frame *frame_new(Machine *machine, const Instance *instance) {
     return frame;
 }
 
-static Memory parameter_memory(const Frame *frame, uint32_t index) {
-    return memory_from(frame->memory, frame->routine->offsets[index + 1]);
-}
-
-// Leaves the result at the start of the frame's memory.
-static bool frame_run(Machine *machine, Frame *frame) {
+bool frame_run(Machine *machine, Frame *frame) {
     machine->frame = frame;
     bool panicked = run_body(machine);
-    if (!panicked)
-        value_check(machine, mir_type(frame->body, RESULT_PLACE), frame->memory, ACCESS_READ);
     for (uint32_t i = 0; i < frame->body->locals.count; i++)
         if (frame->locals[i].number) local_end(machine, i);
+    if (!panicked)
+        value_check(machine, mir_type(frame->body, RESULT_PLACE), frame->memory, ACCESS_READ);
     machine->frame = frame->caller;
     return panicked;
 }
 
-static void frame_free(Machine *machine, Frame *frame) {
+void frame_free(Machine *machine, Frame *frame) {
     machine->depth--;
     machine->frame_bytes -= frame->routine->frame_size;
     free(frame);
@@ -88,7 +82,10 @@ static uint64_t result_size(const Body *body) {
 bool call_instance(Machine *machine, const Instance *instance, Address argument,
                    const Memory *result) {
     Frame *frame = frame_new(machine, instance);
-    if (frame->body->parameter_count) bits_store(parameter_memory(frame, 0), WORD_BYTES, argument);
+    if (frame->body->parameter_count) {
+        const Type *type = mir_type(frame->body, frame->body->locals.items[1].place);
+        bits_store(parameter_memory(frame, 0), type->layout.size, argument);
+    }
     bool panicked = frame_run(machine, frame);
     if (result && !panicked) bytes_copy(*result, frame->memory, result_size(frame->body));
     frame_free(machine, frame);
@@ -156,10 +153,23 @@ static bool call_body(Machine *machine, const Statement *statement, const Instan
     return panicked;
 }
 
+static bool call_c_value(Machine *machine, const Call *call, Address code) {
+    if (!type_is_c_function(machine->program, call->signature))
+        undefined(machine, NULL, "call of a function of C's through a type that C does not have");
+    c_call(machine, call, code);
+    return false;
+}
+
 static bool call_value(Machine *machine, const Statement *statement) {
     const Call *call = statement->call;
     Address address = (Address)operand_bits(machine, statement->a);
     const Allocation *code = allocation_find(machine, address);
+    if (memory_may_be_c(machine, address)) {
+        // One of the program's own is called directly, so that a panic in it unwinds.
+        code = table_get(&machine->c.function_values, address);
+        if (!code) return call_c_value(machine, call, address);
+        address = code->address;
+    }
     if (code && code->kind == ALLOCATION_DESTRUCTOR && call->count == 1)
         return drop_value(machine, code->host, (Address)operand_bits(machine, call->arguments[0]));
     const Instance *callee =
@@ -182,6 +192,9 @@ bool run_call(Machine *machine, const Statement *statement) {
     }
     const Instance *callee = call->callee;
     if (callee->body) return call_body(machine, statement, callee, NULL);
-    call_host(machine, statement, callee);
+    if (decl_is_foreign(callee->decl))
+        c_call(machine, call, c_symbol_address(machine, callee->decl));
+    else
+        call_host(machine, statement, callee);
     return false;
 }

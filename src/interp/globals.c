@@ -2,13 +2,15 @@
 // the tables of `$Class` values. Each is made when it is first needed.
 #include "interp/machine.h"
 
+#include "sema/foreign.h"
+
 #include <string.h>
 
 Address literal_new(Machine *machine, Text text) {
     Allocation *literal = allocation_new(machine, ALLOCATION_LITERAL, text.length, NULL);
     if (text.length) memcpy(literal->memory.bytes, text.bytes, text.length);
     bytes_mark(literal->memory, text.length, BYTE_SET);
-    return allocation_address(literal);
+    return literal->address;
 }
 
 Address symbol_address(Machine *machine, AllocationKind kind, const void *host, const Type *type) {
@@ -23,7 +25,7 @@ Address symbol_address(Machine *machine, AllocationKind kind, const void *host, 
         symbol->type = type;
         table_put(&machine->symbols, &machine->arena, key, symbol);
     }
-    return allocation_address(symbol);
+    return symbol->address;
 }
 
 static Uint128 scalar_bits(const Type *type, Constant constant) {
@@ -32,9 +34,13 @@ static Uint128 scalar_bits(const Type *type, Constant constant) {
 }
 
 static Address code_address(Machine *machine, const Value *value) {
-    if (value->kind == VALUE_DESTRUCTOR)
-        return symbol_address(machine, ALLOCATION_DESTRUCTOR, value->destroyed, NULL);
-    return symbol_address(machine, ALLOCATION_PROCEDURE, value->instance, NULL);
+    bool is_procedure = value->kind == VALUE_PROCEDURE;
+    if (is_procedure && decl_is_foreign(value->instance->decl))
+        return c_symbol_address(machine, value->instance->decl);
+    Address own = is_procedure
+                      ? symbol_address(machine, ALLOCATION_PROCEDURE, value->instance, NULL)
+                      : symbol_address(machine, ALLOCATION_DESTRUCTOR, value->destroyed, NULL);
+    return machine->meets_c ? c_function_value(machine, value, own) : own;
 }
 
 Uint128 constant_bits(Machine *machine, uint32_t value) {
@@ -64,7 +70,7 @@ static void store_constant(Machine *machine, const Type *type, Constant value, M
 // A static that is not a constant has no value until its initialiser has run.
 Address static_address(Machine *machine, const Decl *decl) {
     Allocation *allocation = table_get(&machine->statics, table_key(decl));
-    if (allocation) return allocation_address(allocation);
+    if (allocation) return allocation->address;
     bool is_constant = decl->constant.constness >= CONSTANT_COMPUTED;
     allocation = allocation_new(machine, is_constant ? ALLOCATION_CONSTANT : ALLOCATION_STATIC,
                                 decl->type->layout.size, NULL);
@@ -72,5 +78,5 @@ Address static_address(Machine *machine, const Decl *decl) {
     allocation->made = decl->span.start;
     if (is_constant) store_constant(machine, decl->type, decl->constant.value, allocation->memory);
     table_put(&machine->statics, &machine->arena, table_key(decl), allocation);
-    return allocation_address(allocation);
+    return allocation->address;
 }

@@ -68,7 +68,7 @@ static uint64_t statics_ready(Machine *machine, const uint64_t *words) {
 }
 
 static uint64_t process_exit(Machine *machine, const uint64_t *words) {
-    (void)machine;
+    if (machine->meets_c) c_exit(machine, (int32_t)words[0]);
     cursive_rt_process_exit((int32_t)words[0]);
 }
 
@@ -79,7 +79,7 @@ static void store_lasting(Machine *machine, Address address, View value) {
         text = allocation_find(machine, literal_new(machine, (Text){value.pointer, value.length}));
         table_put(&machine->statics, &machine->arena, table_key(value.pointer), text);
     }
-    host_store(machine, address, WORD_BYTES, allocation_address(text));
+    host_store(machine, address, WORD_BYTES, text->address);
     host_store(machine, address + WORD_BYTES, WORD_BYTES, value.length);
 }
 
@@ -122,7 +122,20 @@ static uint64_t console_share(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+static uint64_t error_number(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    return (uint32_t)*c_error_number();
+}
+
+static uint64_t set_error_number(Machine *machine, const uint64_t *words) {
+    (void)machine;
+    *c_error_number() = (int32_t)words[0];
+    return 0;
+}
+
 static const HostProcedure HOST_PROCESS[] = {
+    {"c_error_number", error_number},
+    {"c_set_error_number", set_error_number},
     {"console_share", console_share},
     {"statics_ready", statics_ready},
     {"process_exit", process_exit},

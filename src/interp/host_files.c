@@ -19,8 +19,7 @@ static PathArgument path_argument(Machine *machine, const uint64_t *words) {
 }
 
 static void store_handle(Machine *machine, Address address, AllocationKind kind, const void *host) {
-    host_store(machine, address, WORD_BYTES,
-               allocation_address(allocation_for_host(machine, kind, host)));
+    host_store(machine, address, WORD_BYTES, allocation_for_host(machine, kind, host)->address);
 }
 
 void host_store_file(Machine *machine, Address address, size_t handle) {

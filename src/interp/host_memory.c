@@ -26,7 +26,7 @@ static uint64_t heap_allocate(Machine *machine, const uint64_t *words) {
     if (!bytes) return 0;
     Allocation *block = allocation_new(machine, ALLOCATION_BLOCK, words[1], bytes);
     block->host = heap;
-    return allocation_address(block);
+    return block->address;
 }
 
 // The words are a heap, a block of it, and the block's size.
@@ -43,7 +43,7 @@ static Allocation *block_to_free(Machine *machine, const uint64_t *words) {
 
 static uint64_t block_release(Machine *machine, const uint64_t *words) {
     Allocation *block = block_to_free(machine, words);
-    cursive_rt_heap_release((Heap *)block->host, block->memory.bytes, block->size);
+    cursive_rt_heap_release((Heap *)block->host, block->from_runtime, block->size);
     allocation_end(machine, block);
     return 0;
 }
@@ -62,19 +62,13 @@ static uint64_t block_allocate(Machine *machine, const uint64_t *words) {
     return heap_allocate(machine, words);
 }
 
-// The old block always ends, even where compiled code would keep its address.
 static uint64_t block_resize(Machine *machine, const uint64_t *words) {
     Allocation *old = block_to_free(machine, words);
     uint64_t size = words[3];
     require_size(machine, size);
     if (size > LARGEST_ALLOCATION) return 0;
-    void *bytes = cursive_heap_resize((Heap *)old->host, old->memory.bytes, old->size, size);
-    if (!bytes) return 0;
-    Allocation *block = allocation_new(machine, ALLOCATION_BLOCK, size, bytes);
-    block->host = old->host;
-    memcpy(block->memory.states, old->memory.states, size < old->size ? size : old->size);
-    allocation_end(machine, old);
-    return allocation_address(block);
+    void *bytes = cursive_heap_resize((Heap *)old->host, old->from_runtime, old->size, size);
+    return bytes ? allocation_resize(machine, old, size, bytes)->address : 0;
 }
 
 static uint64_t block_refusal(Machine *machine, const uint64_t *words) {
@@ -83,17 +77,23 @@ static uint64_t block_refusal(Machine *machine, const uint64_t *words) {
 
 static void store_buffer(Machine *machine, Address address, const Allocation *storage,
                          uint64_t length) {
-    host_store(machine, address + offsetof(Buffer, pointer), WORD_BYTES,
-               allocation_address(storage));
+    host_store(machine, address + offsetof(Buffer, pointer), WORD_BYTES, storage->address);
     host_store(machine, address + offsetof(Buffer, length), WORD_BYTES, length);
     host_store(machine, address + offsetof(Buffer, capacity), WORD_BYTES, storage->size);
+}
+
+// The runtime has filled the buffer from `start` on.
+static void take_filled(Machine *machine, Allocation *storage, Buffer buffer, uint64_t start) {
+    Memory filled = memory_from(storage->memory, start);
+    if (machine->meets_c) memcpy(filled.bytes, buffer.pointer + start, buffer.length - start);
+    bytes_mark(filled, buffer.length - start, BYTE_SET);
 }
 
 void host_store_buffer(Machine *machine, Address address, Buffer buffer) {
     if (!buffer.pointer) return;
     Allocation *storage =
         allocation_new(machine, ALLOCATION_BUFFER, buffer.capacity, buffer.pointer);
-    bytes_mark(storage->memory, buffer.length, BYTE_SET);
+    take_filled(machine, storage, buffer, 0);
     store_buffer(machine, address, storage, buffer.length);
 }
 
@@ -113,17 +113,13 @@ static Allocation *load_buffer(Machine *machine, Address address, Buffer *buffer
     uint64_t length = host_load_word(machine, address + offsetof(Buffer, length));
     if (length > storage->size)
         undefined(machine, storage, "invalid value: a buffer is longer than its storage");
-    *buffer = (Buffer){(char *)storage->memory.bytes, length, storage->size};
+    *buffer = (Buffer){storage->from_runtime, length, storage->size};
     return storage;
 }
 
-// Growing always ends the old storage, even where the system could extend it in place.
 static Allocation *follow_growth(Machine *machine, Allocation *storage, Buffer buffer) {
     if (buffer.capacity == storage->size) return storage;
-    Allocation *grown = allocation_new(machine, ALLOCATION_BUFFER, buffer.capacity, buffer.pointer);
-    memcpy(grown->memory.states, storage->memory.states, storage->size);
-    allocation_end(machine, storage);
-    return grown;
+    return allocation_resize(machine, storage, buffer.capacity, buffer.pointer);
 }
 
 static uint64_t buffer_append(Machine *machine, const uint64_t *words) {
@@ -133,7 +129,7 @@ static uint64_t buffer_append(Machine *machine, const uint64_t *words) {
     HeapStatus status =
         cursive_rt_buffer_append(&buffer, memory_text(machine, words[1], words[2]), words[2]);
     storage = follow_growth(machine, storage, buffer);
-    bytes_mark(memory_from(storage->memory, length), buffer.length - length, BYTE_SET);
+    take_filled(machine, storage, buffer, length);
     store_buffer(machine, words[0], storage, buffer.length);
     return status;
 }
@@ -158,7 +154,7 @@ static uint64_t buffer_release(Machine *machine, const uint64_t *words) {
     Address pointer = host_load_word(machine, words[0]);
     if (!pointer) return 0;
     Allocation *storage = memory_object(machine, pointer, ALLOCATION_BUFFER, ACCESS_RELEASE);
-    cursive_rt_buffer_release(&(Buffer){.pointer = (char *)storage->memory.bytes});
+    cursive_rt_buffer_release(&(Buffer){.pointer = storage->from_runtime});
     allocation_end(machine, storage);
     return 0;
 }
@@ -166,8 +162,7 @@ static uint64_t buffer_release(Machine *machine, const uint64_t *words) {
 // With no room between `next` and `end`, `std/` asks `arena_grow` for every value that has a size.
 static uint64_t arena_open(Machine *machine, const uint64_t *words) {
     if (words[0] > LIMIT_TYPE_BYTES) cursive_abort("out of memory");
-    Address region =
-        allocation_address(allocation_new(machine, ALLOCATION_REGION, sizeof(Region), NULL));
+    Address region = allocation_new(machine, ALLOCATION_REGION, sizeof(Region), NULL)->address;
     host_store(machine, region + offsetof(Region, next), WORD_BYTES, region);
     host_store(machine, region + offsetof(Region, end), WORD_BYTES, region);
     host_store(machine, region + offsetof(Region, handles), WORD_BYTES, 1);
@@ -179,7 +174,7 @@ static uint64_t arena_add_value(Machine *machine, const uint64_t *words) {
     Allocation *region = memory_object(machine, words[0], ALLOCATION_REGION, ACCESS_WRITE);
     Allocation *value = allocation_new(machine, ALLOCATION_REGION_VALUE, words[1], NULL);
     allocation_adopt(region, value);
-    return allocation_address(value);
+    return value->address;
 }
 
 static uint64_t arena_empty(Machine *machine, const uint64_t *words) {

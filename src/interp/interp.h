@@ -9,6 +9,13 @@ enum { INTERP_UNDEFINED_STATUS = 86, INTERP_LEAK_STATUS = 87 };
 // Gives the program its arguments, which must outlast the run.
 void interp_set_arguments(char *const *words, size_t count);
 
+// Where the symbols of C's libraries are, in this process.
+typedef struct {
+    Table imports; // By the `extern` declaration. One that names the program's own may be absent.
+    // Parallel to the program's exports: where the libraries will look for each. NULL if none can.
+    void **export_slots;
+} CSymbols;
+
 // Runs `instances->entry` and returns its exit status. The process is the program's from here on:
-// `exit`, an abort and undefined behaviour all end it. Call it once, through `threads_run`.
-int interp_run(const Instances *instances);
+// `exit`, an abort and undefined behaviour all end it. Call it once.
+int interp_run(const Instances *instances, const CSymbols *symbols);

@@ -3,6 +3,7 @@
 // Values have the layouts of compiled code, and beside each byte is its state. An address is the
 // number of an allocation and an offset in it. Numbers are not reused, so an address keeps its
 // provenance through any integer, and one that dangles can never come to mean something else.
+// In a program that meets C, addresses are real instead, and space.c sees that none is reused.
 #pragma once
 
 #include "interp/interp.h"
@@ -16,6 +17,8 @@ enum {
     OFFSET_BITS = 32,
     // An address this little before an allocation still counts as derived from it.
     OFFSET_MARGIN = 1 << 20,
+    // No address that is made from this number, or a higher one, is also a real address.
+    FIRST_NUMBER = 1 << 17,
 };
 
 #define LARGEST_ALLOCATION (((uint64_t)1 << OFFSET_BITS) - 2 * (uint64_t)OFFSET_MARGIN)
@@ -31,6 +34,7 @@ typedef struct {
 #define ALLOCATION_KINDS(X) \
     /* These two share the memory of a frame, and of their parent. */ \
     X(LOCAL, "a local") X(PAYLOAD, "a payload") \
+    X(ARGUMENT, "an argument from C") \
     X(STATIC, "a static") X(CONSTANT, "a constant") X(LITERAL, "a literal") \
     X(REGION_VALUE, "a value in a region") \
     /* The program must end these. */ \
@@ -54,10 +58,14 @@ struct Allocation {
     AllocationKind kind;
     bool is_live;
     bool is_fixed;        // A local that nothing may write through a pointer.
+    bool is_shared;       // C may know its address.
     Symbol name;          // Of a local or a static, or 0.
     uint32_t made, ended; // Offsets in the source.
+    Address address;
     uint64_t size;
     Memory memory;
+    // The runtime's memory for a block or a buffer. Where there is C, it is only for the accounts.
+    void *from_runtime;
     // What it stands for: an object of the runtime, an instance, a type or a class. For a heap
     // block, its heap.
     const void *host;
@@ -75,6 +83,26 @@ typedef struct {
     Allocation **slots;
     uint32_t capacity, live_count, last_number;
 } Allocations;
+
+typedef struct Mapping Mapping;
+
+typedef struct {
+    VEC(Mapping *) chunks; // By address. NULL for one that has been given back.
+    Mapping *for_locals, *for_others;
+} Space;
+
+typedef struct {
+    const CSymbols *symbols;
+    Table addresses;       // Of code and variables, by declaration or by a procedure's allocation.
+    Table function_values; // That allocation, by the address that C has for it.
+    Table signatures;      // By call.
+    // The last write to memory that C can reach, until it has been searched for addresses.
+    const uint8_t *last_write;
+    uint64_t last_write_size;
+    VEC(Allocation *) unsearched;
+    uint8_t *states; // For C's own memory.
+    uint64_t states_size;
+} CBoundary;
 
 typedef struct Machine Machine;
 
@@ -96,9 +124,12 @@ typedef struct {
     Address *values;   // By value: where its text or its code is, or 0 until it is needed.
 } Routine;
 
+// Where there is C, a local moves out of its frame when its address is taken.
+typedef enum __attribute__((packed)) { LOCAL_IN_FRAME, LOCAL_IN_SPACE, LOCAL_ENDED } LocalHome;
+
 typedef struct {
     uint32_t number; // Of its allocation, which it has only once its address is taken.
-    bool has_ended;
+    LocalHome home;
 } LocalState;
 
 typedef struct Frame Frame;
@@ -123,6 +154,9 @@ struct Machine {
     uint32_t depth;
     uint64_t frame_bytes;
     uintptr_t stack_floor; // The interpreter's own stack may not grow below this.
+    bool meets_c;
+    Space space;
+    CBoundary c;
 };
 
 // Where a place is. Nothing is known yet of whether it may be accessed.
@@ -143,8 +177,12 @@ static inline Memory memory_from(Memory memory, uint64_t offset) {
     return (Memory){memory.bytes + offset, memory.states + offset};
 }
 
-static inline Address allocation_address(const Allocation *allocation) {
-    return (Address)allocation->number << OFFSET_BITS;
+static inline Address numbered_address(uint32_t number) {
+    return (Address)number << OFFSET_BITS;
+}
+
+static inline Memory parameter_memory(const Frame *frame, uint32_t index) {
+    return memory_from(frame->memory, frame->routine->offsets[index + 1]);
 }
 
 static inline const Type *place_type(const Machine *machine, PlaceId place) {
@@ -155,11 +193,21 @@ static inline const Type *operand_type(const Machine *machine, Operand operand) 
     return mir_operand_type(machine->frame->body, operand);
 }
 
+// interp.c
+typedef struct {
+    uintptr_t lowest, floor;
+} Stack;
+
+// Of this thread.
+Stack interp_stack(void);
+
 // allocations.c
 // Zeroed memory of the interpreter's own. Running out ends the program, as it would a compiled one.
 void *interp_allocate(uint64_t size) __attribute__((returns_nonnull));
-// Takes over `bytes`, or allocates them if that is NULL. They start uninitialised.
+// `bytes` are the runtime's, or NULL. The allocation starts uninitialised.
 Allocation *allocation_new(Machine *machine, AllocationKind kind, uint64_t size, void *bytes);
+// Takes the place of `old`, which ends, once the runtime has resized its memory to `bytes`.
+Allocation *allocation_resize(Machine *machine, Allocation *old, uint64_t size, void *bytes);
 Allocation *allocation_sharing(Machine *machine, AllocationKind kind, uint64_t size, Memory memory);
 // An allocation that stands for something that is not the program's memory.
 Allocation *allocation_for_host(Machine *machine, AllocationKind kind, const void *host);
@@ -169,10 +217,27 @@ void allocation_end(Machine *machine, Allocation *allocation);
 void allocation_end_children(Machine *machine, Allocation *allocation);
 // NULL if there never was one, or it ended long ago.
 Allocation *allocation_find(const Machine *machine, Address address);
+// For a report: it searches, so it also finds one whose real memory has been given back.
+const Allocation *allocation_recall(const Machine *machine, Address address);
+// Unchecked, but for what C may have done there.
+Memory allocation_memory(Machine *machine, const Allocation *allocation, uint64_t offset,
+                         uint64_t size, Access access);
 void allocations_free(Machine *machine);
+
+// space.c
+// Gives the allocation a real address, and zeroed bytes there.
+void space_place(Machine *machine, Allocation *allocation);
+void space_release(Space *space, const Allocation *allocation);
+// Of the allocation that is or was nearest, or 0.
+uint32_t space_number(const Space *space, Address address);
+// Whether the address is or was the program's, and so is not C's.
+bool space_holds(const Space *space, Address address);
+bool space_is_overrun(const Allocation *allocation);
 
 // memory.c
 Memory memory_at(Machine *machine, Address address, uint64_t size, uint32_t align, Access access);
+// Whether the program meets C, and the address is one that C's own memory could have.
+bool memory_may_be_c(const Machine *machine, Address address);
 // The live allocation of this kind that starts at `address`.
 Allocation *memory_object(Machine *machine, Address address, AllocationKind kind, Access access);
 // An address for the same sum, which is valid only while the sum holds `variant`.
@@ -186,6 +251,8 @@ const char *memory_text(Machine *machine, Address address, uint64_t length);
 void require_initialised(Machine *machine, Memory memory, uint64_t size, Access access);
 // Stops unless the memory holds a valid value of the type.
 void value_check(Machine *machine, const Type *type, Memory memory, Access access);
+// False only for what is no `bool` or no `char`.
+bool bits_are_valid(const Type *type, Uint128 bits);
 // Scalars travel as their bits, extended with zeros.
 Uint128 bits_load(Memory memory, uint64_t size);
 void bits_store(Memory memory, uint64_t size, Uint128 bits);
@@ -230,7 +297,12 @@ bool run_operator(Machine *machine, const Statement *statement);
 bool run_cast(Machine *machine, const Statement *statement);
 
 // calls.c
-// Runs a body whose one parameter, if it has any, is a pointer. `result` may be NULL.
+// The frame is not yet the running one, so that the caller's operands can still be read.
+Frame *frame_new(Machine *machine, const Instance *instance);
+// Leaves the result at the start of the frame's memory.
+bool frame_run(Machine *machine, Frame *frame);
+void frame_free(Machine *machine, Frame *frame);
+// Runs a body whose one parameter, if it has any, is a scalar. `result` may be NULL.
 bool call_instance(Machine *machine, const Instance *instance, Address argument,
                    const Memory *result);
 bool run_call(Machine *machine, const Statement *statement);
@@ -282,6 +354,25 @@ size_t host_file(Machine *machine, Address handle);
 void host_store_file(Machine *machine, Address address, size_t handle);
 // Starts to track a buffer that the runtime has filled in, and stores it at `address`.
 void host_store_buffer(Machine *machine, Address address, Buffer buffer);
+
+// The c_*.c files, for a program that meets C.
+void c_begin(Machine *machine);
+_Noreturn void c_exit(Machine *machine, int32_t status);
+void c_bind_exports(Machine *machine);
+// This thread's `errno`, as the program knows it.
+int *c_error_number(void);
+// Of what an `extern` declaration names.
+Address c_symbol_address(Machine *machine, const Decl *decl);
+// An address that C can call, if the value's type is one of C's. Otherwise `own`, its allocation's.
+Address c_function_value(Machine *machine, const Value *value, Address own);
+// Makes the running statement's call. For a global, `code` is the variable.
+void c_call(Machine *machine, const Call *call, Address code);
+// These two give memory for an access: of a shared allocation, and of none.
+Memory c_shared_memory(Machine *machine, Memory memory, uint64_t size, Access access);
+Memory c_own_memory(Machine *machine, Address address, uint64_t size, Access access);
+// Shares what the last write gave C the address of.
+void c_search_last_write(Machine *machine);
+void c_check_overrun(Machine *machine, const Allocation *allocation);
 
 // report.c
 // Where the program is, as a place in its own source and not in the standard library.

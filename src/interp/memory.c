@@ -4,9 +4,8 @@
 
 #include <inttypes.h>
 
-static Allocation *live_allocation(Machine *machine, Address address, Access access) {
-    Allocation *allocation = allocation_find(machine, address);
-    if (allocation && allocation->is_live) return allocation;
+static _Noreturn void report_not_live(Machine *machine, Address address, Access access) {
+    const Allocation *allocation = allocation_recall(machine, address);
     const char *what = access_name(access);
     if (allocation && access == ACCESS_RELEASE)
         undefined(machine, allocation, "double free of %s", allocation_name(machine, allocation));
@@ -15,9 +14,29 @@ static Allocation *live_allocation(Machine *machine, Address address, Access acc
                   allocation_name(machine, allocation));
     if (address < OFFSET_MARGIN) undefined(machine, NULL, "%s null pointer", what);
     uint64_t number = (address + OFFSET_MARGIN) >> OFFSET_BITS;
-    if (number && number <= machine->allocations.last_number)
+    if (space_holds(&machine->space, address) ||
+        (number >= FIRST_NUMBER && number <= machine->allocations.last_number))
         undefined(machine, NULL, "%s dangling pointer, to memory that no longer exists", what);
     undefined(machine, NULL, "%s pointer to no allocation: 0x%" PRIx64, what, address);
+}
+
+static Allocation *live_allocation(Machine *machine, Address address, Access access) {
+    Allocation *allocation = allocation_find(machine, address);
+    if (!allocation || !allocation->is_live) report_not_live(machine, address, access);
+    return allocation;
+}
+
+bool memory_may_be_c(const Machine *machine, Address address) {
+    return machine->meets_c && address >= OFFSET_MARGIN &&
+           address < numbered_address(FIRST_NUMBER) - OFFSET_MARGIN &&
+           !space_holds(&machine->space, address);
+}
+
+static void check_alignment(Machine *machine, const Allocation *allocation, Address address,
+                            uint32_t align, Access access) {
+    if (address & (align - 1))
+        undefined(machine, allocation, "%s pointer that is not aligned to %u bytes",
+                  access_name(access), align);
 }
 
 // Outermost first, since an inner tag means nothing once an outer one has changed.
@@ -45,8 +64,12 @@ static bool is_read_only(const Allocation *allocation) {
 Memory memory_at(Machine *machine, Address address, uint64_t size, uint32_t align, Access access) {
     // An access of no bytes touches nothing, so any valid pointer will do for it.
     if (!size) return (Memory){(uint8_t *)machine, (uint8_t *)machine};
+    if (memory_may_be_c(machine, address)) {
+        check_alignment(machine, NULL, address, align, access);
+        return c_own_memory(machine, address, size, access);
+    }
     Allocation *allocation = live_allocation(machine, address, access);
-    uint64_t offset = address - allocation_address(allocation);
+    uint64_t offset = address - allocation->address;
     check_guards(machine, allocation, access);
     allocation = without_guards(allocation);
     if (offset > allocation->size || size > allocation->size - offset)
@@ -55,18 +78,16 @@ Memory memory_at(Machine *machine, Address address, uint64_t size, uint32_t alig
                   " of %s of size %" PRIu64,
                   access_name(access), size, (int64_t)offset, allocation_name(machine, allocation),
                   allocation->size);
-    if (offset & (align - 1))
-        undefined(machine, allocation, "%s pointer that is not aligned to %u bytes",
-                  access_name(access), align);
+    check_alignment(machine, allocation, address, align, access);
     if ((access == ACCESS_WRITE || access == ACCESS_DROP) && is_read_only(allocation))
         undefined(machine, allocation, "write to %s, which is read-only",
                   allocation_name(machine, allocation));
-    return memory_from(allocation->memory, offset);
+    return allocation_memory(machine, allocation, offset, size, access);
 }
 
 Allocation *memory_object(Machine *machine, Address address, AllocationKind kind, Access access) {
     Allocation *allocation = live_allocation(machine, address, access);
-    bool is_start = address == allocation_address(allocation);
+    bool is_start = address == allocation->address;
     if (allocation->kind != kind || !is_start)
         undefined(machine, allocation, "%s was needed, but this points %s %s",
                   allocation_kind_name(kind), is_start ? "to" : "inside",
@@ -76,8 +97,9 @@ Allocation *memory_object(Machine *machine, Address address, AllocationKind kind
 
 // A guard is an allocation of its own over the same memory, with the same offsets.
 Address memory_guard_payload(Machine *machine, Address address, const Type *sum, uint32_t variant) {
+    if (memory_may_be_c(machine, address)) return address;
     Allocation *parent = live_allocation(machine, address, ACCESS_BORROW);
-    uint64_t offset = address - allocation_address(parent);
+    uint64_t offset = address - parent->address;
     uint64_t key = hash_mix(hash_mix(0, offset << OFFSET_BITS | variant), table_key(sum)) | 1;
     Allocation *guard = table_get(&parent->payloads, key);
     if (!guard) {
@@ -88,14 +110,13 @@ Address memory_guard_payload(Machine *machine, Address address, const Type *sum,
         allocation_adopt(parent, guard);
         table_put(&parent->payloads, &parent->arena, key, guard);
     }
-    return allocation_address(guard) + offset;
+    return guard->address + offset;
 }
 
 Address memory_unguarded(const Machine *machine, Address address) {
     Allocation *allocation = allocation_find(machine, address);
     if (!allocation || !allocation->is_live) return address;
-    return address - allocation_address(allocation) +
-           allocation_address(without_guards(allocation));
+    return address - allocation->address + without_guards(allocation)->address;
 }
 
 const char *memory_text(Machine *machine, Address address, uint64_t length) {

@@ -5,6 +5,7 @@
 #include "base/fault.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 static const Local *local_at(const Machine *machine, uint32_t local) {
     return &machine->frame->body->locals.items[local];
@@ -14,24 +15,40 @@ static uint64_t local_size(const Machine *machine, uint32_t local) {
     return place_type(machine, local_at(machine, local)->place)->layout.size;
 }
 
-static Memory local_memory(Machine *machine, uint32_t local) {
-    const Frame *frame = machine->frame;
-    if (frame->locals[local].has_ended && local_size(machine, local))
-        undefined(machine, NULL, "use of a local whose storage has ended");
+static Memory frame_memory(const Frame *frame, uint32_t local) {
     return memory_from(frame->memory, frame->routine->offsets[local]);
+}
+
+static Allocation *local_allocation(const Machine *machine, uint32_t local) {
+    return allocation_find(machine, numbered_address(machine->frame->locals[local].number));
+}
+
+static Memory local_memory(Machine *machine, uint32_t local, uint64_t offset, uint64_t size,
+                           Access access) {
+    LocalHome home = machine->frame->locals[local].home;
+    if (home == LOCAL_IN_SPACE)
+        return allocation_memory(machine, local_allocation(machine, local), offset, size, access);
+    if (home == LOCAL_ENDED && local_size(machine, local))
+        undefined(machine, NULL, "use of a local whose storage has ended");
+    return memory_from(frame_memory(machine->frame, local), offset);
 }
 
 void local_end(Machine *machine, uint32_t local) {
     LocalState *state = &machine->frame->locals[local];
-    if (state->number)
-        allocation_end(machine, allocation_find(machine, (Address)state->number << OFFSET_BITS));
-    *state = (LocalState){.has_ended = true};
+    // The caller looks for the result in the frame.
+    if (state->home == LOCAL_IN_SPACE && local_at(machine, local)->place == RESULT_PLACE) {
+        uint64_t size = local_size(machine, local);
+        bytes_copy(machine->frame->memory, local_memory(machine, local, 0, size, ACCESS_READ),
+                   size);
+    }
+    if (state->number) allocation_end(machine, local_allocation(machine, local));
+    *state = (LocalState){.home = LOCAL_ENDED};
 }
 
 void local_begin(Machine *machine, uint32_t local) {
     local_end(machine, local);
-    machine->frame->locals[local].has_ended = false;
-    bytes_mark(local_memory(machine, local), local_size(machine, local), BYTE_UNSET);
+    machine->frame->locals[local].home = LOCAL_IN_FRAME;
+    bytes_mark(frame_memory(machine->frame, local), local_size(machine, local), BYTE_UNSET);
 }
 
 // Whether a `let` of this type still has a part that changes: by a destructor, or as `unique`.
@@ -46,25 +63,37 @@ static bool changes_in_let(const Type *type) {
     return false;
 }
 
+static Allocation *allocate_local(Machine *machine, uint32_t index) {
+    const Local *local = local_at(machine, index);
+    uint64_t size = local_size(machine, index);
+    Memory memory = local_memory(machine, index, 0, size, ACCESS_BORROW);
+    Allocation *allocation = allocation_sharing(machine, ALLOCATION_LOCAL, size, memory);
+    allocation->name = local->name;
+    allocation->made = local->span.start;
+    allocation->is_fixed =
+        !local->is_writable && !changes_in_let(place_type(machine, local->place));
+    LocalState *state = &machine->frame->locals[index];
+    state->number = allocation->number;
+    if (machine->meets_c) {
+        space_place(machine, allocation);
+        memcpy(allocation->memory.bytes, memory.bytes, size);
+        state->home = LOCAL_IN_SPACE;
+    }
+    return allocation;
+}
+
 Address spot_address(Machine *machine, Spot spot) {
     if (!spot.local) return spot.address;
     uint32_t local = spot.local - 1;
-    LocalState *state = &machine->frame->locals[local];
-    if (!state->number) {
-        Allocation *allocation = allocation_sharing(
-            machine, ALLOCATION_LOCAL, local_size(machine, local), local_memory(machine, local));
-        allocation->name = local_at(machine, local)->name;
-        allocation->made = local_at(machine, local)->span.start;
-        allocation->is_fixed =
-            !local_at(machine, local)->is_writable &&
-            !changes_in_let(place_type(machine, local_at(machine, local)->place));
-        state->number = allocation->number;
-    }
-    return ((Address)state->number << OFFSET_BITS) + spot.address;
+    const Allocation *allocation = machine->frame->locals[local].number
+                                       ? local_allocation(machine, local)
+                                       : allocate_local(machine, local);
+    return allocation->address + spot.address;
 }
 
 static Memory spot_memory(Machine *machine, Spot spot, const Type *type, Access access) {
-    if (spot.local) return memory_from(local_memory(machine, spot.local - 1), spot.address);
+    if (spot.local)
+        return local_memory(machine, spot.local - 1, spot.address, type->layout.size, access);
     return memory_at(machine, spot.address, type->layout.size, type->layout.align, access);
 }
 
@@ -134,9 +163,11 @@ Spot place_locate(Machine *machine, PlaceId id, Access access) {
 
 Memory place_memory(Machine *machine, PlaceId id, Access access) {
     const Place *place = mir_place(machine->frame->body, id);
+    const Frame *frame = machine->frame;
     // By far the commonest case.
-    if (place->kind == PLACE_LOCAL && !machine->frame->routine->lasting[place->index])
-        return local_memory(machine, (uint32_t)place->index);
+    if (place->kind == PLACE_LOCAL && frame->locals[place->index].home == LOCAL_IN_FRAME &&
+        !frame->routine->lasting[place->index])
+        return frame_memory(frame, (uint32_t)place->index);
     return spot_memory(machine, place_locate(machine, id, access), place->type, access);
 }
 

@@ -76,6 +76,7 @@ void undefined(Machine *machine, const Allocation *subject, const char *format, 
     va_start(arguments, format);
     const char *reason = arena_vformat(&machine->arena, format, arguments);
     va_end(arguments);
+    fflush(stdout);
     fprintf(stderr, "error: undefined behaviour: %s\n", reason);
     print_line(machine, current_offset(machine));
     if (subject)

@@ -21,6 +21,14 @@ static void run_transmute(Machine *machine, const Statement *statement) {
     value_check(machine, to, memory, ACCESS_READ);
 }
 
+// C may come by any raw pointer, and could not follow one that has a guard.
+static void run_reinterpret(Machine *machine, const Statement *statement) {
+    const Type *to = place_type(machine, statement->target);
+    Memory memory = target_memory(machine);
+    operand_store(machine, statement->a, memory);
+    if (machine->meets_c && to->kind == TYPE_RAW_POINTER) value_expose(machine, to, memory);
+}
+
 static void run_dynamic(Machine *machine, const Statement *statement) {
     Address table = symbol_address(machine, ALLOCATION_TABLE, statement->table,
                                    place_type(machine, statement->a.id));
@@ -109,8 +117,8 @@ bool run_simple(Machine *machine, const Statement *statement) {
     case STATEMENT_FORGET: run_forget(machine, a.id); break;
     case STATEMENT_LIVE: local_begin(machine, local_of(machine, statement->target)); break;
     case STATEMENT_DEAD: local_end(machine, local_of(machine, statement->target)); break;
-    case STATEMENT_USE:
-    case STATEMENT_REINTERPRET: operand_store(machine, a, target_memory(machine)); break;
+    case STATEMENT_USE: operand_store(machine, a, target_memory(machine)); break;
+    case STATEMENT_REINTERPRET: run_reinterpret(machine, statement); break;
     case STATEMENT_TRANSMUTE: run_transmute(machine, statement); break;
     case STATEMENT_UNARY:
     case STATEMENT_BINARY: return run_operator(machine, statement);

@@ -68,13 +68,16 @@ static _Noreturn void report_invalid(Machine *machine, const Type *type, const c
               type_name(machine->program, &machine->arena, type));
 }
 
-static Uint128 checked_scalar(Machine *machine, const Type *type, Memory memory, Access access) {
+bool bits_are_valid(const Type *type, Uint128 bits) {
     enum { FIRST_SURROGATE = 0xD800, SURROGATES = 0x800, LAST_SCALAR = 0x10FFFF };
+    if (type->kind == TYPE_BOOL) return bits <= 1;
+    return type->kind != TYPE_CHAR || (bits <= LAST_SCALAR && bits - FIRST_SURROGATE >= SURROGATES);
+}
+
+static Uint128 checked_scalar(Machine *machine, const Type *type, Memory memory, Access access) {
     require_initialised(machine, memory, type->layout.size, access);
     Uint128 bits = bits_load(memory, type->layout.size);
-    if ((type->kind == TYPE_BOOL && bits > 1) ||
-        (type->kind == TYPE_CHAR && (bits > LAST_SCALAR || bits - FIRST_SURROGATE < SURROGATES)))
-        report_invalid(machine, type, "a", (uint64_t)bits);
+    if (!bits_are_valid(type, bits)) report_invalid(machine, type, "a", (uint64_t)bits);
     if (type->kind == TYPE_POINTER && type->state == POINTER_VALID && !bits)
         undefined(machine, NULL, "invalid value: a `%s` is null",
                   type_name(machine->program, &machine->arena, type));
