@@ -5,6 +5,8 @@ import zlib
 
 from from_c_support import BindingsTest
 
+MODES = [(), ("--release",), ("--interpret",)]
+
 SQLITE_MAIN = """
 import bound as c
 
@@ -111,7 +113,7 @@ RECORDS = {
 class Libraries(BindingsTest):
     def test_sqlite(self):
         self.bind("sqlite3.h")
-        for options in ((), ("--release",)):
+        for options in MODES:
             printed = self.run_cursive(SQLITE_MAIN, "sqlite3", options=options)
             self.assertEqual(printed.split(), ["true", "true", "false", "16"])
 
@@ -119,7 +121,7 @@ class Libraries(BindingsTest):
         self.bind("zlib.h")
         plain = " ".join(str(n * n) for n in range(3000)).encode()
         self.write("plain", plain)
-        for options in ((), ("--release",)):
+        for options in MODES:
             printed = self.run_cursive(ZLIB_MAIN, "z", options=options)
             self.assertEqual(printed, f"{len(plain)} {zlib.adler32(plain)}\n")
             self.assertEqual(zlib.decompress((self.folder / "packed").read_bytes()), plain)
