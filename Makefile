@@ -69,6 +69,7 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
 $(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE) -I.
+$(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
@@ -153,7 +154,7 @@ lint-tidy: $(TIDY_STAMPS)
 $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
 	$(call ANNOUNCE,tidy,$*)
 	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
-	    $(if $(filter src/llvm/% src/from_c/%,$*),$(LLVM_INCLUDE)) -I.
+	    $(if $(filter src/llvm/% src/from_c/% src/base/digest.c,$*),$(LLVM_INCLUDE)) -I.
 	@touch $@
 
 format:

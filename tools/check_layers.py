@@ -12,6 +12,7 @@ from pathlib import Path
 LAYERS = (
     "base diag project syntax sema abi mir flow interp llvm from_c bindings driver tools cli"
 ).split()
+HASH_HEADER = "llvm-c/blake3.h"  # It has nothing to do with generating code.
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')
 
 
@@ -19,7 +20,8 @@ def include_fault(root: Path, layer: str, header: str, quoted: bool) -> str | No
     folder = header.split("/")[0]
     ours = quoted and (root / header).is_file()
     if folder in ("llvm", "llvm-c") and not ours:
-        return None if layer == "llvm" else "only the folder llvm may include LLVM"
+        allowed = layer == "llvm" or header == HASH_HEADER
+        return None if allowed else "only the folder llvm may include LLVM"
     if not quoted:
         return None
     if folder not in LAYERS or ".." in header:

@@ -7,6 +7,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <ftw.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/file.h>
@@ -60,17 +61,21 @@ int file_create_temporary(Arena *arena, const char *path, const char **temporary
     }
 }
 
-static int fill_file(const char *path, Text contents) {
-    int file = open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
-    if (file < 0) return errno;
-    int error = 0;
-    for (size_t written = 0; written < contents.length && !error;) {
-        ssize_t count = write(file, contents.bytes + written, contents.length - written);
+int file_write_all(int descriptor, Text contents) {
+    for (size_t written = 0; written < contents.length;) {
+        ssize_t count = write(descriptor, contents.bytes + written, contents.length - written);
         if (count >= 0)
             written += (size_t)count;
         else if (errno != EINTR)
-            error = errno;
+            return errno;
     }
+    return 0;
+}
+
+static int fill_file(const char *path, Text contents) {
+    int file = open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
+    if (file < 0) return errno;
+    int error = file_write_all(file, contents);
     if (close(file) != 0 && !error) error = errno;
     return error;
 }
@@ -157,6 +162,17 @@ int folder_create(const char *path) {
     if (strlen(parent) < strlen(path)) error = folder_create(parent);
     arena_free(&arena);
     return error ? error : create_one_folder(path);
+}
+
+static int remove_entry(const char *path, const struct stat *status, int kind, struct FTW *place) {
+    (void)status, (void)kind, (void)place;
+    remove(path);
+    return 0;
+}
+
+void folder_remove(const char *path) {
+    enum { MOST_OPEN_FOLDERS = 16 };
+    nftw(path, remove_entry, MOST_OPEN_FOLDERS, FTW_DEPTH | FTW_PHYS);
 }
 
 int folder_lock(const char *path) {

@@ -9,6 +9,8 @@
 int file_read(Arena *arena, const char *path, size_t limit, Text *contents);
 // Writes to a temporary name beside `path`, then renames, so `path` is never half written.
 int file_write(const char *path, Text contents);
+// Writes all of `contents` to a file that is open.
+int file_write_all(int descriptor, Text contents);
 // As `strerror`, but with words that fit what the errors of these functions mean.
 const char *file_error_text(int error);
 
@@ -33,6 +35,8 @@ typedef VEC(FolderEntry) FolderEntries;
 int folder_list(Arena *arena, const char *path, FolderEntries *entries);
 // Makes the folder and any that are missing above it.
 int folder_create(const char *path);
+// Removes the folder and all that it can of what is in it. No link is followed.
+void folder_remove(const char *path);
 
 // Waits until no other process holds the folder's lock, and takes it. The result is only for
 // `folder_unlock`. Where the file system has no locks, this does nothing.

@@ -42,6 +42,28 @@ const char *path_within(const char *folder, const char *path) {
     return path[length] ? NULL : "";
 }
 
+const char *path_between(Arena *arena, const char *from, const char *to) {
+    const char *up = "";
+    for (; !path_within(from, to); from = path_parent(arena, from)) up = path_join(arena, up, "..");
+    return path_join(arena, up, path_within(from, to));
+}
+
+const char *path_simplify(Arena *arena, const char *path) {
+    char *simple = arena_allocate(arena, strlen(path) + 1), *end = simple;
+    for (const char *next = path; *(next += strspn(next, "/"));) {
+        Text part = {next, strcspn(next, "/")};
+        next += part.length;
+        if (text_equal(part, text_of(".."))) {
+            if (end > simple) end = memrchr(simple, '/', (size_t)(end - simple));
+        } else if (!text_equal(part, text_of("."))) {
+            *end = '/';
+            end = mempcpy(end + 1, part.bytes, part.length);
+        }
+    }
+    *end = 0;
+    return *simple ? simple : "/";
+}
+
 const char *path_resolve(Arena *arena, const char *path) {
     char resolved[PATH_MAX];
     return realpath(path, resolved) ? arena_string(arena, resolved, strlen(resolved)) : NULL;

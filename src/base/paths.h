@@ -14,6 +14,10 @@ const char *path_name(const char *path);
 bool path_has_extension(const char *path, const char *extension);
 // `path` as seen from `folder`: "" if they are equal, and NULL if it is not inside.
 const char *path_within(const char *folder, const char *path);
+// The way from one folder to another, with `..` as needed. Both are absolute and simplified.
+const char *path_between(Arena *arena, const char *from, const char *to);
+// An absolute path without `.`, `..` or empty parts, as if there were no links in it.
+const char *path_simplify(Arena *arena, const char *path);
 
 // The absolute path with no links in it, or NULL with `errno` set.
 const char *path_resolve(Arena *arena, const char *path);

@@ -2,6 +2,7 @@
 // fork costs the same however much memory the compiler holds.
 #include "base/process.h"
 
+#include "base/files.h"
 #include "base/paths.h"
 #include "base/text.h"
 
@@ -17,22 +18,42 @@
 // Output beyond this is read and dropped: nobody reads a megabyte of a tool's complaints.
 enum { OUTPUT_LIMIT = 1 << 20 };
 
-static char **english_environment(Arena *arena) {
-    VEC(char *) variables = {0};
-    for (char **variable = environ; *variable; variable++)
-        if (strncmp(*variable, "LC_ALL=", strlen("LC_ALL=")) != 0)
-            VEC_PUSH(arena, variables, *variable);
-    VEC_PUSH(arena, variables, "LC_ALL=C");
-    VEC_PUSH(arena, variables, NULL);
-    return variables.items;
+static bool is_changed(const char *variable, const char *const *changes) {
+    for (; *changes; changes++) {
+        size_t length = strcspn(*changes, "=");
+        if (strncmp(variable, *changes, length) == 0 && variable[length] == '=') return true;
+    }
+    return false;
 }
 
-static int spawn(Arena *arena, const char *const *arguments, int output, pid_t *child) {
+static char *const *english_environment(Arena *arena, const char *const *changes) {
+    static const char *const ENGLISH[] = {"LC_ALL=C", NULL};
+    VEC(const char *) variables = {0};
+    for (char **variable = environ; *variable; variable++)
+        if (!is_changed(*variable, ENGLISH) && !is_changed(*variable, changes))
+            VEC_PUSH(arena, variables, *variable);
+    for (; *changes; changes++)
+        if (strchr(*changes, '=')) VEC_PUSH(arena, variables, *changes);
+    VEC_PUSH(arena, variables, ENGLISH[0]);
+    VEC_PUSH(arena, variables, NULL);
+    return (char *const *)variables.items;
+}
+
+// What a child's standard streams are. With no `input` it has none, and with no `errors` they go
+// with its output.
+typedef struct {
+    int input, output, errors;
+} Streams;
+
+static int spawn(Arena *arena, const ProcessRequest *request, Streams streams, pid_t *child) {
     posix_spawn_file_actions_t actions;
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, output, STDERR_FILENO);
-    posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
+    if (streams.input >= 0) posix_spawn_file_actions_adddup2(&actions, streams.input, STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, streams.output, STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, streams.errors >= 0 ? streams.errors : STDOUT_FILENO,
+                                     STDERR_FILENO);
+    if (streams.input < 0)
+        posix_spawn_file_actions_addopen(&actions, STDIN_FILENO, "/dev/null", O_RDONLY, 0);
 
     // The child must not inherit deferred interrupts, or Ctrl-C would wait for it.
     sigset_t none;
@@ -42,8 +63,9 @@ static int spawn(Arena *arena, const char *const *arguments, int output, pid_t *
     posix_spawnattr_setsigmask(&attributes, &none);
     posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
 
-    int error = posix_spawnp(child, arguments[0], &actions, &attributes, (char *const *)arguments,
-                             english_environment(arena));
+    int error = posix_spawnp(child, request->arguments[0], &actions, &attributes,
+                             (char *const *)request->arguments,
+                             english_environment(arena, request->variables));
     posix_spawnattr_destroy(&attributes);
     posix_spawn_file_actions_destroy(&actions);
     return error;
@@ -59,20 +81,61 @@ static Text read_to_end(Arena *arena, int input) {
     return (Text){text_finish(&out), out.length};
 }
 
-int process_run(Arena *arena, const char *const *arguments, ProcessResult *result) {
+static int read_within(Arena *arena, int input, size_t limit, Text *text) {
+    TextBuilder out = {.arena = arena};
+    char buffer[1 << 16];
+    for (ssize_t count; (count = read(input, buffer, sizeof buffer)) != 0;) {
+        if (count < 0 && errno != EINTR) return errno;
+        if (count > 0 && out.length + (size_t)count > limit) return EFBIG;
+        if (count > 0) text_add_bytes(&out, buffer, (size_t)count);
+    }
+    *text = (Text){text_finish(&out), out.length};
+    return 0;
+}
+
+static int run(Arena *arena, const ProcessRequest *request, Streams streams,
+               ProcessResult *result) {
     int ends[2];
     if (pipe2(ends, O_CLOEXEC) != 0) return errno;
+    streams.output = ends[1];
     // If whoever started us ignores this signal, the child's status would be thrown away.
     struct sigaction standard = {.sa_handler = SIG_DFL}, inherited;
     sigaction(SIGCHLD, &standard, &inherited);
     pid_t child;
-    int error = spawn(arena, arguments, ends[1], &child);
+    int error = spawn(arena, request, streams, &child), reading_error = 0;
     close(ends[1]);
-    if (!error) result->output = read_to_end(arena, ends[0]);
+    if (!error && request->output_limit)
+        reading_error = read_within(arena, ends[0], request->output_limit, &result->output);
+    else if (!error)
+        result->output = read_to_end(arena, ends[0]);
     close(ends[0]);
+    if (reading_error) kill(child, SIGTERM);
     while (!error && waitpid(child, &result->status, 0) < 0)
         if (errno != EINTR) error = errno;
     sigaction(SIGCHLD, &inherited, NULL);
+    return error ? error : reading_error;
+}
+
+int process_run(Arena *arena, const char *const *arguments, ProcessResult *result) {
+    ProcessRequest request = {.arguments = arguments, .variables = (const char *const[]){NULL}};
+    return run(arena, &request, (Streams){.input = -1, .errors = -1}, result);
+}
+
+// The other two streams are files in memory, so that neither side can wait for the other.
+int process_exchange(Arena *arena, const ProcessRequest *request, ProcessResult *result) {
+    Streams streams = {.input = memfd_create("input", MFD_CLOEXEC),
+                       .errors = memfd_create("errors", MFD_CLOEXEC)};
+    int error = streams.input < 0 || streams.errors < 0
+                    ? errno
+                    : file_write_all(streams.input, request->input);
+    if (!error) {
+        lseek(streams.input, 0, SEEK_SET);
+        error = run(arena, request, streams, result);
+        lseek(streams.errors, 0, SEEK_SET);
+        result->errors = read_to_end(arena, streams.errors);
+    }
+    if (streams.input >= 0) close(streams.input);
+    if (streams.errors >= 0) close(streams.errors);
     return error;
 }
 

@@ -8,12 +8,25 @@
 
 typedef struct {
     int status;  // As `waitpid` gives it: 0 for success.
-    Text output; // Standard output and standard error together.
+    Text output; // Standard output, and standard error too unless that is kept apart.
+    Text errors;
 } ProcessResult;
 
 // Runs `arguments[0]`, found through PATH, with no input and with its messages in English, and
 // waits for it. `arguments` ends in NULL.
 int process_run(Arena *arena, const char *const *arguments, ProcessResult *result);
+
+typedef struct {
+    const char *const *arguments;
+    // Changes to the environment, ending in NULL: "NAME=value" sets, and "NAME" removes.
+    const char *const *variables;
+    Text input;
+    size_t output_limit;
+} ProcessRequest;
+
+// As `process_run`, for a program whose output is data, so its errors are kept apart. EFBIG if it
+// writes more than the limit.
+int process_exchange(Arena *arena, const ProcessRequest *request, ProcessResult *result);
 
 // A copy of this process, with no input, whose output is kept until it is taken.
 typedef struct {

@@ -37,6 +37,12 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
                       NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
+    [COMMAND_UPDATE] = {"update", "[PATH] [OPTIONS]", "Move the pins in Cursive.lock",
+                        PATH_DETAILS
+                        "\nEach git dependency is pinned to the commit that it names now.",
+                        NULL},
+    [COMMAND_AUDIT] = {"audit", "[PATH] [OPTIONS]", "List what each package may do and does",
+                       PATH_DETAILS, NULL},
     [COMMAND_BINDINGS] =
         {"bindings", "--from-c HEADER [OPTIONS] [-- ARGUMENTS]",
          "Write declarations for calls between languages",
@@ -53,6 +59,7 @@ typedef enum {
     OPTION_RELEASE,
     OPTION_INTERPRET,
     OPTION_FILTER,
+    OPTION_JSON,
     OPTION_FROM_C,
     OPTION_OUTPUT,
     OPTION_ASSEMBLY,
@@ -71,6 +78,8 @@ enum {
     FOR_RUN = 1 << COMMAND_RUN,
     FOR_TEST = 1 << COMMAND_TEST,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
+    FOR_UPDATE = 1 << COMMAND_UPDATE,
+    FOR_AUDIT = 1 << COMMAND_AUDIT,
     FOR_BINDINGS = 1 << COMMAND_BINDINGS,
     FOR_COMPILING = 1 << COMMAND_CHECK | FOR_BUILD | FOR_RUN | FOR_TEST,
     FOR_ALL = (1 << COMMAND_COUNT) - 1,
@@ -91,18 +100,21 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
                           FOR_RUN | FOR_TEST, 0},
     [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},
+    [OPTION_JSON] = {"--json", NULL, "Print the audit as JSON", FOR_AUDIT, 0},
     [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
                        FOR_BINDINGS, 0},
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
                        'o'},
-    [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies", FOR_COMPILING,
-                         0},
+    [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
+                         FOR_COMPILING | FOR_AUDIT, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
                        FOR_COMPILING, 0},
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_BINDINGS | FOR_CLEAN | FOR_NEW, 0},
+                            FOR_COMPILING | FOR_BINDINGS | FOR_CLEAN | FOR_NEW | FOR_UPDATE |
+                                FOR_AUDIT,
+                            0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
                      FOR_COMPILING, 'j'},
     [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
@@ -179,6 +191,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
     case OPTION_INTERPRET: arguments->interpret = true; break;
+    case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
     case OPTION_OUTPUT: arguments->output = value; break;

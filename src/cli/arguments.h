@@ -12,6 +12,8 @@ typedef enum {
     COMMAND_RUN,
     COMMAND_TEST,
     COMMAND_CLEAN,
+    COMMAND_UPDATE,
+    COMMAND_AUDIT,
     COMMAND_BINDINGS,
     COMMAND_EXPLAIN,
     COMMAND_COUNT
@@ -21,7 +23,7 @@ typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_AS
 
 typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
-    bool help, version, release, interpret, library;
+    bool help, version, release, interpret, library, json;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *filter, *c_header;
     DiagnosticFormat format;

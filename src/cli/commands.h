@@ -4,6 +4,7 @@
 
 #include "cli/arguments.h"
 #include "driver/compilation.h"
+#include "project/packages.h"
 
 typedef enum { STATUS_SUCCESS = 0, STATUS_REFUSED = 1, STATUS_USAGE = 2 } Status;
 
@@ -23,5 +24,10 @@ Status command_compile(Invocation *invocation);
 // After `command_compile` has succeeded.
 Status command_run_tests(Invocation *invocation);
 Status command_clean(Invocation *invocation);
+Status command_update(Invocation *invocation);
+Status command_audit(Invocation *invocation);
 Status command_bindings(Invocation *invocation);
 Status command_explain(Invocation *invocation);
+
+// Opens the project that the arguments name, and its packages. False after reporting an error.
+bool command_open_packages(Invocation *invocation, Resolution *resolution);

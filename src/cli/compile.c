@@ -6,19 +6,29 @@
 #include "cli/commands.h"
 #include "driver/build.h"
 #include "driver/link.h"
+#include "tools/dossier.h"
 
 #include <stdlib.h>
+#include <unistd.h>
 
 static bool open_project(Invocation *invocation) {
     return project_open(invocation->arena, &invocation->sources, &invocation->diagnostics,
                         invocation->arguments.operand, &invocation->project);
 }
 
+bool command_open_packages(Invocation *invocation, Resolution *resolution) {
+    if (invocation->arguments.format == FORMAT_HUMAN && isatty(STDERR_FILENO))
+        resolution->progress = stderr;
+    return open_project(invocation) &&
+           packages_resolve(invocation->arena, &invocation->sources, &invocation->diagnostics,
+                            &invocation->project, resolution);
+}
+
 static bool load_project(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     Diagnostics *diagnostics = &invocation->diagnostics;
     return (!arguments->target || link_check_target(diagnostics, arguments->target)) &&
-           open_project(invocation) &&
+           command_open_packages(invocation, &(Resolution){0}) &&
            project_discover(invocation->arena, diagnostics, &invocation->project) &&
            project_select(diagnostics, &invocation->project, arguments->assembly);
 }
@@ -48,13 +58,22 @@ static const char *find_library_folder(Invocation *invocation) {
     return NULL;
 }
 
+// The dossier describes the product, which the program of the tests is not.
+static bool write_outputs(Build *build) {
+    if (!build_write(build)) return false;
+    return build->options.is_testing ||
+           dossier_write(build->diagnostics, compilation_program(build->compilation),
+                         build->options.release);
+}
+
 static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     if (arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
+        arguments->command == COMMAND_AUDIT ||
         (build->options.is_testing && !compilation_test_count(build->compilation)))
         return true;
-    return arguments->interpret ? compilation_load_c(build->compilation) : build_write(build);
+    return arguments->interpret ? compilation_load_c(build->compilation) : write_outputs(build);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {

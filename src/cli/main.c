@@ -27,6 +27,8 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_RUN:
     case COMMAND_TEST: return command_compile(invocation);
     case COMMAND_CLEAN: return command_clean(invocation);
+    case COMMAND_UPDATE: return command_update(invocation);
+    case COMMAND_AUDIT: return command_audit(invocation);
     case COMMAND_BINDINGS: return command_bindings(invocation);
     case COMMAND_EXPLAIN: return command_explain(invocation);
     case COMMAND_NONE:

@@ -79,8 +79,8 @@ static void await_one(Runs runs, uint32_t started) {
     pid_t ended = process_await_any(&status);
     for (Run *run = runs.items; run < runs.items + started; run++) {
         if (run->has_ended || run->child.id != ended) continue;
-        run->result =
-            (ProcessResult){status, process_take_output(run->invocation->arena, run->child)};
+        run->result = (ProcessResult){
+            status, .output = process_take_output(run->invocation->arena, run->child)};
         run->has_ended = true;
     }
 }

@@ -184,6 +184,7 @@ static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) 
         if (!compilation->diagnostics->error_count) check_whole_program(compilation);
     }
     relocate_derived(compilation);
+    compilation_drop_borrowed_warnings(compilation);
 }
 
 bool compilation_check(Compilation *compilation) {

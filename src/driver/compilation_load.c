@@ -2,12 +2,13 @@
 #include "driver/compilation_state.h"
 
 #include "base/fault.h"
+#include "sema/grants.h"
 #include "syntax/source_text.h"
 #include "syntax/syntax.h"
 
 typedef struct {
     Compilation *compilation;
-    VEC(const Assembly *) wanted;
+    Table packages; // By their assemblies.
     const Assembly *standard;
     VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
@@ -38,25 +39,41 @@ static void want_named_modules(Loader *loader, const Tree *tree) {
     }
 }
 
-static void want_library(Loader *loader, const char *name) {
-    VEC_EACH(assembly, loader->wanted)
-        if (text_equal(text_of((*assembly)->name), text_of(name))) return;
-    VEC_EACH(assembly, loader->compilation->project->assemblies) {
-        if (assembly->kind == ASSEMBLY_LIBRARY &&
+// Its files are read when its turn comes.
+static Package *want_package(Loader *loader, const Assembly *assembly) {
+    Package *package = table_get(&loader->packages, table_key(assembly));
+    if (package) return package;
+    package = program_add_package(&loader->compilation->program, assembly, false);
+    table_put(&loader->packages, &loader->compilation->arena, table_key(assembly), package);
+    return package;
+}
+
+static void use_library(Loader *loader, Package *user, const Assembly *library, const char *name) {
+    Compilation *compilation = loader->compilation;
+    Symbol symbol = symbols_intern(&compilation->symbols, text_of(name));
+    if (table_get(&user->uses_by_name, symbol)) return;
+    Package *package = want_package(loader, library);
+    table_put(&user->uses_by_name, &compilation->arena, symbol, package);
+    VEC_PUSH(&compilation->arena, user->uses, package);
+}
+
+static void want_sibling(Loader *loader, Package *user, const char *name) {
+    VEC_EACH(assembly, user->assembly->project->assemblies) {
+        if (assembly->kind == ASSEMBLY_LIBRARY && assembly != user->assembly &&
             text_equal(text_of(assembly->name), text_of(name)))
-            VEC_PUSH(&loader->compilation->arena, loader->wanted, assembly);
+            use_library(loader, user, assembly, name);
     }
 }
 
 // Cursive 1 reaches another assembly of the project by starting a path with its name.
-static void want_named_libraries(Loader *loader, const Tree *tree) {
+static void want_named_siblings(Loader *loader, Package *user, const Tree *tree) {
     for (uint32_t i = 1; i + 1 < tree->tokens.count; i++) {
         const Token *token = &tree->tokens.items[i];
         TokenKind before = token[-1].kind;
         bool starts_path = before == TOKEN_USING || before == TOKEN_IMPORT ||
                            (token[1].kind == TOKEN_COLON_COLON && before != TOKEN_COLON_COLON);
         if (token->kind == TOKEN_IDENTIFIER && starts_path)
-            want_library(loader, symbol_text(&loader->compilation->symbols, token->value));
+            want_sibling(loader, user, symbol_text(&loader->compilation->symbols, token->value));
     }
 }
 
@@ -74,13 +91,16 @@ static void add_source(Loader *loader, Package *package, const ProjectModule *mo
     if (tree && package == compilation->program.selected && !derived_from.start)
         VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
+    if (source && package_is_dependency(package))
+        table_put(&compilation->borrowed, arena, table_key(source), package);
     if (!loader->is_whole) return;
+    if (!package->is_standard) grants_survey_file(&compilation->program, package, tree);
     DerivedList derived =
         program_add_file(&compilation->program, package, module, tree, derived_from);
     if (context.language != CURSIVE_0) want_named_modules(loader, tree);
     if (context.language != CURSIVE_0 && !package->is_standard &&
-        compilation->project->assemblies.count > 1)
-        want_named_libraries(loader, tree);
+        package->assembly->project->assemblies.count > 1)
+        want_named_siblings(loader, package, tree);
     VEC_EACH(item, derived) {
         const Source *written = sources_add(
             compilation->sources, arena_format(arena, "%s (derived)", source->path), item->text);
@@ -100,11 +120,37 @@ static void load_module(Loader *loader, Package *package, const ProjectModule *m
     }
 }
 
-static void load_package(Loader *loader, const Assembly *assembly) {
-    Program *program = &loader->compilation->program;
-    Package *package = program_add_package(program, assembly, false);
-    if (assembly == loader->compilation->project->selected) program->selected = package;
+// Every dependency is read, named or not, so that no grant or audit depends on how it is used.
+static void load_package(Loader *loader, Package *package) {
+    const Assembly *assembly = package->assembly;
+    VEC_EACH(dependency, assembly->project->dependencies) {
+        if (assembly->language != CURSIVE_0)
+            use_library(loader, package, dependency->library, dependency->name);
+    }
     VEC_EACH(module, assembly->modules) load_module(loader, package, module);
+    grants_survey_manifest(&loader->compilation->program, package);
+}
+
+// Puts `package` and all that it uses before `*end`, each ahead of those that it uses, which is the
+// order in which a linker needs their archives.
+static void place_package(Loader *loader, Package *package, Package ***end) {
+    if (!table_get(&loader->packages, table_key(package->assembly))) return;
+    table_put(&loader->packages, &loader->compilation->arena, table_key(package->assembly), NULL);
+    for (uint32_t i = package->uses.count; i-- > 0;)
+        place_package(loader, package->uses.items[i], end);
+    *--*end = package;
+}
+
+static void load_packages(Loader *loader) {
+    Program *program = &loader->compilation->program;
+    uint32_t first = program->packages.count;
+    Package *selected = want_package(loader, loader->compilation->project->selected);
+    program->selected = selected;
+    for (uint32_t i = first; i < program->packages.count; i++)
+        load_package(loader, program->packages.items[i]);
+    Package **end = program->packages.items + program->packages.count;
+    place_package(loader, selected, &end);
+    grants_check(program);
 }
 
 static uint32_t load_standard_modules(Loader *loader, Package *package, uint32_t first) {
@@ -127,10 +173,20 @@ bool compilation_load(Compilation *compilation) {
     VEC_EACH(module, standard->modules)
         if (compilation->options.checks_library) want_standard_module(&loader, module->path);
     uint32_t loaded = load_standard_modules(&loader, package, 0);
-    VEC_PUSH(arena, loader.wanted, compilation->project->selected);
-    for (uint32_t i = 0; i < loader.wanted.count; i++)
-        load_package(&loader, loader.wanted.items[i]);
+    load_packages(&loader);
     load_standard_modules(&loader, package, loaded);
     fault_set_place(NULL, 0);
     return loader.is_whole;
+}
+
+void compilation_drop_borrowed_warnings(Compilation *compilation) {
+    Diagnostics *diagnostics = compilation->diagnostics;
+    uint32_t kept = 0;
+    VEC_EACH(item, diagnostics->list) {
+        const Source *source = sources_locate(compilation->sources, (*item)->span.start).source;
+        if (code_is_error((*item)->code) || !source ||
+            !table_get(&compilation->borrowed, table_key(source)))
+            diagnostics->list.items[kept++] = *item;
+    }
+    diagnostics->list.count = kept;
 }

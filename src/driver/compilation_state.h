@@ -22,6 +22,7 @@ struct Compilation {
     Program program;
     VEC(const Tree *) trees; // Of the selected assembly.
     Table derived;           // For each source that `derive` wrote, the span that asked for it.
+    Table borrowed;          // For each source of a dependency, its package.
     Worker *workers;
     bool declarations_are_sound;
     Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.
@@ -30,6 +31,8 @@ struct Compilation {
     CSymbols c_symbols;
 };
 
-// Reads and parses the standard library, the selected assembly, and the libraries that it names.
+// Reads and parses the standard library, the selected assembly, and the libraries that it uses.
 // False if a declaration may be missing, which would make errors of all its uses.
 bool compilation_load(Compilation *compilation);
+// A warning in a dependency is for its author, who sees it by checking that package itself.
+void compilation_drop_borrowed_warnings(Compilation *compilation);

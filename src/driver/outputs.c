@@ -64,6 +64,7 @@ const char *outputs_shown(Arena *arena, const Project *project, const char *path
 
 // The record is a file like any other, and may have been edited or have come with a download.
 static bool could_be_output(const char *name) {
+    if (strcmp(name, DOSSIER_NAME) == 0) return true;
     const char *in_release = path_within(RELEASE_FOLDER, name);
     for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
         const char *file = path_within(KINDS[i].folder, in_release ? in_release : name);

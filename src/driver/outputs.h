@@ -6,6 +6,8 @@
 
 typedef VEC(const char *) Paths;
 
+#define DOSSIER_NAME "dossier.json"
+
 typedef enum {
     OUTPUT_OBJECT,
     OUTPUT_IR_TEXT,

@@ -2,6 +2,7 @@
 // initialisers depend on, and its own run in source order. The call graph then shows whether any
 // could still meet a static too soon.
 #include "flow/flow.h"
+#include "syntax/bounds.h"
 
 typedef struct ModuleNode ModuleNode;
 
@@ -128,7 +129,6 @@ static void check_touches(Planner *planner, const Decl *initialiser) {
 
 // Code reaches statics by 32-bit offsets, which must also span the code itself.
 static void count_bytes(Planner *planner, const Decl *initialiser) {
-    enum { LIMIT_STATIC_BYTES = 7 << 28 };
     if (planner->static_bytes > LIMIT_STATIC_BYTES) return;
     VEC_EACH(part, initialiser->parts) planner->static_bytes += (*part)->type->layout.size;
     if (planner->static_bytes > LIMIT_STATIC_BYTES)

@@ -5,7 +5,6 @@
 #include "base/paths.h"
 
 #include <ctype.h>
-#include <string.h>
 
 static bool is_library_name(Text name) {
     for (size_t i = 0; i < name.length; i++) {
@@ -29,14 +28,6 @@ static bool check_name(const ManifestFile *file, const TomlValue *name) {
     return false;
 }
 
-static bool check_folder(const ManifestFile *file, const TomlValue *folder) {
-    if (folder->string.length && strlen(folder->string.bytes) == folder->string.length) return true;
-    diag_report(file->diagnostics, E_PRJ_9003, manifest_span(file, folder),
-                "a folder in `link_paths` %s",
-                folder->string.length ? "holds a zero byte" : "is empty");
-    return false;
-}
-
 static bool check_list(const ManifestFile *file, const TomlValue *list, Language language) {
     if (!list || language != CURSIVE_0) return manifest_check_strings(file, list, E_PRJ_9003);
     diag_needs_cursive_1(diag_report(file->diagnostics, E_PRJ_0104, manifest_key_span(file, list),
@@ -56,15 +47,16 @@ bool links_read(const ManifestFile *file, const TomlValue *table, const char *ro
         const TomlValue *name = &names->members[i];
         if (!check_name(file, name)) return false;
         VEC_PUSH(file->arena, assembly->link,
-                 (ManifestString){name->string.bytes, manifest_span(file, name)});
+                 (ManifestString){name->string.bytes, manifest_span(file, name),
+                                  manifest_key_span(file, names)});
     }
     for (uint32_t i = 0; folders && i < folders->member_count; i++) {
         const TomlValue *folder = &folders->members[i];
-        if (!check_folder(file, folder)) return false;
+        if (!manifest_check_text(file, folder, E_PRJ_9003)) return false;
         const char *path = folder->string.bytes;
         VEC_PUSH(file->arena, assembly->link_paths,
                  (ManifestString){path[0] == '/' ? path : path_join(file->arena, root, path),
-                                  manifest_span(file, folder)});
+                                  manifest_span(file, folder), manifest_key_span(file, folders)});
     }
     return true;
 }

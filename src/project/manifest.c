@@ -12,7 +12,7 @@
 #include <ctype.h>
 #include <string.h>
 
-static const char *const TOP_KEYS[] = {"assembly", "language", NULL};
+static const char *const TOP_KEYS[] = {"assembly", "language", "dependencies", NULL};
 static const char *const ASSEMBLY_KEYS[] = {"name",     "kind", "root",       "out_dir", "emit_ir",
                                             "language", "link", "link_paths", NULL};
 
@@ -26,6 +26,24 @@ static bool check_top_keys(const ManifestFile *file) {
     if (unknown && !unknown->help && !manifest_member(file->top, "assembly"))
         diag_help(unknown, "a project's `name`, `kind` and `root` go under `[assembly]`");
     return !unknown;
+}
+
+static bool refuse_dependencies(const ManifestFile *file, const TomlValue *table) {
+    diag_needs_cursive_1(diag_report(file->diagnostics, E_PRJ_0104, manifest_key_span(file, table),
+                                     "unknown key `dependencies` in " MANIFEST_NAME),
+                         "using a package");
+    return false;
+}
+
+// To Cursive 0 it is an unknown key, which comes before any fault of an assembly.
+static bool check_dependencies_may_be_known(const ManifestFile *file) {
+    const TomlValue *table = manifest_member(file->top, "dependencies");
+    const TomlValue *assemblies = manifest_member(file->top, "assembly");
+    if (!table || manifest_member(file->top, "language")) return true;
+    if (assemblies && manifest_member(assemblies, "language")) return true;
+    for (uint32_t i = 0; assemblies && i < assemblies->member_count; i++)
+        if (manifest_member(&assemblies->members[i], "language")) return true;
+    return refuse_dependencies(file, table);
 }
 
 static bool find_assembly_tables(const ManifestFile *file, Tables *tables) {
@@ -198,15 +216,49 @@ static bool read_assembly(const ManifestFile *file, const TomlValue *table, cons
            links_read(file, table, root, assembly);
 }
 
-bool manifest_read_assemblies(const ManifestFile *file, Project *project) {
+bool manifest_takes_dependencies(const Project *project) {
+    VEC_EACH(assembly, project->assemblies)
+        if (assembly->language != CURSIVE_0) return true;
+    return false;
+}
+
+static bool check_key_is_new(const ManifestFile *file, const Project *project,
+                             const Dependency *dependency) {
+    VEC_EACH(earlier, project->dependencies) {
+        if (strcmp(earlier->name, dependency->name) != 0) continue;
+        diag_also(diag_report(file->diagnostics, E_PRJ_9004, dependency->span,
+                              "two dependencies are named `%s`", dependency->name),
+                  earlier->span, "the first is here, with other code points for the same letters");
+        return false;
+    }
+    return true;
+}
+
+static bool read_dependencies(const ManifestFile *file, Project *project) {
+    const TomlValue *table = manifest_member(file->top, "dependencies");
+    if (!table) return true;
+    if (!manifest_takes_dependencies(project)) return refuse_dependencies(file, table);
+    if (!manifest_check_kind(file, table, TOML_TABLE, E_PRJ_9004)) return false;
+    for (uint32_t i = 0; i < table->member_count; i++) {
+        Dependency dependency = {0};
+        if (!dependency_read(file, &table->members[i], &dependency) ||
+            !check_key_is_new(file, project, &dependency))
+            return false;
+        VEC_PUSH(file->arena, project->dependencies, dependency);
+    }
+    return true;
+}
+
+bool manifest_read(const ManifestFile *file, Project *project) {
     Language language = CURSIVE_0;
     Tables tables = {0};
     bool sound = language_read(file, file->top, &language) && check_top_keys(file) &&
-                 find_assembly_tables(file, &tables) && check_distinct_names(file, tables);
+                 check_dependencies_may_be_known(file) && find_assembly_tables(file, &tables) &&
+                 check_distinct_names(file, tables);
     for (uint32_t i = 0; sound && i < tables.count; i++) {
-        Assembly assembly = {.language = language};
+        Assembly assembly = {.project = project, .language = language};
         sound = read_assembly(file, &tables.items[i], project->root, &assembly);
         VEC_PUSH(file->arena, project->assemblies, assembly);
     }
-    return sound;
+    return sound && read_dependencies(file, project);
 }

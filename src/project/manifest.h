@@ -5,5 +5,8 @@
 #include "project/manifest_file.h"
 #include "project/project.h"
 
-// Adds the assemblies, as yet without modules, to a project whose `root` is set.
-bool manifest_read_assemblies(const ManifestFile *file, Project *project);
+// Adds the assemblies, as yet without modules, and the dependencies, to a project whose `root` is
+// set.
+bool manifest_read(const ManifestFile *file, Project *project);
+// Whether any of its assemblies is in a version of the language that has packages.
+bool manifest_takes_dependencies(const Project *project);

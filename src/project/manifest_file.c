@@ -6,7 +6,6 @@
 #include "base/paths.h"
 #include "base/text.h"
 #include "base/unicode.h"
-#include "project/project.h"
 
 #include <errno.h>
 #include <string.h>
@@ -67,9 +66,9 @@ static Text without_mark_and_returns(Arena *arena, Text text) {
 static void report_bad_byte(ManifestFile *file, Sources *sources, Text text, size_t valid) {
     // Only the valid part can be shown.
     Text shown = {arena_string(file->arena, text.bytes, valid), valid};
-    uint32_t offset = sources_add(sources, MANIFEST_NAME, shown)->base + (uint32_t)valid;
+    uint32_t offset = sources_add(sources, file->name, shown)->base + (uint32_t)valid;
     Diagnostic *report = diag_report(file->diagnostics, E_PRJ_0102, (Span){offset, offset},
-                                     MANIFEST_NAME " is not valid UTF-8");
+                                     "%s is not valid UTF-8", file->name);
     diag_label(report, "byte 0x%02X is here", (unsigned char)text.bytes[valid]);
     diag_help(report, "it may be in Latin-1 or a Windows code page; save it as UTF-8");
 }
@@ -78,13 +77,13 @@ static bool load_source(ManifestFile *file, Sources *sources, const char *path) 
     Text text = {0};
     int error = file_read(file->arena, path, LARGEST_MANIFEST, &text);
     if (error) {
-        diag_report(file->diagnostics, E_PRJ_0102, (Span){0}, "cannot read " MANIFEST_NAME ": %s",
+        diag_report(file->diagnostics, E_PRJ_0102, (Span){0}, "cannot read %s: %s", file->name,
                     error == EFBIG ? "it is larger than 1 MiB" : file_error_text(error));
         return false;
     }
     if (looks_like_utf16(text)) {
         diag_help(diag_report(file->diagnostics, E_PRJ_0102, (Span){0},
-                              MANIFEST_NAME " is in UTF-16, but TOML is always UTF-8"),
+                              "%s is in UTF-16, but TOML is always UTF-8", file->name),
                   "save it as UTF-8");
         return false;
     }
@@ -94,7 +93,7 @@ static bool load_source(ManifestFile *file, Sources *sources, const char *path) 
         report_bad_byte(file, sources, text, valid);
         return false;
     }
-    file->source = sources_add(sources, MANIFEST_NAME, text);
+    file->source = sources_add(sources, file->name, text);
     return true;
 }
 
@@ -107,7 +106,7 @@ static void report_syntax(const ManifestFile *file, TomlError error) {
     TomlPosition next = {error.position.line, error.position.column + 1};
     Diagnostic *report =
         diag_report(file->diagnostics, E_PRJ_0102, span_of(file, (TomlRange){error.position, next}),
-                    MANIFEST_NAME " is not valid TOML: %s", has_opening ? colon + 2 : message);
+                    "%s is not valid TOML: %s", file->name, has_opening ? colon + 2 : message);
     if (!has_opening) return;
     const char *thing = message + strlen(OPENING);
     diag_label(report, "while reading this %.*s", (int)(colon - thing), thing);
@@ -127,6 +126,22 @@ const TomlValue *manifest_member(const TomlValue *table, const char *key) {
     for (uint32_t i = 0; i < table->member_count; i++)
         if (text_equal(table->members[i].key, text_of(key))) return &table->members[i];
     return NULL;
+}
+
+ManifestString manifest_string(const ManifestFile *file, const TomlValue *value) {
+    return (ManifestString){value->string.bytes, manifest_span(file, value),
+                            manifest_key_span(file, value)};
+}
+
+const char *manifest_quoted(Arena *arena, const char *text) {
+    TextBuilder out = {.arena = arena};
+    for (; *text; text++) {
+        if ((unsigned char)*text < ' ' || *text == '\x7F')
+            text_add_format(&out, "\\u%04X", *text);
+        else
+            text_add_format(&out, "%s%c", *text == '"' || *text == '\\' ? "\\" : "", *text);
+    }
+    return arena_format(arena, "\"%s\"", text_finish(&out));
 }
 
 const char *manifest_shown(const ManifestFile *file, Text text) {
@@ -189,4 +204,12 @@ bool manifest_check_strings(const ManifestFile *file, const TomlValue *value, Co
     for (uint32_t i = 0; i < value->member_count; i++)
         if (!manifest_check_kind(file, &value->members[i], TOML_STRING, code)) return false;
     return true;
+}
+
+bool manifest_check_text(const ManifestFile *file, const TomlValue *value, Code code) {
+    if (!manifest_check_kind(file, value, TOML_STRING, code)) return false;
+    if (value->string.length && strlen(value->string.bytes) == value->string.length) return true;
+    diag_report(file->diagnostics, code, manifest_span(file, value), "this string %s",
+                value->string.length ? "holds a zero byte" : "is empty");
+    return false;
 }

@@ -1,5 +1,5 @@
-// Cursive.toml as a TOML document: reading and decoding it, finding values and their spans, and
-// the checks that every one of its tables shares. What the keys mean is for others.
+// A manifest or a lock as a TOML document: reading and decoding it, finding values and their spans,
+// and the checks that every one of its tables shares. What the keys mean is for others.
 #pragma once
 
 #include "diag/diag.h"
@@ -8,9 +8,19 @@
 typedef struct {
     Arena *arena;
     Diagnostics *diagnostics;
+    const char *name; // As messages show it.
     const Source *source;
     const TomlValue *top;
 } ManifestFile;
+
+// A string of the manifest, and where it is written.
+typedef struct {
+    const char *text;
+    Span span;
+    Span key_span; // Of its key, or that of the array that it is in.
+} ManifestString;
+
+typedef VEC(ManifestString) ManifestStrings;
 
 // Fills in `source` and `top`. Returns false after reporting an error.
 bool manifest_file_read(ManifestFile *file, Sources *sources, const char *path);
@@ -19,6 +29,9 @@ bool manifest_file_read(ManifestFile *file, Sources *sources, const char *path);
 const TomlValue *manifest_member(const TomlValue *table, const char *key);
 Span manifest_span(const ManifestFile *file, const TomlValue *value);
 Span manifest_key_span(const ManifestFile *file, const TomlValue *value);
+ManifestString manifest_string(const ManifestFile *file, const TomlValue *value);
+// `text` as TOML writes a string.
+const char *manifest_quoted(Arena *arena, const char *text);
 // A key or string as a message shows it: on one line, and cut short if it is long.
 const char *manifest_shown(const ManifestFile *file, Text text);
 
@@ -31,3 +44,5 @@ bool manifest_check_kind(const ManifestFile *file, const TomlValue *value, TomlK
                          Code code);
 // Likewise, for an array of strings.
 bool manifest_check_strings(const ManifestFile *file, const TomlValue *value, Code code);
+// Likewise, for a string that is not empty and holds no zero byte. `value` is present.
+bool manifest_check_text(const ManifestFile *file, const TomlValue *value, Code code);

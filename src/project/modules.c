@@ -7,6 +7,7 @@
 #include "base/symbols.h"
 #include "base/text.h"
 #include "base/unicode.h"
+#include "project/confinement.h"
 #include "project/language.h"
 
 #include <errno.h>
@@ -74,8 +75,9 @@ static const char *absolute_path(const Discovery *discovery, const char *relativ
 static const char *shown_path(const Discovery *discovery, const char *relative) {
     const char *absolute = absolute_path(discovery, relative);
     const char *inside = path_within(discovery->project->root, absolute);
-    if (inside && !*inside) return ".";
-    return path_printable(discovery->arena, inside ? inside : absolute);
+    const char *shown =
+        inside ? path_join(discovery->arena, discovery->project->shown_root, inside) : absolute;
+    return *shown ? path_printable(discovery->arena, shown) : ".";
 }
 
 // Cursive 0 has no notion of a hidden file, so it passes over only what other tools are known to
@@ -93,6 +95,17 @@ static bool is_output_folder(const Project *project, const char *path) {
     for (uint32_t i = 0; i < project->assemblies.count; i++)
         if (strcmp(project->assemblies.items[i].output_root, path) == 0) return true;
     return false;
+}
+
+// Read as modules, another package's files would have this one's grants.
+static bool is_other_package(const Project *project, const char *real) {
+    const Project *top = project->top ? project->top : project;
+    VEC_EACH(package, top->packages) {
+        if (*package == project) continue;
+        if (!strcmp((*package)->root, real) || !strcmp((*package)->origin.boundary, real))
+            return true;
+    }
+    return project->top && strcmp(top->root, real) == 0;
 }
 
 static bool report_unlisted(const Discovery *discovery, const char *relative, const char *reason) {
@@ -128,13 +141,25 @@ static bool enter(Discovery *discovery, const Visit *parent, FolderEntry entry) 
         if (!visit.real) return false;
         if (leads_back(&visit)) return true;
     }
-    return walk(discovery, &visit);
+    return is_other_package(discovery->project, visit.real) || walk(discovery, &visit);
 }
 
 static void add_file(const Discovery *discovery, Candidate *candidate, const char *name) {
     const char *relative = path_join(discovery->arena, candidate->relative, name);
     ProjectFile file = {absolute_path(discovery, relative), shown_path(discovery, relative)};
     VEC_PUSH(discovery->arena, candidate->module.files, file);
+}
+
+static bool check_links(const Discovery *discovery, const char *folder, const SortedEntry *sorted,
+                        uint32_t count) {
+    for (uint32_t i = 0; i < count; i++) {
+        if (sorted[i].entry.is_link &&
+            !confinement_check_path(discovery->diagnostics, discovery->project,
+                                    path_join(discovery->arena, folder, sorted[i].entry.name),
+                                    discovery->assembly->root_span))
+            return false;
+    }
+    return true;
 }
 
 static bool walk(Discovery *discovery, const Visit *visit) {
@@ -153,6 +178,7 @@ static bool walk(Discovery *discovery, const Visit *visit) {
             sorted[count++] = (SortedEntry){key_of(arena, entry->name), *entry};
     }
     qsort(sorted, count, sizeof(SortedEntry), compare_keys);
+    if (!check_links(discovery, path, sorted, count)) return false;
 
     Candidate candidate = {.key = key_of(arena, visit->relative), .relative = visit->relative};
     for (uint32_t i = 0; i < count; i++)

@@ -7,6 +7,7 @@
 #include "base/table.h"
 #include "base/text.h"
 #include "base/unicode.h"
+#include "project/labels.h"
 #include "project/manifest.h"
 #include "project/modules.h"
 
@@ -30,7 +31,7 @@ static const char *resolve(Arena *arena, Diagnostics *diagnostics, const char *p
 }
 
 // The XDG Base Directory Specification has a relative path ignored.
-static const char *cache_folder(Arena *arena) {
+static const char *user_cache_folder(Arena *arena) {
     const char *cache = getenv("XDG_CACHE_HOME");
     if (cache && cache[0] == '/') return cache;
     const char *home = getenv("HOME");
@@ -41,11 +42,16 @@ static const char *cache_folder(Arena *arena) {
     return home && home[0] == '/' ? path_join(arena, home, ".cache") : NULL;
 }
 
+const char *project_cache_folder(Arena *arena) {
+    const char *cache = user_cache_folder(arena);
+    return cache ? path_join(arena, cache, "cursive") : NULL;
+}
+
 static const char *single_file_output(Arena *arena, const char *real_path) {
-    const char *cache = cache_folder(arena);
+    const char *cache = project_cache_folder(arena);
     if (!cache) return NULL;
     return path_join(arena, cache,
-                     arena_format(arena, "cursive/%016" PRIx64, hash_text(text_of(real_path))));
+                     arena_format(arena, "%016" PRIx64, hash_text(text_of(real_path))));
 }
 
 static bool open_single_file(Arena *arena, Diagnostics *diagnostics, const char *path,
@@ -60,6 +66,7 @@ static bool open_single_file(Arena *arena, Diagnostics *diagnostics, const char 
     ProjectModule module = {.path = SINGLE_FILE_ASSEMBLY, .is_root = true};
     VEC_PUSH(arena, module.files, file);
     Assembly assembly = {.name = SINGLE_FILE_ASSEMBLY,
+                         .project = project,
                          .kind = ASSEMBLY_EXECUTABLE,
                          .language = CURSIVE_1,
                          .output_root = single_file_output(arena, file.path),
@@ -133,20 +140,25 @@ static bool names_source_file(const char *path) {
 
 bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, const char *path,
                   Project *project) {
-    *project = (Project){0};
+    *project = (Project){.shown_root = ""};
     if (path && names_source_file(path)) return open_single_file(arena, diagnostics, path, project);
     project->root = find_root(arena, diagnostics, path);
-    ManifestFile file = {.arena = arena, .diagnostics = diagnostics};
+    ManifestFile file = {.arena = arena, .diagnostics = diagnostics, .name = MANIFEST_NAME};
     return project->root &&
            manifest_file_read(&file, sources, path_join(arena, project->root, MANIFEST_NAME)) &&
-           manifest_read_assemblies(&file, project);
+           manifest_read(&file, project);
 }
 
 bool project_discover(Arena *arena, Diagnostics *diagnostics, Project *project) {
     if (project->is_single_file) return true;
-    VEC_EACH(assembly, project->assemblies)
+    VEC_EACH(assembly, project->assemblies) {
+        // A package's programs take no part in the build.
+        if (project->top && assembly->kind != ASSEMBLY_LIBRARY) continue;
         if (!modules_discover(arena, diagnostics, project, assembly)) return false;
-    return true;
+    }
+    VEC_EACH(package, project->packages)
+        if (!project_discover(arena, diagnostics, *package)) return false;
+    return labels_check_dependencies(diagnostics, project);
 }
 
 static void report_no_selection(Diagnostics *diagnostics, Project *project, const char *name) {
@@ -172,6 +184,7 @@ bool project_select(Diagnostics *diagnostics, Project *project, const char *name
     VEC_EACH(assembly, project->assemblies) {
         if (name ? strcmp(name, assembly->name) == 0 : project->assemblies.count == 1) {
             project->selected = assembly;
+            labels_assign(diagnostics->arena, project);
             return true;
         }
     }
@@ -188,9 +201,12 @@ bool project_load_library(Arena *arena, Diagnostics *diagnostics, const char *na
                   "`bin/cursive` needs the `lib/cursive` that was built with it");
         return false;
     }
-    *library = (Assembly){
-        .name = name, .kind = ASSEMBLY_LIBRARY, .language = CURSIVE_1, .source_root = folder};
+    *library = (Assembly){.name = name,
+                          .label = name,
+                          .kind = ASSEMBLY_LIBRARY,
+                          .language = CURSIVE_1,
+                          .source_root = folder};
     // Its files are shown from the folder above, as in "std/text.cursive".
-    Project surroundings = {.root = path_parent(arena, folder)};
+    Project surroundings = {.root = path_parent(arena, folder), .shown_root = ""};
     return modules_discover(arena, diagnostics, &surroundings, library);
 }

@@ -1,8 +1,9 @@
 // A project: its manifest, its assemblies, and the modules and files of each, in the order that
 // Cursive 0 §2.3 fixes. Loading reads the manifest and lists folders, but reads no source file.
+// A package that it depends on is a project too, and the one that the user named is the top.
 #pragma once
 
-#include "diag/diag.h"
+#include "project/dependencies.h"
 
 typedef struct {
     const char *path;       // Absolute.
@@ -19,16 +20,14 @@ typedef struct {
 typedef enum { ASSEMBLY_EXECUTABLE, ASSEMBLY_LIBRARY } AssemblyKind;
 typedef enum { EMIT_IR_NONE, EMIT_IR_TEXT, EMIT_IR_BITCODE } EmitIr;
 
-// A string of the manifest, and where it is written.
-typedef struct {
-    const char *text;
-    Span span;
-} ManifestString;
+typedef struct Project Project;
 
-typedef VEC(ManifestString) ManifestStrings;
-
-typedef struct {
+struct Assembly {
     const char *name;
+    // What messages and symbols call it. No other assembly, and no module of the selected one, has
+    // the same: the second `geo` is "geo#2".
+    const char *label;
+    const Project *project; // NULL for the standard library.
     AssemblyKind kind;
     Language language;
     EmitIr emit_ir;
@@ -40,14 +39,35 @@ typedef struct {
     ManifestStrings link;
     ManifestStrings link_paths; // Their folders. Absolute.
     VEC(ProjectModule) modules;
-} Assembly;
+};
 
+// Where a package came from.
 typedef struct {
-    const char *root; // Absolute. The folder that `shown_path`s start from.
+    const Project *user;          // The first that was found to depend on it.
+    const Dependency *dependency; // Of that user.
+    const Pin *pin;               // NULL unless it is in a git repository.
+    // From the top of that repository, or else from the top project. "" if they are one folder.
+    const char *path;
+    bool is_absolute;     // An absolute path led to it, so `path` depends on the machine.
+    const char *boundary; // The folder that its files must be in: its own, or the repository's.
+} Origin;
+
+struct Project {
+    const char *root;       // Absolute, with no links in it.
+    const char *shown_root; // What stands for `root` in messages: "" for the top project.
     VEC(Assembly) assemblies;
+    VEC(Dependency) dependencies;
+    const Project *top; // NULL in the top project itself.
+
+    // Only in the top project.
     const Assembly *selected;
     bool is_single_file;
-} Project;
+    VEC(Project *) packages; // All that it depends on, however deep.
+
+    // Only in a package.
+    Origin origin;
+    Grants grants; // What the top project allows it.
+};
 
 #define MANIFEST_NAME "Cursive.toml"
 #define SOURCE_EXTENSION ".cursive"
@@ -57,12 +77,15 @@ typedef struct {
 // This and the next two return false after reporting an error.
 bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, const char *path,
                   Project *project);
-// Lists the modules of every assembly.
+// Lists the modules of every assembly, those of its packages too.
 bool project_discover(Arena *arena, Diagnostics *diagnostics, Project *project);
-// Sets `selected`. `name` may be NULL if there is only one assembly.
+// Sets `selected`, and every label. `name` may be NULL if there is only one assembly.
 bool project_select(Diagnostics *diagnostics, Project *project, const char *name);
 
 // Lists the modules under `folder` as a Cursive 1 library called `name`, with no manifest.
 // This is how the standard library is found. Returns false after reporting an error.
 bool project_load_library(Arena *arena, Diagnostics *diagnostics, const char *name,
                           const char *folder, Assembly *library);
+
+// Where the compiler keeps what it can make or fetch again. NULL if the user has no such folder.
+const char *project_cache_folder(Arena *arena);

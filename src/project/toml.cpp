@@ -72,6 +72,7 @@ void convert(Arena *arena, const toml::node &node, TomlValue &value) {
         value.string = copy_text(arena, string->get());
     } else if (node.is_number()) {
         value.kind = TOML_NUMBER;
+        value.integer = node.value_exact<int64_t>().value_or(0);
     } else {
         value.kind = node.is_boolean() ? TOML_BOOLEAN : TOML_DATE;
     }

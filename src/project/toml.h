@@ -28,6 +28,7 @@ typedef struct TomlValue {
     Text key; // For a member of a table. A zero follows it, but it may hold zeros too.
     TomlRange key_range;
     Text string;               // For TOML_STRING, and likewise.
+    int64_t integer;           // For a TOML_NUMBER that is one. Otherwise 0.
     struct TomlValue *members; // Of a table or array, in the order that they were written.
     uint32_t member_count;
 } TomlValue;

@@ -140,8 +140,10 @@ static Expr *check_receiver(Checker *checker, Expr *receiver, const Decl *method
 }
 
 Expr *call_by_name(Checker *checker, Expr *receiver, Symbol name) {
-    Item item = find_member(checker, receiver->type, name).item;
-    if (!item.decl || !item.decl->procedure.has_receiver || item.decl->type->count != 1)
+    Member member = find_member(checker, receiver->type, name);
+    Item item = member.item;
+    if (!item.decl || member.is_guest || !item.decl->procedure.has_receiver ||
+        item.decl->type->count != 1)
         return NULL;
     Expr *call = call_item(checker, item, receiver->span);
     call->call.arguments[0] = check_receiver(checker, receiver, item.decl);
@@ -179,7 +181,8 @@ Expr *check_method_call(Checker *checker, const Node *node, Expect expect) {
     const Node *name = node_at(checker, node->call.method);
     const Type *tried[MOST_STEPS];
     uint32_t count = 0;
-    Member nearest = {0};
+    Member nearest = {0}, guest = {0};
+    Expr *guest_receiver = NULL;
     do {
         receiver = follow_pointers(checker, receiver);
         if (is_broken(receiver->type)) return abandon_call(checker, node);
@@ -188,13 +191,17 @@ Expr *check_method_call(Checker *checker, const Node *node, Expect expect) {
             receiver->type = concrete(checker, receiver->type);
         tried[count++] = receiver->type;
         Member member = find_member(checker, receiver->type, name->symbol);
-        if (member.item.decl && member.item.decl->procedure.has_receiver)
+        bool is_method = member.item.decl && member.item.decl->procedure.has_receiver;
+        if (is_method && !member.is_guest)
             return call_method(checker, node, receiver, member, expect);
+        // A guest serves only if nothing further on does.
+        if (is_method && !guest_receiver) guest = member, guest_receiver = receiver;
         Expr *builtin = check_builtin_method(checker, node, receiver);
         if (builtin) return builtin;
         if (member.item.decl || member.unmet.subject) nearest = member;
         receiver = next_receiver(checker, receiver);
     } while (receiver && count < MOST_STEPS);
+    if (guest_receiver) return call_method(checker, node, guest_receiver, guest, expect);
     report_no_method(checker, tried, count, name, nearest);
     return abandon_call(checker, node);
 }

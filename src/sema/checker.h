@@ -167,6 +167,7 @@ typedef struct {
     Item item;
     const Decl *rival; // Another that is just as good.
     Predicate unmet;   // If there is none, a bound that kept one from applying.
+    bool is_guest;     // Another package gives it to a type that is not that package's own.
 } Member;
 
 // `owner` gives the first arguments, and may be NULL.

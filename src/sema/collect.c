@@ -19,7 +19,8 @@ static Decl *new_module(Program *program, Package *package, Symbol name, const c
 Package *program_add_package(Program *program, const Assembly *assembly, bool is_standard) {
     Package *package = NEW(program->arena, Package);
     Symbol name = symbols_intern(program->symbols, text_of(assembly->name));
-    *package = (Package){assembly, new_module(program, package, name, assembly->name), is_standard};
+    *package = (Package){assembly, new_module(program, package, name, assembly->label),
+                         .is_standard = is_standard};
     VEC_PUSH(program->arena, program->packages, package);
     return package;
 }

@@ -4,9 +4,7 @@
 
 #include "base/fault.h"
 #include "sema/foreign.h"
-
-// Aliases, constants, imports and nested records each recurse on the next.
-enum { LIMIT_DECLARATION_DEPTH = 8192 };
+#include "syntax/bounds.h"
 
 bool resolve_deeper(Program *program, Span span) {
     if (++program->depth <= LIMIT_DECLARATION_DEPTH) return true;

@@ -2,11 +2,9 @@
 // algorithm (Maranget, "Warnings for pattern matching"). Every constructor is a number: a variant,
 // an integer, or the state of a pointer. A set of them is a list of intervals.
 #include "sema/checker.h"
+#include "syntax/bounds.h"
 
 #include <stdlib.h>
-
-// Deciding this is NP-hard, so the work is bounded. Real matches use a tiny part of the bound.
-enum { LIMIT_STEPS = 200000000, LIMIT_DEPTH = 16384 };
 
 // A row of patterns, or a witness. A NULL pattern matches anything.
 typedef struct Row {
@@ -291,7 +289,7 @@ static bool matches_anything(const Row *row) {
 static bool is_useful(Search *search, const Matrix *matrix, const Row *candidate) {
     search->witness = NULL;
     if (!candidate) return matrix->count == 0;
-    search->gave_up |= search->steps > LIMIT_STEPS || search->depth > LIMIT_DEPTH;
+    search->gave_up |= search->steps > LIMIT_PATTERN_STEPS || search->depth > LIMIT_PATTERN_DEPTH;
     if (search->gave_up) return false;
     VEC_EACH(row, *matrix)
         if (matches_anything(*row)) return false;

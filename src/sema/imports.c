@@ -11,11 +11,18 @@ static Decl *module_at(const Site *site, const Node *path) {
     return parent ? table_get(&parent->module.children, name) : NULL;
 }
 
-static void report_unresolved(const Site *site, Span span, const Decl *module, Symbol name) {
-    Text written = sources_text(site->program->sources, span);
-    Diagnostic *error = diag_report(site->diagnostics, E_MOD_1204, span,
+static Symbol first_name(const Site *site, const Node *path) {
+    while (path->kind == NODE_PATH) path = site_node(site, path->member.base);
+    return path->symbol;
+}
+
+static void report_unresolved(const Site *site, const Node *path, const Decl *module, Symbol name) {
+    Text written = sources_text(site->program->sources, path->span);
+    Diagnostic *error = diag_report(site->diagnostics, E_MOD_1204, path->span,
                                     "`%.*s` is neither a module nor an item of one",
                                     (int)written.length, written.bytes);
+    Symbol start = first_name(site, path);
+    if (!lookup_top_module(site, start) && advise_on_package(site, error, start)) return;
     const char *near = module ? suggest_among(site, name, &module->parts) : NULL;
     if (near)
         diag_help(error, "did you mean `%s`?", near);
@@ -57,9 +64,9 @@ static Decl *resolve_import(const Site *site, const Decl *import) {
     }
     if (item && !(whole && whole->file)) return import_item(site, import, item, name->span);
     if (!whole && import->import.list_path && !module)
-        report_unresolved(site, prefix->span, NULL, 0);
+        report_unresolved(site, prefix, NULL, 0);
     else if (!whole)
-        report_unresolved(site, path->span, module, name->symbol);
+        report_unresolved(site, path, module, name->symbol);
     return whole;
 }
 

@@ -61,12 +61,43 @@ Decl *lookup_top_module(const Site *site, Symbol name) {
         return site->program->core_module->module.package->root;
     if (own->root->name == name && (own->root->file || !child)) return own->root;
     if (child || site->file->language == CURSIVE_0) return child;
-    VEC_EACH(package, site->program->packages) {
-        const Package *other = *package;
-        if (other->root->name == name && !other->is_standard &&
-            other->assembly->kind == ASSEMBLY_LIBRARY)
-            return other->root;
+    const Package *library = table_get(&own->uses_by_name, name);
+    return library ? library->root : NULL;
+}
+
+bool package_uses(const Package *user, const Package *library) {
+    VEC_EACH(used, user->uses)
+        if (*used == library) return true;
+    return false;
+}
+
+bool advise_on_package(const Site *site, Diagnostic *error, Symbol name) {
+    const Package *own = site->file->package;
+    if (own->is_standard || site->file->language == CURSIVE_0) return false;
+    const char *text = site_text(site, name);
+    VEC_EACH(dependency, own->assembly->project->dependencies) {
+        if (strcmp(dependency->library->name, text) == 0)
+            return diag_help(error, "that package goes by its key here, which is `%s`",
+                             dependency->name);
     }
+    VEC_EACH(user, site->program->packages) {
+        if (!package_is_dependency(*user) || !table_get(&(*user)->uses_by_name, name)) continue;
+        return diag_help(error,
+                         "`%s` is a dependency of `%s`; to use it here, add it to `[dependencies]`",
+                         text, (*user)->assembly->label);
+    }
+    return false;
+}
+
+// What a path that is written at `site` starts with to reach another package, or NULL.
+static const char *name_of_package(const Site *site, const Package *package) {
+    const Package *own = site->file->package;
+    const Project *project = own->assembly->project;
+    if (package->is_standard || package->assembly->project == project)
+        return package->assembly->name;
+    for (uint32_t i = 0; project && i < project->dependencies.count; i++)
+        if (project->dependencies.items[i].library == package->assembly)
+            return project->dependencies.items[i].name;
     return NULL;
 }
 
@@ -124,8 +155,14 @@ static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol n
         const Decl *decl = table_get(&(*module)->parts_by_name, name);
         if (!decl || decl->kind == DECL_IMPORT || !decl_is_visible(decl, site->file)) continue;
         if (*module == site->program->prelude_module) return diag_needs_cursive_1(error, "it");
-        return diag_help(error, "bring it in with `using %s`",
-                         decl_path(site->program, site->scratch, decl));
+        const Package *package = (*module)->module.package;
+        const char *start = name_of_package(site, package), *path = (*module)->module.path;
+        if (!start) continue;
+        if (*module == package->root)
+            path = start;
+        else if (package != site->file->package)
+            path = arena_format(site->scratch, "%s::%s", start, path);
+        return diag_help(error, "bring it in with `using %s::%s`", path, site_text(site, name));
     }
     return false;
 }
@@ -195,14 +232,19 @@ static void report_unknown_prefix(const Site *site, const Node *name) {
         return;
     }
     VEC_EACH(module, site->program->modules) {
-        if (!(*module)->module.package->is_standard)
+        const Package *package = (*module)->module.package;
+        if (package == site->file->package)
             speller_offer(&speller, decl_name(site->program, *module));
     }
+    VEC_EACH(library, site->file->package->uses)
+        speller_offer(&speller, name_of_package(site, *library));
     offer_items(site, &speller, site->file->module, WANT_TYPE);
     offer_items(site, &speller, site->program->core_module, WANT_TYPE);
     Diagnostic *error = diag_report(site->diagnostics, E_MOD_1304, name->span,
                                     "no module or type named `%s` is in scope", speller.word);
-    if (!advise_on_other_module(site, error, name->symbol)) diag_suggest(error, speller.best);
+    if (!advise_on_package(site, error, name->symbol) &&
+        !advise_on_other_module(site, error, name->symbol))
+        diag_suggest(error, speller.best);
 }
 
 static Decl *lookup_item(const Site *site, const Decl *module, const Node *name, Want want,

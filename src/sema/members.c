@@ -1,5 +1,6 @@
 // Finding the procedure that a name means for a type. The type's own comes first, then what its
-// bounds give, then the extensions, of which a program's own come before those of `std`.
+// bounds give, then the extensions, of which a program's own come before those of `std`, and
+// another package's come last.
 #include "sema/checker.h"
 
 static Item new_item(Checker *checker, const Decl *decl, const Type *const *outer, uint32_t count) {
@@ -96,7 +97,27 @@ static void offer(Search *search, const Decl *owner, const Decl *method) {
     search->method = method;
 }
 
-static void offer_extensions(Search *search, uint64_t head) {
+// A method is handed its receiver and its arguments, which may be capabilities. So a package that
+// extends a type of another's must not be able to take over a call that was meant for a third.
+typedef enum { STANDING_NEAR, STANDING_GUEST, STANDING_STRANGER } Standing;
+
+static Standing standing_of(const Site *site, const Decl *extension, const Decl *required) {
+    const Package *from = extension->file->package, *own = site->file->package;
+    const Decl *head = extension->type->kind == TYPE_PARAMETER ? NULL : extension->type->decl;
+    if (from->is_standard || from->assembly->project == own->assembly->project ||
+        (head && head->file->package == from))
+        return STANDING_NEAR;
+    if (!required || !decl_is_visible(required->parent, site->file)) return STANDING_STRANGER;
+    if (package_uses(own, from)) return STANDING_GUEST;
+    VEC_EACH(item, site->file->module->parts) {
+        if ((*item)->kind != DECL_IMPORT || (*item)->import.target != required->parent) continue;
+        follow_import(site->program, *item);
+        return STANDING_GUEST;
+    }
+    return STANDING_STRANGER;
+}
+
+static void offer_extensions(Search *search, uint64_t head, Standing standing) {
     Checker *checker = search->checker;
     VEC_EACH(extension, *extensions_at(checker->program, head)) {
         const Decl *method = lookup_method(*extension, search->name).method;
@@ -104,6 +125,7 @@ static void offer_extensions(Search *search, uint64_t head) {
         if (!method || (required && !decl_is_visible(required->parent, checker->site.file) &&
                         required->file->package->is_standard))
             continue;
+        if (standing_of(&checker->site, *extension, required) != standing) continue;
         Arguments arguments;
         Predicate unmet = {0};
         Snapshot snapshot = take_snapshot(checker);
@@ -114,6 +136,12 @@ static void offer_extensions(Search *search, uint64_t head) {
         else if (unmet.subject && head != ANY_HEAD)
             search->member.unmet = unmet;
     }
+}
+
+static void search_extensions(Search *search, Standing standing) {
+    uint64_t head = type_head(search->type);
+    if (head != ANY_HEAD) offer_extensions(search, head, standing);
+    if (!search->method) offer_extensions(search, ANY_HEAD, standing);
 }
 
 Member find_member(Checker *checker, const Type *type, Symbol name) {
@@ -128,8 +156,9 @@ Member find_member(Checker *checker, const Type *type, Symbol name) {
     }
     bool is_settled = search.method && !class_method_behind(search.method);
     if (checker->language != CURSIVE_0 && !is_settled) {
-        if (type_head(type) != ANY_HEAD) offer_extensions(&search, type_head(type));
-        if (!search.method) offer_extensions(&search, ANY_HEAD);
+        search_extensions(&search, STANDING_NEAR);
+        search.member.is_guest = !search.method;
+        if (search.member.is_guest) search_extensions(&search, STANDING_GUEST);
     }
     const Decl *method = search.method;
     if (!method) return search.member;

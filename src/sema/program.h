@@ -39,12 +39,41 @@ typedef struct {
     VEC(Lender) borrows, stores;
 } Attributes;
 
-// One assembly that takes part in the compilation.
+typedef enum {
+    HAZARD_UNSAFE,
+    HAZARD_EXTERN,
+    HAZARD_EXPORT,
+    HAZARD_LINK,
+    HAZARD_LINK_PATH,
+    HAZARD_KIND_COUNT
+} HazardKind;
+
+// Something that the checker cannot vouch for, and that a dependency needs a grant for.
 typedef struct {
+    HazardKind kind;
+    const char *name; // NULL for a block.
+    Span span;
+    // A comment above its opening gives its reason, or else one above the group that it is in.
+    Span opening, group;
+    const Tree *tree; // NULL if it is in the manifest.
+} Hazard;
+
+// As source code or the manifest spells it.
+const char *hazard_word(HazardKind kind);
+
+// One assembly that takes part in the compilation.
+typedef struct Package {
     const Assembly *assembly;
     Decl *root;
     bool is_standard;
+    VEC(struct Package *) uses; // The libraries that it can name.
+    Table uses_by_name;
+    VEC(Hazard) hazards;
 } Package;
+
+static inline bool package_is_dependency(const Package *package) {
+    return !package->is_standard && package->assembly->project->top;
+}
 
 typedef struct {
     const Tree *tree;

@@ -69,6 +69,9 @@ bool resolve_arguments(const Site *site, const Decl *decl, const Node *node,
 const Type *associated_in(Program *program, const Type *bound, Symbol name);
 
 // lookup.c
+bool package_uses(const Package *user, const Package *library);
+// If `name` is that of a package which cannot be reached by it from here, says how it can.
+bool advise_on_package(const Site *site, Diagnostic *error, Symbol name);
 typedef enum { WANT_VALUE, WANT_TYPE, WANT_CLASS } Want;
 
 // Looks in the module and then the prelude, and reports nothing.

@@ -34,7 +34,7 @@ const char *decl_path(const Program *program, Arena *arena, const Decl *decl) {
     if (decl->kind == DECL_MODULE) {
         const Package *package = decl->module.package;
         if (decl == package->root || package == program->selected) return decl->module.path;
-        return arena_format(arena, "%s::%s", package->assembly->name, decl->module.path);
+        return arena_format(arena, "%s::%s", package->assembly->label, decl->module.path);
     }
     if (decl->kind == DECL_EXTENSION)
         return arena_format(arena, "%s::%s", decl_path(program, arena, decl->parent),

@@ -1,4 +1,4 @@
-// What the front end refuses to go past, with E-CNF-0301. Each is at least the minimum of
+// What the compiler refuses to go past, with E-CNF-0301. Each is at least the minimum of
 // Draft 4 §1.4. Lines, and their number, are limited only by the size of a file.
 #pragma once
 
@@ -14,4 +14,10 @@ enum {
     LIMIT_PARAMETERS = 255,
     LIMIT_PRECISION = 800, // More digits than any float has, after its first.
     LIMIT_FIELDS = 4096,
+    // Aliases, constants, imports and nested records each recurse on the next.
+    LIMIT_DECLARATION_DEPTH = 8192,
+    // Whether patterns cover every value is NP-hard. Real matches use a tiny part of these.
+    LIMIT_PATTERN_STEPS = 200000000,
+    LIMIT_PATTERN_DEPTH = 16384,
+    LIMIT_STATIC_BYTES = 7 << 28,
 };
