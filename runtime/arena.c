@@ -87,13 +87,20 @@ void *cursive_rt_arena_grow(Region *arena, size_t size) {
     return chunk->bytes;
 }
 
+static void wipe_used(const Region *arena, const Chunk *chunk, char *start) {
+    uintptr_t end = (uintptr_t)(chunk->bytes + chunk->size);
+    cursive_wipe(start, (arena->end == end ? arena->next : end) - (uintptr_t)start);
+}
+
 void cursive_rt_arena_reset(Region *arena) {
     ArenaState *state = (ArenaState *)arena;
     while (state->chunks->older) {
         Chunk *newest = state->chunks;
         state->chunks = newest->older;
+        wipe_used(arena, newest, newest->bytes);
         chunk_give_back(newest);
     }
+    wipe_used(arena, state->chunks, state->bytes);
     bump_from(arena, state->chunks, state->bytes);
 }
 

@@ -71,6 +71,7 @@ void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_
 void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
     if (!memory) return;
     refund(heap, size);
+    cursive_wipe(memory, size);
     free(memory);
 }
 

@@ -5,10 +5,16 @@
 #include "boundary.h"
 #include "runtime.h"
 
+#include <string.h>
+
 // Prints `fatal: REASON` and aborts. It is safe inside a signal handler.
 _Noreturn void cursive_abort(const char *reason);
 // Allocates for callers that have no way to report a failure, and aborts on one.
 void *cursive_allocate(size_t size) __attribute__((returns_nonnull, malloc));
+// Called before any memory of the program's is given up.
+static inline void cursive_wipe(void *memory, size_t size) {
+    if (__builtin_expect(cursive_rt_wipes_heap, false)) explicit_bzero(memory, size);
+}
 // The status of the panic that happened, or 0.
 int32_t cursive_panic_status(void);
 // Gives this thread another state of panic, and returns the one that it had.

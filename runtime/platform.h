@@ -32,6 +32,9 @@ size_t cursive_os_processor_count(void);
 void cursive_os_lock(void);
 void cursive_os_unlock(void);
 
+// Has Valgrind take the memory for defined, or not. Without Valgrind it does nothing.
+void cursive_cpu_tell_valgrind(void *memory, size_t size, bool is_defined);
+
 uint64_t cursive_os_monotonic(void);
 // Since the start of 1970, in UTC.
 uint64_t cursive_os_wall_time(void);

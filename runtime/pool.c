@@ -37,8 +37,13 @@ void *cursive_pool_take_fresh(size_t size) {
 
 void *cursive_pool_resize(void *memory, size_t old_size, size_t new_size) {
     if (new_size > PTRDIFF_MAX) return NULL;
-    if (old_size > POOL_LARGEST && new_size > POOL_LARGEST) return realloc(memory, new_size);
-    if (pool_class(old_size) == pool_class(new_size)) return memory;
+    bool is_large = old_size > POOL_LARGEST && new_size > POOL_LARGEST;
+    // Only a move that is made here can wipe what it leaves behind.
+    if (is_large && !cursive_rt_wipes_heap) return realloc(memory, new_size);
+    if (!is_large && pool_class(old_size) == pool_class(new_size)) {
+        if (new_size < old_size) cursive_wipe((char *)memory + new_size, old_size - new_size);
+        return memory;
+    }
     void *moved = pool_take(new_size);
     if (!moved) return NULL;
     memcpy(moved, memory, old_size < new_size ? old_size : new_size);

@@ -2,7 +2,7 @@
 // one waits on its thread's list for the next request of that size. Chunks are never given back.
 #pragma once
 
-#include "runtime.h"
+#include "internal.h"
 
 #include <stdint.h>
 #include <stdlib.h>
@@ -41,6 +41,7 @@ static inline void *pool_take(size_t size) {
 }
 
 static inline void pool_give_back(void *memory, size_t size) {
+    cursive_wipe(memory, size);
     if (size > POOL_LARGEST) {
         free(memory);
         return;

@@ -55,6 +55,22 @@ uint64_t cursive_rt_hash_seed(void);
 int32_t cursive_rt_c_error_number(void);
 void cursive_rt_c_set_error_number(int32_t value);
 
+// Secrets. A program that has any defines `cursive_rt_wipes_heap` as true.
+
+extern const bool cursive_rt_wipes_heap;
+// The lowest stack pointer since a `[[scrub]]` procedure began.
+extern _Thread_local char *cursive_rt_stack_mark;
+// How far down to clear. `earlier` is the mark of any such procedure around this one.
+char *cursive_rt_scrub_extent(char *earlier);
+// Clears the stack from `lowest` up to the caller's frame, and every scratch register.
+void cursive_rt_scrub(char *lowest);
+void cursive_rt_speculation_fence(void);
+
+// Under Valgrind, a secret is undefined. This gives a zero that is.
+uint64_t cursive_rt_timing_poison(void);
+void cursive_rt_timing_publish(void *memory, size_t size);
+const char *cursive_rt_timing_copy(const char *first, size_t size, bool is_secret);
+
 // Floats as text.
 
 typedef enum { PARSE_OK, PARSE_MALFORMED, PARSE_OUT_OF_RANGE } ParseStatus;

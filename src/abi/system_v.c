@@ -36,7 +36,7 @@ static Piece word_piece(const Program *program, const Type *type) {
              type_nullable_function(program, type))
         piece.kind = PIECE_POINTER;
     else if (piece.size < sizeof(int32_t))
-        piece.extension = type_is_signed(type) ? EXTEND_SIGN : EXTEND_ZEROS;
+        piece.extension = type_is_signed(type_plain(type)) ? EXTEND_SIGN : EXTEND_ZEROS;
     return piece;
 }
 

@@ -66,7 +66,13 @@ static bool generation_run(Generation *generation) {
                    generation->unit_count);
     threads_run(build->options.thread_count, generation->unit_count, generate_unit, generation);
     for (uint32_t i = 0; i < generation->unit_count; i++) {
-        if (!generation->units[i].failure) continue;
+        const char *failure = generation->units[i].failure;
+        if (!failure) continue;
+        if (strncmp(failure, SECRET_DIVISION, strlen(SECRET_DIVISION)) == 0) {
+            diag_help(diag_report(build->diagnostics, E_SEC_9005, (Span){0}, "%s", failure),
+                      "look for `unsafe` code that reads a secret as a public number");
+            return false;
+        }
         diag_report(build->diagnostics,
                     generation->wanted[PRODUCT_OBJECT] ? E_OUT_0402 : E_OUT_0403, (Span){0},
                     "cannot generate code for `%s`: %s",

@@ -252,7 +252,7 @@ int compilation_interpret(const Compilation *compilation, char *const *arguments
 
 uint32_t compilation_plan_units(Compilation *compilation) {
     backend_plan(&compilation->plan, &compilation->instances, compilation->project->root,
-                 compilation->options.release);
+                 compilation->options.release, compilation->options.checks_timing);
     return compilation->plan.units.count;
 }
 

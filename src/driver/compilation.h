@@ -15,6 +15,7 @@ typedef struct {
     uint32_t thread_count;
     bool release;
     bool is_testing;     // The program runs one of its tests, in place of `main`.
+    bool checks_timing;  // It is to run under Valgrind, which follows its secrets.
     bool checks_library; // All of `std`, and not only what the program uses.
 } CompilationOptions;
 

@@ -124,7 +124,7 @@ static bool link_whole_object(const Linking *linking, const char *output) {
     VEC_EACH(export, program->exports) ADD(&command, "-u", decl_symbol(program, *export));
     if (has_last_error(program)) ADD(&command, "-u", last_error_symbol(program, linking->arena));
     VEC_EACH(object, linking->objects) ADD(&command, *object);
-    ADD(&command, runtime);
+    ADD(&command, runtime, "-lgcc");
     if (!run(&command)) return end(&command, false);
     ADD(&command, "objcopy", "--localize-hidden", command.temporary);
     return end(&command, run(&command));

@@ -79,8 +79,11 @@ bool type_contains(Storages *all, const Type *outer, const Type *inner) {
 
 static bool may_contain(Storages *all, const Storage *outer, const Type *type, bool is_erased) {
     if (outer->kind == STORAGE_LITERAL)
-        return !type || type->kind == TYPE_NEVER || type->word == WORD_U8;
-    if (outer->is_sealed && type && (type->kind == TYPE_NEVER || type->word == WORD_U8))
+        return !type || type->kind == TYPE_NEVER || type_plain(type)->word == WORD_U8;
+    // It may be seen as text, as bytes, or as secret where it is public and the reverse.
+    if (outer->is_sealed && type &&
+        (type->kind == TYPE_NEVER || type->word == WORD_U8 || (type->flags & HOLDS_SECRET) ||
+         (outer->type && (outer->type->flags & HOLDS_SECRET))))
         return true;
     // These are as good as unknown where only a part of one is meant.
     if (outer->type && outer->kind >= STORAGE_PART &&

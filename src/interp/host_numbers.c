@@ -34,6 +34,7 @@ static uint64_t word_of(double value) {
     X(float_log10, UNARY(log10)) X(float_cbrt, UNARY(cbrt)) X(float_atan2, BINARY(atan2)) \
     X(float_hypot, BINARY(hypot)) X(float_copysign, BINARY(copysign)) \
     X(float_mul_add, word_of(fma(float_of(words[0]), float_of(words[1]), float_of(words[2])))) \
+    X(timing_is_checked, false) X(timing_copy, words[0]) X(speculation_fence, 0) \
     X(hash_seed, cursive_rt_hash_seed())
 
 #define X(name, formula) \

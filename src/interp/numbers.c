@@ -158,7 +158,7 @@ static Outcome on_floats(const Type *type, Operator operator, Uint128 left, Uint
 }
 
 static Uint128 read_number(Machine *machine, Operand operand) {
-    const Type *type = operand_type(machine, operand);
+    const Type *type = type_plain(operand_type(machine, operand));
     Uint128 bits = operand_bits(machine, operand);
     if (type->kind == TYPE_POINTER || type->kind == TYPE_RAW_POINTER)
         return memory_unguarded(machine, (Address)bits);
@@ -172,7 +172,7 @@ static bool conclude(Machine *machine, Outcome outcome) {
 }
 
 bool run_operator(Machine *machine, const Statement *statement) {
-    const Type *type = operand_type(machine, statement->a);
+    const Type *type = type_plain(operand_type(machine, statement->a));
     Uint128 a = read_number(machine, statement->a);
     Uint128 b = statement->b.kind ? read_number(machine, statement->b) : 0;
     return conclude(machine, type->kind == TYPE_FLOAT
@@ -208,7 +208,7 @@ static Outcome cast(const Type *from, Uint128 bits, const Type *to) {
 }
 
 bool run_cast(Machine *machine, const Statement *statement) {
-    return conclude(machine,
-                    cast(operand_type(machine, statement->a), read_number(machine, statement->a),
-                         place_type(machine, statement->target)));
+    return conclude(machine, cast(type_plain(operand_type(machine, statement->a)),
+                                  read_number(machine, statement->a),
+                                  type_plain(place_type(machine, statement->target))));
 }

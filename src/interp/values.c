@@ -70,7 +70,7 @@ static _Noreturn void report_invalid(Machine *machine, const Type *type, const c
 
 bool bits_are_valid(const Type *type, Uint128 bits) {
     enum { FIRST_SURROGATE = 0xD800, SURROGATES = 0x800, LAST_SCALAR = 0x10FFFF };
-    if (type->kind == TYPE_BOOL) return bits <= 1;
+    if (type_plain(type)->kind == TYPE_BOOL) return bits <= 1;
     return type->kind != TYPE_CHAR || (bits <= LAST_SCALAR && bits - FIRST_SURROGATE >= SURROGATES);
 }
 

@@ -152,6 +152,11 @@ static LLVMValueRef on_integers(Operation op, Operator operator) {
     UNREACHABLE();
 }
 
+LLVMValueRef integer_operation(Function *function, Operator operator, const Type *type,
+                               LLVMValueRef a, LLVMValueRef b) {
+    return on_integers((Operation){function, function->builder, type, a, b}, operator);
+}
+
 // Working in `f64` is exact for a remainder, and rounds a narrower power only once more.
 static LLVMValueRef in_double(Operation op, Operator operator) {
     LLVMTypeRef wide = LLVMDoubleTypeInContext(op.function->generator->context);

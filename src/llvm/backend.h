@@ -16,14 +16,18 @@ typedef struct {
     const Instances *instances;
     const char *folder; // What the paths of source files are relative to.
     bool release;
+    bool checks_timing; // Valgrind is told what is secret, and there is debug information.
     const Abi *abi;
+    bool has_secrets;
+    const bool *is_scrubbed; // By instance: it can run within a `[[scrub]]` procedure.
     VEC(Unit) units;
     const char **symbols; // By instance.
 } Plan;
 
 // Decides what is generated, and in which unit. A debug build has a unit for each of the program's
 // modules. A release build is one unit, so that all of it is optimised together.
-void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release);
+void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release,
+                  bool checks_timing);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,

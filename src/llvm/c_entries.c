@@ -78,7 +78,9 @@ static Arrival *receive_arguments(Function *function, const Entry *entry, const 
 }
 
 static LLVMValueRef slot_for(Function *function, const Type *type) {
-    return function_slot(function, type->layout.size, type->layout.align);
+    LLVMValueRef slot = function_slot(function, type->layout.size, type->layout.align);
+    guard_slot(function, type, slot);
+    return slot;
 }
 
 // Neither supplier can panic.

@@ -115,6 +115,7 @@ LLVMValueRef receive_from_c(Function *function, const Passing *passing,
                             const LLVMValueRef **words) {
     if (passing->is_in_memory) return *(*words)++;
     LLVMValueRef slot = function_slot(function, MOST_PIECE_BYTES, MOST_PIECE_BYTES);
+    guard_slot(function, passing->type, slot);
     for (unsigned i = 0; i < passing->count; i++)
         LLVMBuildStore(function->builder, *(*words)++,
                        offset_by(function, slot, passing->pieces[i].offset));

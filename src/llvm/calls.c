@@ -79,7 +79,7 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     if (attributes && attributes->is_cold) {
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "cold", 0);
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "noinline", 0);
-    } else if (attributes && attributes->is_inline) {
+    } else if (attributes && attributes->is_inline && !attributes->scrubs) {
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "alwaysinline", 0);
     }
     if (!plan->release)
@@ -207,6 +207,7 @@ void generate_call(Function *function, const Statement *statement) {
             type_is_scalar(result)
                 ? function_slot(function, result->layout.size, result->layout.align)
                 : place_address(function, statement->target);
+    if (arguments.count && type_is_scalar(result)) guard_slot(function, result, arguments.words[0]);
     LLVMValueRef indirect = call->procedure ? NULL : operand_scalar(function, statement->a);
     for (uint32_t i = 0; i < call->count; i++) {
         add_argument(function, &arguments, call->arguments[i]);

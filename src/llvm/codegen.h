@@ -26,7 +26,7 @@ typedef struct {
     LLVMTypeRef flag, byte, integer, word, pointer, nothing;
     LLVMValueRef *functions; // By instance.
     Table globals, drop_glue, padding_glue, locations;
-    DebugInfo *debug; // NULL in a release build.
+    DebugInfo *debug; // NULL in a release build that does not check timing.
 } Generator;
 
 // One function that is being generated: a body, or glue that has none.
@@ -44,13 +44,22 @@ typedef struct {
     LLVMValueRef returned[2];
 } Function;
 
+// The statement must not remove `instruction`.
+#define FOR_EACH_INSTRUCTION(instruction, function) \
+    for (LLVMBasicBlockRef block_ = LLVMGetFirstBasicBlock(function); block_; \
+         block_ = LLVMGetNextBasicBlock(block_)) \
+        for (LLVMValueRef instruction = LLVMGetFirstInstruction(block_); instruction; \
+             instruction = LLVMGetNextInstruction(instruction))
+
 // functions.c
+bool is_intrinsic(LLVMValueRef instruction, const char *name);
 void function_begin(Function *function, Generator *generator, LLVMValueRef value);
 void function_end(Function *function);
 LLVMBasicBlockRef function_block(Function *function);
 LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align);
 void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeIndex index,
                    const char *name, uint64_t value);
+void add_setting(Generator *generator, LLVMValueRef function, const char *key, const char *value);
 // A function with the attributes that all generated code has.
 LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef type,
                           LLVMLinkage linkage);
@@ -169,9 +178,44 @@ void generate_index_check(Function *function, LLVMValueRef index, LLVMValueRef l
 void generate_panic(Function *function, Operand message);
 
 // arithmetic.c
+LLVMValueRef integer_operation(Function *function, Operator operator, const Type * type,
+                               LLVMValueRef a, LLVMValueRef b);
 LLVMValueRef generate_unary(Function *function, const Statement *statement);
 LLVMValueRef generate_binary(Function *function, const Statement *statement);
 LLVMValueRef generate_cast(Function *function, const Statement *statement);
+
+// secret_arithmetic.c
+bool is_secret_operation(const Function *function, const Statement *statement);
+// An operator, a cast or a conversion, with a secret on either side.
+LLVMValueRef generate_secret_operation(Function *function, const Statement *statement);
+// No guard may branch on what C passes as one, nor write to it, so any byte but 0 is true.
+LLVMValueRef normalise_secret_bool(Function *function, LLVMValueRef byte);
+
+// secret_barriers.c
+typedef enum { BARRIER_NONE, BARRIER_SECRET, BARRIER_PUBLIC } Barrier;
+
+// The same value, of which the optimiser knows nothing. BARRIER_PUBLIC ends a secret's way.
+LLVMValueRef build_barrier(LLVMBuilderRef builder, LLVMValueRef value, Barrier barrier);
+// Removes the barriers that are shown not to be needed, if `lifts`. Gives a function that divides a
+// secret, or NULL.
+LLVMValueRef review_barriers(LLVMModuleRef module, bool lifts);
+
+// secret_wipes.c
+// A stack slot for a value, which is wiped if that holds a secret.
+void guard_slot(Function *function, const Type *type, LLVMValueRef slot);
+// Wipes what the statement has just moved from, or left unused in a sum.
+void wipe_after(Function *function, const Statement *statement);
+// Tells the runtime to wipe all that it frees.
+void request_heap_wipes(Generator *generator);
+// After the optimiser: wipes the slots that are still in memory.
+void insert_wipes(Generator *generator);
+
+// secret_scrub.c
+// Makes the procedure's own function a wrapper, and gives the one for its body.
+LLVMValueRef wrap_in_scrub(Generator *generator, LLVMValueRef outer);
+void mark_scrubbed(Generator *generator, LLVMValueRef function);
+// After the optimiser: has each marked function note how far down the stack it reaches.
+void insert_stack_marks(Generator *generator);
 
 // glue.c
 // A function that drops the value at an address, and returns whether that panicked.

@@ -110,6 +110,7 @@ static LLVMMetadataRef describe(DebugTypes *types, const Type *type) {
                      type_is_signed(type) ? DW_ATE_SIGNED : DW_ATE_UNSIGNED);
     case TYPE_FLOAT: return basic(types, name_of(types, type), size, DW_ATE_FLOAT);
     case TYPE_BOOL: return basic(types, "bool", size, DW_ATE_BOOLEAN);
+    case TYPE_SECRET: return debug_type(types, type->element);
     case TYPE_CHAR: return basic(types, "char", size, DW_ATE_UTF);
     case TYPE_POINTER:
     case TYPE_RAW_POINTER: return pointer_to(types, type->element);

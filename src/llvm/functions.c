@@ -39,8 +39,7 @@ void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeInd
                             LLVMCreateEnumAttribute(generator->context, kind, value));
 }
 
-static void add_setting(Generator *generator, LLVMValueRef function, const char *key,
-                        const char *value) {
+void add_setting(Generator *generator, LLVMValueRef function, const char *key, const char *value) {
     LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                             LLVMCreateStringAttribute(generator->context, key,
                                                       (unsigned)strlen(key), value,
@@ -115,4 +114,10 @@ void loop_end(Function *function, CountedLoop loop) {
     LLVMAddIncoming(loop.index, &next, &last, 1);
     LLVMBuildBr(function->builder, loop.head);
     LLVMPositionBuilderAtEnd(function->builder, loop.exit);
+}
+
+bool is_intrinsic(LLVMValueRef instruction, const char *name) {
+    return LLVMIsAIntrinsicInst(instruction) &&
+           LLVMGetIntrinsicID(LLVMGetCalledValue(instruction)) ==
+               LLVMLookupIntrinsicID(name, strlen(name));
 }

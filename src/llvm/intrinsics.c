@@ -108,6 +108,9 @@ static LLVMValueRef expand(Function *function, const Intrinsic *intrinsic, LLVMV
 LLVMValueRef generate_intrinsic(Function *function, const Decl *procedure, LLVMValueRef *words,
                                 unsigned count) {
     const char *name = decl_name(function->generator->program, procedure);
+    if (strcmp(name, "timing_is_checked") == 0)
+        return LLVMConstInt(function->generator->flag, function->generator->plan->checks_timing,
+                            false);
     for (size_t i = 0; i < COUNT_OF(INTRINSICS); i++) {
         if (strcmp(name, INTRINSICS[i].name) != 0) continue;
         LLVMValueRef value = expand(function, &INTRINSICS[i], words, count);

@@ -8,6 +8,8 @@ enum { WORD_BYTES = 8 };
 
 LLVMTypeRef scalar_type(const Generator *generator, const Type *type) {
     if (type->kind == TYPE_BOOL) return generator->flag;
+    // A secret `bool` is never a bit, which LLVM would want to branch on.
+    if (type->kind == TYPE_SECRET) return LLVMIntTypeInContext(generator->context, type_bits(type));
     if (type->word == WORD_F16) return LLVMHalfTypeInContext(generator->context);
     if (type->word == WORD_F32) return LLVMFloatTypeInContext(generator->context);
     if (type->word == WORD_F64) return LLVMDoubleTypeInContext(generator->context);
@@ -52,6 +54,9 @@ static void store(Function *function, LLVMValueRef value, LLVMValueRef address, 
 // A `bool` is a byte in memory, and a bit in a register.
 LLVMValueRef load_scalar(Function *function, const Type *type, LLVMValueRef address) {
     Generator *generator = function->generator;
+    if (type->kind == TYPE_SECRET && type->element->kind == TYPE_BOOL &&
+        generator->program->meets_c)
+        return normalise_secret_bool(function, load(function, generator->byte, address, 1));
     if (type->kind != TYPE_BOOL)
         return load(function, scalar_type(generator, type), address, type->layout.align);
     return LLVMBuildTrunc(function->builder, load(function, generator->byte, address, 1),

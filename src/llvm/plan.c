@@ -15,6 +15,7 @@ static void start_llvm(void) {
     LLVMInstallFatalErrorHandler(on_fatal_error);
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
+    LLVMInitializeNativeAsmParser();
 }
 
 static void name_instances(Plan *plan) {
@@ -71,19 +72,44 @@ static bool *find_used(const Plan *plan) {
     return used;
 }
 
+static bool holds_secrets(const Body *body) {
+    VEC_EACH(place, body->places)
+        if (place->type->flags & HOLDS_SECRET) return true;
+    return false;
+}
+
+static const bool *find_scrubbed(const Instances *instances) {
+    bool *scrubbed = NEW_ARRAY(instances->arena, bool, instances->all.count), has_unknown = false;
+    VEC_EACH(item, instances->all) {
+        const Decl *decl = (*item)->decl;
+        if (decl && decl->attributes && decl->attributes->scrubs)
+            mark_used(instances, scrubbed, *item);
+    }
+    VEC_EACH(item, instances->all)
+        has_unknown |= scrubbed[(*item)->index] && (*item)->calls_unknown;
+    VEC_EACH(item, instances->all)
+        if (has_unknown && ((*item)->is_value || (*item)->is_in_table))
+            mark_used(instances, scrubbed, *item);
+    return scrubbed;
+}
+
 // What belongs to no module with a unit goes in the first.
 static Unit *unit_for(const Plan *plan, const Table *by_module, const Decl *decl) {
     const uint32_t *index = decl ? table_get(by_module, table_key(decl->file->module)) : NULL;
     return &plan->units.items[index ? *index : 0];
 }
 
-void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release) {
+void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release,
+                  bool checks_timing) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_llvm);
     const Program *program = instances->program;
     Arena *arena = instances->arena;
-    *plan =
-        (Plan){.instances = instances, .folder = folder, .release = release, .abi = &ABI_SYSTEM_V};
+    *plan = (Plan){.instances = instances,
+                   .folder = folder,
+                   .release = release,
+                   .checks_timing = checks_timing,
+                   .abi = &ABI_SYSTEM_V};
     name_instances(plan);
     Table by_module = {0};
     VEC_EACH(module, program->modules) {
@@ -97,9 +123,11 @@ void backend_plan(Plan *plan, const Instances *instances, const char *folder, bo
     const bool *used = find_used(plan);
     VEC_EACH(instance, instances->all) {
         Unit *unit = unit_for(plan, &by_module, (*instance)->decl);
-        if ((*instance)->body && used[(*instance)->index])
-            VEC_PUSH(arena, unit->instances, *instance);
+        if (!(*instance)->body || !used[(*instance)->index]) continue;
+        VEC_PUSH(arena, unit->instances, *instance);
+        plan->has_secrets = plan->has_secrets || holds_secrets((*instance)->body);
     }
+    plan->is_scrubbed = find_scrubbed(instances);
     for (uint32_t i = 0; i < program->bodies.count; i++) {
         const Decl *decl = program->bodies.items[i];
         Unit *unit = unit_for(plan, &by_module, decl);

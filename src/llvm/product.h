@@ -8,3 +8,6 @@ typedef enum {
     PRODUCT_IR_BITCODE,
     PRODUCT_COUNT
 } Product;
+
+// A reason for failing to make them may start with this, and go on to name a procedure.
+#define SECRET_DIVISION "a secret would be divided in "

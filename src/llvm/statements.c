@@ -112,7 +112,8 @@ static void generate_copy_slice(Function *function, const Statement *statement) 
 // These let the optimiser give two locals the same stack space.
 static void mark_storage(Function *function, const char *intrinsic) {
     const Place *place = mir_place(function->body, function->statement->target);
-    if (!function->generator->plan->release || place->index <= function->body->parameter_count ||
+    bool is_marked = function->generator->plan->release || (place->type->flags & HOLDS_SECRET);
+    if (!is_marked || place->index <= function->body->parameter_count ||
         !place->type->layout.size || function->in_register[place->index])
         return;
     call_intrinsic(function, intrinsic, function->generator->pointer,
@@ -230,11 +231,12 @@ static void find_registers(Function *function) {
 }
 
 static LLVMValueRef new_local(Function *function, const Type *type) {
-    if (!type_is_scalar(type) || type->kind == TYPE_BOOL)
-        return function_slot(function, type->layout.size, type->layout.align);
     LLVMValueRef slot =
-        LLVMBuildAlloca(function->prologue, scalar_type(function->generator, type), "");
+        !type_is_scalar(type) || type->kind == TYPE_BOOL
+            ? function_slot(function, type->layout.size, type->layout.align)
+            : LLVMBuildAlloca(function->prologue, scalar_type(function->generator, type), "");
     LLVMSetAlignment(slot, type->layout.align);
+    guard_slot(function, type, slot);
     return slot;
 }
 
@@ -268,12 +270,24 @@ static void place_locals(Function *function) {
     }
 }
 
+// The function that the body goes in.
+static LLVMValueRef home_of(Generator *generator, const Instance *instance) {
+    LLVMValueRef function = instance_function(generator, instance);
+    const Attributes *attributes = instance->decl ? instance->decl->attributes : NULL;
+    if (attributes && attributes->scrubs) function = wrap_in_scrub(generator, function);
+    if (generator->plan->is_scrubbed[instance->index]) mark_scrubbed(generator, function);
+    if (attributes && attributes->is_speculation_safe)
+        add_attribute(generator, function, LLVMAttributeFunctionIndex, "speculative_load_hardening",
+                      0);
+    return function;
+}
+
 void generate_body(Generator *generator, const Instance *instance) {
     const Body *body = instance->body;
     Location at = sources_locate(generator->program->sources, body->locals.items[0].span.start);
     fault_set_place(at.source->path, at.line);
     Function function;
-    function_begin(&function, generator, instance_function(generator, instance));
+    function_begin(&function, generator, home_of(generator, instance));
     function.body = body;
     function.locals = NEW_ARRAY(generator->arena, LLVMValueRef, body->locals.count);
     function.in_register = NEW_ARRAY(generator->arena, bool, body->locals.count);
@@ -289,7 +303,12 @@ void generate_body(Generator *generator, const Instance *instance) {
         VEC_EACH(statement, body->blocks.items[id]) {
             function.statement = statement;
             if (generator->debug) debug_set_location(&function, statement->span);
-            generate_statement(&function, statement);
+            if (is_secret_operation(&function, statement))
+                assign_scalar(&function, statement->target,
+                              generate_secret_operation(&function, statement));
+            else
+                generate_statement(&function, statement);
+            if (generator->plan->has_secrets) wipe_after(&function, statement);
         }
     }
     function_end(&function);

@@ -55,9 +55,12 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
 }
 
 static void fill_module(Generator *generator, const Unit *unit) {
-    if (!generator->plan->release) debug_begin_unit(generator, unit);
+    if (!generator->plan->release || generator->plan->checks_timing)
+        debug_begin_unit(generator, unit);
     // These come first, so that each has its symbol before an `extern` can ask for it.
     if (unit == generator->plan->units.items) generate_exports(generator);
+    if (unit == generator->plan->units.items && generator->plan->has_secrets)
+        request_heap_wipes(generator);
     VEC_EACH(decl, unit->statics) define_static(generator, *decl);
     VEC_EACH(instance, unit->instances) {
         generate_body(generator, *instance);
@@ -72,12 +75,32 @@ static void fill_module(Generator *generator, const Unit *unit) {
     LLVMDisposeMessage(problem);
 }
 
-static void optimise(LLVMModuleRef module, LLVMTargetMachineRef machine) {
+static void run_passes(LLVMModuleRef module, LLVMTargetMachineRef machine, const char *passes,
+                       bool packs_scalars) {
     LLVMPassBuilderOptionsRef options = LLVMCreatePassBuilderOptions();
-    LLVMPassBuilderOptionsSetSLPVectorization(options, true);
-    LLVMErrorRef error = LLVMRunPasses(module, "default<O3>", machine, options);
+    LLVMPassBuilderOptionsSetSLPVectorization(options, packs_scalars);
+    LLVMErrorRef error = LLVMRunPasses(module, passes, machine, options);
     if (error) fault("LLVM: %s", LLVMGetErrorMessage(error));
     LLVMDisposePassBuilderOptions(options);
+}
+
+// What may run once barriers are lifted: secret_barriers.c says why it is no more than this.
+static const char LATE_PASSES[] =
+    "function(instcombine<no-verify-fixpoint>,early-cse,loop-vectorize,instcombine<no-verify-"
+    "fixpoint>,"
+    "simplifycfg,slp-vectorizer,vector-combine,instcombine<no-verify-fixpoint>,"
+    "loop-mssa(licm),infer-alignment,adce)";
+
+// Gives a function that would divide a secret, or NULL.
+static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine) {
+    const Plan *plan = generator->plan;
+    LLVMModuleRef module = generator->module;
+    if (plan->release) run_passes(module, machine, "default<O3>", !plan->has_secrets);
+    LLVMValueRef divider = plan->has_secrets ? review_barriers(module, plan->release) : NULL;
+    if (plan->has_secrets && plan->release) run_passes(module, machine, LATE_PASSES, true);
+    if (plan->has_secrets) insert_wipes(generator);
+    insert_stack_marks(generator);
+    return divider;
 }
 
 static const char *emit_code(LLVMTargetMachineRef machine, LLVMModuleRef module,
@@ -97,15 +120,17 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
     LLVMTargetMachineRef machine = new_machine(plan->release);
     start_module(&generator, unit, machine);
     fill_module(&generator, unit);
+    LLVMValueRef divider = optimise(&generator, machine);
     arena_free(&scratch);
     LLVMModuleRef module = generator.module;
-    if (plan->release) optimise(module, machine);
     if (wanted[PRODUCT_IR_TEXT])
         products[PRODUCT_IR_TEXT] = text_of(take_message(arena, LLVMPrintModuleToString(module)));
     if (wanted[PRODUCT_IR_BITCODE])
         products[PRODUCT_IR_BITCODE] = take_buffer(arena, LLVMWriteBitcodeToMemoryBuffer(module));
-    const char *problem = NULL;
-    if (wanted[PRODUCT_ASSEMBLY]) {
+    const char *problem = divider ? arena_format(arena, SECRET_DIVISION "`%s`",
+                                                 LLVMGetValueName2(divider, &(size_t){0}))
+                                  : NULL;
+    if (wanted[PRODUCT_ASSEMBLY] && !problem) {
         // Emitting code changes a module.
         LLVMModuleRef copy = LLVMCloneModule(module);
         problem = emit_code(machine, copy, LLVMAssemblyFile, arena, &products[PRODUCT_ASSEMBLY]);

@@ -60,6 +60,9 @@ static void verify_call(const Verifier *verifier, const Call *call) {
 
 static bool binary_is_typed(const Statement *statement, const Type *target, const Type *a,
                             const Type *b) {
+    if ((target->kind == TYPE_SECRET) != (a->kind == TYPE_SECRET || b->kind == TYPE_SECRET))
+        return false;
+    target = type_plain(target), a = type_plain(a), b = type_plain(b);
     if (statement->operator >= OPERATOR_EQUAL)
         return target->kind == TYPE_BOOL && a->kind == b->kind && a->word == b->word;
     bool is_shift = statement->operator >= OPERATOR_SHIFT_LEFT &&

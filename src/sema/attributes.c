@@ -78,6 +78,16 @@ static void read_cold(const Reading *reading) {
     read_flag(reading, &reading->attributes->is_cold);
 }
 
+static void read_scrub(const Reading *reading) {
+    read_flag(reading, &reading->attributes->scrubs);
+    if (!reading->decl->node->procedure.body)
+        refuse(reading->site, reading->node->span, "this applies to a procedure with a body");
+}
+
+static void read_speculation_safe(const Reading *reading) {
+    read_flag(reading, &reading->attributes->is_speculation_safe);
+}
+
 static void read_linear(const Reading *reading) {
     read_flag(reading, &reading->attributes->is_linear);
 }
@@ -228,6 +238,8 @@ static const struct {
     {"inline", ON(DECL_PROCEDURE), read_inline},
     {"layout", ON(DECL_RECORD) | ON(DECL_ENUM), read_layout},
     {"linear", TYPES, read_linear},
+    {"scrub", ON(DECL_PROCEDURE), read_scrub},
+    {"speculation_safe", ON(DECL_PROCEDURE), read_speculation_safe},
     {"stores", ON(DECL_PROCEDURE), read_stores},
     {"symbol", ON(DECL_PROCEDURE), read_symbol},
     {"test", ON(DECL_PROCEDURE), read_test},

@@ -31,7 +31,8 @@ bool is_needed_by_runtime(const char *name) {
         if (strncmp(name, PREFIXES[i], strlen(PREFIXES[i])) == 0) return true;
     return is_listed(
         " abort accept4 access acos asin atan atan2 bcmp bind calloc cbrt ceil clock_gettime"
-        " close closedir connect cos environ exit exp exp2 fcntl fdopendir fflush flockfile"
+        " close closedir connect cos environ exit exp exp2 explicit_bzero fcntl fdopendir fflush "
+        "flockfile"
         " floor fma fmod free freeaddrinfo frexp fstat fstatat funlockfile fwrite getaddrinfo"
         " getcontext getcwd getenv getnameinfo getpeername getrandom getsockname getsockopt"
         " hypot ilogb isatty kill ldexp listen llrint log log10 log2 lseek main makecontext"

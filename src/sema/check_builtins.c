@@ -143,6 +143,7 @@ static Expr *check_zeroed(Checker *checker, const Node *node) {
 
 Expr *check_builtin_call(Checker *checker, const Node *node) {
     Symbol word = node_at(checker, node->call.callee)->symbol;
+    if (word == WORD_DECLASSIFY) return check_declassify(checker, node);
     const char *name = text_for(checker, word);
     bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP ||
                     word == WORD_HOLDS_CELL || word == WORD_ZEROED;
@@ -281,6 +282,8 @@ static Expr *check_unwrap(Checker *checker, const Node *node, Expr *receiver) {
 Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver) {
     Symbol word = node_at(checker, node->call.method)->symbol;
     const Type *type = shallow(checker, receiver->type);
+    if (word == WORD_SELECT && type->kind == TYPE_SECRET && type->element->kind == TYPE_BOOL)
+        return check_select(checker, node, receiver);
     bool is_cursive_1 = checker->language != CURSIVE_0;
     bool applies = (word == WORD_LENGTH && is_cursive_1 &&
                     (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)) ||

@@ -95,6 +95,7 @@ static const Type *check_range_head(Checker *checker, Expr *loop, const Node *ra
     Expr *low = check_value(checker, node_at(checker, range->binary.left),
                             expect_type(written, E_TYP_9001));
     low = known(checker, low);
+    if (is_secret(checker, low->type)) low = refuse_secret(checker, low->span, "bound a loop");
     if (!is_integer(checker, low->type) && !is_broken(low->type)) {
         report(checker, E_TYP_9008, low->span, "a loop counts in integers, not in `%s`",
                show(checker, low->type));

@@ -60,6 +60,7 @@ static Expr *check_negation(Checker *checker, const Node *node, Expect expect) {
     bool is_literal = inner->kind == NODE_LITERAL;
     Expr *operand = is_literal ? check_literal(checker, inner, expect)
                                : known(checker, check_expr(checker, inner, ANYTHING));
+    if (is_secret(checker, operand->type)) return refuse_secret_negation(checker, node->span);
     if (!operator_applies(checker, TOKEN_MINUS, operand->type))
         return may_implement(checker, operand->type, checker->program->core.negate)
                    ? check_overloaded_negation(checker, operand, node->span)
@@ -75,7 +76,8 @@ static Expr *check_negation(Checker *checker, const Node *node, Expect expect) {
 
 static Expr *check_not(Checker *checker, const Node *node) {
     Expr *operand = known(checker, check_value(checker, node_at(checker, node->operand), ANYTHING));
-    if (operand->type->kind != TYPE_BOOL && !operator_applies(checker, TOKEN_BANG, operand->type))
+    const Type *plain = shallow(checker, type_plain(operand->type));
+    if (plain->kind != TYPE_BOOL && !operator_applies(checker, TOKEN_BANG, plain))
         return report_operator(checker, TOKEN_BANG, operand);
     Expr *expr = wrap_expr(checker, EXPR_UNARY, operand, operand->type);
     expr->token = TOKEN_BANG;
@@ -97,6 +99,8 @@ Expr *check_unary(Checker *checker, const Node *node, Expect expect) {
 
 static Expr *check_shift_amount(Checker *checker, const Node *node) {
     Expr *amount = check_value(checker, node, ANYTHING);
+    if (is_secret(checker, amount->type))
+        return refuse_secret(checker, amount->span, "be the amount of a shift");
     if (is_unknown(checker, amount->type))
         unify(checker, amount->type, new_variable(checker, false));
     const Type *type = shallow(checker, amount->type),
@@ -157,6 +161,10 @@ static Expr *check_comparison(Checker *checker, const Node *node) {
             check_value(checker, node_at(checker, second_id), expect_type(first->type, E_TYP_9001));
         first = known(checker, first);
     }
+    if (!second && !swapped && may_meet_secret(checker, first->type)) {
+        Expr *operation = check_with_secret(checker, node, first, &second);
+        if (operation) return operation;
+    }
     if (!operator_applies(checker, node->token, first->type)) {
         if (!second && !swapped && !is_chained(node->token, first) &&
             operator_class(checker, node->token, first->type))
@@ -189,6 +197,10 @@ Expr *check_binary(Checker *checker, const Node *node) {
     if (is_unknown(checker, left->type) && !is_shift(node->token))
         right = check_value(checker, right_node, expect_type(left->type, E_TYP_9001));
     left = known(checker, left);
+    if (!right && may_meet_secret(checker, left->type)) {
+        Expr *operation = check_with_secret(checker, node, left, &right);
+        if (operation) return operation;
+    }
     if (!right && !operator_applies(checker, node->token, left->type) &&
         operator_class(checker, node->token, left->type))
         return check_overloaded(checker, node->token, left, right_node, node->span);
@@ -240,6 +252,10 @@ Expr *check_cast(Checker *checker, const Node *node) {
     const Type *type = written_type(checker, node_at(checker, node->binary.right)).type;
     if (is_broken(type) || is_broken(operand->type)) return error_expr(checker, node->span);
     if (type->kind == TYPE_DYNAMIC) return check_dynamic_cast(checker, node, operand, type);
+    // The prelude's own methods of `Secret` work on what it wraps.
+    if (is_secret(checker, operand->type) && type->kind != TYPE_SECRET &&
+        checker->site.file->module != checker->program->prelude_module)
+        return refuse_secret(checker, operand->span, "be cast to what is public");
     if (type->kind == TYPE_RAW_POINTER && type->permission == UNIQUE &&
         operand->type->kind == TYPE_POINTER && !checker->site.file->package->is_standard &&
         access_through(checker, operand).kind != ACCESS_WRITE)
@@ -255,7 +271,14 @@ Expr *check_cast(Checker *checker, const Node *node) {
 }
 
 static void finish_cast(Checker *checker, const Expr *expr) {
-    const Type *from = expr->operand->type, *to = expr->type;
+    const Type *from = type_plain(expr->operand->type), *to = type_plain(expr->type);
+    if (expr->type->kind == TYPE_SECRET) {
+        if (!is_broken(from) && from->kind != TYPE_NEVER &&
+            !(is_any_secret_scalar(checker, from) && is_any_secret_scalar(checker, to)))
+            report(checker, E_SEC_9004, expr->span,
+                   "only an integer or a `bool` can be cast to a secret");
+        return;
+    }
     bool from_integer = is_integer(checker, from), to_integer = is_integer(checker, to);
     if (is_broken(from) || from->kind == TYPE_NEVER || (from == to && type_is_scalar(to)) ||
         (is_number(checker, from) && is_number(checker, to)) ||
@@ -289,6 +312,8 @@ static void finish_shift(Checker *checker, const Expr *amount) {
 
 void finish_operator(Checker *checker, const Expr *expr) {
     if (expr->kind == EXPR_CAST) finish_cast(checker, expr);
+    if (expr->kind == EXPR_BINARY || expr->kind == EXPR_ASSIGN)
+        finish_secret_division(checker, expr);
     if ((expr->kind == EXPR_BINARY || expr->kind == EXPR_ASSIGN) && is_shift(expr->token))
         finish_shift(checker, expr->binary.right);
     if (expr->kind == EXPR_UNARY && expr->token == TOKEN_MINUS && is_integer(checker, expr->type) &&

@@ -51,6 +51,10 @@ Pattern *lift_pattern(Matcher *matcher, const Node *node, const Type *type, Patt
     Checker *checker = matcher->checker;
     if (unify(checker, pattern->type, type)) return pattern;
     const Type *own = shallow(checker, pattern->type);
+    if (would_leak(checker, type, own)) {
+        pattern->type = refuse_secret(checker, node->span, "be matched")->type;
+        return pattern;
+    }
     if (type->kind == TYPE_UNION && fits(checker, own, type)) own = concrete(checker, own);
     bool has_members = type->kind == TYPE_UNION || type->kind == TYPE_MODAL;
     uint32_t variant = has_members ? type_find_part(type, own) : type->count;

@@ -119,6 +119,10 @@ static Expr *check_assignment(Checker *checker, const Node *node) {
     uint32_t place_provenance = checker->provenance;
     const Node *value = node_at(checker, node->binary.right);
     const Type *type = (node->token == TOKEN_EQUAL ? place : known(checker, place))->type;
+    if (node->token != TOKEN_EQUAL && is_secret(checker, type)) {
+        expr->binary.right = check_secret_update(checker, node, place);
+        return expr;
+    }
     if (node->token != TOKEN_EQUAL && !operator_applies(checker, node->token, type)) {
         if (operator_class(checker, node->token, type))
             return check_overloaded_update(checker, node, place);

@@ -403,6 +403,39 @@ Expr *check_try(Checker *checker, const Node *node);
 Expr *check_widen(Checker *checker, const Node *node);
 bool holds_errors(Checker *checker, const Type *type);
 
+// check_secret_operators.c
+// Whether an operator with this on its left could have a secret on either side.
+bool may_meet_secret(const Checker *checker, const Type *left);
+// NULL if neither side is secret. Then `right` may have been checked, and made to fit the left.
+Expr *check_with_secret(Checker *checker, const Node *node, Expr *left, Expr **right);
+// The right side of a compound assignment to a secret.
+Expr *check_secret_update(Checker *checker, const Node *node, const Expr *place);
+Expr *refuse_secret_negation(Checker *checker, Span span);
+void finish_secret_division(Checker *checker, const Expr *expr);
+
+// check_secrets.c
+static inline bool is_secret(const Checker *checker, const Type *type) {
+    return shallow(checker, type)->kind == TYPE_SECRET;
+}
+
+// `Secret<T>` may be an array for all that a program's generic code knows. In the prelude it is
+// not.
+static inline bool is_any_secret_scalar(const Checker *checker, const Type *plain) {
+    return plain->kind == TYPE_BOOL || is_integer(checker, plain) ||
+           (type_is_abstract(plain) &&
+            checker->site.file->module == checker->program->prelude_module);
+}
+
+// Whether secrecy is all that keeps a `from` from being a `to`.
+bool would_leak(Checker *checker, const Type *from, const Type *to);
+Diagnostic *report_leak(Checker *checker, const Expr *expr, Expect expect);
+// Reports that "a secret cannot `deed`".
+Expr *refuse_secret(Checker *checker, Span span, const char *deed);
+// Public elements as a slice of secret ones. NULL if that is not what is wanted.
+Expr *conceal_items(Checker *checker, Expr *items, const Type *slice);
+Expr *check_declassify(Checker *checker, const Node *node);
+Expr *check_select(Checker *checker, const Node *node, Expr *condition);
+
 // check_foreign.c
 // The place that a variable of C is, given its declaration as a procedure.
 Expr *use_global(Checker *checker, const Decl *global, Span span);

@@ -3,6 +3,7 @@
 #include "sema/checker.h"
 
 bool could_fit(Checker *checker, const Type *from, const Type *to) {
+    if (to->kind == TYPE_SECRET && is_integer(checker, from)) to = to->element;
     if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
         return could_unify(checker, from->element, to->element);
     return could_unify(checker, from, to);
@@ -41,6 +42,8 @@ bool fits(Checker *checker, const Type *from, const Type *to) {
         return type_converts(checker->program, from, to);
     if (from->kind == TYPE_NEVER) return true;
     if (to->kind == TYPE_UNION) return fits_union(checker, from, to);
+    if (to->kind == TYPE_SECRET && (is_integer(checker, from) || from->kind == TYPE_BOOL))
+        return unify(checker, from, to->element);
     if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
         return unify(checker, from->element, to->element) &&
                type_converts(checker->program, with_defaults(checker, from),
@@ -143,6 +146,7 @@ Expr *adapt(Checker *checker, Expr *expr, const Type *to) {
     to = shallow(checker, to);
     expr->type = shallow(checker, expr->type);
     if (becomes_slice(checker, expr->type, to)) return whole_slice(checker, expr);
+    if (to->kind == TYPE_SLICE) return conceal_items(checker, expr, to);
     if (to == checker->program->core.string_view) return view_of_text(checker, expr);
     if (to == checker->program->core.bytes_view) return view_as_bytes(checker, expr);
     if (expr->kind == EXPR_PROCEDURE && demanded_signature(checker, to))

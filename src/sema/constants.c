@@ -70,7 +70,7 @@ Constness static_constness(Program *program, const Decl *decl) {
     if (is_broken(type)) return unsettled->constant.constness = CONSTANT_BROKEN;
     Site site = site_of(program, decl);
     if ((decl->node->flags & FLAG_VAR) || decl->permission == UNIQUE ||
-        !type_is_small(program, type) ||
+        !type_is_small(program, type) || type->kind == TYPE_SECRET ||
         site_node(&site, decl->node->let.pattern)->kind != NODE_NAME)
         return CONSTANT_NOT;
     type_lay_out(program, type);

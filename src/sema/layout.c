@@ -8,8 +8,8 @@
 enum {
     POINTER_SIZE = 8,
     BITCOPY = IS_BITCOPY_IN_0 | IS_BITCOPY_IN_1,
-    CONTAGIOUS =
-        NEEDS_DROP | HOLDS_REFERENCE | HOLDS_REGION | HOLDS_CELL | IS_LINEAR | IS_TOO_LARGE,
+    CONTAGIOUS = NEEDS_DROP | HOLDS_REFERENCE | HOLDS_REGION | HOLDS_CELL | IS_LINEAR |
+                 IS_TOO_LARGE | HOLDS_SECRET,
 };
 
 static uint32_t primitive_size(Symbol word) {
@@ -120,6 +120,7 @@ static void apply_declaration(Program *program, Type *type) {
     else if (type_is_plain_enum(type))
         type->flags |= IS_BITCOPY_IN_1;
     if (type_is_view(program, type)) type->flags |= BITCOPY | HOLDS_REFERENCE;
+    if (owner == program->core.zeroizing) type->flags |= HOLDS_SECRET;
     if (owner == program->core.region) type->flags |= HOLDS_REGION;
     if (owner == program->core.erased) type->flags |= HOLDS_REFERENCE | HIDES_REFERENCE;
     // The references in a cell last for ever.
@@ -220,6 +221,12 @@ static void lay_out(Program *program, Type *type) {
     case TYPE_CHAR:
         set_simple(type, primitive_size(type->word), primitive_size(type->word), BITCOPY);
         break;
+    case TYPE_SECRET: {
+        // With any other element, no value of it can be made.
+        uint32_t size = type->element->word ? primitive_size(type->element->word) : 1;
+        set_simple(type, size, size, BITCOPY | HOLDS_SECRET);
+        break;
+    }
     case TYPE_RAW_POINTER:
     case TYPE_FUNCTION: set_simple(type, POINTER_SIZE, POINTER_SIZE, BITCOPY); break;
     case TYPE_POINTER:

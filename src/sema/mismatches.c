@@ -63,6 +63,7 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
 
 Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
     const Type *to = shallow(checker, expect.type);
+    if (would_leak(checker, expr->type, to)) return report_leak(checker, expr, expect);
     if (is_state_of(expr->type, to))
         return diag_help(report(checker, E_TYP_2070, expr->span,
                                 "`%s` does not become `%s` by itself", show(checker, expr->type),

@@ -173,9 +173,10 @@ static void report_unmet(Checker *checker, const Obligation *obligation, Predica
     }
     unmet.subject = with_defaults(checker, unmet.subject);
     unmet.bound = with_defaults(checker, unmet.bound);
+    Code code = unmet.subject->kind == TYPE_SECRET ? E_SEC_9001 : E_TYP_9012;
     Diagnostic *error =
-        report(checker, unmet.kind == PREDICATE_CALL ? E_TYP_9018 : E_TYP_9012, obligation->span,
-               "%s", predicate_failure(program, checker->arena, unmet));
+        report(checker, unmet.kind == PREDICATE_CALL ? E_TYP_9018 : code, obligation->span, "%s",
+               predicate_failure(program, checker->arena, unmet));
     const Type *whole = with_defaults(checker, obligation->predicate.subject);
     if (whole != unmet.subject && unmet.kind == PREDICATE_CLASS &&
         obligation->predicate.kind == PREDICATE_CLASS)

@@ -33,6 +33,7 @@ typedef struct {
 typedef struct {
     bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
     bool is_export, catches, has_c_layout;
+    bool scrubs, is_speculation_safe;
     const char *symbol;         // Its name in C, if that is another.
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
@@ -213,6 +214,8 @@ struct Decl {
     X(panic_with, "panic_with") X(report_display, "report_display") \
     X(view_of_managed, "view_of_managed") X(view_of_managed_bytes, "view_of_managed_bytes") \
     X(bytes_of_view, "bytes_of_view") X(bytes_of_slice, "bytes_of_slice") \
+    X(secret, "Secret") X(zeroizing, "Zeroizing") X(choose, "choose_secretly") \
+    X(conceal_slice, "conceal_slice") X(declassify_slice, "declassify_slice") \
     X(first_byte, "first_byte") X(root_heap, "root_heap") X(share_console, "console_share")
 // clang-format on
 

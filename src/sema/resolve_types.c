@@ -21,6 +21,8 @@ static WrittenType resolve_alias(const Site *site, const Decl *alias) {
         return (WrittenType){site->program->types.error, PLAIN};
     }
     resolve_decl(site->program, alias);
+    if (alias == site->program->core.secret)
+        return (WrittenType){type_secret(site->program, alias->type), PLAIN};
     return (WrittenType){alias->type, alias->permission};
 }
 
@@ -79,6 +81,15 @@ static const Type *resolve_associated(const Site *site, const Node *path) {
     return site->program->types.error;
 }
 
+static bool can_be_secret(const Type *type) {
+    if (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE) return can_be_secret(type->element);
+    for (uint32_t i = 0; type->kind == TYPE_TUPLE && i < type->count; i++)
+        if (!can_be_secret(type->parts[i])) return false;
+    return type->kind == TYPE_INTEGER || type->kind == TYPE_BOOL || type->kind == TYPE_SECRET ||
+           type->kind == TYPE_TUPLE || type->kind == TYPE_ERROR || type->kind == TYPE_VARIABLE ||
+           type_is_abstract(type);
+}
+
 static WrittenType resolve_application(const Site *site, const Decl *decl, const Node *path) {
     Program *program = site->program;
     Arguments arguments;
@@ -87,6 +98,13 @@ static WrittenType resolve_application(const Site *site, const Decl *decl, const
     if (!decl->generics && path->kind != NODE_GENERIC) return general;
     if (!resolve_arguments(site, decl, path, arguments))
         return (WrittenType){program->types.error, PLAIN};
+    if (decl == program->core.secret && !can_be_secret(arguments[0])) {
+        diag_help(diag_report(site->diagnostics, E_SEC_9004, path->span, "`%s` cannot be secret",
+                              type_name(program, site->scratch, arguments[0])),
+                  "only integers and `bool` can, in arrays, slices, tuples or a record's fields; "
+                  "`Zeroizing` wipes anything else");
+        return (WrittenType){program->types.error, PLAIN};
+    }
     return (WrittenType){type_substitute(program, general.type, arguments), general.permission};
 }
 

@@ -1,6 +1,6 @@
 // Which values convert to which types (Cursive 0 §5.2.2). A conversion makes a new value, so it
 // never applies under a pointer or a slice.
-#include "sema/program.h"
+#include "sema/generics.h"
 
 static bool pointer_converts(const Type *from, const Type *to) {
     bool forgets_state = to->state == POINTER_ANY && from->state != POINTER_EXPIRED;
@@ -55,10 +55,16 @@ static bool converts_to_union(const Program *program, const Type *from, const Ty
     return true;
 }
 
+static bool can_hide(const Program *program, const Type *type) {
+    // Looking up a parameter's bounds may make types, which changes nothing that can be seen.
+    return type->kind == TYPE_BOOL || number_kind((Program *)program, NULL, type) == TYPE_INTEGER;
+}
+
 bool type_converts(const Program *program, const Type *from, const Type *to) {
     if (from == to || from->kind == TYPE_NEVER || ((from->flags | to->flags) & HAS_ERROR))
         return true;
     if (to->kind == TYPE_UNION) return converts_to_union(program, from, to);
+    if (to->kind == TYPE_SECRET) return from == to->element && can_hide(program, from);
     if (to->kind == TYPE_MODAL) return widens_by_itself(program, from, to);
     if (from->kind != to->kind) return false;
     if (to->kind == TYPE_ARRAY)

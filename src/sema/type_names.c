@@ -151,6 +151,11 @@ static void add_type(const Program *program, TextBuilder *out, const Type *type)
     case TYPE_FLOAT:
     case TYPE_BOOL:
     case TYPE_CHAR: text_add(out, symbol_text(program->symbols, type->word)); break;
+    case TYPE_SECRET:
+        text_add(out, "Secret<");
+        add_type(program, out, type->element);
+        text_add(out, ">");
+        break;
     case TYPE_TUPLE:
     case TYPE_FUNCTION:
         text_add(out, "(");
@@ -211,6 +216,7 @@ typedef enum {
     RANK_POINTER,
     RANK_RAW_POINTER,
     RANK_UNION,
+    RANK_SECRET,
 } Rank;
 
 static Rank rank_of(const Program *program, const Type *type) {
@@ -243,6 +249,7 @@ static Rank rank_of(const Program *program, const Type *type) {
     case TYPE_POINTER: return RANK_POINTER;
     case TYPE_RAW_POINTER: return RANK_RAW_POINTER;
     case TYPE_UNION: return RANK_UNION;
+    case TYPE_SECRET: return RANK_SECRET;
     }
     UNREACHABLE();
 }

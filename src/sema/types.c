@@ -151,6 +151,32 @@ const Type *type_union(Program *program, const Type *const *members, uint32_t co
     return type;
 }
 
+typedef const Type *Rewrite(Program *program, const Type *type);
+
+// NULL unless it is an array, a slice or a tuple.
+static const Type *rewrite_within(Program *program, const Type *type, Rewrite *rewrite) {
+    if (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)
+        return type_rebuild(program, type, rewrite(program, type->element), type->arguments);
+    if (type->kind != TYPE_TUPLE) return NULL;
+    Arena scratch = {0};
+    const Type **parts = NEW_ARRAY(&scratch, const Type *, type->count);
+    for (uint32_t i = 0; i < type->count; i++) parts[i] = rewrite(program, type->parts[i]);
+    type = type_tuple(program, parts, type->count);
+    arena_free(&scratch);
+    return type;
+}
+
+const Type *type_secret(Program *program, const Type *type) {
+    if (type->kind == TYPE_SECRET || type->kind == TYPE_ERROR) return type;
+    const Type *within = rewrite_within(program, type, type_secret);
+    return within ? within : intern(program, (Type){TYPE_SECRET, .element = type});
+}
+
+const Type *type_declassified(Program *program, const Type *type) {
+    const Type *within = rewrite_within(program, type, type_declassified);
+    return within ? within : type_plain(type);
+}
+
 const Type *type_owning_pointer(Program *program, const Type *element) {
     return intern(program, (Type){TYPE_RAW_POINTER, UNIQUE, POINTER_OWNING, .element = element});
 }
@@ -201,6 +227,7 @@ const Type *type_rebuild(Program *program, const Type *type, const Type *element
     if (type->decl)
         return type_applied(program, type->kind, type->decl, children, type->argument_count);
     if (type->argument_count) return type_array_of(program, element, children[0]);
+    if (type->kind == TYPE_SECRET) return type_secret(program, element);
     if (type->kind == TYPE_UNION) return type_union(program, children, type->count);
     return intern(program, (Type){type->kind, type->permission, type->state, .count = type->count,
                                   .length = type->length, .element = element, .parts = children,
@@ -208,7 +235,7 @@ const Type *type_rebuild(Program *program, const Type *type, const Type *element
 }
 
 uint64_t type_measure(const Type *type, Measure what) {
-    if (what == MEASURE_NEEDS_DROP) return (type->flags & NEEDS_DROP) != 0;
+    if (what == MEASURE_NEEDS_DROP) return (type->flags & (NEEDS_DROP | HOLDS_SECRET)) != 0;
     if (what == MEASURE_HOLDS_CELL) return (type->flags & HOLDS_CELL) != 0;
     if (what == MEASURE_LENGTH) return type->length;
     return what == MEASURE_SIZE ? type->layout.size : type->layout.align;

@@ -19,7 +19,8 @@ typedef enum __attribute__((packed)) {
     TYPE_FLOAT,
     TYPE_BOOL,
     TYPE_CHAR,
-    TYPE_TUPLE, // `()` is the one with no parts.
+    TYPE_SECRET, // Its element is an integer or a `bool`, or stands for one.
+    TYPE_TUPLE,  // `()` is the one with no parts.
     TYPE_ARRAY,
     TYPE_SLICE,
     TYPE_POINTER,
@@ -85,6 +86,7 @@ enum {
     HOLDS_CELL = 1 << 12,
     IS_LINEAR = 1 << 13,
     IS_TOO_LARGE = 1 << 14,
+    HOLDS_SECRET = 1 << 15, // In its own bytes, which are therefore wiped.
 };
 
 // Larger than any address space that a target has, and far from overflowing a sum.
@@ -152,6 +154,9 @@ const Type *type_function(Program *program, const Type *const *parameters, const
 // Flattens nested unions, sorts the members and removes repeats. One member gives itself, and
 // none gives `!`.
 const Type *type_union(Program *program, const Type *const *members, uint32_t count);
+// `Secret<T>`, which goes inside arrays, slices and tuples; and the reverse.
+const Type *type_secret(Program *program, const Type *type);
+const Type *type_declassified(Program *program, const Type *type);
 const Type *type_owning_pointer(Program *program, const Type *element);
 // An array whose length is a constant, a parameter or a variable.
 const Type *type_array_of(Program *program, const Type *element, const Type *length);
@@ -193,6 +198,11 @@ static inline bool type_is_signed(const Type *type) {
     return type->kind == TYPE_INTEGER && type->word <= WORD_ISIZE;
 }
 
+// What a secret scalar wraps. Any other type is itself.
+static inline const Type *type_plain(const Type *type) {
+    return type->kind == TYPE_SECRET ? type->element : type;
+}
+
 static inline bool type_is_sum(const Type *type) {
     return type->kind == TYPE_ENUM || type->kind == TYPE_MODAL || type->kind == TYPE_UNION;
 }
@@ -211,7 +221,7 @@ static inline bool type_is_unit(const Type *type) {
 
 // Whether a value fits one register.
 static inline bool type_is_scalar(const Type *type) {
-    return (type->kind >= TYPE_INTEGER && type->kind <= TYPE_CHAR) ||
+    return (type->kind >= TYPE_INTEGER && type->kind <= TYPE_SECRET) ||
            (type->kind >= TYPE_POINTER && type->kind <= TYPE_FUNCTION);
 }
 

@@ -72,6 +72,9 @@ void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Pr
         diag_help(error, "add the bound `%s <: %s`", subject, bound);
     else if (unmet.subject->kind == TYPE_ASSOCIATED)
         diag_help(error, "add `where %s <: %s`", subject, bound);
+    else if (unmet.subject->kind == TYPE_SECRET && class->file->package->is_standard)
+        diag_help(error,
+                  "that could leak it: compare with `ct_eq`, or `declassify` it with a reason");
     else if (unmet.subject->kind == TYPE_OPAQUE)
         diag_help(error, "only the classes that are listed with `opaque` can be used");
     else if (unmet.subject->kind == TYPE_FLOAT && class == core->ord)
