@@ -9,7 +9,7 @@ from support import CURSIVE_1, ProjectTest, Result, assembly
 UNDEFINED = 86
 HERE = "// here"
 
-HEADERS = "errno pthread stdbool stdint stdio stdlib string".split()
+HEADERS = "errno pthread stdbool stdint stdio stdlib string unistd".split()
 LIBC = """
 extern "C" {
     procedure malloc(size: usize) -> *mut u8
@@ -399,6 +399,7 @@ class Callbacks(CallingC):
             """,
             c="""
             int measure(const char *, size_t, size_t *), flip(char *, size_t, char *, int *);
+            const char *app_last_error(void);
             void drive(void) {
                 char to = 1, from = 1, bad = 2;
                 int n = 0;
@@ -408,10 +409,11 @@ class Callbacks(CallingC):
                 printf("%d %d ", measure("a", 1, NULL), flip(&to, 1, &from, (int *)1));
                 printf("%d %d ", flip(&to, 1, &bad, &n), measure("\\xff", 1, &got));
                 printf("%d\\n", flip(&to, 1, &to, &n));
+                puts(app_last_error());
             }
             """,
         )
-        self.assertRegex(result.stdout, "^flipped\n0 0 1 1 2 3 4 5 6\npanic: ")
+        self.assertRegex(result.stdout, "^flipped\n0 0 1 1 2 3 4 5 6\nthe argument `to` .*\npanic: ")
 
     def test_threads_call_back_at_once(self):
         self.agree(
@@ -458,20 +460,62 @@ class Callbacks(CallingC):
         self.assertEqual(self.agree(body, items).stdout, "signal 10\nafter\nlast\n")
         self.assertIn("last", self.agree(body + "ctx.sys~>exit(3)", items, status=3).stdout)
 
-    def test_a_signal_outside_c_stops_with_a_message(self):
-        self.prepare(
-            "signal(14, noticed)\nualarm(100000, 100000)\nloop { }",
-            """
-            extern "C" {
-                procedure signal(number: i32, handler: (i32) -> ()) -> usize
-                procedure ualarm(first: u32, interval: u32) -> u32
-            }
-            procedure noticed(_number: i32) { }
-            """,
-        )
+    SIGNALS = """
+        extern "C" {
+            procedure signal(number: i32, handler: (i32) -> ()) -> usize
+            [[symbol("signal")]] procedure detailed(number: i32, handler: (i32, *imm u8) -> ())
+            procedure ualarm(first: u32, interval: u32) -> u32
+            procedure exit(status: i32)
+        }
+        """
+
+    def test_a_signal_interrupts_a_loop(self):
+        body = "signal(14, |number| unsafe { exit(number) })\nualarm(20000, 0)\nloop { }"
+        self.agree(body, self.SIGNALS, status=14)
+
+    def test_a_signal_that_cannot_wait_stops_with_a_message(self):
+        self.prepare("detailed(14, |_n, _p| { })\nualarm(20000, 20000)\nloop { }", self.SIGNALS)
         result = self.interpret()
         self.assertEqual(result.returncode, -signal.SIGABRT)
-        self.assertIn("a signal only during a call of C", result.stderr)
+        self.assertIn("only to a handler of type", result.stderr)
+
+    def test_a_thread_runs_while_another_loops_or_sleeps(self):
+        for waiting in ("loop { }", "ctx.clock~>sleep(100_000_000_000)"):
+            self.agree(
+                "later(|status| unsafe { exit(status) })\n" + waiting,
+                self.SIGNALS + 'extern "C" { procedure later(f: (i32) -> ()) }',
+                status=5,
+                c="""
+                static void *run(void *f) { usleep(20000); ((void (*)(int))f)(5); }
+                void later(void *f) { pthread_create(&(pthread_t){0}, NULL, run, f); }
+                """,
+            )
+
+    def test_endless_recursion_in_c_and_through_it(self):
+        items = """
+            extern "C" {
+                procedure call(f: () -> ())
+                procedure sink(n: i32) -> i32
+            }
+            procedure again() { unsafe { call(again) } }
+            """
+        c = """
+            int sink(int n) { volatile int room[99] = {n}; return sink(n + 1) + room[0]; }
+            void call(void f(void)) { f(); }
+            """
+        for body in ("sink(0)", "again()"):
+            result = self.agree(body, items, status=-signal.SIGABRT, c=c)
+            self.assertIn("stack overflow", result.stderr)
+
+    def test_a_constructor_cannot_call_an_export(self):
+        self.prepare(
+            "nothing()",
+            'extern "C" { procedure nothing() }\n[[export("C")]] public procedure early() { }',
+            c="void early(void); __attribute__((constructor)) void nothing(void) { early(); }",
+        )
+        result = self.interpret()
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("while C's libraries are being loaded", result.stderr)
 
 
 class Libraries(CallingC):

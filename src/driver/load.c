@@ -23,16 +23,22 @@ typedef struct {
     Linking linking;
     const Instances *instances;
     VEC(const Decl *) imports;
-    void *system; // The mathematics library, and through it the C library.
+    VEC(const char *) own; // In the order of `CSymbols.export_slots`.
+    void *system;          // The mathematics library, and through it the C library.
     CSymbols *symbols;
 } Loader;
 
-static bool is_own_symbol(const Loader *loader, const char *symbol) {
+static void find_own_symbols(Loader *loader) {
+    Arena *arena = loader->linking.arena;
     const Program *program = loader->linking.program;
-    VEC_EACH(export, program->exports)
-        if (strcmp(decl_symbol(program, *export), symbol) == 0) return true;
-    return has_last_error(program) &&
-           strcmp(last_error_symbol(program, loader->linking.arena), symbol) == 0;
+    VEC_EACH(export, program->exports) VEC_PUSH(arena, loader->own, decl_symbol(program, *export));
+    if (has_last_error(program)) VEC_PUSH(arena, loader->own, last_error_symbol(program, arena));
+}
+
+static bool is_own_symbol(const Loader *loader, const char *symbol) {
+    VEC_EACH(own, loader->own)
+        if (strcmp(*own, symbol) == 0) return true;
+    return false;
 }
 
 static void add_unseen(Arena *arena, InstanceList *found, bool *is_seen, InstanceList instances) {
@@ -91,11 +97,11 @@ static Text bridge_source(const Loader *loader) {
     text_add(&out, ".data\n.balign 8\n.globl " TABLE_SYMBOL "\n" TABLE_SYMBOL ":\n.Ltable:\n");
     VEC_EACH(decl, loader->imports)
         text_add_format(&out, ".quad \"%s\"\n", decl_symbol(program, *decl));
-    for (uint32_t i = 0; i < program->exports.count; i++)
+    for (uint32_t i = 0; i < loader->own.count; i++)
         text_add_format(&out, ".quad %p\n", (void *)refuse_early_call);
     text_add(&out, ".text\n");
-    for (uint32_t i = 0; i < program->exports.count; i++) {
-        const char *symbol = decl_symbol(program, program->exports.items[i]);
+    for (uint32_t i = 0; i < loader->own.count; i++) {
+        const char *symbol = loader->own.items[i];
         text_add_format(&out, ".globl \"%s\"\n\"%s\": jmp *.Ltable+%zu(%%rip)\n", symbol, symbol,
                         (loader->imports.count + i) * sizeof(void *));
     }
@@ -157,6 +163,7 @@ bool load_c_symbols(Linking linking, const Instances *instances, CSymbols *symbo
     if (!linking.program->meets_c && !has_libraries) return true;
     Loader loader = {linking, instances, .system = dlopen(LIBM_SO, RTLD_LAZY), .symbols = symbols};
     if (!loader.system) return report_not_loaded(&loader, dlerror());
+    find_own_symbols(&loader);
     find_imports(&loader);
     if (!has_libraries && find_in_system(&loader)) return true;
     sigset_t previous = process_defer_interrupts();

@@ -1,7 +1,7 @@
 // The boundary with C, shared by the c_*.c files.
 //
-// One thread interprets at a time. It lets go of the machine while it is in C, so C may call back
-// on that thread or on any other.
+// One thread interprets at a time. It lets go of the machine while it is in C, and now and then
+// between two blocks, so C may call back on that thread or on any other.
 #pragma once
 
 #include "abi/abi.h"
@@ -42,10 +42,16 @@ typedef struct {
 
 Paused c_pause(Machine *machine, const char *callee);
 void c_resume(Machine *machine, Paused paused);
-// Where this thread was when C came to call `entry`.
-Paused c_interrupted(const char *entry);
-// Puts the thread back there, once `entry` has returned.
+// A call from C resumes from the first, and ends with the second.
+Paused c_last_pause(void);
 void c_pause_as(Machine *machine, Paused paused);
+// A call from C that finds its thread interpreting can only be for a signal.
+bool c_is_interpreting(void);
+
+typedef void SignalHandler(int number);
+
+// The handler runs when the thread next pauses. `number` is below `NSIG`.
+void c_defer_signal(SignalHandler *handler, int number);
 
 // c_guards.c
 // One parameter of an entry, as C passed it.

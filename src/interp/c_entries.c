@@ -3,6 +3,7 @@
 #include "interp/c.h"
 
 #include <runtime/internal.h>
+#include <signal.h>
 #include <string.h>
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     // One for each parameter, and then one for the pointer that takes the result, if there is that.
     VEC(Arrival) arrivals;
     CSignature c;
+    void *code;
 } Entry;
 
 // An argument that C passed in registers.
@@ -103,7 +105,7 @@ static bool run_entry(const Entry *entry, const Arrival *arrivals, uint8_t *resu
 
 // The runtime's lock is never waited for by the thread that has the machine.
 static BoundaryStatus visit(const Entry *entry, const Arrival *arrivals, uint8_t *result) {
-    Paused paused = c_interrupted(entry->name);
+    Paused paused = c_last_pause();
     Visit state;
     cursive_rt_enter(entry->name, entry->flags, &state, NULL, NULL);
     c_resume(entry->machine, paused);
@@ -112,9 +114,24 @@ static BoundaryStatus visit(const Entry *entry, const Arrival *arrivals, uint8_t
     return status;
 }
 
+// The machine may be in the middle of anything. What else a handler is given would not last.
+static void defer_signal(const Entry *entry, void *const *sent) {
+    const ffi_cif *interface = &entry->c.interface;
+    bool is_plain = interface->nargs == 1 && interface->rtype == &ffi_type_void;
+    int number = is_plain ? *(const int *)sent[0] : 0;
+    if (number <= 0 || number >= NSIG)
+        cursive_abort("outside a call of C, the interpreter can give a signal only to a handler "
+                      "of type `(i32) -> ()`");
+    c_defer_signal((SignalHandler *)entry->code, number);
+}
+
 static void answer(ffi_cif *interface, void *returned, void **sent, void *context) {
     (void)interface;
     const Entry *entry = context;
+    if (c_is_interpreting()) {
+        defer_signal(entry, sent);
+        return;
+    }
     const Passing *passing = &entry->c.shape.result;
     uint32_t count = entry->arrivals.count;
     Arrival arrivals[count + 1];
@@ -172,13 +189,12 @@ static void *entry_new(Machine *machine, const void *key, Entry description) {
     list_arrivals(machine, entry);
     entry->c.shape = shape_of(machine, entry);
     c_signature_prepare(machine, &entry->c);
-    void *code = NULL;
-    ffi_closure *closure = ffi_closure_alloc(sizeof *closure, &code);
+    ffi_closure *closure = ffi_closure_alloc(sizeof *closure, &entry->code);
     if (!closure ||
-        ffi_prep_closure_loc(closure, &entry->c.interface, answer, entry, code) != FFI_OK)
+        ffi_prep_closure_loc(closure, &entry->c.interface, answer, entry, entry->code) != FFI_OK)
         cursive_abort("the system gives no executable memory for a callback");
-    table_put(&machine->c.addresses, &machine->arena, table_key(key), code);
-    return code;
+    table_put(&machine->c.addresses, &machine->arena, table_key(key), entry->code);
+    return entry->code;
 }
 
 void *c_export_address(Machine *machine, const Instance *export) {
@@ -193,8 +209,9 @@ void *c_export_address(Machine *machine, const Instance *export) {
 
 void c_bind_exports(Machine *machine) {
     void **slots = machine->c.symbols->export_slots;
-    for (uint32_t i = 0; slots && i < machine->instances->exports.count; i++)
-        slots[i] = c_export_address(machine, machine->instances->exports.items[i]);
+    if (!slots) return;
+    VEC_EACH(export, machine->instances->exports) *slots++ = c_export_address(machine, *export);
+    if (has_last_error(machine->program)) *slots = cursive_rt_last_error;
 }
 
 Address c_function_value(Machine *machine, const Value *value, Address own) {

@@ -1,14 +1,21 @@
 // Which thread is interpreting, and what each keeps while it is in C: its frames and its `errno`.
-// Also the two ways in which a thread leaves for good: by `exit`, and by a bad address.
+// Also what interrupts a thread: a signal, a bad address, and `exit`.
 #include "interp/c.h"
 
 #include <errno.h>
 #include <inttypes.h>
 #include <runtime/internal.h>
 #include <signal.h>
-#include <string.h>
 
-static pthread_mutex_t interpreting = PTHREAD_MUTEX_INITIALIZER;
+enum { SIGNAL_STACK_BYTES = 256 << 10, STACK_GUARD_BYTES = 64 << 10 };
+
+// Threads are served in order, so that one that gives way does not at once take its turn again.
+static struct {
+    pthread_mutex_t mutex;
+    pthread_cond_t changed;
+    uint64_t issued, served;
+} turns = {.mutex = PTHREAD_MUTEX_INITIALIZER, .changed = PTHREAD_COND_INITIALIZER};
+
 static Machine *crashing_machine; // A signal's handler can be given no argument.
 
 static _Thread_local struct {
@@ -17,7 +24,33 @@ static _Thread_local struct {
     int error_number;
     Stack stack;
     Paused paused;
+    // The handlers of signals that came while it was interpreting, by number.
+    SignalHandler *volatile deferred[NSIG];
+    volatile sig_atomic_t has_deferred;
 } thread;
+
+static void await_turn(void) {
+    pthread_mutex_lock(&turns.mutex);
+    for (uint64_t own = turns.issued++; own != turns.served;)
+        pthread_cond_wait(&turns.changed, &turns.mutex);
+    pthread_mutex_unlock(&turns.mutex);
+}
+
+static void end_turn(void) {
+    pthread_mutex_lock(&turns.mutex);
+    if (++turns.served != turns.issued) pthread_cond_broadcast(&turns.changed);
+    pthread_mutex_unlock(&turns.mutex);
+}
+
+static void handle_deferred_signals(void) {
+    thread.has_deferred = false;
+    for (int number = 0; number < NSIG; number++) {
+        SignalHandler *handler = thread.deferred[number];
+        if (!handler) continue;
+        thread.deferred[number] = NULL;
+        handler(number);
+    }
+}
 
 int *c_error_number(void) {
     return &thread.error_number;
@@ -26,9 +59,10 @@ int *c_error_number(void) {
 void c_pause_as(Machine *machine, Paused paused) {
     c_search_last_write(machine);
     thread.paused = paused;
-    pthread_mutex_unlock(&interpreting);
-    thread.is_interpreting = false;
+    end_turn();
     errno = thread.error_number;
+    thread.is_interpreting = false;
+    if (thread.has_deferred) handle_deferred_signals();
 }
 
 Paused c_pause(Machine *machine, const char *callee) {
@@ -38,9 +72,9 @@ Paused c_pause(Machine *machine, const char *callee) {
 }
 
 void c_resume(Machine *machine, Paused paused) {
-    thread.error_number = errno;
     thread.is_interpreting = true;
-    pthread_mutex_lock(&interpreting);
+    thread.error_number = errno;
+    await_turn();
     if (!thread.stack.floor) thread.stack = interp_stack();
     machine->frame = paused.frame;
     machine->depth = paused.depth;
@@ -50,12 +84,27 @@ void c_resume(Machine *machine, Paused paused) {
     machine->stack_floor = is_elsewhere ? 0 : thread.stack.floor;
 }
 
-Paused c_interrupted(const char *entry) {
-    if (!thread.is_interpreting) return thread.paused;
-    char message[256] =
-        "the interpreter can handle a signal only during a call of C, so not with `";
-    strncat(message, entry, sizeof message / 2);
-    cursive_abort(strncat(message, "`", 2));
+void c_give_way(Machine *machine) {
+    c_resume(machine, c_pause(machine, NULL));
+}
+
+void c_sleep(Machine *machine, const Grant *grant, uint64_t duration) {
+    Paused paused = c_pause(machine, NULL);
+    cursive_rt_clock_sleep(grant, duration);
+    c_resume(machine, paused);
+}
+
+bool c_is_interpreting(void) {
+    return thread.is_interpreting;
+}
+
+Paused c_last_pause(void) {
+    return thread.paused;
+}
+
+void c_defer_signal(SignalHandler *handler, int number) {
+    thread.deferred[number] = handler;
+    thread.has_deferred = true;
 }
 
 static void on_bad_address(int number, siginfo_t *fault, void *context) {
@@ -67,6 +116,8 @@ static void on_bad_address(int number, siginfo_t *fault, void *context) {
         return;
     }
     Address address = (Address)fault->si_addr;
+    if (thread.stack.lowest && thread.stack.lowest - address <= STACK_GUARD_BYTES)
+        cursive_abort("stack overflow");
     if (thread.is_interpreting)
         undefined(machine, NULL, "access through a pointer to no allocation: 0x%" PRIx64, address);
     const char *callee = thread.paused.callee;
@@ -82,8 +133,11 @@ static void on_bad_address(int number, siginfo_t *fault, void *context) {
 
 void c_begin(Machine *machine) {
     crashing_machine = machine;
+    sigaltstack(&(stack_t){.ss_sp = arena_allocate(&machine->arena, SIGNAL_STACK_BYTES),
+                           .ss_size = SIGNAL_STACK_BYTES},
+                NULL);
     struct sigaction action = {.sa_sigaction = on_bad_address,
-                               .sa_flags = SA_SIGINFO | SA_RESETHAND};
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
     sigaction(SIGSEGV, &action, NULL);
     sigaction(SIGBUS, &action, NULL);
     signal(SIGILL, SIG_DFL);

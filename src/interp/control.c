@@ -19,6 +19,9 @@ static BlockId step(Machine *machine, const Statement *statement) {
     return statement->unwind;
 }
 
+// Under a millisecond, after which other threads get a turn.
+enum { BLOCKS_IN_TURN = 1 << 12 };
+
 bool run_body(Machine *machine) {
     Frame *frame = machine->frame;
     const Block *blocks = frame->body->blocks.items;
@@ -28,5 +31,7 @@ bool run_body(Machine *machine) {
         if (statement->kind == STATEMENT_RESUME) return true;
         BlockId next = step(machine, statement);
         statement = next ? blocks[next].items : statement + 1;
+        if (next && machine->meets_c && ++machine->c.blocks_run % BLOCKS_IN_TURN == 0)
+            c_give_way(machine);
     }
 }

@@ -94,7 +94,11 @@ static uint64_t clock_wall(Machine *machine, const uint64_t *words) {
 }
 
 static uint64_t clock_sleep(Machine *machine, const uint64_t *words) {
-    cursive_rt_clock_sleep(host_grant(machine, words[0]), words[1]);
+    const Grant *grant = host_grant(machine, words[0]);
+    if (machine->meets_c)
+        c_sleep(machine, grant, words[1]);
+    else
+        cursive_rt_clock_sleep(grant, words[1]);
     return 0;
 }
 

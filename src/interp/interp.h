@@ -12,7 +12,8 @@ void interp_set_arguments(char *const *words, size_t count);
 // Where the symbols of C's libraries are, in this process.
 typedef struct {
     Table imports; // By the `extern` declaration. One that names the program's own may be absent.
-    // Parallel to the program's exports: where the libraries will look for each. NULL if none can.
+    // Where the libraries will look for each export, and then for the function that gives the last
+    // error, if the program has that. NULL if there are no libraries.
     void **export_slots;
 } CSymbols;
 

@@ -102,6 +102,7 @@ typedef struct {
     VEC(Allocation *) unsearched;
     uint8_t *states; // For C's own memory.
     uint64_t states_size;
+    uint32_t blocks_run;
 } CBoundary;
 
 typedef struct Machine Machine;
@@ -358,6 +359,9 @@ void host_store_buffer(Machine *machine, Address address, Buffer buffer);
 // The c_*.c files, for a program that meets C.
 void c_begin(Machine *machine);
 _Noreturn void c_exit(Machine *machine, int32_t status);
+// These two let other threads run, and the handlers of signals.
+void c_give_way(Machine *machine);
+void c_sleep(Machine *machine, const Grant *grant, uint64_t duration);
 void c_bind_exports(Machine *machine);
 // This thread's `errno`, as the program knows it.
 int *c_error_number(void);
