@@ -56,7 +56,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
-.PHONY: all setup demo test test-sanitize fuzz bench lint format clean
+.PHONY: all setup demo test test-sanitize fuzz fuzz-abi bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp
@@ -124,13 +124,18 @@ fuzz:
 	@$(MAKE) all
 	python3 fuzz/run.py --compiler $(COMPILER) --count 15000 --failures $(BUILD)/fuzz
 
+fuzz-abi:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --count 5000
+
 bench:
 	@tools/setup.sh build bench
 	@$(MAKE) all
 	python3 bench/run.py --compiler $(COMPILER)
 
 find_files = $(sort $(shell find $(1) -name build -prune -o -name '$(2)' -print))
-C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests,$(name)))
+C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests fuzz,$(name)))
 TOOL_SCRIPTS = $(call find_files,tools bench runtime,*.py)
 TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.stamp,$(SOURCES) $(RUNTIME_SOURCES))
 .PHONY: lint-style lint-tidy

@@ -1,0 +1,80 @@
+#!/usr/bin/env python3
+"""Generate signatures from seeds, and check that Cursive passes each as gcc and clang do."""
+
+import argparse
+import os
+import shutil
+import sys
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+
+import abi_c
+import abi_cursive
+from abi_batch import CLANG, GCC, BuildError, Mismatch, Plan, judge
+from abi_signatures import generate
+
+BATCH = 250
+SHOWN_FIRST = ["signatures", "leaves", "calls"]
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
+    parser.add_argument("--seed", type=int, default=0, help="the first seed")
+    parser.add_argument("--count", type=int, default=BATCH, help="how many signatures")
+    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
+    parser.add_argument("--interpret", action="store_true",
+                        help="run the Cursive side in the interpreter, and do not build it")
+    parser.add_argument("--quick", action="store_true",
+                        help="build Cursive only in debug, and C only with -O1")
+    parser.add_argument("--disputes", action="store_true",
+                        help="also list the signatures on which the C compilers disagree")
+    parser.add_argument("--show", action="store_true", help="only print the first seed's code")
+    options = parser.parse_args()
+    if options.seed < 0 or options.count < 1 or options.jobs < 1:
+        parser.error("--seed must not be negative, and --count and --jobs must be positive")
+    for tool in [] if options.show else [str(options.compiler.absolute()), GCC, CLANG]:
+        if not shutil.which(tool):
+            parser.error(f"there is no compiler `{tool}`")
+    return options
+
+
+def report(title: str, mismatches: list[Mismatch]) -> None:
+    """Prints the first of each seed's."""
+    first = {each.seed: each for each in reversed(mismatches)}
+    for seed in sorted(first):
+        print(f"{title}: {first[seed]}", file=sys.stderr, flush=True)
+
+
+def main() -> int:
+    options = parse_arguments()
+    if options.show:
+        signatures = [generate(options.seed)]
+        print(abi_cursive.program(signatures), abi_c.peer(signatures), sep="\n", end="")
+        return 0
+    modes = ["debug"] if options.quick else ["debug", "release"]
+    plan = Plan(options.compiler.resolve(), ["interpret"] if options.interpret else modes,
+                ["-O1"] if options.quick else ["-O0", "-O2"])
+    seeds = range(options.seed, options.seed + options.count)
+    batches = [seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH)]
+    counts: Counter[str] = Counter()
+    with ProcessPoolExecutor(options.jobs) as pool:
+        try:
+            for tally in pool.map(partial(judge, plan), batches):
+                counts.update(tally.counts)
+                report("failed", tally.failures)
+                report("disputed", tally.disputes if options.disputes else [])
+                if counts["signatures"] < len(seeds):
+                    print(f"{counts['signatures']} of {len(seeds)} done", file=sys.stderr)
+        except BuildError as error:
+            print(error, file=sys.stderr)
+            return 1
+    for name in [*SHOWN_FIRST, *sorted(set(counts) - {*SHOWN_FIRST, "failed"}), "failed"]:
+        print(f"{counts[name]:7} {name}")
+    return 1 if counts["failed"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
