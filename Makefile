@@ -72,6 +72,8 @@ $(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE
 $(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 
+$(BUILD)/obj/src/bindings/support.c.o: $(wildcard src/bindings/support/*)
+
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
 	$(call ANNOUNCE,compile,$<)
 	$(QUIET)$(CC) $(C_DIALECT) -Isrc $(INCLUDES) $(WARNINGS) $(SECTIONS) $(INSTRUMENT) \
@@ -148,7 +150,7 @@ lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
 	python3 tools/check_layers.py src
 	python3 tools/check_columns.py std examples bench
-	flake8 --max-line-length 100 tools bench runtime tests fuzz
+	flake8 --max-line-length 100 src tools bench runtime tests fuzz
 	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
 	mypy --strict --cache-dir $(BUILD)/mypy fuzz
 	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)

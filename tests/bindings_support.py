@@ -31,5 +31,6 @@ class LibraryTest(ProjectTest):
             encoding="utf-8",
             timeout=SECONDS,
         )
-        self.assertEqual((done.returncode, done.stderr), (0, ""), done.stdout + done.stderr)
+        if done.returncode or done.stderr:
+            self.fail(f"{command[0]} gave {done.returncode}:\n{done.stdout}{done.stderr}")
         return done.stdout

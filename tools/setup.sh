@@ -17,7 +17,11 @@ packages_of() {
         echo make gcc g++ libc6-dev binutils llvm-22-dev lld-22 libzstd-dev zlib1g-dev \
             libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev libffi-dev
         ;;
-    test) echo python3 python3-jsonschema git libsqlite3-dev clang-22 ;;
+    test)
+        echo python3 python3-jsonschema git libsqlite3-dev clang-22
+        echo cmake mypy golang-go node-typescript
+        rust_is_new_enough || echo rustc-web
+        ;;
     sanitize) echo clang-22 libclang-rt-22-dev ;;
     lint) echo python3 clang-format-22 clang-tidy-22 flake8 mypy shellcheck ;;
     bench)

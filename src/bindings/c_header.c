@@ -6,8 +6,6 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { COLUMNS = 100 };
-
 static bool has_prefix(const char *name, const char *prefix) {
     return strncmp(name, prefix, strlen(prefix)) == 0;
 }
@@ -130,10 +128,6 @@ static void write_enum(TextBuilder *out, const Definition *definition) {
 
 static const char *keyword_of(const Definition *definition) {
     return definition->form == FORM_UNION ? "union" : "struct";
-}
-
-static bool has_fields(const Definition *definition) {
-    return definition->form == FORM_RECORD || definition->form == FORM_UNION;
 }
 
 static void write_typedef(TextBuilder *out, const Definition *definition) {

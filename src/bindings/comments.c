@@ -65,6 +65,16 @@ const char *comment_with(Arena *arena, const char *comment, const char *more) {
     return arena_format(arena, "%s%s%s\n", comment, comment[0] ? "\n" : "", more);
 }
 
+const char *comment_flush_left(Arena *arena, const char *comment) {
+    TextBuilder out = {.arena = arena};
+    for (size_t length = 0, last = 0; *comment; comment += length + 1, last = length) {
+        comment += strspn(comment, " \t");
+        length = strcspn(comment, "\n");
+        if (length || last) text_add_bytes(&out, comment, length + 1);
+    }
+    return text_finish(&out);
+}
+
 void comment_write_lines(TextBuilder *out, const char *prefix, const char *comment) {
     while (*comment) {
         int length = (int)strcspn(comment, "\n");

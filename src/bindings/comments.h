@@ -7,6 +7,8 @@
 const char *comment_on(Arena *arena, const Decl *decl);
 // `comment`, and then `more` as a paragraph of its own.
 const char *comment_with(Arena *arena, const char *comment, const char *more);
+// With no indentation, and no two blank lines together.
+const char *comment_flush_left(Arena *arena, const char *comment);
 // Writes each line after `prefix` and a space.
 void comment_write_lines(TextBuilder *out, const char *prefix, const char *comment);
 // Writes it between `/**` and its end.

@@ -94,6 +94,7 @@ static void add_export(Describer *describer, const Decl *decl) {
     const Type *signature = decl->type, *result = signature->element;
     Export export = {.symbol = decl_symbol(program, decl),
                      .comment = comment_on(interface->arena, decl),
+                     .span = decl->span,
                      .result = form_of(interface, result) == FORM_VOID ? NULL : result,
                      .catches = decl->attributes->catches,
                      .never_returns = result->kind == TYPE_NEVER};

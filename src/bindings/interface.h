@@ -48,6 +48,7 @@ typedef struct {
 
 typedef struct {
     const char *name, *symbol, *comment;
+    Span span;
     VEC(Argument) arguments;
     const Type *result;      // NULL if there is none.
     const char *result_name; // Of the pointer that takes it, if the export catches.
@@ -74,6 +75,12 @@ const Type *target_of(const Type *pointer);
 static inline const Definition *definition_of(const Interface *interface, const Type *type) {
     return table_get(&interface->definitions_by_type, table_key(type));
 }
+
+static inline bool has_fields(const Definition *definition) {
+    return definition->form == FORM_RECORD || definition->form == FORM_UNION;
+}
+
+enum { COLUMNS = 100 }; // Of what is written, where a line can be broken.
 
 // The statuses of an export that catches, in the order of their numbers.
 typedef struct {

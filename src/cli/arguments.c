@@ -44,10 +44,13 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
     [COMMAND_AUDIT] = {"audit", "[PATH] [OPTIONS]", "List what each package may do and does",
                        PATH_DETAILS, NULL},
     [COMMAND_BINDINGS] =
-        {"bindings", "--from-c HEADER [OPTIONS] [-- ARGUMENTS]",
+        {"bindings",
+         "--from-c HEADER [OPTIONS] [-- ARGUMENTS]\n"
+         "       cursive bindings --to LANGUAGE [PATH] [OPTIONS]",
          "Write declarations for calls between languages",
          "HEADER is a path, or a name on the include path. ARGUMENTS go to clang,\n"
-         "as in `-- -I include -D NDEBUG`. Without `-o`, the result is printed.",
+         "as in `-- -I include -D NDEBUG`. Without `-o`, the result is printed.\n\n"
+         "`--to` wraps the library at PATH. Without `-o`, it writes to build/LANGUAGE.",
          NULL},
     [COMMAND_EXPLAIN] = {"explain", "CODE", "Describe a diagnostic code",
                          "CODE is as a diagnostic shows it, such as E-MEM-3001.",
@@ -61,6 +64,7 @@ typedef enum {
     OPTION_FILTER,
     OPTION_JSON,
     OPTION_FROM_C,
+    OPTION_TO,
     OPTION_OUTPUT,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
@@ -103,10 +107,12 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_JSON] = {"--json", NULL, "Print the audit as JSON", FOR_AUDIT, 0},
     [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
                        FOR_BINDINGS, 0},
+    [OPTION_TO] = {"--to", "LANGUAGE", "Wrap a library for python, rust, go or typescript",
+                   FOR_BINDINGS, 0},
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
                        'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
-                         FOR_COMPILING | FOR_AUDIT, 0},
+                         FOR_COMPILING | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
                        FOR_COMPILING, 0},
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
@@ -167,6 +173,15 @@ static const char *read_emit(const Parser *parser, const char *value) {
     return complaint;
 }
 
+static const char *read_host(const Parser *parser, const char *value) {
+    const char *names[HOST_COUNT + 1] = {NULL};
+    for (size_t i = 0; i < HOST_COUNT; i++) names[i] = HOSTS[i].name;
+    int choice = 0;
+    const char *complaint = read_choice(parser, OPTION_TO, value, names, &choice);
+    parser->arguments->host = &HOSTS[choice];
+    return complaint;
+}
+
 static const char *read_format(const Parser *parser, const char *value) {
     static const char *const FORMATS[] = {
         [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
@@ -194,6 +209,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
+    case OPTION_TO: return read_host(parser, value);
     case OPTION_OUTPUT: arguments->output = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
@@ -298,8 +314,23 @@ static const char *read_rest(Parser *parser) {
     return complaint;
 }
 
+static const char *check_wrapping(Arena *arena, const Arguments *arguments) {
+    const Host *host = arguments->host;
+    if (arguments->c_header) return "`--from-c` and `--to` cannot go together";
+    if (arguments->program_argument_count) return "`--to` takes no arguments after `--`";
+    const char *output = arguments->output;
+    // TypeScript's name for a module that is CommonJS whatever its package is.
+    if (!output || path_has_extension(output, host->extension) ||
+        (host->addon_extension && path_has_extension(output, ".cts")))
+        return NULL;
+    return arena_format(arena, "with `--to %s`, `-o` names a file that ends in `%s`", host->name,
+                        host->extension);
+}
+
 static const char *check_bindings(Arena *arena, const Arguments *arguments) {
-    if (!arguments->c_header) return "`bindings` needs `--from-c HEADER`";
+    if (arguments->host) return check_wrapping(arena, arguments);
+    if (!arguments->c_header) return "`bindings` needs `--from-c HEADER` or `--to LANGUAGE`";
+    if (arguments->assembly) return "`--assembly` goes with `--to`, and not with `--from-c`";
     if (arguments->operand)
         return arena_format(arena, "unexpected argument `%s`; `--from-c` reads one header",
                             path_printable(arena, arguments->operand));

@@ -2,6 +2,7 @@
 // and the suggestions, so that the three cannot disagree.
 #pragma once
 
+#include "bindings/bindings.h"
 #include "diag/render.h"
 
 typedef enum {
@@ -26,6 +27,7 @@ typedef struct {
     bool help, version, release, interpret, library, json;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *filter, *c_header;
+    const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;
     uint32_t thread_count;    // 0 if it was not given.

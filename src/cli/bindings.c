@@ -33,5 +33,5 @@ static Status bind_c_header(Invocation *invocation) {
 }
 
 Status command_bindings(Invocation *invocation) {
-    return bind_c_header(invocation);
+    return invocation->arguments.host ? command_wrap(invocation) : bind_c_header(invocation);
 }

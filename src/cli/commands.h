@@ -27,6 +27,8 @@ Status command_clean(Invocation *invocation);
 Status command_update(Invocation *invocation);
 Status command_audit(Invocation *invocation);
 Status command_bindings(Invocation *invocation);
+// For `bindings --to`.
+Status command_wrap(Invocation *invocation);
 Status command_explain(Invocation *invocation);
 
 // Opens the project that the arguments name, and its packages. False after reporting an error.

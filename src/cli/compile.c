@@ -37,7 +37,8 @@ static bool check_executable_is_possible(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     const Assembly *assembly = invocation->project.selected;
     bool runs = arguments->command == COMMAND_RUN && arguments->emit == EMIT_NOTHING;
-    if (assembly->kind == ASSEMBLY_EXECUTABLE || (!runs && !arguments->output)) return true;
+    bool is_named = arguments->command == COMMAND_BUILD && arguments->output;
+    if (assembly->kind == ASSEMBLY_EXECUTABLE || (!runs && !is_named)) return true;
     Diagnostic *report = diag_report(&invocation->diagnostics, E_OUT_9002, assembly->span,
                                      "`%s` is a library, so there is no executable %s",
                                      assembly->name, runs ? "to run" : "for `-o` to name");
@@ -70,7 +71,7 @@ static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     if (arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
-        arguments->command == COMMAND_AUDIT ||
+        arguments->command == COMMAND_AUDIT || arguments->command == COMMAND_BINDINGS ||
         (build->options.is_testing && !compilation_test_count(build->compilation)))
         return true;
     return arguments->interpret ? compilation_load_c(build->compilation) : write_outputs(build);
@@ -108,7 +109,7 @@ Status command_compile(Invocation *invocation) {
                    .project = &invocation->project,
                    .compilation = invocation->compilation,
                    .options = options,
-                   .executable = arguments->output};
+                   .executable = arguments->host ? NULL : arguments->output};
     if (arguments->format == FORMAT_HUMAN) build.progress = progress_start(invocation->arena);
     progress_stage(build.progress, "Checking", 0);
     Text listing = {"", 0};

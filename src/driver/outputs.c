@@ -7,6 +7,7 @@
 #include "base/symbols.h"
 #include "base/table.h"
 #include "base/text.h"
+#include "bindings/bindings.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -57,21 +58,34 @@ const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool r
         arena_format(arena, "%s/%s%s", KINDS[kind].folder, stem, KINDS[kind].extension));
 }
 
+const char *outputs_wrapper_name(Arena *arena, const char *host, const char *name,
+                                 const char *extension) {
+    return arena_format(arena, "%s/%s%s", host, name, extension);
+}
+
 const char *outputs_shown(Arena *arena, const Project *project, const char *path) {
     const char *inside = path_within(project->root, path);
     return path_printable(arena, inside && *inside ? inside : path);
+}
+
+static bool is_of_kind(const char *name, const char *folder, const char *extension) {
+    const char *file = path_within(folder, name);
+    if (!extension || !file || !*file || strchr(file, '/')) return false;
+    const char *dot = strchr(file, '.');
+    return strcmp(dot ? dot : "", extension) == 0;
 }
 
 // The record is a file like any other, and may have been edited or have come with a download.
 static bool could_be_output(const char *name) {
     if (strcmp(name, DOSSIER_NAME) == 0) return true;
     const char *in_release = path_within(RELEASE_FOLDER, name);
-    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
-        const char *file = path_within(KINDS[i].folder, in_release ? in_release : name);
-        if (!file || !*file || strchr(file, '/')) continue;
-        const char *dot = strchr(file, '.');
-        if (strcmp(dot ? dot : "", KINDS[i].extension) == 0) return true;
-    }
+    for (size_t i = 0; i < COUNT_OF(KINDS); i++)
+        if (is_of_kind(in_release ? in_release : name, KINDS[i].folder, KINDS[i].extension))
+            return true;
+    for (const Host *host = HOSTS; host < HOSTS + HOST_COUNT; host++)
+        if (is_of_kind(name, host->name, host->extension) ||
+            is_of_kind(name, host->name, host->addon_extension))
+            return true;
     return false;
 }
 
@@ -142,6 +156,7 @@ static void remove_empty_folders(const Cleaning *cleaning) {
         remove_if_empty(cleaning, KINDS[i].folder);
         remove_if_empty(cleaning, path_join(cleaning->arena, RELEASE_FOLDER, KINDS[i].folder));
     }
+    for (size_t i = 0; i < HOST_COUNT; i++) remove_if_empty(cleaning, HOSTS[i].name);
     remove_if_empty(cleaning, RELEASE_FOLDER);
     remove_if_empty(cleaning, "");
 }

@@ -21,6 +21,9 @@ typedef enum {
 // From the output folder, such as "release/obj/net_x3a_x3ahttp.o". `name` is a module's path, or
 // for an executable or a library the assembly's name.
 const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release);
+// Likewise, for a file of the assembly's wrapper for another language.
+const char *outputs_wrapper_name(Arena *arena, const char *host, const char *name,
+                                 const char *extension);
 // An absolute path as messages show it: from the project's root, if it is inside.
 const char *outputs_shown(Arena *arena, const Project *project, const char *path);
 
