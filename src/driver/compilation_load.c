@@ -39,6 +39,22 @@ static void want_named_modules(Loader *loader, const Tree *tree) {
     }
 }
 
+// `std/sinks` is a part of the prelude that few programs use, so it is read only if one of its
+// public names has been seen.
+static void want_sinks(Loader *loader) {
+    static const char *const NAMES[] = {"html",        "Html",
+                                        "Markup",      "sql",
+                                        "Sql",         "SqlValue",
+                                        "SqlBlob",     "as_blob",
+                                        "shell",       "HtmlEscape",
+                                        "UrlEncode",   "JsonEscape",
+                                        "ShellEscape", "ProgramArgument",
+                                        "FileName",    "LogLine"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (symbols_find(&loader->compilation->symbols, text_of(NAMES[i])))
+            want_standard_module(loader, "sinks");
+}
+
 // Its files are read when its turn comes.
 static Package *want_package(Loader *loader, const Assembly *assembly) {
     Package *package = table_get(&loader->packages, table_key(assembly));
@@ -174,6 +190,7 @@ bool compilation_load(Compilation *compilation) {
         if (compilation->options.checks_library) want_standard_module(&loader, module->path);
     uint32_t loaded = load_standard_modules(&loader, package, 0);
     load_packages(&loader);
+    want_sinks(&loader);
     load_standard_modules(&loader, package, loaded);
     fault_set_place(NULL, 0);
     return loader.is_whole;

@@ -196,7 +196,18 @@ static const Type *resolve_constant_argument(const Site *site, const Decl *param
     return site->program->types.error;
 }
 
+// `FileSystem` is a class, and also one of the sources of taint, as which it means `$FileSystem`.
+static bool names_files_as_source(const Site *site, const Decl *parameter, const Node *node) {
+    const Core *core = &site->program->core;
+    const Decl *owner = parameter->parent;
+    bool is_source = owner == core->combined || (owner == core->tainted && parameter->index == 1) ||
+                     (owner == core->taint && parameter->index == 0);
+    return is_source && node->kind == NODE_NAME && lookup_name(site, node->symbol) == core->files;
+}
+
 static const Type *resolve_argument(const Site *site, const Decl *parameter, const Node *node) {
+    if (names_files_as_source(site, parameter, node))
+        return type_applied(site->program, TYPE_DYNAMIC, site->program->core.files, NULL, 0);
     if (site->infer && node->kind == NODE_NAME && node->symbol == WORD_UNDERSCORE)
         return site->infer(site, node->span);
     bool is_value = node->kind == NODE_LITERAL;
@@ -209,14 +220,18 @@ static const Type *resolve_argument(const Site *site, const Decl *parameter, con
     return site->program->types.error;
 }
 
-// A default speaks of the parameters before it.
+// A default speaks of the parameters before it. In `std` it may be `_`, which gives NULL: the
+// argument is inferred, though those before it are written.
 static const Type *resolve_fallback(Program *program, const Decl *parameter,
                                     const Type *const *arguments) {
     Site site = site_of(program, parameter->parent);
     Decl *unfinished = (Decl *)parameter;
+    const Node *node = site_node(&site, parameter->node->parameter.fallback);
+    if (site.file->package->is_standard && node->kind == NODE_NAME &&
+        node->symbol == WORD_UNDERSCORE)
+        return NULL;
     if (!parameter->abstract.fallback) {
         unfinished->abstract.fallback = program->types.error;
-        const Node *node = site_node(&site, parameter->node->parameter.fallback);
         const Type *type = resolve_argument(&site, parameter, node);
         for (uint32_t i = parameter->index; i < generics_count(parameter->generics); i++) {
             if (!type_mentions(type, parameter->generics->identity[i])) continue;

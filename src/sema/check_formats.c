@@ -1,6 +1,7 @@
 // Format strings. Each becomes a `Format`, which points to an array of its parts: a piece of
 // literal text, the value after it as a `$Display`, and how to lay that out.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 // As `Style` in std/prelude/formatter.cursive reads it. Nothing stated is 0.
 static uint64_t style_bits(FormatStyle style) {
@@ -34,6 +35,11 @@ static Expr *format_of(Checker *checker, Span span, Expr **parts, uint32_t count
     return aggregate_expr(checker, span, core->format->type, fields, COUNT_OF(fields));
 }
 
+Expr *format_of_literal(Checker *checker, Expr *text) {
+    Expr *none[1];
+    return format_of(checker, text->span, none, 0, text);
+}
+
 static Literal literal_at(const Checker *checker, const Node *node) {
     return tree_of(checker)->literals.items[node->literal.index];
 }
@@ -63,16 +69,22 @@ Expr *check_format(Checker *checker, const Node *node) {
     const Tree *tree = tree_of(checker);
     uint32_t count = tree_count(tree, node->items) / 2;
     Expr **parts = NEW_ARRAY(checker->arena, Expr *, count);
+    const Type *sources = NULL;
     for (uint32_t i = 0; i < count; i++) {
         const Node *field = tree_item(tree, node->items, 2 * i + 1),
                    *style = tree_node(tree, field->field.type);
         Expr *value = check_expr(checker, node_at(checker, field->field.value), ANYTHING);
+        const Type *shown = shallow(checker, value->type);
+        while (shown->state == POINTER_VALID) shown = shallow(checker, shown->element);
+        sources = add_sources(checker, sources, shown);
+        if (is_tainted(checker, shown))
+            value = under_taint(checker, follow_pointers(checker, value));
         if (style) check_style(checker, value, style);
         parts[i] = format_part(checker, text_at(checker, tree_item(tree, node->items, 2 * i)),
                                value, style ? style_bits(literal_at(checker, style).style) : 0);
     }
-    return format_of(checker, node->span, parts, count,
-                     text_at(checker, tree_item(tree, node->items, 2 * count)));
+    Expr *last = text_at(checker, tree_item(tree, node->items, 2 * count));
+    return with_taint(checker, format_of(checker, node->span, parts, count, last), sources);
 }
 
 Expr *format_sides(Checker *checker, const char *heading, Expr *left, Expr *right) {

@@ -1,5 +1,6 @@
 // Calls of methods (Cursive 0 §5.3 and §5.6): finding one, and handing it its receiver.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 #include <string.h>
 
@@ -50,6 +51,8 @@ static void report_no_method(Checker *checker, const Type *const *types, uint32_
         diag_suggest(error, "length");
     else if (speller.best)
         diag_suggest(error, speller.best);
+    else if (is_tainted(checker, type))
+        diag_help(error, "only `parse` and `sanitize` give what a tainted value holds");
     else if (type_is_abstract(type))
         diag_help(error, "it has only the methods of the classes that bound it");
     else if (element_type(checker, type) || type->kind == TYPE_SLICE)
@@ -171,7 +174,8 @@ static Expr *call_method(Checker *checker, const Node *node, Expr *receiver, Mem
 static Expr *next_receiver(Checker *checker, Expr *receiver) {
     if (checker->language == CURSIVE_0) return NULL;
     if (element_type(checker, receiver->type)) return whole_slice(checker, receiver);
-    Expr *view = view_of_text(checker, receiver);
+    Expr *view = is_tainted(checker, receiver->type) ? view_of_tainted(checker, receiver)
+                                                     : view_of_text(checker, receiver);
     return view ? view : open_owner(checker, receiver);
 }
 

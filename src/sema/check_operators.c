@@ -1,6 +1,7 @@
 // Unary and binary operators, and casts (Cursive 0 §5.2.12). A rule that needs to know exactly
 // which integer type it has waits for `finish_operator`.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 static bool is_shift(TokenKind token) {
     return token == TOKEN_SHIFT_LEFT || token == TOKEN_SHIFT_RIGHT;
@@ -143,8 +144,9 @@ static Expr *check_compared(Checker *checker, const Expr *first, const Node *nod
     Expect expect = {type->kind == TYPE_NEVER ? NULL : type, E_TYP_9001, first->span, false, 0};
     if (type->kind == TYPE_POINTER)
         expect.type = type_pointer(checker->program, type->element, POINTER_ANY, CONST);
-    if (!text_family(checker, type)) return check_value(checker, node, expect);
-    Expr *second = check_expr(checker, node, ANYTHING);
+    Expr *second = under_taint(
+        checker, check_expr(checker, node, text_family(checker, type) ? ANYTHING : expect));
+    if (!text_family(checker, type)) return settle(checker, second, expect);
     if (text_family(checker, second->type) == text_family(checker, type)) return second;
     return coerce(checker, second, expect);
 }
@@ -154,7 +156,7 @@ static Expr *check_comparison(Checker *checker, const Node *node) {
     bool swapped = is_null(node_at(checker, node->binary.left));
     NodeId first_id = swapped ? node->binary.right : node->binary.left;
     NodeId second_id = swapped ? node->binary.left : node->binary.right;
-    Expr *first = check_expr(checker, node_at(checker, first_id), ANYTHING);
+    Expr *first = under_taint(checker, check_expr(checker, node_at(checker, first_id), ANYTHING));
     Expr *second = NULL;
     if (is_unknown(checker, first->type)) {
         second =

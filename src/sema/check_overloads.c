@@ -1,6 +1,7 @@
 // Syntax that stands for a method of one of the prelude's classes: operators on types that are not
 // numbers, indexing, and reaching through a `Box` or the like.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 // A call of the class's first method, whose other arguments are left for the caller to give.
 static Expr *call_class(Checker *checker, const Decl *class, Expr *receiver, Span span) {
@@ -13,7 +14,11 @@ static Expr *call_class(Checker *checker, const Decl *class, Expr *receiver, Spa
 
 static Expr *with_operand(Checker *checker, Expr *call, const Node *operand) {
     Expect expect = expect_type(call->call.signature->parts[1], E_TYP_9001);
-    call->call.arguments[1] = lend(checker, check_expr(checker, operand, expect), expect);
+    Expr *value = check_expr(checker, operand, expect);
+    const Decl *class = call->call.procedure->parent;
+    if (class == checker->program->core.eq || class == checker->program->core.ord)
+        value = under_taint(checker, value);
+    call->call.arguments[1] = lend(checker, value, expect);
     advance_obligations(checker);
     call->type = resolved(checker, call->type);
     return call;

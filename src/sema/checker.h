@@ -257,6 +257,8 @@ void finish_closures(Checker *checker);
 
 // check_formats.c
 Expr *check_format(Checker *checker, const Node *node);
+// A `Format` with no values.
+Expr *format_of_literal(Checker *checker, Expr *text);
 // A `Format` that shows the two sides of a comparison.
 Expr *format_sides(Checker *checker, const char *heading, Expr *left, Expr *right);
 

@@ -1,6 +1,7 @@
 // Making a value fit the type that is expected of it: by a conversion, by lending it as a slice or
 // a view, or by changing how a closure is held.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 bool could_fit(Checker *checker, const Type *from, const Type *to) {
     if (to->kind == TYPE_SECRET && is_integer(checker, from)) to = to->element;
@@ -145,6 +146,8 @@ static Expr *view_as_bytes(Checker *checker, Expr *expr) {
 Expr *adapt(Checker *checker, Expr *expr, const Type *to) {
     to = shallow(checker, to);
     expr->type = shallow(checker, expr->type);
+    if (is_tainted(checker, to) || to->decl == checker->program->core.template)
+        return adapt_tainted(checker, expr, to);
     if (becomes_slice(checker, expr->type, to)) return whole_slice(checker, expr);
     if (to->kind == TYPE_SLICE) return conceal_items(checker, expr, to);
     if (to == checker->program->core.string_view) return view_of_text(checker, expr);

@@ -1,5 +1,6 @@
 // The error for a value of the wrong type, with a guess at the fix.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 static bool is_state_of(const Type *state, const Type *modal) {
     return modal->kind == TYPE_MODAL && state->kind == TYPE_RECORD &&
@@ -64,6 +65,8 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
 Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
     const Type *to = shallow(checker, expect.type);
     if (would_leak(checker, expr->type, to)) return report_leak(checker, expr, expect);
+    Diagnostic *tainted = report_taint_mismatch(checker, expr, to);
+    if (tainted) return tainted;
     if (is_state_of(expr->type, to))
         return diag_help(report(checker, E_TYP_2070, expr->span,
                                 "`%s` does not become `%s` by itself", show(checker, expr->type),

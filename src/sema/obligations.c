@@ -1,6 +1,7 @@
 // What a body's types must meet. A predicate that still has variables waits, and solves them as
 // soon as only one implementation could meet it.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 typedef enum { MET, WAITING, UNMET } Outcome;
 
@@ -173,6 +174,7 @@ static void report_unmet(Checker *checker, const Obligation *obligation, Predica
     }
     unmet.subject = with_defaults(checker, unmet.subject);
     unmet.bound = with_defaults(checker, unmet.bound);
+    if (report_tainted_display(checker, unmet, obligation->span)) return;
     Code code = unmet.subject->kind == TYPE_SECRET ? E_SEC_9001 : E_TYP_9012;
     Diagnostic *error =
         report(checker, unmet.kind == PREDICATE_CALL ? E_TYP_9018 : code, obligation->span, "%s",

@@ -1,5 +1,6 @@
 // Patterns that compare a value with a literal, a named constant or a range of them.
 #include "sema/matcher.h"
+#include "sema/taint.h"
 
 const Decl *constant_named(Checker *checker, const Node *node) {
     if (checker->language == CURSIVE_0 || table_get(&checker->locals, node->symbol)) return NULL;
@@ -24,8 +25,20 @@ static Expr *check_constant(Checker *checker, const Node *node, const Type *type
                : NULL;
 }
 
+typedef Pattern *PatternCheck(Matcher *matcher, const Node *node, const Type *type);
+
+// To match a constant is to compare, so it looks under taint.
+static Pattern *match_tainted(Matcher *matcher, const Node *node, const Type *type,
+                              PatternCheck *check) {
+    Pattern *pattern = new_pattern(matcher->checker, PATTERN_PARTS, node->span, type, 1);
+    set_part(pattern, 0, check(matcher, node, shallow(matcher->checker, type->arguments[0])));
+    return pattern;
+}
+
 Pattern *check_constant_pattern(Matcher *matcher, const Node *node, const Type *type) {
     Checker *checker = matcher->checker;
+    if (is_tainted(checker, type))
+        return match_tainted(matcher, node, type, check_constant_pattern);
     Expr *value = check_constant(checker, node, type);
     if (!value || value->type->kind == TYPE_SLICE) {
         diag_help(report(checker, E_TYP_9006, node->span,
@@ -46,6 +59,7 @@ Pattern *check_constant_pattern(Matcher *matcher, const Node *node, const Type *
 
 Pattern *check_range_pattern(Matcher *matcher, const Node *node, const Type *type) {
     Checker *checker = matcher->checker;
+    if (is_tainted(checker, type)) return match_tainted(matcher, node, type, check_range_pattern);
     Expr *low = check_constant(checker, node_at(checker, node->binary.left), type);
     Expr *high = check_constant(checker, node_at(checker, node->binary.right), type);
     if (low && high && (is_broken(low->type) || is_broken(high->type)))

@@ -210,6 +210,8 @@ struct Decl {
     X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
     X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
     X(call_erased, "call_erased") X(call_concrete, "call_concrete") \
+    X(tainted, "Tainted") X(taint, "taint") X(combined, "Combined") \
+    X(sanitized, "Sanitized") X(template, "Template") X(slice_of_bytes, "slice_of_bytes") \
     X(same_variant, "same_variant") X(copy_of, "copy_of") \
     X(panic_with, "panic_with") X(report_display, "report_display") \
     X(view_of_managed, "view_of_managed") X(view_of_managed_bytes, "view_of_managed_bytes") \
@@ -236,6 +238,7 @@ struct Program {
     VEC(Package *) packages;
     const Package *selected;
     Decl *core_module, *prelude_module;
+    Decl *sinks_module; // The rest of the prelude. NULL unless the program names a part of it.
     DeclList modules;
     Table extensions; // Lists of them, by the head of their type.
     bool is_testing;
