@@ -18,7 +18,7 @@ packages_of() {
             libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev libffi-dev
         ;;
     test)
-        echo python3 python3-jsonschema git libsqlite3-dev clang-22
+        echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind
         echo cmake mypy golang-go node-typescript
         rust_is_new_enough || echo rustc-web
         ;;

@@ -61,6 +61,7 @@ typedef enum {
     OPTION_LIB,
     OPTION_RELEASE,
     OPTION_INTERPRET,
+    OPTION_CONSTANT_TIME,
     OPTION_FILTER,
     OPTION_JSON,
     OPTION_FROM_C,
@@ -103,6 +104,8 @@ static const OptionInfo OPTIONS[] = {
                         0},
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
                           FOR_RUN | FOR_TEST, 0},
+    [OPTION_CONSTANT_TIME] = {"--constant-time", NULL,
+                              "Fail if a branch or an address depends on a secret", FOR_TEST, 0},
     [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},
     [OPTION_JSON] = {"--json", NULL, "Print the audit as JSON", FOR_AUDIT, 0},
     [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
@@ -206,6 +209,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
     case OPTION_INTERPRET: arguments->interpret = true; break;
+    case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
     case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
@@ -346,6 +350,8 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
     if (arguments->interpret && (arguments->release || arguments->emit != EMIT_NOTHING))
         return arena_format(arena, "`--interpret` generates no code, so it cannot go with `%s`",
                             arguments->release ? "--release" : "--emit");
+    if (arguments->interpret && arguments->constant_time)
+        return "`--constant-time` checks machine code, so it cannot go with `--interpret`";
     if (arguments->output && arguments->emit != EMIT_NOTHING)
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
     if (arguments->output && !*path_name(arguments->output))

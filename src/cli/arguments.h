@@ -24,7 +24,7 @@ typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_AS
 
 typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
-    bool help, version, release, interpret, library, json;
+    bool help, version, release, interpret, constant_time, library, json;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *filter, *c_header;
     const Host *host; // Of `--to`, or NULL.

@@ -99,6 +99,7 @@ Status command_compile(Invocation *invocation) {
                                                                           : threads_available(),
                                   .release = arguments->release,
                                   .is_testing = arguments->command == COMMAND_TEST,
+                                  .checks_timing = arguments->constant_time,
                                   .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
     if (!options.library_folder) return STATUS_REFUSED;
 

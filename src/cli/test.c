@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "base/threads.h"
 #include "cli/commands.h"
+#include "cli/timing.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -16,7 +17,7 @@ typedef struct {
     TestInfo info;
     uint32_t number; // Among all the program's tests.
     Child child;
-    bool has_ended;
+    bool has_ended, leaks;
     ProcessResult result;
 } Run;
 
@@ -29,7 +30,10 @@ static int perform(void *context) {
     setenv("CURSIVE_TEST", arena_format(invocation->arena, "%u", run->number), true);
     if (invocation->arguments.interpret)
         return compilation_interpret(invocation->compilation, NULL, 0);
-    execl(invocation->executable, invocation->executable, (char *)NULL);
+    if (invocation->arguments.constant_time)
+        timing_exec(invocation->arena, invocation->executable, invocation->project.root);
+    else
+        execl(invocation->executable, invocation->executable, (char *)NULL);
     fprintf(stderr, "cannot run `%s`: %s\n", invocation->executable, strerror(errno));
     return CANNOT_RUN;
 }
@@ -49,6 +53,7 @@ static bool panicked_with(ProcessResult result, const char *text) {
 static const char *failure_of(const Run *run) {
     Arena *arena = run->invocation->arena;
     int status = run->result.status;
+    if (run->leaks) return "not constant-time";
     if (run->info.panic && panicked_with(run->result, run->info.panic)) return NULL;
     if (WIFSIGNALED(status))
         return arena_format(arena, "ended by a signal: %s", strsignal(WTERMSIG(status)));
@@ -81,6 +86,8 @@ static void await_one(Runs runs, uint32_t started) {
         if (run->has_ended || run->child.id != ended) continue;
         run->result = (ProcessResult){
             status, .output = process_take_output(run->invocation->arena, run->child)};
+        run->leaks = run->invocation->arguments.constant_time &&
+                     timing_explain(run->invocation->arena, &run->result.output);
         run->has_ended = true;
     }
 }
@@ -101,6 +108,9 @@ static Runs choose_tests(const Invocation *invocation, uint32_t *left_out) {
 Status command_run_tests(Invocation *invocation) {
     uint32_t left_out, started = 0, running = 0, reported = 0, passed = 0;
     Runs runs = choose_tests(invocation, &left_out);
+    if (invocation->arguments.constant_time &&
+        !timing_is_possible(invocation->arena, &invocation->diagnostics))
+        return STATUS_REFUSED;
     uint32_t most = invocation->arguments.thread_count;
     if (!most) most = threads_available();
     while (reported < runs.count) {

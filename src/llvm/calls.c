@@ -79,6 +79,9 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     if (attributes && attributes->is_cold) {
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "cold", 0);
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "noinline", 0);
+    } else if (plan->checks_timing && instance == plan->instances->entry) {
+        // What calls it has no debug information, so a leak inlined there would have no line.
+        add_attribute(generator, function, LLVMAttributeFunctionIndex, "noinline", 0);
     } else if (attributes && attributes->is_inline && !attributes->scrubs) {
         add_attribute(generator, function, LLVMAttributeFunctionIndex, "alwaysinline", 0);
     }

@@ -146,7 +146,7 @@ Expr *check_builtin_call(Checker *checker, const Node *node) {
     if (word == WORD_DECLASSIFY) return check_declassify(checker, node);
     const char *name = text_for(checker, word);
     bool measures = word == WORD_SIZE_OF || word == WORD_ALIGN_OF || word == WORD_NEEDS_DROP ||
-                    word == WORD_HOLDS_CELL || word == WORD_ZEROED;
+                    word == WORD_HOLDS_CELL || word == WORD_HOLDS_SECRET || word == WORD_ZEROED;
     if (tree_count(tree_of(checker), node->call.types) != measures) {
         report(checker, E_TYP_9013, node->span,
                measures ? "`%s` takes one type, between `::<` and `>`" : "`%s` takes no type",
@@ -159,6 +159,7 @@ Expr *check_builtin_call(Checker *checker, const Node *node) {
     if (word == WORD_ZEROED) return check_zeroed(checker, node);
     if (word == WORD_NEEDS_DROP) return check_measure(checker, node, MEASURE_NEEDS_DROP);
     if (word == WORD_HOLDS_CELL) return check_measure(checker, node, MEASURE_HOLDS_CELL);
+    if (word == WORD_HOLDS_SECRET) return check_measure(checker, node, MEASURE_HOLDS_SECRET);
     if (measures)
         return check_measure(checker, node, word == WORD_SIZE_OF ? MEASURE_SIZE : MEASURE_ALIGN);
     if (word == WORD_FORGET) return check_forget(checker, node);

@@ -237,6 +237,7 @@ const Type *type_rebuild(Program *program, const Type *type, const Type *element
 uint64_t type_measure(const Type *type, Measure what) {
     if (what == MEASURE_NEEDS_DROP) return (type->flags & (NEEDS_DROP | HOLDS_SECRET)) != 0;
     if (what == MEASURE_HOLDS_CELL) return (type->flags & HOLDS_CELL) != 0;
+    if (what == MEASURE_HOLDS_SECRET) return (type->flags & HOLDS_SECRET) != 0;
     if (what == MEASURE_LENGTH) return type->length;
     return what == MEASURE_SIZE ? type->layout.size : type->layout.align;
 }

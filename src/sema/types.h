@@ -62,6 +62,7 @@ typedef enum __attribute__((packed)) {
     MEASURE_ALIGN,
     MEASURE_NEEDS_DROP,
     MEASURE_HOLDS_CELL,
+    MEASURE_HOLDS_SECRET,
     MEASURE_LENGTH
 } Measure;
 

@@ -55,7 +55,7 @@
     /* The built-in procedures. Those after `replace` are for `std` alone. */ \
     X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \
     X(DECLASSIFY, "declassify") X(ZEROED, "zeroed") X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") \
-    X(HOLDS_CELL, "holds_cell") X(INITIALISE, "initialise") X(FORGET, "forget")
+    X(HOLDS_CELL, "holds_cell") X(HOLDS_SECRET, "holds_secret") X(INITIALISE, "initialise") X(FORGET, "forget")
 // clang-format on
 
 typedef enum __attribute__((packed)) {
