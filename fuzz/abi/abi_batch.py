@@ -75,10 +75,6 @@ def write_project(folder: Path, signatures: list[Signature]) -> None:
         shutil.copy(HERE / name, folder)
 
 
-def library_of(peer: str) -> str:
-    return peer.replace(" ", "") + ".so"
-
-
 class Batch:
     def __init__(self, plan: Plan, folder: Path, signatures: list[Signature]) -> None:
         self.plan = plan
@@ -101,7 +97,8 @@ class Batch:
         crashes = self.crashes[compiler.split()[0]]
         while True:
             kept = [each for each in signatures if each.seed not in crashes]
-            (self.folder / "generated.c").write_text(write(kept))
+            absent = "".join(map(abi_c.absent, crashes))
+            (self.folder / "generated.c").write_text(write(kept) + absent)
             try:
                 self.build(*compiler.split(), "-w", "-Wno-psabi", "generated.c", *options)
                 return
@@ -113,12 +110,10 @@ class Batch:
 
     def use(self, peer: str) -> None:
         """Makes `libpeer.so` the one that this command builds."""
-        library = library_of(peer)
+        library = peer.replace(" ", "") + ".so"
         if not (self.folder / library).exists():
-            # The stand-ins supply the symbols of any signature that is left out.
-            fallback = [] if peer == STAND_INS else ["-Wl,--no-as-needed", library_of(STAND_INS)]
             self.build_c(peer, abi_c.peer, self.signatures, "-shared", "-fPIC", "support.o",
-                         *fallback, "-o", library)
+                         "-o", library)
         (self.folder / "libpeer.so").unlink(missing_ok=True)
         (self.folder / "libpeer.so").symlink_to(library)
 
@@ -150,6 +145,8 @@ class Batch:
         mismatches = []
         while steps:
             lines, ending = self.attempt(command, steps)
+            if not lines and self.attempt(command, [])[1].strip() != "exit 0":
+                raise BuildError(f"{mode}, with {peer}, does not start: {ending}")
             taken = 0
             for (signature, way), line in zip(steps, [*lines, ""]):
                 taken += 1

@@ -169,6 +169,12 @@ def peer(signatures: list[Signature]) -> str:
     return "\n".join([PRELUDE, *(line for each in signatures for line in Writer(each).peer())])
 
 
+def absent(seed: int) -> str:
+    """The symbols of a signature that is left out, so that the program still links."""
+    names = ("take", "variadic", "pointer", "give", "export", "catch")
+    return "".join(f"void c_{name}{seed}(void) {{ __builtin_trap(); }}\n" for name in names)
+
+
 def twin(signatures: list[Signature]) -> str:
     main = function("int main(void)", [
         "for (int64_t step; (step = abi_next()) >= 0;) {",
