@@ -24,8 +24,13 @@ static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
 static Heap root_heap;
 static Heap *_Atomic newest_heap;
 
+// A count would tell other code what a `reveal` block did, or what a labelled value held.
+static bool is_metered(const Heap *heap) {
+    return heap->parent && !cursive_is_revealing();
+}
+
 static bool fits_quota(const Heap *heap, size_t size) {
-    for (; heap->parent; heap = heap->parent)
+    for (; is_metered(heap); heap = heap->parent)
         if (size > heap->quota - heap->live) return false;
     return true;
 }
@@ -36,15 +41,28 @@ bool cursive_heap_fits_quota(const Heap *heap, size_t size) {
 }
 
 static void charge(Heap *heap, size_t size) {
-    for (; heap->parent; heap = heap->parent) heap->live += size;
+    for (; is_metered(heap); heap = heap->parent) heap->live += size;
 }
 
+// A block that grew while it was not metered is larger than what it was charged.
 static void refund(Heap *heap, size_t size) {
-    for (; heap->parent; heap = heap->parent) heap->live -= size;
+    for (; is_metered(heap); heap = heap->parent)
+        heap->live -= size < heap->live ? size : heap->live;
+}
+
+static void recharge(Heap *heap, size_t old_size, size_t new_size) {
+    if (new_size > old_size)
+        charge(heap, new_size - old_size);
+    else
+        refund(heap, old_size - new_size);
 }
 
 Heap *cursive_rt_heap_root(void) {
     return &root_heap;
+}
+
+Heap *cursive_rt_heap_in_force(Heap *heap) {
+    return is_metered(heap) ? heap : &root_heap;
 }
 
 Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota) {
@@ -64,7 +82,7 @@ void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
 void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
     if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = realloc(memory, new_size);
-    if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
+    if (moved) recharge(heap, old_size, new_size);
     return moved;
 }
 
@@ -89,7 +107,7 @@ void *cursive_rt_block_allocate(Heap *heap, size_t size) {
 void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
     if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = cursive_pool_resize(memory, old_size, new_size);
-    if (moved) charge(heap, new_size - old_size); // Wraps around to a refund when it shrinks.
+    if (moved) recharge(heap, old_size, new_size);
     return moved;
 }
 
@@ -143,7 +161,7 @@ static bool grow(Buffer *buffer, size_t needed) {
 
 static void set_capacity(Buffer *buffer, size_t capacity) {
     BufferHeader *header = header_of(buffer);
-    charge(header->heap, capacity - header->charged); // Wraps around to a refund when it shrinks.
+    recharge(header->heap, header->charged, capacity);
     buffer->capacity = header->charged = capacity;
 }
 

@@ -23,6 +23,8 @@ PanicState cursive_panic_exchange(PanicState next);
 void cursive_panic_reveal(void);
 // Makes this the message that `cursive_rt_last_error` gives.
 void cursive_keep_error(const char *message);
+// Whether this thread is in a `reveal` block, or is dropping a labelled value.
+bool cursive_is_revealing(void);
 // The words must last as long as the process.
 void cursive_set_arguments(char *const *words, size_t count);
 // Sends what is waiting for standard output.

@@ -85,7 +85,16 @@ PanicState cursive_panic_exchange(PanicState next) {
     return previous;
 }
 
+// The reason, the place and the status could each tell what was revealed, and so could unwinding.
+static _Noreturn void end_in_reveal(void) {
+    if (state.status) cursive_panic_reveal();
+    cursive_console_drain();
+    print("panic: a computation on labelled values failed\n");
+    cursive_rt_process_exit(PANIC_OTHER);
+}
+
 static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
+    if (cursive_is_revealing()) end_in_reveal();
     if (state.status) cursive_panic_reveal();
     state.held_reason = location || state.status ? NULL : malloc(length + 1);
     state.held_length = length;

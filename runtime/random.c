@@ -8,9 +8,14 @@ static void fill_from_system(void *data, size_t length) {
 }
 
 // Each table has a seed of its own, or filling one in the order of another would take quadratic
-// time.
+// time. A `reveal` block takes none from the sequence, whose next seed would show how many it took.
 uint64_t cursive_rt_hash_seed(void) {
     static _Thread_local uint64_t seed;
+    if (cursive_is_revealing()) {
+        uint64_t own;
+        fill_from_system(&own, sizeof own);
+        return own;
+    }
     if (!seed) fill_from_system(&seed, sizeof seed);
     return seed += 0x9E3779B97F4A7C15;
 }

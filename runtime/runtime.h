@@ -16,6 +16,9 @@
 
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void));
 void cursive_rt_statics_ready(void);
+// Around a `reveal` block, and the drop of a labelled value. In between, a panic ends the process.
+void cursive_rt_reveal_enter(void);
+void cursive_rt_reveal_leave(void);
 void cursive_rt_panic(int32_t status, const char *location);
 // A panic in `std` has no location, and is printed when unwinding reaches the program's own line.
 void cursive_rt_panic_locate(const char *location);
@@ -91,6 +94,8 @@ typedef struct {
 typedef enum { HEAP_OK, HEAP_OUT_OF_MEMORY, HEAP_QUOTA_EXCEEDED } HeapStatus;
 
 Heap *cursive_rt_heap_root(void);
+// The heap itself, or in a `reveal` block the root, so that a copy made there has no quota.
+Heap *cursive_rt_heap_in_force(Heap *heap);
 Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota);
 void *cursive_rt_heap_allocate(Heap *heap, size_t size);
 void cursive_rt_heap_release(Heap *heap, void *memory, size_t size);

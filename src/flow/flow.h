@@ -11,7 +11,8 @@ bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagno
 bool linear_check(const Program *program, const Body *body, Arena *arena, Diagnostics *diagnostics);
 
 // Reports each use of a reference whose target may have ended or changed, each write to what is
-// read-only, and each call whose arguments overlap. It also settles when temporaries are dropped.
+// read-only, and each call whose arguments overlap. It also settles when temporaries are dropped,
+// and with what it has learned it judges `reveal` blocks, payloads and `[[pure]]`.
 void loans_check(Instances *instances);
 
 // The order in which the initialisers of statics run, without those of constants. Reports one that

@@ -21,6 +21,7 @@ typedef struct {
         WRITE_ASSUMED, // A body that is not known may, if the place is writable.
         WRITE_MADE,
     } certainty;
+    bool is_by_std; // As in a `Write`.
 } CalleeWrite;
 
 typedef struct {

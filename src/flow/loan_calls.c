@@ -28,7 +28,9 @@ static void claim_unique(CallSite *site, uint32_t index) {
     LoanChecker *checker = site->checker;
     const Argument *argument = &site->arguments[index];
     const Type *type = argument->type;
-    CalleeWrite claim = {.type = type, .argument = index, WRITE_CLAIMED};
+    const Instance *callee = checker->statement->call->callee;
+    CalleeWrite claim = {
+        .type = type, .argument = index, WRITE_CLAIMED, callee && instance_is_standard(callee)};
     add_writes(site, argument->address, claim);
     if (type->kind == TYPE_SLICE || (type->kind == TYPE_DYNAMIC && !decl_is_capability(type->decl)))
         add_writes(site, read_reference(checker, argument->value, type), claim);
@@ -87,7 +89,8 @@ void perform_call(CallSite *site) {
                                        write->span,
                                        write->certainty == WRITE_ASSUMED,
                                        is_claim,
-                                       {write->place.cursor, 0}});
+                                       {write->place.cursor, 0},
+                                       write->is_by_std});
         // The call ends loans before it uses those of the argument that it writes through.
         if (is_claim || write->argument == site->count) continue;
         VEC_EACH(held, site->arguments[write->argument].held) {

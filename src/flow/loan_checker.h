@@ -50,7 +50,13 @@ typedef struct {
     bool is_assumed;    // Of a body that is not known, so it spares what is read-only.
     bool is_claim;      // The place is only passed as `unique`, which ends no loan.
     uint32_t spared[2]; // Locals that point to what owns the place, or 0.
+    bool is_by_std;     // Of a claim: a procedure of `std` is given the place.
 } Write;
+
+typedef struct {
+    const Statement *statement;
+    Write write;
+} JournalEntry;
 
 // Two places that one parameter leads to, and that the body needs to be distinct.
 typedef struct {
@@ -96,6 +102,8 @@ typedef struct {
     bool is_updating;                // The statement stores into a value that was already made.
     bool has_cursors;
     uint32_t moved_cursor; // By this statement, or 0.
+    bool keeps_journal;
+    VEC(JournalEntry) journal; // Each write that the body makes, to its own locals too.
     LoanState state;
     const Statement *statement;
 } LoanChecker;
@@ -189,6 +197,13 @@ void solve_loans(LoanChecker *checker);
 void check_assumptions(LoanChecker *checker, const Decl *procedure);
 // And any body to what its attributes, or its class's, say of it.
 void check_statements(LoanChecker *checker, const Decl *procedure);
+
+// reveals.c: these need every summary. Each of the last two passes over other instances.
+bool has_reveal(const Program *program, const Instance *instance);
+// Straight after the instance is solved with a journal.
+void check_reveals(LoanChecker *checker, const Instance *instance);
+void check_pure(LoanChecker *checker, const Instance *instance);
+void check_payload(LoanChecker *checker, const Instance *instance);
 
 // live_ranges.c: for each local, the statements between which its value may be needed. Statements
 // are numbered from 0 through the blocks in order, and `starts` has the first of each block.

@@ -93,6 +93,8 @@ static bool ends_by_write(LoanChecker *checker, const Loan *loan, const Write *w
 }
 
 void write_storage(LoanChecker *checker, Write write) {
+    if (checker->keeps_journal)
+        VEC_PUSH(checker->arena, checker->journal, (JournalEntry){checker->statement, write});
     if (!write.is_claim)
         end_loans(checker, ends_by_write, &write,
                   (Loss){checker->statement, ENDED_BY_WRITE, write.span});
@@ -101,7 +103,8 @@ void write_storage(LoanChecker *checker, Write write) {
     write.place = storage_abridged(&checker->storages, write.place);
     VEC_EACH(known, checker->summary->writes)
         if (known->place == write.place && known->type == write.type &&
-            known->is_assumed == write.is_assumed && known->is_claim == write.is_claim)
+            known->is_assumed == write.is_assumed && known->is_claim == write.is_claim &&
+            known->is_by_std == write.is_by_std)
             return;
     write.span = checker->statement->span;
     VEC_PUSH(checker->kept, checker->summary->writes, write);

@@ -114,7 +114,7 @@ static void update_place(LoanChecker *checker, PlaceId place) {
     if (mir_place(body, place)->kind == PLACE_FIELD &&
         type_owns_buffer(mir_type(body, mir_place(body, place)->base)))
         place = mir_place(body, place)->base;
-    if (!checker->state.count && is_local(body, place)) return;
+    if (!checker->state.count && !checker->keeps_journal && is_local(body, place)) return;
     bool is_direct = is_local(body, place);
     const Place *at = mir_place(body, place);
     while (at->kind == PLACE_FIELD || at->kind == PLACE_ELEMENT) at = mir_place(body, at->base);

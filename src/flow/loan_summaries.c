@@ -113,7 +113,8 @@ void follow_summary(CallSite *site, const Summary *summary) {
     VEC_EACH(write, summary->writes) {
         const Storage *root = write->place->root;
         uint32_t argument = root->kind == STORAGE_LOCAL ? (uint32_t)root->index - 1 : site->count;
-        CalleeWrite done = {.type = write->type, write->span, argument, WRITE_MADE};
+        CalleeWrite done = {
+            .type = write->type, write->span, argument, WRITE_MADE, write->is_by_std};
         if (write->is_assumed) done.certainty = WRITE_ASSUMED;
         if (write->is_claim) done.certainty = WRITE_CLAIMED;
         add_writes(site, written_places(site, write), done);

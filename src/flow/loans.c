@@ -96,6 +96,7 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
         standing->extended = NEW_ARRAY(checker->kept, bool, instance->body->locals.count);
     checker->extended = standing->extended;
     checker->consulted.count = checker->consulted.capacity = 0;
+    checker->journal.count = checker->journal.capacity = 0;
     solve_loans(checker);
     for (uint32_t i = 0; !standing->is_solved && i < checker->consulted.count; i++)
         VEC_PUSH(checker->kept, schedule->standings[checker->consulted.items[i]->index].callers,
@@ -186,6 +187,32 @@ static void report_all(Schedule *schedule) {
     }
 }
 
+static void judge_purity(Schedule *schedule, const Instance *instance) {
+    check_pure(&schedule->checker, instance);
+}
+
+static void judge_labels(Schedule *schedule, const Instance *instance) {
+    LoanChecker *checker = &schedule->checker;
+    check_payload(checker, instance);
+    if (!has_reveal(checker->program, instance)) return;
+    checker->keeps_journal = true;
+    solve_instance(schedule, instance);
+    checker->keeps_journal = false;
+    check_reveals(checker, instance);
+}
+
+// Each round waits for those before it to find nothing, as its errors could follow from theirs.
+static void judge_effects(Schedule *schedule) {
+    const Instances *instances = schedule->checker.instances;
+    for (int round = 0; round < 4 && !instances->program->diagnostics->error_count; round++) {
+        VEC_EACH(instance, instances->all) {
+            if (instance_depends_on_user(*instance) == round / 2 &&
+                is_checked(schedule, *instance) && is_reported(*instance))
+                (round % 2 ? judge_labels : judge_purity)(schedule, *instance);
+        }
+    }
+}
+
 static void conclude(Schedule *schedule, const Instance *instance) {
     if (is_checked(schedule, instance)) describe_parameters(&schedule->checker, instance);
     if (instance->body)
@@ -220,6 +247,7 @@ void loans_check(Instances *instances) {
             enqueue(&schedule, standing->callers.items[j]);
     }
     report_all(&schedule);
+    judge_effects(&schedule);
     VEC_EACH(instance, instances->all) conclude(&schedule, *instance);
     arena_free(&scratch);
     arena_free(&kept);

@@ -2,6 +2,8 @@
 // is how a second drop, or a later read, is found.
 #include "interp/machine.h"
 
+#include <runtime/internal.h>
+
 static Memory dropped_memory(Machine *machine, const Type *type, Address address) {
     return memory_at(machine, address, type->layout.size, type->layout.align, ACCESS_DROP);
 }
@@ -29,7 +31,10 @@ bool drop_value(Machine *machine, const Type *type, Address address) {
         value_check(machine, type, dropped_memory(machine, type, address), ACCESS_DROP);
         panicked = call_instance(machine, destructor, address, NULL);
     }
+    bool is_labeled = type->decl == machine->program->core.labeled;
+    if (is_labeled) cursive_rt_reveal_enter();
     panicked |= drop_parts(machine, type, address);
+    if (is_labeled) cursive_rt_reveal_leave();
     bytes_mark(dropped_memory(machine, type, address), type->layout.size, BYTE_DROPPED);
     return panicked;
 }

@@ -133,6 +133,18 @@ static uint64_t set_error_number(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+static uint64_t reveal_enter(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_reveal_enter();
+    return 0;
+}
+
+static uint64_t reveal_leave(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_reveal_leave();
+    return 0;
+}
+
 static const HostProcedure HOST_PROCESS[] = {
     {"c_error_number", error_number},
     {"c_set_error_number", set_error_number},
@@ -143,6 +155,8 @@ static const HostProcedure HOST_PROCESS[] = {
     {"argument_total", argument_total},
     {"argument_find", argument_find},
     {"processor_count", processor_count},
+    {"reveal_enter", reveal_enter},
+    {"reveal_leave", reveal_leave},
     {"is_utf8", is_utf8},
     {0},
 };

@@ -15,6 +15,11 @@ static uint64_t heap_root(Machine *machine, const uint64_t *words) {
     return symbol_address(machine, ALLOCATION_HEAP, cursive_rt_heap_root(), NULL);
 }
 
+static uint64_t heap_in_force(Machine *machine, const uint64_t *words) {
+    Heap *heap = cursive_rt_heap_in_force(host_heap(machine, words[0]));
+    return symbol_address(machine, ALLOCATION_HEAP, heap, NULL);
+}
+
 static uint64_t heap_with_quota(Machine *machine, const uint64_t *words) {
     Heap *heap = cursive_rt_heap_with_quota(host_heap(machine, words[0]), words[1]);
     return symbol_address(machine, ALLOCATION_HEAP, heap, NULL);
@@ -189,13 +194,23 @@ static uint64_t arena_close(Machine *machine, const uint64_t *words) {
 }
 
 const HostProcedure HOST_MEMORY[] = {
-    {"heap_root", heap_root},           {"heap_with_quota", heap_with_quota},
-    {"heap_allocate", heap_allocate},   {"heap_release", heap_release},
-    {"block_allocate", block_allocate}, {"block_resize", block_resize},
-    {"block_release", block_release},   {"block_refusal", block_refusal},
-    {"buffer_reserve", buffer_reserve}, {"buffer_heap", buffer_heap},
-    {"buffer_create", buffer_create},   {"buffer_append", buffer_append},
-    {"buffer_release", buffer_release}, {"arena_open", arena_open},
-    {"arena_grow", arena_add_value},    {"arena_reset", arena_empty},
-    {"arena_close", arena_close},       {0},
+    {"heap_root", heap_root},
+    {"heap_with_quota", heap_with_quota},
+    {"heap_allocate", heap_allocate},
+    {"heap_release", heap_release},
+    {"block_allocate", block_allocate},
+    {"block_resize", block_resize},
+    {"block_release", block_release},
+    {"block_refusal", block_refusal},
+    {"buffer_reserve", buffer_reserve},
+    {"buffer_heap", buffer_heap},
+    {"buffer_create", buffer_create},
+    {"buffer_append", buffer_append},
+    {"buffer_release", buffer_release},
+    {"arena_open", arena_open},
+    {"arena_grow", arena_add_value},
+    {"arena_reset", arena_empty},
+    {"arena_close", arena_close},
+    {"heap_in_force", heap_in_force},
+    {0},
 };

@@ -94,6 +94,10 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
 
 // C expects the caller to widen a small integer.
 static LLVMValueRef declare_runtime(Generator *generator, const Instance *instance) {
+    // Generated code may have called it by name already.
+    LLVMValueRef known =
+        LLVMGetNamedFunction(generator->module, generator->plan->symbols[instance->index]);
+    if (known) return known;
     const Type *signature = instance->decl->type;
     LLVMTypeRef words[MOST_WORDS];
     const char *extensions[MOST_WORDS] = {0};

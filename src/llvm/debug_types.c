@@ -134,6 +134,7 @@ static LLVMMetadataRef describe(DebugTypes *types, const Type *type) {
     case TYPE_ERROR:
     case TYPE_ASSOCIATED:
     case TYPE_CONSTANT:
+    case TYPE_LEVEL:
     case TYPE_BOUND:
     case TYPE_PARAMETER:
     case TYPE_VARIABLE: break;

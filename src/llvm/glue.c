@@ -81,6 +81,14 @@ static LLVMValueRef drop_at(Function *function, const Type *type, LLVMValueRef a
     return call_direct(function, drop_glue(function->generator, type), &address, 1);
 }
 
+// A payload is dropped as if in a `reveal` block, where a panic ends the process.
+static LLVMValueRef drop_payload(Function *function, const Type *labeled, LLVMValueRef address) {
+    call_c(function, "cursive_rt_reveal_enter", function->generator->nothing, NULL, 0);
+    drop_at(function, labeled->parts[0], address);
+    call_c(function, "cursive_rt_reveal_leave", function->generator->nothing, NULL, 0);
+    return calm(function);
+}
+
 // The type's own destructor runs first, and then its parts are dropped even if it panicked.
 static LLVMValueRef fill_drop(Function *function, const Type *type, LLVMValueRef address) {
     Generator *generator = function->generator;
@@ -89,6 +97,8 @@ static LLVMValueRef fill_drop(Function *function, const Type *type, LLVMValueRef
     LLVMValueRef panicked =
         destructor ? call_direct(function, instance_function(generator, destructor), &address, 1)
                    : calm(function);
+    if (type->decl == generator->program->core.labeled)
+        return drop_payload(function, type, address);
     if (!type_is_sum(type))
         return either(function, panicked, visit_parts(function, type, address, drop_at));
     LLVMValueRef flag = new_flag(function, panicked);

@@ -58,6 +58,7 @@ typedef struct {
     Lifetimes lifetimes;
     LoopTarget *loop;
     bool is_panicking;
+    uint16_t reveal_depth;
     Span span; // Of what is being lowered.
 } Builder;
 
@@ -170,6 +171,7 @@ void lower_loop(Builder *builder, const Expr *expr, PlaceId target);
 void lower_drop_of_rest(Builder *builder, PlaceId element);
 void lower_jump(Builder *builder, const Expr *expr);
 void lower_block(Builder *builder, const Expr *expr, PlaceId target);
+void lower_reveal(Builder *builder, const Expr *expr, PlaceId target);
 // Lowers a statement, whose temporaries end with it.
 void lower_statement(Builder *builder, const Expr *expr);
 // Lowers a branch or a tail, whose temporaries are dropped at its end.

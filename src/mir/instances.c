@@ -202,6 +202,9 @@ static void explore(Instances *instances, Instance *instance, Arena *scratch) {
     VEC_EACH(place, body->places) {
         if (place->kind == PLACE_STATIC) VEC_PUSH(instances->arena, instance->statics, place->decl);
     }
+    // A payload's destructor is judged even if nothing runs it.
+    if (instance->decl == instances->program->core.label)
+        need_destructors(&explorer, instance->signature->parts[0]);
     VEC_EACH(value, body->values) explore_value(&explorer, value);
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) explore_statement(&explorer, statement);

@@ -32,8 +32,9 @@ const Type *signature_with_closure(Program *program, const Type *closure, const 
 }
 
 static PlaceId compute(Linker *linker, StatementKind kind, const Type *type, Operand operand) {
-    PlaceId target = mir_add_local(linker->body, linker->arena, type,
-                                   (Local){.span = linker->span, .is_writable = true});
+    PlaceId target = mir_add_local(
+        linker->body, linker->arena, type,
+        (Local){.span = linker->span, .is_writable = true, .reveal_depth = UINT16_MAX});
     VEC_PUSH(linker->arena, linker->rewritten,
              (Statement){kind, .span = linker->span, .target = target, .a = operand});
     return target;

@@ -40,6 +40,25 @@ void lower_block(Builder *builder, const Expr *expr, PlaceId target) {
     close_scope(builder, scope, expr->span);
 }
 
+// Nothing that the block makes outlasts it, and a panic in it ends the process. So all that it does
+// lies between its two calls.
+void lower_reveal(Builder *builder, const Expr *expr, PlaceId target) {
+    Body *body = builder->body;
+    Lifetimes outer = builder->lifetimes;
+    uint32_t first = body->locals.count;
+    uint16_t depth = ++builder->reveal_depth;
+    lower_into(builder, expr->binary.left, 0);
+    Scope *scope = open_scope(builder);
+    builder->lifetimes = (Lifetimes){.statement = scope};
+    lower_into(builder, expr->binary.right, target);
+    close_scope(builder, scope, expr->span);
+    call_procedure(builder, 0, builder->program->core.reveal_leave, NULL);
+    builder->lifetimes = outer;
+    builder->reveal_depth--;
+    for (uint32_t i = first; i < body->locals.count; i++)
+        if (!body->locals.items[i].reveal_depth) body->locals.items[i].reveal_depth = depth;
+}
+
 void lower_if(Builder *builder, const Expr *expr, PlaceId target) {
     BlockId otherwise = new_block(builder),
             end = expr->branch.otherwise ? new_block(builder) : otherwise;

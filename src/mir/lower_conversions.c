@@ -51,7 +51,8 @@ void convert(Builder *builder, PlaceId target, PlaceId source) {
         uint32_t variant = type_variant_for(builder->program, from, to);
         convert(builder, payload_of(builder, target, variant), source);
         finish(builder, target, variant);
-    } else if (to->kind == TYPE_TUPLE || to->kind == TYPE_ARRAY) {
+    } else if (to->kind == TYPE_TUPLE || to->kind == TYPE_ARRAY ||
+               to->decl == builder->program->core.labeled) {
         if (to->kind == TYPE_ARRAY) convert_elements(builder, target, source);
         for (uint32_t i = 0; i < to->count; i++)
             convert(builder, field_of(builder, target, i), field_of(builder, source, i));

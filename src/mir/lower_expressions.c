@@ -307,6 +307,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_IF: lower_if(builder, expr, target); break;
     case EXPR_MATCH: lower_match(builder, expr, target); break;
     case EXPR_LOOP: lower_loop(builder, expr, target); break;
+    case EXPR_REVEAL: lower_reveal(builder, expr, target); break;
     case EXPR_BLOCK: lower_block(builder, expr, target); break;
     case EXPR_ASSIGN: lower_assignment(builder, expr); break;
     case EXPR_JUMP: lower_jump(builder, expr); break;

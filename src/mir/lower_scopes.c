@@ -128,7 +128,7 @@ static BlockId build_chain(Builder *builder, bool panicking) {
 }
 
 BlockId panic_target(Builder *builder) {
-    if (builder->is_panicking) return 0;
+    if (builder->is_panicking || builder->reveal_depth) return 0;
     return builder->top->on_panic ? builder->top->on_panic : build_chain(builder, true);
 }
 

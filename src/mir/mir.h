@@ -47,6 +47,8 @@ typedef struct {
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
     bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
     bool is_arena;      // The handle of a `region` or `frame` block.
+    uint16_t
+        reveal_depth; // How many `reveal` blocks it is declared in; all, if it serves one call.
     // What the loan checker has shown of the memory that a parameter points to, during the call.
     bool is_exclusive; // If it is written at all, that is through this parameter.
     bool is_unwritten;
@@ -187,8 +189,8 @@ typedef struct {
     Span span;
     PlaceId target;
     Operand a, b, c;
-    // Where a panic goes. It is 0 if none can happen, or if one is already under way, since a
-    // second ends the process.
+    // Where a panic goes. It is 0 if none can happen, or if one would end the process: in a
+    // `reveal` block, or when another is under way.
     BlockId unwind;
     union {
         uint32_t variant;

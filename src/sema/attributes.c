@@ -92,6 +92,12 @@ static void read_linear(const Reading *reading) {
     read_flag(reading, &reading->attributes->is_linear);
 }
 
+static void read_pure(const Reading *reading) {
+    read_flag(reading, &reading->attributes->is_pure);
+    if (reading->decl->node->flags & FLAG_EXTERN)
+        refuse(reading->site, reading->node->span, "what C defines cannot be checked to be pure");
+}
+
 static void read_test(const Reading *reading) {
     const Site *site = reading->site;
     reading->attributes->is_test = true;
@@ -238,6 +244,7 @@ static const struct {
     {"inline", ON(DECL_PROCEDURE), read_inline},
     {"layout", ON(DECL_RECORD) | ON(DECL_ENUM), read_layout},
     {"linear", TYPES, read_linear},
+    {"pure", ON(DECL_PROCEDURE), read_pure},
     {"scrub", ON(DECL_PROCEDURE), read_scrub},
     {"speculation_safe", ON(DECL_PROCEDURE), read_speculation_safe},
     {"stores", ON(DECL_PROCEDURE), read_stores},

@@ -1,4 +1,5 @@
 // From the syntax of type parameters, bounds and `where` to predicates.
+#include "sema/levels.h"
 #include "sema/resolve.h"
 
 static Decl *add_parameter(const Site *site, Generics *generics, const Node *node, NodeId name) {
@@ -117,6 +118,15 @@ const Type *resolve_bound(const Site *site, const Type *subject, const Node *nod
     return bound;
 }
 
+static void resolve_order(const Site *site, const Node *node, PredicateList *list) {
+    Predicate order = {PREDICATE_FLOWS, resolve_level(site, site_node(site, node->binary.left)),
+                       resolve_level(site, site_node(site, node->binary.right))};
+    if (!((order.subject->flags | order.bound->flags) & (HAS_PARAMETER | HAS_ERROR)))
+        diag_report(site->diagnostics, E_TYP_9013, node->span,
+                    "`where` constrains parameters, and this mentions none");
+    VEC_PUSH(site->program->arena, *list, order);
+}
+
 // A closure type may speak of `I::Item`, so those are resolved after all the classes.
 static void resolve_own_bounds(const Site *site, Generics *generics, bool closures) {
     const Tree *tree = site->file->tree;
@@ -131,6 +141,10 @@ static void resolve_own_bounds(const Site *site, Generics *generics, bool closur
     TREE_EACH(predicate, tree, tree_header(tree, generics->owner->node)->header.predicates) {
         const Node *bound = site_node(site, predicate->binary.right);
         if (is_closure_bound(site, bound) != closures) continue;
+        if (predicate->token == TOKEN_LESS_EQUAL) {
+            resolve_order(site, predicate, &generics->predicates);
+            continue;
+        }
         const Node *subject = site_node(site, predicate->binary.left);
         const Type *type = resolve_type(site, subject).type;
         if (!(type->flags & (HAS_PARAMETER | HAS_ERROR)))
@@ -210,6 +224,7 @@ static const Type *resolve_argument(const Site *site, const Decl *parameter, con
         return type_applied(site->program, TYPE_DYNAMIC, site->program->core.files, NULL, 0);
     if (site->infer && node->kind == NODE_NAME && node->symbol == WORD_UNDERSCORE)
         return site->infer(site, node->span);
+    if (parameter_is_level(parameter)) return resolve_level(site, node);
     bool is_value = node->kind == NODE_LITERAL;
     if (parameter_is_constant(parameter) &&
         (is_value || node->kind == NODE_NAME || node->kind == NODE_PATH))

@@ -120,6 +120,7 @@ bool require_unique(Checker *checker, const Expr *expr, Code code) {
     bool is_cursive_0 = checker->language == CURSIVE_0;
     if (is_cursive_0 ? permission_of(checker, expr) == UNIQUE : access.kind == ACCESS_WRITE)
         return true;
+    if (refuse_revealed_write(checker, expr, access)) return false;
     Diagnostic *error =
         report(checker, code, expr->span, "this call may write `%s`, which is %s",
                quote(checker, expr->span), is_cursive_0 ? "not `unique`" : "read-only");
@@ -175,7 +176,7 @@ void require_assignable(Checker *checker, const Expr *place) {
     bool is_whole =
         place->kind == EXPR_STATIC || (place->kind == EXPR_LOCAL && !place->binding->is_writable);
     if (access.kind == ACCESS_WRITE && is_whole && !is_var(place)) access.kind = ACCESS_LET;
-    if (access.kind == ACCESS_WRITE) return;
+    if (access.kind == ACCESS_WRITE || refuse_revealed_write(checker, place, access)) return;
     explain_access(checker,
                    report(checker, CODES[access.kind], place->span,
                           "`%s` is read-only, and cannot be assigned", quote(checker, place->span)),
@@ -263,6 +264,7 @@ static void report_immovable(Checker *checker, const Expr *place, const Binding 
 
 Expr *move_from(Checker *checker, Expr *place, Span span) {
     if (!expr_is_place(place) || is_broken(place->type)) return place;
+    if (refuse_move_into_reveal(checker, place)) return error_expr(checker, span);
     const Expr *root = place_root(place);
     const Binding *binding = root->kind == EXPR_LOCAL ? root->binding : NULL;
     const char *obstacle = obstacle_to_moving(checker, place);

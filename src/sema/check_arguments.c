@@ -125,6 +125,11 @@ void guide_result(Checker *checker, const Type *result, Expect expect) {
         if (could_unify(checker, result, wanted->parts[i]))
             only = found++ ? NULL : wanted->parts[i];
     if (!only || only->kind == TYPE_VARIABLE) return;
+    // A label may rise afterwards, so only its payload is guided.
+    if (is_labeled(checker, result) && is_labeled(checker, only)) {
+        unify(checker, result->arguments[0], only->arguments[0]);
+        return;
+    }
     const Type *signature = erased_in_box(checker, only);
     if (signature && result->decl == only->decl && is_unknown(checker, result->arguments[0]))
         demand(checker, (Predicate){PREDICATE_CALL, result->arguments[0], signature},
@@ -169,11 +174,15 @@ Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uint32_t f
             if ((argument->kind == NODE_CLOSURE) != closures || at >= signature->count) continue;
             if (signature->flags & HAS_VARIABLE) advance_obligations(checker);
             Expect wanted = expect_type(resolved(checker, signature->parts[at]), E_SEM_2533);
+            if (signature->modes[at] != MODE_WRITE)
+                wanted.type = with_own_level(checker, wanted.type, argument->span);
             if (procedure && !procedure->file->package->is_standard)
                 wanted.reason = procedure->procedure.parameters[at].span;
             call->call.arguments[at] =
                 check_argument(checker, argument, signature->modes[at], wanted);
         }
+        if (!closures && (signature->flags & HAS_VARIABLE))
+            join_argument_levels(checker, call, first);
     }
     if (procedure && decl_is_variadic(procedure)) check_variadic_arguments(checker, node, call);
     return call;

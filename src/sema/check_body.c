@@ -89,7 +89,7 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
 // clang-format off
 #define NOT_EXPRESSIONS \
     case NODE_ERROR: case NODE_USING: case NODE_STATIC: case NODE_PROCEDURE: case NODE_PARAMETER: \
-    case NODE_EXTERN: \
+    case NODE_EXTERN: case NODE_PRODUCT: \
     case NODE_RECORD: case NODE_ENUM: case NODE_MODAL: case NODE_CLASS: case NODE_STATE: \
     case NODE_VARIANT: case NODE_FIELD: case NODE_ALIAS: case NODE_PERMISSION_TYPE: \
     case NODE_MOVE_TYPE: case NODE_NEVER_TYPE: case NODE_TUPLE_TYPE: case NODE_UNION_TYPE: \
@@ -127,6 +127,7 @@ static Expr *dispatch(Checker *checker, const Node *node, Expect expect) {
     case NODE_IF: return check_if(checker, node, expect);
     case NODE_MATCH: return check_match(checker, node, expect);
     case NODE_LOOP: return check_loop(checker, node, expect);
+    case NODE_REVEAL: return check_reveal(checker, node, expect);
     case NODE_BLOCK:
         return check_block(checker, node, expect);
     NOT_EXPRESSIONS:

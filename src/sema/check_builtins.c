@@ -242,6 +242,7 @@ Expr *check_try(Checker *checker, const Node *node) {
     Expr *value = known(checker, check_expr(checker, node_at(checker, node->operand), ANYTHING));
     const Type *result = checker->result.type;
     if (is_broken(value->type) || (result && is_broken(result)) ||
+        refuse_leaving_reveal(checker, node->span, "`?`", NULL) ||
         refuse_in_defer(checker, node->span, "`?`", 0))
         return error_expr(checker, node->span);
     if (result && value->type->decl == checker->program->core.option)

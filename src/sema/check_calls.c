@@ -67,8 +67,10 @@ static Expr *call_value(Checker *checker, const Node *node, Expr *callee, Expect
     bool is_pointer = checker->language != CURSIVE_0 && callee->type->state == POINTER_VALID;
     Expr *inner = is_pointer ? follow_pointers(checker, callee) : open_owner(checker, callee);
     if (inner) return call_value(checker, node, inner, expect);
-    report(checker, E_SEM_2531, callee->span, "a value of type `%s` cannot be called",
-           show(checker, callee->type));
+    blame_label(checker,
+                report(checker, E_SEM_2531, callee->span, "a value of type `%s` cannot be called",
+                       show(checker, callee->type)),
+                callee->type);
     return abandon_call(checker, node);
 }
 

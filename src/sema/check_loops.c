@@ -17,6 +17,7 @@ static Expr *new_jump(Checker *checker, TokenKind token, Span span, const Expr *
 
 static Expr *check_return(Checker *checker, const Node *node) {
     Expr *jump = new_jump(checker, TOKEN_RETURN, node->span, NULL);
+    if (refuse_leaving_reveal(checker, node->span, "`return`", NULL)) return jump;
     if (refuse_in_defer(checker, node->span, "`return`", 0)) return unit_expr(checker, node->span);
     if (!checker->result.type) {
         report(checker, E_SEM_3165, node->span, "`return` is outside any procedure");
@@ -76,6 +77,8 @@ Expr *check_jump(Checker *checker, const Node *node) {
     LoopScope *loop = find_loop(checker, node);
     if (!loop) return unit_expr(checker, node->span);
     Expr *jump = new_jump(checker, node->token, node->span, loop->loop);
+    const char *keyword = node->token == TOKEN_BREAK ? "`break`" : "`continue`";
+    refuse_leaving_reveal(checker, node->span, keyword, loop);
     if (node->jump.value)
         check_break_value(checker, loop, jump, node_at(checker, node->jump.value));
     else if (node->token == TOKEN_BREAK)
@@ -97,8 +100,10 @@ static const Type *check_range_head(Checker *checker, Expr *loop, const Node *ra
     low = known(checker, low);
     if (is_secret(checker, low->type)) low = refuse_secret(checker, low->span, "bound a loop");
     if (!is_integer(checker, low->type) && !is_broken(low->type)) {
-        report(checker, E_TYP_9008, low->span, "a loop counts in integers, not in `%s`",
-               show(checker, low->type));
+        blame_label(checker,
+                    report(checker, E_TYP_9008, low->span, "a loop counts in integers, not in `%s`",
+                           show(checker, low->type)),
+                    low->type);
         low = error_expr(checker, low->span);
     }
     loop->loop.head = low;
@@ -118,12 +123,14 @@ static const Type *check_elements_head(Checker *checker, Expr *loop, const Node 
     if (items->type->kind == TYPE_ARRAY || items->type->kind == TYPE_SLICE)
         return items->type->element;
     if (!is_broken(items->type))
-        diag_help(report(checker, E_TYP_9008, items->span, "`%s` cannot be looped over",
-                         show(checker, items->type)),
-                  "a loop takes an array, a slice%s",
-                  checker->language == CURSIVE_0
-                      ? ""
-                      : ", a range, an `Iterator`, or what has the method `iter`");
+        blame_label(checker,
+                    diag_help(report(checker, E_TYP_9008, items->span, "`%s` cannot be looped over",
+                                     show(checker, items->type)),
+                              "a loop takes an array, a slice%s",
+                              checker->language == CURSIVE_0
+                                  ? ""
+                                  : ", a range, an `Iterator`, or what has the method `iter`"),
+                    items->type);
     return checker->types->error;
 }
 

@@ -59,6 +59,7 @@ static void report_no_method(Checker *checker, const Type *const *types, uint32_
         diag_help(error, checker->language == CURSIVE_0
                              ? "it has no methods"
                              : "the methods of an iterator follow `~>iter()`");
+    blame_label(checker, error, types[count - 1]);
 }
 
 bool refuse_destructor(Checker *checker, const Decl *method, Span span) {

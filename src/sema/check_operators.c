@@ -53,6 +53,7 @@ static Expr *report_operator(Checker *checker, TokenKind token, const Expr *oper
                                           generics_count(class->generics))};
         advise_on_bound(checker->program, checker->arena, error, lacking);
     }
+    blame_label(checker, error, type);
     return error_expr(checker, operand->span);
 }
 
@@ -299,6 +300,7 @@ static void finish_cast(Checker *checker, const Expr *expr) {
                                show(checker, from), show(checker, to));
     if ((from->kind == TYPE_CHAR && to_integer) || (from_integer && to->kind == TYPE_CHAR))
         diag_help(error, "go by way of `u32`: `as u32 as %s`", show(checker, to));
+    blame_label(checker, error, from);
 }
 
 static void finish_shift(Checker *checker, const Expr *amount) {

@@ -21,7 +21,7 @@ static const Type *type_named_by(Checker *checker, const Node *node, const Decl 
 
 // False after an error.
 bool give_type_arguments(Checker *checker, Item item, NodeList types, Span span) {
-    if (!types) return true;
+    if (!types || give_level(checker, item, types)) return true;
     if (!resolve_listed_arguments(&checker->site, item.decl, types, span, item.arguments))
         return false;
     for (uint32_t i = 0; i < generics_count(item.decl->generics); i++)

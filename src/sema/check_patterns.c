@@ -59,9 +59,11 @@ Pattern *lift_pattern(Matcher *matcher, const Node *node, const Type *type, Patt
     bool has_members = type->kind == TYPE_UNION || type->kind == TYPE_MODAL;
     uint32_t variant = has_members ? type_find_part(type, own) : type->count;
     if (variant < type->count) return variant_pattern(checker, type, variant, pattern);
-    report(checker, E_TYP_9006, node->span,
-           "this pattern matches the type `%s`, but the value has the type `%s`",
-           show(checker, own), show(checker, type));
+    blame_label(checker,
+                report(checker, E_TYP_9006, node->span,
+                       "this pattern matches the type `%s`, but the value has the type `%s`",
+                       show(checker, own), show(checker, type)),
+                type);
     pattern->type = checker->types->error;
     return pattern;
 }

@@ -105,6 +105,7 @@ Expr *check_field(Checker *checker, Expr *base, const Node *name) {
     base = open_for_field(checker, base, name);
     const Type *type = shallow(checker, base->type);
     if (is_broken(type)) return base;
+    if (refuse_payload_part(checker, base, name)) return error_expr(checker, name->span);
     if (name->kind == NODE_LITERAL) return check_tuple_index(checker, base, name);
     const Decl *field = NULL;
     Expr *inherited = type_is_abstract(type) ? check_class_field(checker, base, name) : NULL;
@@ -181,6 +182,7 @@ static void report_not_indexable(Checker *checker, const Expr *base) {
     if (type_is_text(checker->program, base->type) && checker->language != CURSIVE_0)
         diag_help(error, "text has `slice(start, end)`, `as_bytes()` and `chars()`");
     if (base->type->kind == TYPE_TUPLE) diag_help(error, "a tuple's elements are `.0`, `.1`, ...");
+    blame_label(checker, error, base->type);
 }
 
 Expr *check_index(Checker *checker, const Node *node) {
@@ -225,7 +227,8 @@ Expr *check_index(Checker *checker, const Node *node) {
 static void report_bad_dereference(Checker *checker, const Type *type, Span span) {
     const char *shown = show(checker, type);
     if (type->kind != TYPE_POINTER)
-        report(checker, E_TYP_9009, span, "`%s` is not a pointer", shown);
+        blame_label(checker, report(checker, E_TYP_9009, span, "`%s` is not a pointer", shown),
+                    type);
     else if (type->state == POINTER_NULL)
         report(checker, E_TYP_2101, span, "this pointer is null");
     else if (type->state == POINTER_EXPIRED)

@@ -122,6 +122,7 @@ static Expr *use_procedure(Checker *checker, Item item, Span span) {
         return error_expr(checker, span);
     }
     if (refuse_destructor(checker, decl, span)) return error_expr(checker, span);
+    refuse_unmetered_outside_reveal(checker, decl, span);
     if (decl_is_global(decl)) return use_global(checker, decl, span);
     if (decl->node->flags & FLAG_UNSAFE)
         require_unsafe(checker, E_MEM_3030, span,

@@ -85,7 +85,8 @@ static Expr *declassify_secret(Checker *checker, const Node *node, Expr *value) 
     if (plain == type || holds_slices(type) || node->call.types || !copies(checker, type)) {
         diag_help(report(checker, E_SEC_9003, value->span, "`%s` cannot be declassified%s",
                          show(checker, value->type), node->call.types ? " to a level" : ""),
-                  "it takes a secret, or an array, a slice or a tuple of them; of a record, "
+                  "it takes a labelled value, a secret, or an array, a slice or a tuple of "
+                  "secrets; of a record, "
                   "declassify each field");
         return error_expr(checker, node->span);
     }
@@ -109,6 +110,7 @@ Expr *check_declassify(Checker *checker, const Node *node) {
         known(checker, check_expr(checker, tree_item(tree, node->call.arguments, 0), ANYTHING));
     if (!check_reason(checker, tree_item(tree, node->call.arguments, 1)) || is_broken(value->type))
         return error_expr(checker, node->span);
+    if (is_labeled(checker, value->type)) return declassify_labeled(checker, node, value);
     return declassify_secret(checker, node, value);
 }
 

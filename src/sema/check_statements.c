@@ -126,8 +126,10 @@ static Expr *check_assignment(Checker *checker, const Node *node) {
     if (node->token != TOKEN_EQUAL && !operator_applies(checker, node->token, type)) {
         if (operator_class(checker, node->token, type))
             return check_overloaded_update(checker, node, place);
-        report(checker, E_SEM_3133, node->span, "`%s=` does not apply to `%s`",
-               token_spelling(node->token), show(checker, type));
+        blame_label(checker,
+                    report(checker, E_SEM_3133, node->span, "`%s=` does not apply to `%s`",
+                           token_spelling(node->token), show(checker, type)),
+                    type);
         type = checker->types->error;
     }
     checker->provenance = 0;
@@ -217,6 +219,7 @@ Expr *check_block(Checker *checker, const Node *node, Expect expect) {
     block->block.statements =
         NEW_ARRAY(checker->arena, Expr *, tree_count(tree_of(checker), node->block.statements));
     bool is_unsafe = node->flags & FLAG_UNSAFE;
+    if (is_unsafe) refuse_unsafe_in_reveal(checker, node->span);
     checker->unsafe_depth += is_unsafe;
     uint32_t mark = scope_enter(checker);
     if (!expect.releases_from) expect.releases_from = checker->depth;

@@ -51,6 +51,7 @@ typedef struct {
 } Item;
 
 typedef struct ClosureScope ClosureScope;
+typedef struct RevealScope RevealScope;
 
 typedef VEC(Expr *) ExprList;
 
@@ -82,6 +83,7 @@ typedef struct {
     ObligationList pending, spare, parked;
     VEC(Application) applications;
     ClosureScope *closure;
+    const RevealScope *reveal;
     VEC(TypedBody) closures;
     bool matches_value; // The pattern being checked is of a value that the match owns.
     Expr **compared[2]; // The operands of the last comparison.
@@ -446,6 +448,37 @@ void check_variadic_arguments(Checker *checker, const Node *node, Expr *call);
 Expr *zeroed_expr(Checker *checker, Span span, const Type *type);
 // `aggregate` has the fields that the literal gives.
 Expr *finish_union_literal(Checker *checker, Expr *aggregate);
+
+// check_labels.c
+bool is_labeled(const Checker *checker, const Type *type);
+// As `fits`, for two labelled types.
+bool label_fits(Checker *checker, const Type *from, const Type *to);
+// As simple as the body's `where` lets it be. `a` may be NULL for no level.
+const Type *join_levels(Checker *checker, const Type *a, const Type *b);
+// `label::<L>` leaves its payload's type to be inferred. False if the item is anything else.
+bool give_level(Checker *checker, Item item, NodeList types);
+Expr *label_expr(Checker *checker, Span span, const Type *level, const Type *payload, Expr *value);
+// `value` is the first argument of `call`, and is labelled.
+Expr *declassify_labeled(Checker *checker, const Node *call, Expr *value);
+// If `type` is labelled, makes the error one about using it as if it were plain.
+Diagnostic *blame_label(const Checker *checker, Diagnostic *error, const Type *type);
+// Refuses a field of a labelled value, and says whether it did.
+bool refuse_payload_part(Checker *checker, const Expr *base, const Node *name);
+// Where a parameter's level is still to be inferred, each argument is first checked against a type
+// with a level of its own. The parameter's is then the join of those.
+const Type *with_own_level(Checker *checker, const Type *parameter, Span span);
+void join_argument_levels(Checker *checker, Expr *call, uint32_t first);
+// False if no label is the cause.
+bool explain_label_mismatch(Checker *checker, Diagnostic *error, const Expr *expr, const Type *to);
+
+// check_reveal.c: those with a `bool` say whether they refused.
+Expr *check_reveal(Checker *checker, const Node *node, Expect expect);
+// `loop` is what the jump is to, or NULL for the procedure's end.
+bool refuse_leaving_reveal(Checker *checker, Span span, const char *what, const LoopScope *loop);
+bool refuse_revealed_write(Checker *checker, const Expr *place, Access access);
+bool refuse_move_into_reveal(Checker *checker, const Expr *place);
+void refuse_unsafe_in_reveal(Checker *checker, Span block);
+void refuse_unmetered_outside_reveal(Checker *checker, const Decl *procedure, Span span);
 
 // check_regions.c
 Expr *check_region(Checker *checker, const Node *node);

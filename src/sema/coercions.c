@@ -7,7 +7,12 @@ bool could_fit(Checker *checker, const Type *from, const Type *to) {
     if (to->kind == TYPE_SECRET && is_integer(checker, from)) to = to->element;
     if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
         return could_unify(checker, from->element, to->element);
-    return could_unify(checker, from, to);
+    if (!is_labeled(checker, from) || !is_labeled(checker, to))
+        return could_unify(checker, from, to);
+    Snapshot snapshot = take_snapshot(checker);
+    bool could = fits(checker, from, to);
+    roll_back(checker, snapshot);
+    return could;
 }
 
 // A number fits a union that has its default type, or else only one type that it could have. A
@@ -39,6 +44,7 @@ static bool fits_union(Checker *checker, const Type *from, const Type *to) {
 bool fits(Checker *checker, const Type *from, const Type *to) {
     from = resolved(checker, from);
     to = resolved(checker, to);
+    if (is_labeled(checker, from) && is_labeled(checker, to)) return label_fits(checker, from, to);
     if (!((from->flags | to->flags) & HAS_VARIABLE))
         return type_converts(checker->program, from, to);
     if (from->kind == TYPE_NEVER) return true;

@@ -1,5 +1,6 @@
 // The first pass over declarations: makes a Decl for each, and enters its name where it belongs
 // (Cursive 0 §5.1.5). Nothing is resolved here, so the order of items does not matter.
+#include "sema/levels.h"
 #include "sema/resolve.h"
 
 #include <string.h>
@@ -130,13 +131,14 @@ static void add_body(const Site *site, Decl *decl) {
 
 // Enters a name, or reports it with `code` if it is taken.
 static bool enter(const Site *site, Table *table, Decl *decl, Code code) {
-    const Decl *earlier = table_get(table, decl->name);
+    uint64_t key = decl->kind == DECL_PRODUCT ? product_key(decl->name) : decl->name;
+    const Decl *earlier = table_get(table, key);
     if (earlier)
         diag_also(diag_report(site->diagnostics, code, decl->span, "`%s` is declared twice",
                               site_text(site, decl->name)),
                   earlier->span, "first declared here");
     else
-        table_put(table, site->program->arena, decl->name, decl);
+        table_put(table, site->program->arena, key, decl);
     return !earlier;
 }
 
@@ -314,6 +316,8 @@ static void collect_item(const Site *site, const Node *node) {
         Decl *alias =
             collect_named(site, node->flags & FLAG_OPAQUE ? DECL_OPAQUE : DECL_ALIAS, node);
         if (alias->kind == DECL_OPAQUE) alias->type = own_type(site->program, TYPE_OPAQUE, alias);
+    } else if (node->kind == NODE_PRODUCT) {
+        collect_named(site, DECL_PRODUCT, node);
     } else if (node->kind == NODE_EXTENSION) {
         collect_members(site, collect_named(site, DECL_EXTENSION, node), TYPE_ERROR);
     } else if (node->kind == NODE_RECORD) {

@@ -157,6 +157,7 @@ static void resolve_now(const Site *site, Decl *decl) {
     case DECL_MODULE:
     case DECL_IMPORT:
     case DECL_STATE:
+    case DECL_PRODUCT:
     case DECL_VARIANT: break;
     case DECL_PROCEDURE: resolve_signature(site, decl); break;
     case DECL_INITIALISER: resolve_initialiser(site, decl); break;

@@ -1,6 +1,7 @@
 // `using` and `import` (Cursive 0 §5.1.5). An import is a declaration that stands for another,
 // and may itself be imported.
 #include "base/fault.h"
+#include "sema/levels.h"
 #include "sema/resolve.h"
 
 // Import paths start at a module, never at another import's alias.
@@ -55,6 +56,7 @@ static Decl *resolve_import(const Site *site, const Decl *import) {
     REQUIRE(name);
     const Decl *module = prefix ? module_at(site, prefix) : NULL;
     Decl *item = module ? table_get(&module->parts_by_name, name->symbol) : NULL;
+    if (module && !item) item = table_get(&module->parts_by_name, product_key(name->symbol));
     if (item == import || (import->node->flags & FLAG_IMPORT)) item = NULL;
     if (item && whole && whole->file && item->kind != DECL_IMPORT) {
         diag_also(diag_report(site->diagnostics, E_MOD_1208, path->span,

@@ -213,6 +213,7 @@ static void lay_out(Program *program, Type *type) {
     case TYPE_ERROR:
     case TYPE_NEVER:
     case TYPE_CONSTANT:
+    case TYPE_LEVEL:
     case TYPE_BOUND:
     case TYPE_VARIABLE: set_simple(type, 0, 1, BITCOPY); break;
     case TYPE_INTEGER:

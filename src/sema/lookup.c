@@ -105,6 +105,7 @@ static const char *name_of_package(const Site *site, const Package *package) {
 
 static bool is_wanted(const Decl *decl, Want want) {
     if (decl->kind == DECL_IMPORT) return true;
+    if (decl->kind == DECL_PRODUCT) return false;
     if (want == WANT_CLASS) return decl->kind == DECL_CLASS;
     bool is_value = decl->kind == DECL_PROCEDURE || decl->kind == DECL_STATIC;
     return is_value == (want == WANT_VALUE);

@@ -80,7 +80,7 @@ Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
     diag_also(error, expect.reason, "this asks for `%s`", show(checker, to));
     if (expect.code == E_SEM_3161 && !expect.reason.start)
         diag_help(error, "give the procedure a result: `-> %s`", show(checker, expr->type));
-    else
+    else if (!explain_label_mismatch(checker, error, expr, to))
         advise_on_mismatch(checker, error, expr, to);
     return error;
 }

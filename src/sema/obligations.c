@@ -219,7 +219,7 @@ static bool attempt(Checker *checker, Obligation *obligation) {
             predicate_holds(checker->program, checker->generics, *predicate, &unmet) ? MET : UNMET;
     else if (is_equality)
         outcome = attempt_equality(checker, obligation);
-    else if (is_unknown(checker, predicate->subject))
+    else if (is_unknown(checker, predicate->subject) || predicate->kind == PREDICATE_FLOWS)
         outcome = WAITING;
     else if (predicate->kind == PREDICATE_CALL)
         outcome = attempt_call(checker, *predicate);

@@ -5,9 +5,11 @@
 static Pattern *refuse_pattern(Matcher *matcher, const Node *node, const Type *type,
                                const char *what) {
     if (!is_broken(type))
-        report(matcher->checker, E_TYP_9006, node->span,
-               "this pattern matches %s, but the value has the type `%s`", what,
-               show(matcher->checker, type));
+        blame_label(matcher->checker,
+                    report(matcher->checker, E_TYP_9006, node->span,
+                           "this pattern matches %s, but the value has the type `%s`", what,
+                           show(matcher->checker, type)),
+                    type);
     return abandon_pattern(matcher, node);
 }
 

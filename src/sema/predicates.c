@@ -1,6 +1,7 @@
 // Deciding whether a predicate holds: by what the enclosing declaration assumes, by an
 // implementation, or by the structure of the type.
 #include "sema/generics.h"
+#include "sema/levels.h"
 
 Predicate predicate_of(Program *program, const Type *subject, const Decl *class) {
     return (Predicate){PREDICATE_CLASS, subject,
@@ -199,6 +200,8 @@ static bool prove(Proof *proof, Predicate predicate) {
     if (holds && predicate.kind == PREDICATE_CLASS) holds = prove_class(proof, predicate);
     if (holds && predicate.kind == PREDICATE_CALL) holds = prove_call(proof, predicate);
     if (holds && predicate.kind == PREDICATE_EQUAL) holds = predicate.subject == predicate.bound;
+    if (holds && predicate.kind == PREDICATE_FLOWS)
+        holds = level_flows(proof->scope, predicate.subject, predicate.bound);
     proof->depth--;
     if (holds)
         proof->unmet->subject = NULL;
@@ -234,6 +237,9 @@ bool type_implements(Program *program, const Type *type, const Decl *class) {
 
 const char *predicate_failure(const Program *program, Arena *arena, Predicate predicate) {
     const char *subject = type_name(program, arena, predicate.subject);
+    if (predicate.kind == PREDICATE_FLOWS)
+        return arena_format(arena, "the level `%s` is not at or below `%s`", subject,
+                            type_name(program, arena, predicate.bound));
     if (predicate.kind == PREDICATE_CALL)
         return arena_format(arena, "`%s` cannot be called as `%s`", subject,
                             closure_type_name(program, arena, predicate.bound));

@@ -13,9 +13,10 @@
 typedef VEC(Decl *) DeclList;
 typedef struct Generics Generics;
 
-typedef enum { PREDICATE_CLASS, PREDICATE_CALL, PREDICATE_EQUAL } PredicateKind;
+typedef enum { PREDICATE_CLASS, PREDICATE_CALL, PREDICATE_EQUAL, PREDICATE_FLOWS } PredicateKind;
 
-// That `subject` implements a TYPE_BOUND, can be called with a signature, or is the type `bound`.
+// That `subject` implements a TYPE_BOUND, can be called with a signature, is the type `bound`, or
+// is a level at or below it.
 typedef struct {
     PredicateKind kind;
     const Type *subject, *bound;
@@ -33,7 +34,7 @@ typedef struct {
 typedef struct {
     bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
     bool is_export, catches, has_c_layout;
-    bool scrubs, is_speculation_safe;
+    bool scrubs, is_speculation_safe, is_pure;
     const char *symbol;         // Its name in C, if that is another.
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
@@ -102,6 +103,7 @@ typedef enum __attribute__((packed)) {
     DECL_STATE,
     DECL_VARIANT,
     DECL_FIELD,
+    DECL_PRODUCT,
 } DeclKind;
 
 typedef enum __attribute__((packed)) { PRIVATE, INTERNAL, PUBLIC } Visibility;
@@ -208,6 +210,9 @@ struct Decl {
     X(add, "Add") X(subtract, "Sub") X(multiply, "Mul") X(divide, "Div") X(negate, "Neg") \
     X(integer, "Integer") X(signed_, "Signed") X(real, "Float") X(cell, "CellContents") \
     X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
+    X(labeled, "Labeled") X(levels, "Levels") X(label, "label") X(unlabel, "unlabel") \
+    X(begin_reveal, "begin_reveal") X(reveal_leave, "reveal_leave") X(unmetered, "Heap") \
+    X(rc, "Rc") X(weak, "Weak") \
     X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
     X(call_erased, "call_erased") X(call_concrete, "call_concrete") \
     X(tainted, "Tainted") X(taint, "taint") X(combined, "Combined") \

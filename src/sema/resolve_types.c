@@ -3,6 +3,7 @@
 #include "sema/resolve.h"
 
 #include "base/fault.h"
+#include "sema/levels.h"
 
 static const Type *resolve_plain(const Site *site, NodeId id) {
     return resolve_type(site, site_node(site, id)).type;
@@ -127,7 +128,8 @@ static WrittenType resolve_named(const Site *site, const Node *path) {
         if (decl->kind == DECL_EXTENSION) resolve_decl(program, decl);
         return (WrittenType){decl->type, PLAIN};
     }
-    if (decl->kind == DECL_PARAMETER && !parameter_is_constant(decl) && path->kind == NODE_NAME)
+    if (decl->kind == DECL_PARAMETER && !parameter_is_constant(decl) && !parameter_is_level(decl) &&
+        path->kind == NODE_NAME)
         return (WrittenType){decl->type, PLAIN};
     if ((decl->kind >= DECL_RECORD && decl->kind <= DECL_MODAL) || decl->kind == DECL_ALIAS ||
         decl->kind == DECL_OPAQUE)

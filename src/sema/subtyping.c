@@ -1,6 +1,7 @@
 // Which values convert to which types (Cursive 0 §5.2.2). A conversion makes a new value, so it
 // never applies under a pointer or a slice.
 #include "sema/generics.h"
+#include "sema/levels.h"
 
 static bool pointer_converts(const Type *from, const Type *to) {
     bool forgets_state = to->state == POINTER_ANY && from->state != POINTER_EXPIRED;
@@ -67,6 +68,7 @@ bool type_converts(const Program *program, const Type *from, const Type *to) {
     if (to->kind == TYPE_SECRET) return from == to->element && can_hide(program, from);
     if (to->kind == TYPE_MODAL) return widens_by_itself(program, from, to);
     if (from->kind != to->kind) return false;
+    if (label_rises(program, NULL, from, to)) return true;
     if (to->kind == TYPE_ARRAY)
         return from->length == to->length && from->argument_count == to->argument_count &&
                (!to->argument_count || from->arguments[0] == to->arguments[0]) &&

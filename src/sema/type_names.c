@@ -4,6 +4,7 @@
 
 #include "base/fault.h"
 #include "base/unicode.h"
+#include "sema/levels.h"
 
 #include <string.h>
 
@@ -22,9 +23,10 @@ const char *decl_kind_name(const Decl *decl) {
     case DECL_OPAQUE:
     case DECL_ALIAS: return "type alias";
     case DECL_ASSOCIATED: return "associated type";
-    case DECL_PARAMETER: return "type parameter";
+    case DECL_PARAMETER: return parameter_is_level(decl) ? "level" : "type parameter";
     case DECL_STATE: return "state";
     case DECL_VARIANT: return "variant";
+    case DECL_PRODUCT: return "product";
     case DECL_FIELD: return "field";
     }
     UNREACHABLE();
@@ -128,6 +130,20 @@ static void add_abstract(const Program *program, TextBuilder *out, const Type *t
     }
 }
 
+static void add_level(const Program *program, TextBuilder *out, const Type *level) {
+    if (level->decl->kind == DECL_PRODUCT) {
+        text_add(out, "Product<");
+        add_decl(program, out, level->decl, NULL);
+        text_add(out, ">");
+    } else if (!level->argument_count) {
+        text_add(out, decl_name(program, level->decl));
+    }
+    for (uint32_t i = 0; i < level->argument_count; i++) {
+        text_add(out, i ? " ⊔ " : "");
+        add_type(program, out, level->arguments[i]);
+    }
+}
+
 static void add_pointer(const Program *program, TextBuilder *out, const Type *type) {
     static const char *const PERMISSIONS[] = {"", "const ", "unique "};
     static const char *const STATES[] = {"", "@Valid", "@Null", "@Expired"};
@@ -188,6 +204,7 @@ static void add_type(const Program *program, TextBuilder *out, const Type *type)
     case TYPE_ENUM:
     case TYPE_MODAL: add_named(program, out, type); break;
     case TYPE_CODE: text_add(out, decl_name(program, type->decl)); break;
+    case TYPE_LEVEL: add_level(program, out, type); break;
     case TYPE_CONSTANT: text_add_format(out, "%ju", (uintmax_t)type->length); break;
     case TYPE_UNION: add_parts(program, out, type, " | "); break;
     case TYPE_PARAMETER:
@@ -244,6 +261,7 @@ static Rank rank_of(const Program *program, const Type *type) {
     case TYPE_OPAQUE:
     case TYPE_BOUND:
     case TYPE_CODE:
+    case TYPE_LEVEL:
     case TYPE_PARAMETER: return RANK_NAMED;
     case TYPE_DYNAMIC: return RANK_DYNAMIC;
     case TYPE_POINTER: return RANK_POINTER;

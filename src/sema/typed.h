@@ -27,6 +27,7 @@ struct Binding {
     bool is_pinned;    // It cannot be moved.
     bool is_borrowed;  // Its value is someone else's, though it may hold a copy.
     bool is_arena;     // The handle of a `region` or `frame` block.
+    bool is_revealed;  // It names the payload of a labelled value.
 
     // The checker's own records.
     bool is_used;
@@ -113,6 +114,7 @@ typedef enum __attribute__((packed)) {
     EXPR_IF,               // branch
     EXPR_MATCH,            // match
     EXPR_LOOP,             // loop
+    EXPR_REVEAL,           // binary: the call that begins it, and its block. Not yet labelled
     EXPR_BLOCK,            // block
     EXPR_LET,              // let
     EXPR_ASSIGN,           // binary

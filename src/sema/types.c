@@ -1,6 +1,7 @@
 // Making types. The table is the one structure that threads share while they check bodies, and a
 // lock guards it; a type never changes once it has been handed out after sealing.
 #include "sema/generics.h"
+#include "sema/levels.h"
 
 static uint64_t hash_type(const Type *key) {
     uint64_t hash =
@@ -224,6 +225,7 @@ const Type *type_bound_of_object(Program *program, const Type *object, const Typ
 
 const Type *type_rebuild(Program *program, const Type *type, const Type *element,
                          const Type *const *children) {
+    if (type->kind == TYPE_LEVEL) return level_join(program, children, type->argument_count);
     if (type->decl)
         return type_applied(program, type->kind, type->decl, children, type->argument_count);
     if (type->argument_count) return type_array_of(program, element, children[0]);

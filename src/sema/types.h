@@ -38,6 +38,7 @@ typedef enum __attribute__((packed)) {
     TYPE_VARIABLE, // Still being inferred, within one body.
     // No value that a user can name has one of these.
     TYPE_CONSTANT, // `length`, as the argument for a constant parameter.
+    TYPE_LEVEL,    // The argument for a `level` parameter: see levels.h.
     TYPE_BOUND,    // A class and its arguments, the first of which implements it.
     // A procedure and its arguments. In a closure's type, its signature follows them.
     TYPE_CODE,

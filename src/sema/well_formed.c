@@ -1,6 +1,7 @@
 // That the type arguments in each declaration meet the bounds of their parameters. Those in a body
 // are checked with it.
 #include "base/fault.h"
+#include "sema/levels.h"
 #include "sema/resolve.h"
 
 const char *argument_objection(const Decl *parameter, const Type *argument) {
@@ -60,7 +61,8 @@ static bool check_application(void *context, const Type *type) {
 }
 
 void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Predicate unmet) {
-    if (unmet.kind != PREDICATE_CLASS) return;
+    advise_on_label(program, arena, error, unmet);
+    if (unmet.kind != PREDICATE_CLASS || type_is_labeled(program, unmet.subject)) return;
     const Core *core = &program->core;
     const Decl *class = unmet.bound->decl, *head = unmet.subject->decl;
     const char *subject = type_name(program, arena, unmet.subject),

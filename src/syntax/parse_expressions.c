@@ -193,6 +193,7 @@ static NodeId parse_primary(Parser *parser) {
     uint32_t start = parser_here(parser);
     habits_refuse_operand(parser);
     TokenKind kind = parser_peek(parser);
+    if (parser_at_word_before_name(parser, "reveal")) return parse_reveal(parser);
     if (kind == TOKEN_IDENTIFIER) return parse_named_operand(parser);
     if (parser_starts_literal(kind)) return parse_literal(parser);
     if (kind == TOKEN_FORMAT) return parse_format(parser);

@@ -55,11 +55,17 @@ static NodeId parse_type_parameter(Parser *parser) {
         parser_ahead(parser, 1)->kind == TOKEN_IDENTIFIER) {
         parser_advance(parser);
         node.flags = FLAG_LINEAR;
+    } else if (parser_at_word_before_name(parser, "level")) {
+        parser_advance(parser);
+        node.flags = FLAG_LEVEL;
     }
     bool is_constant = parser_accept(parser, TOKEN_CONST);
     node.parameter.name = parse_name(parser);
     Span next = parser->token->span;
-    if (is_constant) {
+    if (node.flags & FLAG_LEVEL) {
+        if (parser_at(parser, TOKEN_LESS_EQUAL) || parser_at(parser, TOKEN_IMPLEMENTS))
+            diag_help(parser_fail(parser, "`;` or `>`"), "a level's bound is `where L <= User`");
+    } else if (is_constant) {
         parser_expect(parser, TOKEN_COLON);
         node.parameter.type = parse_type(parser);
     } else if (parser_accept(parser, TOKEN_COLON)) {
@@ -108,6 +114,12 @@ void parse_where(Parser *parser, NodeId header) {
     do {
         uint32_t start = parser_here(parser);
         NodeId bound = parse_bound(parser);
+        if (parser_accept(parser, TOKEN_LESS_EQUAL)) {
+            Node order = {NODE_PREDICATE, TOKEN_LESS_EQUAL, .binary = {bound, parse_type(parser)}};
+            parser_push(parser, parser_add(parser, start, order));
+            subject = 0;
+            continue;
+        }
         if (!subject || parser_at(parser, TOKEN_IMPLEMENTS)) {
             subject = bound;
             parser_expect(parser, TOKEN_IMPLEMENTS);

@@ -374,6 +374,7 @@ static NodeId parse_item_after_visibility(Parser *parser) {
     if (kind == TOKEN_RECORD) return parse_aggregate(parser, NODE_RECORD);
     if (at_union(parser)) return parse_union(parser);
     if (parser_at_extern(parser)) return parse_extern(parser);
+    if (parser_at_word_before_name(parser, "product")) return parse_product(parser);
     if (kind == TOKEN_ENUM) return parse_aggregate(parser, NODE_ENUM);
     if (kind == TOKEN_MODAL) return parse_aggregate(parser, NODE_MODAL);
     if (kind == TOKEN_CLASS) return parse_aggregate(parser, NODE_CLASS);

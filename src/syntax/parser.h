@@ -150,3 +150,8 @@ void attach_attributes(Parser *parser, NodeId item, NodeList attributes);
 // parse_foreign.c
 bool parser_at_extern(const Parser *parser);
 NodeId parse_extern(Parser *parser);
+
+// parse_labels.c
+bool parser_at_word_before_name(const Parser *parser, const char *word);
+NodeId parse_product(Parser *parser);
+NodeId parse_reveal(Parser *parser);

@@ -20,7 +20,7 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(HEADER, "slll")           /* header: the name of a declaration, and what surrounds it */ \
     X(ATTRIBUTE, "nl")          /* call; a FIELD among the arguments is `name = value` */ \
     X(TYPE_PARAMETER, "nlnn")   /* parameter; only a constant one has a type */ \
-    X(PREDICATE, "nn")          /* binary: `left <: right` */ \
+    X(PREDICATE, "nn")          /* binary: `left <: right`, or with a `token`, `<=` */ \
     X(USING, "nnlnl")           /* using_; the list holds USING nodes */ \
     X(STATIC, "nnnnl")          /* let */ \
     X(PROCEDURE, "nlnn")        /* procedure */ \
@@ -33,6 +33,7 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(EXTENSION, "nlln")        /* its `discriminant` is the type that it extends */ \
     X(STATE, "nll") \
     X(VARIANT, "nlln") \
+    X(PRODUCT, "nll")           /* aggregate, which has only a name */ \
     X(FIELD, "nnn")             /* field; one in a tuple payload has no name */ \
     X(ALIAS, "nnnl")            /* field; one in a class has no type */ \
     X(PERMISSION_TYPE, "n")     /* operand; `token` is `const` or `unique` */ \
@@ -70,6 +71,7 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(MATCH, "nl")              /* match */ \
     X(ARM, "nnnn")              /* branch; the condition is the guard */ \
     X(LOOP, "nnnnn")            /* loop; `token` is `let` for `loop let` */ \
+    X(REVEAL, "ln")             /* reveal */ \
     X(BLOCK, "ln")              /* block */ \
     X(LET, "nnnn")              /* let */ \
     X(ASSIGN, "nn")             /* binary; `token` is `=`, or the operator without its `=` */ \
@@ -110,6 +112,7 @@ enum {
     FLAG_VARIADIC = FLAG_SHADOW,
     FLAG_GLOBAL = FLAG_PINNED,   // C's variable: a PROCEDURE whose result is the variable's type.
     FLAG_OVERLAID = FLAG_OPAQUE, // A `union`.
+    FLAG_LEVEL = FLAG_VAR,       // On a type parameter.
 };
 
 typedef struct {
@@ -139,6 +142,7 @@ typedef struct {
         struct { NodeId value; NodeList arms; } match;
         struct { NodeId label, pattern, type, head, body; } loop;
         struct { NodeList statements; NodeId tail; } block;
+        struct { NodeList names; NodeId body; } reveal;
         struct { NodeId name, options, body; } region;
         struct { NodeId label, value; } jump;
     };
