@@ -1,12 +1,15 @@
 """Dependencies in git repositories, the lock, the cache and `cursive update`.
 
-Every repository is local. One that must seem remote is mapped to a folder by git's `insteadOf`.
+Every repository is local. One that must seem remote is served on the loopback address, or mapped
+to a folder by git's `insteadOf`.
 """
 
+import http.server
 import os
 import re
 import shutil
 import subprocess
+import threading
 import tomllib
 
 from packages_support import FIRST_DEPENDENCY, PackageTest, gives
@@ -132,6 +135,52 @@ class Fetching(GitTest):
         self.assertEqual(self.files(".git"), before)
 
 
+class Http(GitTest):
+    """A plain file server, which can send neither a shallow history nor a commit by its number."""
+
+    def serve(self, wants_password: bool = False) -> str:
+        self.git(self.geo, "update-server-info")
+        folder = self.geo / ".git"
+
+        class Handler(http.server.SimpleHTTPRequestHandler):
+            def __init__(self, *arguments) -> None:
+                super().__init__(*arguments, directory=folder)
+
+            def do_GET(self) -> None:
+                if wants_password:
+                    self.send_response(401)
+                    self.send_header("WWW-Authenticate", 'Basic realm="test"')
+                    self.end_headers()
+                else:
+                    super().do_GET()
+
+            def log_message(self, *arguments) -> None:
+                pass
+
+        server = http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler)
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        self.addCleanup(server.server_close)
+        self.addCleanup(server.shutdown)
+        self.environment["no_proxy"] = "127.0.0.1"
+        return f'geo = {{ git = "http://127.0.0.1:{server.server_port}", tag = "v1" }}'
+
+    def test_by_tag_and_then_by_pin(self) -> None:
+        self.release(2, "v2")
+        self.app(self.serve(), "geo::value()")
+        self.exits(1, "--interpret")
+        shutil.rmtree(self.cache)
+        self.exits(1, "--interpret")
+
+    def test_a_password_is_not_asked_for(self) -> None:
+        self.app(self.serve(wants_password=True))
+        mark = self.scratch / "asked"
+        dialog = self.write("../dialog", f"#!/bin/sh\ntouch {mark}\n")
+        dialog.chmod(0o755)
+        self.environment |= {"GIT_ASKPASS": str(dialog), "SSH_ASKPASS": str(dialog)}
+        self.assertIn("terminal prompts disabled", self.said("E-PRJ-9007"))
+        self.assertFalse(mark.exists())
+
+
 class Lock(GitTest):
     def test_a_locked_build_needs_neither_the_origin_nor_git(self) -> None:
         self.publish(self.library("mid", gives("geo::value() + 1"), self.tagged("geo")))
@@ -230,7 +279,7 @@ class Lock(GitTest):
         entry = sound[sound.index("[[package]]"):]
         faults = {
             sound.replace("version = 1", "version = 2\nnew = 1"): "newer compiler",
-            sound.replace("version = 1", 'version = "1"'): "not a version",
+            sound.replace("version = 1", 'version = "1"'): "whole number",
             "": "no `version`",
             sound[:-20]: "not valid TOML",
             f"<<<<<<< ours\n{sound}=======\n{sound}>>>>>>> theirs\n": "conflict",
@@ -374,12 +423,3 @@ class Guards(GitTest):
         remote = 'geo = { git = "https://example.org/geo" }'
         self.publish(self.library("mid", gives("geo::value()"), remote))
         self.exits(1)
-
-    def test_git_may_not_prompt(self) -> None:
-        seen = self.scratch / "seen"
-        self.write("../tools/git", f"#!/bin/sh\nexport >{seen}\nexit 1\n").chmod(0o755)
-        asking = {"PATH": str(self.scratch / "tools"), "GIT_ASKPASS": "dialog"}
-        self.refused("E-PRJ-9007", env=self.environment | asking)
-        variables = re.sub("['\"]", "", seen.read_text())
-        for setting in ["GIT_TERMINAL_PROMPT=0", "GIT_ASKPASS=", "SSH_ASKPASS=false"]:
-            self.assertIn(f" {setting}\n", variables)

@@ -61,6 +61,17 @@ class Using(PackageTest):
         self.app('plane = { path = "../geo" }', "value()")
         self.assertIn("`using plane::value`", self.said("E-MOD-1301"))
 
+    def test_either_separator_and_a_table_of_its_own(self) -> None:
+        self.library("geo", HELPER)
+        self.app("[dependencies.geo]\npath = '..\\geo\\'", "geo::seven()")
+        self.exits(7, "--interpret")
+
+    def test_a_packages_loans_are_checked(self) -> None:
+        dangling = "procedure lost() -> Ptr<const i32>@Valid {\n    let n = 1\n    &n\n}\n"
+        self.library("geo", dangling + gives("*lost()"))
+        self.app(GEO, "geo::value()")
+        self.assertIn("../geo/src/lib.cursive:", self.said("E-MEM-3020"))
+
     def test_only_direct_dependencies_can_be_named(self) -> None:
         self.library("geo", HELPER)
         self.library("mid", gives("geo::seven()"), GEO)

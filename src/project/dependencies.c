@@ -54,6 +54,12 @@ static bool read_string(const ManifestFile *file, const TomlValue *value, Manife
     return true;
 }
 
+static bool read_path(const ManifestFile *file, const TomlValue *value, ManifestString *path) {
+    if (!read_string(file, value, path)) return false;
+    if (value) path->text = manifest_path(file, path->text);
+    return true;
+}
+
 static bool read_grant(const ManifestFile *file, const TomlValue *word, Dependency *dependency) {
     Speller speller = {.word = word->string.bytes};
     for (GrantKind grant = 0; grant < GRANT_COUNT; grant++) {
@@ -84,7 +90,7 @@ bool dependency_read(const ManifestFile *file, const TomlValue *entry, Dependenc
     if (entry->kind == TOML_TABLE && manifest_check_keys(file, entry, KEYS, place)) return false;
     return check_source_is_given(file, entry, dependency) &&
            git_source_read(file, entry, E_PRJ_9004, &dependency->git) &&
-           read_string(file, manifest_member(entry, "path"), &dependency->path) &&
+           read_path(file, manifest_member(entry, "path"), &dependency->path) &&
            read_string(file, manifest_member(entry, "assembly"), &dependency->assembly) &&
            read_grants(file, manifest_member(entry, "allow"), dependency);
 }

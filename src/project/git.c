@@ -124,7 +124,9 @@ static bool check_is_listed(const Git *git, Text listing) {
         if (strcmp(name + strlen(prefix), source->revision) == 0) return true;
         speller_offer(&speller, name + strlen(prefix));
     }
-    const char *missing = key ? arena_format(git->arena, "%s `%s`", key, source->revision) : NULL;
+    const char *missing =
+        key ? arena_format(git->arena, "%s `%s`", key, path_printable(git->arena, source->revision))
+            : NULL;
     Diagnostic *report = diag_report(git->diagnostics, E_PRJ_9008, source->revision_span,
                                      "the repository of the package `%s` has no %s", git->pin->name,
                                      missing ? missing : "default branch");

@@ -53,7 +53,7 @@ bool links_read(const ManifestFile *file, const TomlValue *table, const char *ro
     for (uint32_t i = 0; folders && i < folders->member_count; i++) {
         const TomlValue *folder = &folders->members[i];
         if (!manifest_check_text(file, folder, E_PRJ_9003)) return false;
-        const char *path = folder->string.bytes;
+        const char *path = manifest_path(file, folder->string.bytes);
         VEC_PUSH(file->arena, assembly->link_paths,
                  (ManifestString){path[0] == '/' ? path : path_join(file->arena, root, path),
                                   manifest_span(file, folder), manifest_key_span(file, folders)});

@@ -70,7 +70,8 @@ static bool read_pins(const ManifestFile *file, Pins *pins) {
     static const char *const KEYS[] = {"version", "package", NULL};
     const TomlValue *version = manifest_member(file->top, "version");
     if (!version) return refuse(file, file->top, "it has no `version`");
-    if (version->integer != LOCK_VERSION) return refuse(file, version, "this is not a version");
+    if (version->integer != LOCK_VERSION)
+        return refuse(file, version, "`version` must be a whole number from 1 up");
     const TomlValue *list = manifest_member(file->top, "package");
     if (manifest_check_keys(file, file->top, KEYS, "in " LOCK_NAME) ||
         !manifest_check_kind(file, list, TOML_ARRAY, E_PRJ_9010))

@@ -133,6 +133,12 @@ ManifestString manifest_string(const ManifestFile *file, const TomlValue *value)
                             manifest_key_span(file, value)};
 }
 
+const char *manifest_path(const ManifestFile *file, const char *written) {
+    char *path = arena_string(file->arena, written, strlen(written));
+    for (char *mark = path; (mark = strchr(mark, '\\'));) *mark = '/';
+    return path;
+}
+
 const char *manifest_quoted(Arena *arena, const char *text) {
     TextBuilder out = {.arena = arena};
     for (; *text; text++) {
@@ -180,16 +186,19 @@ Diagnostic *manifest_check_keys(const ManifestFile *file, const TomlValue *table
     return NULL;
 }
 
+static const char *subject_of(const ManifestFile *file, const TomlValue *value) {
+    return value->key.bytes ? arena_format(file->arena, "`%s`", value->key.bytes)
+                            : "each item here";
+}
+
 bool manifest_check_kind(const ManifestFile *file, const TomlValue *value, TomlKind kind,
                          Code code) {
     static const char *const KINDS[] = {
         [TOML_TABLE] = "a table",   [TOML_ARRAY] = "an array",    [TOML_STRING] = "a string",
         [TOML_NUMBER] = "a number", [TOML_BOOLEAN] = "a boolean", [TOML_DATE] = "a date or time"};
     if (!value || value->kind == kind) return true;
-    const char *subject = "each item here";
-    if (value->key.bytes) subject = arena_format(file->arena, "`%s`", value->key.bytes);
     diag_report(file->diagnostics, code, manifest_span(file, value), "%s must be %s, not %s",
-                subject, KINDS[kind], KINDS[value->kind]);
+                subject_of(file, value), KINDS[kind], KINDS[value->kind]);
     return false;
 }
 
@@ -209,7 +218,8 @@ bool manifest_check_strings(const ManifestFile *file, const TomlValue *value, Co
 bool manifest_check_text(const ManifestFile *file, const TomlValue *value, Code code) {
     if (!manifest_check_kind(file, value, TOML_STRING, code)) return false;
     if (value->string.length && strlen(value->string.bytes) == value->string.length) return true;
-    diag_report(file->diagnostics, code, manifest_span(file, value), "this string %s",
-                value->string.length ? "holds a zero byte" : "is empty");
+    diag_report(file->diagnostics, code, manifest_span(file, value), "%s %s",
+                subject_of(file, value),
+                value->string.length ? "must not hold a zero byte" : "must not be empty");
     return false;
 }

@@ -30,6 +30,8 @@ const TomlValue *manifest_member(const TomlValue *table, const char *key);
 Span manifest_span(const ManifestFile *file, const TomlValue *value);
 Span manifest_key_span(const ManifestFile *file, const TomlValue *value);
 ManifestString manifest_string(const ManifestFile *file, const TomlValue *value);
+// With `/` for each `\`, so that a manifest means the same on every host.
+const char *manifest_path(const ManifestFile *file, const char *written);
 // `text` as TOML writes a string.
 const char *manifest_quoted(Arena *arena, const char *text);
 // A key or string as a message shows it: on one line, and cut short if it is long.

@@ -37,6 +37,14 @@ static Diagnostic *refuse(const Resolver *resolver, const Dependency *dependency
                        "cannot use the package `%s`: %s", dependency->name, reason);
 }
 
+// The origin may be gone, so no link is followed. With a dot first, no name looks like a host's.
+static const char *url_from_top(const Resolver *resolver, const Project *user, const char *url) {
+    Arena *arena = resolver->arena;
+    const char *whole = path_simplify(arena, path_join(arena, user->root, url));
+    const char *way = path_between(arena, resolver->top->root, whole);
+    return path_within("..", way) ? way : path_join(arena, ".", way);
+}
+
 // Sets the origin's pin and boundary.
 static bool find_repository(Resolver *resolver, Origin *origin) {
     Arena *arena = resolver->arena;
@@ -44,12 +52,8 @@ static bool find_repository(Resolver *resolver, Origin *origin) {
         return false;
     Pin *pin = NEW(arena, Pin);
     *pin = (Pin){.name = origin->dependency->name, .source = origin->dependency->git};
-    if (git_source_is_relative(&pin->source)) {
-        const char *whole = path_join(arena, origin->user->root, pin->source.url);
-        pin->source.url = arena_format(
-            arena, "./%s", path_between(arena, resolver->top->root, path_simplify(arena, whole)));
-        if (pin->source.url[2] == '.' && pin->source.url[3] == '.') pin->source.url += strlen("./");
-    }
+    if (git_source_is_relative(&pin->source))
+        pin->source.url = url_from_top(resolver, origin->user, pin->source.url);
     Resolution *resolution = resolver->resolution;
     for (uint32_t i = 0; i < resolver->folders.count; i++) {
         if (git_source_compare(&resolution->after.items[i]->source, &pin->source) != 0) continue;
@@ -235,8 +239,7 @@ const char *package_address(Arena *arena, const Project *package) {
     TextBuilder out = {.arena = arena};
     if (origin->pin) {
         const GitSource *source = &origin->pin->source;
-        text_add_format(&out, "git = %s",
-                        manifest_quoted(arena, git_source_public_url(arena, source)));
+        text_add_format(&out, "git = %s", manifest_quoted(arena, source->url));
         if (git_source_key(source))
             text_add_format(&out, ", %s = %s", git_source_key(source),
                             manifest_quoted(arena, source->revision));
