@@ -121,21 +121,28 @@ int process_run(Arena *arena, const char *const *arguments, ProcessResult *resul
     return run(arena, &request, (Streams){.input = -1, .errors = -1}, result);
 }
 
-// The other two streams are files in memory, so that neither side can wait for the other.
+// -1 with `errno` set, or a file in memory that is ready to be read.
+static int memory_file(Text contents) {
+    int file = memfd_create("stream", MFD_CLOEXEC);
+    if (file < 0) return -1;
+    int error = file_write_all(file, contents);
+    if (!error && lseek(file, 0, SEEK_SET) == 0) return file;
+    close(file);
+    if (error) errno = error;
+    return -1;
+}
+
+// Only the output is a pipe, so neither side can wait for the other.
 int process_exchange(Arena *arena, const ProcessRequest *request, ProcessResult *result) {
-    Streams streams = {.input = memfd_create("input", MFD_CLOEXEC),
-                       .errors = memfd_create("errors", MFD_CLOEXEC)};
-    int error = streams.input < 0 || streams.errors < 0
-                    ? errno
-                    : file_write_all(streams.input, request->input);
-    if (!error) {
-        lseek(streams.input, 0, SEEK_SET);
-        error = run(arena, request, streams, result);
-        lseek(streams.errors, 0, SEEK_SET);
-        result->errors = read_to_end(arena, streams.errors);
-    }
-    if (streams.input >= 0) close(streams.input);
-    if (streams.errors >= 0) close(streams.errors);
+    Streams streams = {.input = memory_file(request->input)};
+    if (streams.input < 0) return errno;
+    streams.errors = memory_file(text_of(""));
+    int error = streams.errors < 0 ? errno : run(arena, request, streams, result);
+    close(streams.input);
+    if (streams.errors < 0) return error;
+    lseek(streams.errors, 0, SEEK_SET);
+    result->errors = read_to_end(arena, streams.errors);
+    close(streams.errors);
     return error;
 }
 
