@@ -124,9 +124,9 @@ static IoStatus walk_path(Walk *walk, const FileSystem *files, const char *path,
 }
 
 // If the name has become a link since the walk looked at it, O_NOFOLLOW makes this fail.
-static int walk_open(const Walk *walk, int flags) {
+static int walk_open(const Walk *walk, int flags, mode_t permissions) {
     flags |= O_CLOEXEC | O_NOCTTY | (walk->confined ? O_NOFOLLOW : 0);
-    return (int)TEMP_FAILURE_RETRY(openat(walk->folder, walk_name(walk), flags, 0666));
+    return (int)TEMP_FAILURE_RETRY(openat(walk->folder, walk_name(walk), flags, permissions));
 }
 
 static void walk_end(Walk *walk) {
@@ -140,7 +140,7 @@ static IoStatus walk_within(Walk *walk, const FileSystem *files, const char *pat
     if (files->parent) {
         IoStatus status = walk_within(walk, files->parent, files->folder, FOLLOW_LAST_LINK);
         if (status != IO_OK) return status;
-        int base = walk_open(walk, O_PATH | O_DIRECTORY);
+        int base = walk_open(walk, O_PATH | O_DIRECTORY, 0);
         if (base < 0) return last_error();
         walk_end(walk);
         walk->base = walk->folder = base;
@@ -169,8 +169,10 @@ static IoStatus open_file(const Walk *walk, OpenMode mode, size_t *handle) {
         [OPEN_APPEND] = O_WRONLY | O_APPEND,
         [OPEN_CREATE] = O_WRONLY | O_CREAT | O_EXCL,
         [OPEN_REPLACE] = O_WRONLY | O_CREAT | O_TRUNC,
+        [OPEN_PRIVATE] = O_WRONLY | O_CREAT | O_EXCL,
     };
-    int file = cursive_linux_avoid_streams(walk_open(walk, FLAGS[mode]));
+    mode_t permissions = mode == OPEN_PRIVATE ? 0600 : 0666;
+    int file = cursive_linux_avoid_streams(walk_open(walk, FLAGS[mode], permissions));
     if (file < 0) return last_error();
     struct stat facts;
     if (mode == OPEN_READ && fstat(file, &facts) == 0 && S_ISDIR(facts.st_mode)) {
@@ -183,8 +185,9 @@ static IoStatus open_file(const Walk *walk, OpenMode mode, size_t *handle) {
 
 IoStatus cursive_os_open(const FileSystem *files, const char *path, OpenMode mode, size_t *handle) {
     Walk walk;
+    bool must_be_new = mode == OPEN_CREATE || mode == OPEN_PRIVATE;
     IoStatus status =
-        walk_begin(&walk, files, path, mode == OPEN_CREATE ? KEEP_LAST_LINK : FOLLOW_LAST_LINK);
+        walk_begin(&walk, files, path, must_be_new ? KEEP_LAST_LINK : FOLLOW_LAST_LINK);
     if (status == IO_OK) status = open_file(&walk, mode, handle);
     walk_end(&walk);
     return status;
@@ -274,7 +277,7 @@ static IoStatus list_folder(const Walk *walk, Buffer *names) {
     IoStatus status = find_facts(walk, &facts);
     if (status != IO_OK) return status;
     if (facts.kind != KIND_FOLDER) return IO_INVALID_PATH;
-    int folder = walk_open(walk, O_RDONLY | O_DIRECTORY);
+    int folder = walk_open(walk, O_RDONLY | O_DIRECTORY, 0);
     if (folder < 0) return last_error();
     DIR *stream = fdopendir(folder);
     if (!stream) {

@@ -158,7 +158,14 @@ typedef enum {
     IO_CLOSED, // Nothing reads the pipe any more.
 } IoStatus;
 
-typedef enum { OPEN_READ, OPEN_WRITE, OPEN_APPEND, OPEN_CREATE, OPEN_REPLACE } OpenMode;
+typedef enum {
+    OPEN_READ,
+    OPEN_WRITE,
+    OPEN_APPEND,
+    OPEN_CREATE,
+    OPEN_REPLACE,
+    OPEN_PRIVATE
+} OpenMode;
 typedef enum { KIND_FILE, KIND_FOLDER, KIND_OTHER } FileKind;
 enum { STANDARD_INPUT, STANDARD_OUTPUT, STANDARD_ERROR };
 

@@ -65,6 +65,15 @@ class Capabilities(unittest.TestCase):
         arguments = (b"a b", b"", b"--release", b"\xc3\xa9\xff\xe2\x82")
         self.expect(body, "a b,,--release,é\ufffd\ufffd\ufffd!".encode(), arguments=arguments)
 
+    def test_a_private_file_is_new_and_only_its_owners(self) -> None:
+        key = self.folder / "key"
+        for command in self.commands("""
+            ctx.fs~>create_private("key")?~>write("k")?
+            if let _: File@Write = ctx.fs~>create_private("key") { panic("made twice") }"""):
+            subprocess.run(command, cwd=self.folder, env=self.env, umask=0, check=True)
+            self.assertEqual((key.stat().st_mode & 0o777, key.read_text()), (0o600, "k"))
+            key.unlink()
+
     def test_lines_are_read_whole_and_bad_ones_are_skipped(self) -> None:
         long = b"x" * 90_000
         given = b"a\r\n\n\xff\n" + long + b"\n" + long * 2 + b"\nlast\r"

@@ -160,7 +160,7 @@ static void place_module(Planner *planner, ModuleNode *node) {
         check_touches(planner, decl);
         count_bytes(planner, decl);
         table_put(&planner->ready, &planner->arena, table_key(decl), decl);
-        if (decl->parts.count != 1 || decl->parts.items[0]->constant.constness < CONSTANT_COMPUTED)
+        if (decl->parts.count != 1 || static_needs_initialiser(decl->parts.items[0]))
             VEC_PUSH(program->arena, planner->order, decl);
     }
 }

@@ -59,19 +59,23 @@ Pair constant_pair(Machine *machine, uint32_t value) {
 }
 
 static void store_constant(Machine *machine, const Type *type, Constant value, Memory memory) {
-    if (type->kind == TYPE_ENUM)
+    if (type->kind == TYPE_ENUM) {
         variant_store(type, memory, (uint32_t)value.bits);
-    else if (type_is_scalar(type))
+    } else if (type->kind == TYPE_ARRAY) {
+        memcpy(memory.bytes, value.text.bytes, value.text.length);
+        bytes_mark(memory, value.text.length, BYTE_SET);
+    } else if (type_is_scalar(type)) {
         bits_store(memory, type->layout.size, scalar_bits(type, value));
-    else
+    } else {
         pair_store(memory, (Pair){literal_new(machine, value.text), value.text.length});
+    }
 }
 
 // A static that is not a constant has no value until its initialiser has run.
 Address static_address(Machine *machine, const Decl *decl) {
     Allocation *allocation = table_get(&machine->statics, table_key(decl));
     if (allocation) return allocation->address;
-    bool is_constant = decl->constant.constness >= CONSTANT_COMPUTED;
+    bool is_constant = !static_needs_initialiser(decl);
     allocation = allocation_new(machine, is_constant ? ALLOCATION_CONSTANT : ALLOCATION_STATIC,
                                 decl->type->layout.size, NULL);
     allocation->name = decl->name;

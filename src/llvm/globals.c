@@ -48,8 +48,11 @@ LLVMValueRef location_constant(Generator *generator, Span span) {
 static LLVMValueRef initial_value(Generator *generator, const Decl *decl) {
     const Type *type = decl->type;
     Constant value = decl->constant.value;
-    if (decl->constant.constness < CONSTANT_COMPUTED)
+    if (static_needs_initialiser(decl))
         return LLVMConstNull(LLVMArrayType2(generator->byte, type->layout.size));
+    if (type->kind == TYPE_ARRAY)
+        return LLVMConstStringInContext2(generator->context, value.text.bytes, value.text.length,
+                                         true);
     if (type->kind == TYPE_ENUM)
         return integer_constant(LLVMIntTypeInContext(generator->context, type_bits(type)),
                                 type_tag(type, (uint32_t)value.bits));
@@ -96,7 +99,7 @@ void define_static(Generator *generator, const Decl *decl) {
     LLVMValueRef value = initial_value(generator, decl);
     LLVMValueRef global = add_static(generator, decl, LLVMTypeOf(value));
     LLVMSetInitializer(global, value);
-    LLVMSetGlobalConstant(global, decl->constant.constness >= CONSTANT_COMPUTED);
+    LLVMSetGlobalConstant(global, !static_needs_initialiser(decl));
     if (generator->debug) debug_describe_static(generator, decl, global);
 }
 

@@ -43,7 +43,7 @@ static bool is_inert(const Type *type) {
 
 static void note_static(Instance *instance, const Decl *decl) {
     bool is_writable = (decl->node->flags & FLAG_VAR) || decl->permission == UNIQUE;
-    instance->needs_statics |= decl->constant.constness < CONSTANT_COMPUTED;
+    instance->needs_statics |= static_needs_initialiser(decl);
     instance->needs_lock |= is_writable || !is_inert(decl->type);
 }
 

@@ -6,6 +6,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 // Cuts a value to its type's width, and extends it by its sign.
 static Uint128 wrap(const Type *type, Uint128 bits) {
@@ -188,5 +189,24 @@ bool constant_evaluate(const Expr *expr, Constant *value) {
                (expr->kind == EXPR_UNARY && evaluate_unary(expr, value)) ||
                (expr->kind == EXPR_CAST && evaluate_cast(expr, value));
     }
+    return true;
+}
+
+bool table_evaluate(const Expr *expr, char *bytes) {
+    const Type *type = expr->type;
+    if (type->kind != TYPE_ARRAY) {
+        Constant value = {0};
+        if (!constant_evaluate(expr, &value)) return false;
+        float narrow = type->word == WORD_F32 ? (float)value.real : 0;
+        memcpy(bytes, type->word == WORD_F32 ? (void *)&narrow : &value, type->layout.size);
+        return true;
+    }
+    if (expr->kind != EXPR_REPEAT && expr->kind != EXPR_AGGREGATE) return false;
+    uint64_t size = type->element->layout.size;
+    for (uint64_t i = 0; i < type->length; i++)
+        if (!table_evaluate(expr->kind == EXPR_REPEAT ? expr->operand
+                                                      : expr->aggregate.values[i].value,
+                            bytes + i * size))
+            return false;
     return true;
 }

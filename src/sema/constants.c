@@ -11,7 +11,10 @@ static Constness constness_of_name(const Site *site, const Node *node) {
         return CONSTANT_NOT;
     const Decl *decl = lookup_path(site, node, WANT_VALUE);
     if (!decl) return CONSTANT_BROKEN;
-    if (decl->kind == DECL_STATIC) return static_constness(site->program, decl);
+    if (decl->kind == DECL_STATIC) {
+        Constness constness = static_constness(site->program, decl);
+        return constness == CONSTANT_TABLE ? CONSTANT_NOT : constness;
+    }
     if (decl->kind != DECL_VARIANT || !type_is_plain_enum(decl->parent->type)) return CONSTANT_NOT;
     type_lay_out(site->program, decl->parent->type);
     return CONSTANT_COMPUTED;
@@ -41,9 +44,32 @@ static Constness constness_of(const Site *site, const Node *node) {
     return weaker(first, CONSTANT_COMPUTED);
 }
 
+static Constness constness_of_table(const Site *site, const Node *node) {
+    if (node->kind == NODE_REPEAT)
+        return constness_of_table(site, site_node(site, node->repeat.element));
+    if (node->kind != NODE_ARRAY) return constness_of(site, node);
+    Constness constness = CONSTANT_COMPUTED;
+    TREE_EACH(item, site->file->tree, node->items)
+        constness = weaker(constness, constness_of_table(site, item));
+    return constness;
+}
+
+// A larger one is filled in when the program starts, so that it takes no room in the file.
+static bool can_be_table(Program *program, const Type *type) {
+    enum { LARGEST_TABLE = 1 << 20 };
+    const Type *item = type;
+    for (; item->kind == TYPE_ARRAY; item = item->element)
+        if (!item->length) return false;
+    if (item == type || !type_is_scalar(item) || !item->word || item->word == WORD_F16)
+        return false;
+    type_lay_out(program, type);
+    return item->kind != TYPE_SECRET && type->layout.size && type->layout.size <= LARGEST_TABLE;
+}
+
 // With no `type`, any integer will do, and one that nothing constrains is a `usize`.
 static Constness evaluate(const Site *site, const Node *node, const Type *type, Constant *value) {
-    Constness constness = constness_of(site, node);
+    bool is_table = type && type->kind == TYPE_ARRAY;
+    Constness constness = is_table ? constness_of_table(site, node) : constness_of(site, node);
     if (constness < CONSTANT_COMPUTED) return constness;
     uint32_t errors = site->diagnostics->error_count;
     Checker checker;
@@ -55,6 +81,11 @@ static Constness evaluate(const Site *site, const Node *node, const Type *type, 
         unify(&checker, expr->type, checker.types->usize);
     if (!checker_finish(&checker) || site->diagnostics->error_count > errors)
         return CONSTANT_BROKEN;
+    if (is_table) {
+        char *bytes = NEW_ARRAY(site->program->arena, char, type->layout.size);
+        value->text = (Text){bytes, type->layout.size};
+        return table_evaluate(expr, bytes) ? CONSTANT_TABLE : CONSTANT_NOT;
+    }
     if ((!type && expr->type->kind != TYPE_INTEGER) || !constant_evaluate(expr, value))
         return CONSTANT_NOT;
     return constness;
@@ -70,8 +101,8 @@ Constness static_constness(Program *program, const Decl *decl) {
     if (is_broken(type)) return unsettled->constant.constness = CONSTANT_BROKEN;
     Site site = site_of(program, decl);
     if ((decl->node->flags & FLAG_VAR) || decl->permission == UNIQUE ||
-        !type_is_small(program, type) || type->kind == TYPE_SECRET ||
-        site_node(&site, decl->node->let.pattern)->kind != NODE_NAME)
+        !(type_is_small(program, type) || can_be_table(program, type)) ||
+        type->kind == TYPE_SECRET || site_node(&site, decl->node->let.pattern)->kind != NODE_NAME)
         return CONSTANT_NOT;
     type_lay_out(program, type);
     if (type->flags & NEEDS_DROP) return CONSTANT_NOT;

@@ -112,13 +112,14 @@ typedef enum __attribute__((packed)) { PRIVATE, INTERNAL, PUBLIC } Visibility;
 typedef union {
     Uint128 bits; // An integer, extended by its sign; a `bool`; a `char`; a plain enum's variant.
     double real;
-    Text text;
+    Text text; // Or the bytes of a table.
 } Constant;
 
 typedef enum __attribute__((packed)) {
     CONSTANT_UNKNOWN,
     CONSTANT_NOT,
     CONSTANT_BROKEN,   // An error in the initialiser hides the answer.
+    CONSTANT_TABLE,    // An array whose bytes are known. It serves in no other constant.
     CONSTANT_COMPUTED, // Made with operators, which Cursive 0 does not count as constant.
     CONSTANT_SIMPLE,
 } Constness;
@@ -297,6 +298,10 @@ bool decl_is_runtime(const Decl *decl);
 
 const Decl *find_named(const DeclList *list, Symbol name);
 bool decl_list_has(const DeclList *list, const Decl *decl);
+
+static inline bool static_needs_initialiser(const Decl *decl) {
+    return decl->constant.constness < CONSTANT_TABLE;
+}
 
 static inline bool decl_is_capability(const Decl *class) {
     return class->attributes && class->attributes->is_capability;

@@ -197,6 +197,9 @@ bool check_body(Program *program, const Decl *decl, Arena *arena, Diagnostics *d
 // else, or if evaluating it would panic.
 bool constant_evaluate(const Expr *expr, Constant *value);
 
+// Writes the bytes of an array of constants, lowest first.
+bool table_evaluate(const Expr *expr, char *bytes);
+
 static inline bool static_is_constant(const Decl *decl) {
     return decl->constant.constness >= CONSTANT_COMPUTED;
 }
