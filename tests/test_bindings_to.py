@@ -3,6 +3,7 @@
 import ast
 import builtins
 import re
+import shlex
 import shutil
 import sys
 
@@ -101,8 +102,9 @@ class Languages(WrapperTest):
         )
         for name in "kinds", "names":
             addon = (self.folder / f"build/typescript/{name}.addon.c").read_text()
-            command = re.search(r"^//     (cc .*)", addon, re.M)[1].split()
+            command = shlex.split(re.search(r"^//     (cc .*)", addon, re.M)[1])
             self.tool(*command, "-Wall", "-Wextra", "-Werror", folder="build/typescript")
+        self.write("package.json", '{"type": "commonjs"}')
         self.tool(*TSC, "use_kinds.ts", "build/typescript/names.ts")
         self.assertEqual(self.tool("node", "use_kinds.js"), "done\n")
         call = "require('./build/typescript/names').clashes([1, 2], 10, 20, { x: 300 }, 40)"

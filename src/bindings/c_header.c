@@ -108,13 +108,12 @@ static void write_statuses(TextBuilder *out) {
 // The width of C's own enum is the compiler's choice, and its constants must fit an `int`.
 static void write_enum(TextBuilder *out, const Definition *definition) {
     const char *name = definition->name;
-    bool fits_int = definition->members.count > 0;
+    bool fits_int = true;
     VEC_EACH(variant, definition->members) fits_int &= variant->value <= INT32_MAX;
     text_add(out, "\n");
     comment_write_block(out, "", definition->comment);
     uint32_t bits = type_bits(definition->type);
-    text_add_format(out, "typedef uint%u_t %s;\n%s", bits ? bits : 8, name,
-                    fits_int ? "enum {\n" : "");
+    text_add_format(out, "typedef uint%u_t %s;\n%s", bits, name, fits_int ? "enum {\n" : "");
     VEC_EACH(variant, definition->members) {
         comment_write_block(out, fits_int ? "    " : "", variant->comment);
         if (fits_int)

@@ -118,7 +118,7 @@ static void write_members(TextBuilder *out, const Interface *interface,
         if (is_spaced && member != definition->members.items) text_add(out, "\n");
         write_comment(out, "\t//", member->comment);
         text_add_format(out, "\t%-*s ", is_spaced ? 0 : width, member->name);
-        if (member->type)
+        if (has_fields(definition))
             text_add_format(out, "%s\n", spell(interface, member->type));
         else
             text_add_format(out, "%s = %" PRIu64 "\n", definition->name, member->value);

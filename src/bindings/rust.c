@@ -60,8 +60,8 @@ static const char *spell_function(const Interface *interface, const Type *type) 
 static const char *spell_pointer(const Interface *interface, const Type *type) {
     const Type *target = target_of(type);
     return arena_format(interface->arena, "*%s %s", type->permission == UNIQUE ? "mut" : "const",
-                        obstacle_in_type(interface, target, judge) ? "std::ffi::c_void"
-                                                                   : spell(interface, target));
+                        verdict_on_type(interface, target, judge) ? "std::ffi::c_void"
+                                                                  : spell(interface, target));
 }
 
 static const char *spell(const Interface *interface, const Type *type) {
@@ -117,7 +117,7 @@ static void write_definition(TextBuilder *out, const Interface *interface,
     write_heading(out, interface, definition);
     VEC_EACH(member, definition->members) {
         write_comment(out, "    ///", member->comment);
-        if (member->type)
+        if (has_fields(definition))
             text_add_format(out, "    pub %s: %s,\n", member->name, spell(interface, member->type));
         else
             text_add_format(out, "    %s = %" PRIu64 ",\n", member->name, member->value);

@@ -130,7 +130,7 @@ static void write_definition(TextBuilder *out, const Interface *interface,
                     definition->name);
     VEC_EACH(member, definition->members) {
         comment_write_block(out, "    ", member->comment);
-        if (member->type)
+        if (has_fields(definition))
             text_add_format(out, "    %s: %s;\n", member->name, spell(interface, member->type));
         else
             text_add_format(out, "    %s = %" PRIu64 ",\n", member->name, member->value);
@@ -252,7 +252,7 @@ static void begin_addon(Wrapper *wrapper, const Interface *c) {
     text_add_format(
         &wrapper->addon,
         "// This is the addon that the module loads. In this folder, it is made by:\n//\n"
-        "//     cc -O2 -shared -fPIC -o %s.node %s%s -I %s/include %s/lib/lib%s.a%s\n\n"
+        "//     cc -O2 -shared -fPIC -o '%s.node' '%s%s' -I '%s/include' '%s/lib/lib%s.a'%s\n\n"
         "%s\n// Hidden, so that no function of Node's can take the place of an export.\n"
         "#pragma GCC visibility push(hidden)\n#include \"%s.h\"\n"
         "#pragma GCC visibility pop\n\n%s",

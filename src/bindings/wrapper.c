@@ -34,26 +34,16 @@ const char *verdict_on_type(const Interface *interface, const Type *type, Judge 
     return search_in(&(Search){interface, .judge = judge}, type);
 }
 
-static const char *judge_emptiness(const Interface *interface, const Type *type) {
-    bool is_empty = form_of(interface, type) == FORM_ENUM && !type->count;
-    return is_empty ? "an enum with no variants has no value to pass" : NULL;
-}
-
-const char *obstacle_in_type(const Interface *interface, const Type *type, Judge *judge) {
-    const char *obstacle = verdict_on_type(interface, type, judge_emptiness);
-    return obstacle ? obstacle : verdict_on_type(interface, type, judge);
-}
-
 const char *obstacle_in_export(const Interface *interface, const Export *export, Judge *judge) {
     VEC_EACH(argument, export->arguments) {
-        const char *obstacle = obstacle_in_type(interface, argument->type, judge);
+        const char *obstacle = verdict_on_type(interface, argument->type, judge);
         if (obstacle) return obstacle;
     }
-    return export->result ? obstacle_in_type(interface, export->result, judge) : NULL;
+    return export->result ? verdict_on_type(interface, export->result, judge) : NULL;
 }
 
 bool is_bound(const Interface *interface, const Definition *definition, Judge *judge) {
-    return definition->form == FORM_OPAQUE || !obstacle_in_type(interface, definition->type, judge);
+    return definition->form == FORM_OPAQUE || !verdict_on_type(interface, definition->type, judge);
 }
 
 const char *leave_out(const Wrapper *wrapper, const Export *export, const char *obstacle) {

@@ -18,8 +18,7 @@ typedef const char *Judge(const Interface *interface, const Type *type);
 // The first verdict on the type, on what it holds, or on a function's parameters and result. Raw
 // pointers are not followed.
 const char *verdict_on_type(const Interface *interface, const Type *type, Judge *judge);
-// Why the language cannot have the type or the export, or NULL. `judge` knows what it lacks.
-const char *obstacle_in_type(const Interface *interface, const Type *type, Judge *judge);
+// Why the language cannot have the export, or NULL. `judge` knows what it lacks.
 const char *obstacle_in_export(const Interface *interface, const Export *export, Judge *judge);
 // Whether the wrapper has the definition.
 bool is_bound(const Interface *interface, const Definition *definition, Judge *judge);

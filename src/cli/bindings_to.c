@@ -5,7 +5,6 @@
 #include "cli/commands.h"
 #include "driver/outputs.h"
 
-#include <ctype.h>
 #include <errno.h>
 #include <string.h>
 
@@ -39,9 +38,7 @@ static const char *path_from(Arena *arena, const char *folder, const char *path)
 
 // Whether each language can have it in a string or a comment as it is.
 static bool is_quotable(const char *path) {
-    for (const unsigned char *next = (const unsigned char *)path; *next; next++)
-        if (*next < 0x80 && !isalnum(*next) && !strchr("/._-+,=@ ", *next)) return false;
-    return true;
+    return !strpbrk(path, "!\"#$%&'()*:;<>?[\\]^`{|}~\t\n\r");
 }
 
 // A wrapper finds the library by a relative path, so that the two can be moved together.
