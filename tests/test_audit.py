@@ -187,6 +187,15 @@ class Dossier(AuditTest):
         safe["limits"]["nesting_depth"] = 255
         self.assertIn("less than the minimum", self.faults([safe]))
 
+    def test_to_declassify_is_listed_and_is_not_unsafe(self) -> None:
+        self.app("", 'let key: Secret<i32> = 0\ndeclassify(key, "it is zero")')
+        self.succeed("build")
+        dossier = self.dossier()
+        (hazard,) = dossier["packages"][0]["hazards"]
+        self.assertEqual((hazard["kind"], hazard["reason"]), ("declassify", "it is zero"))
+        self.assertEqual(dossier["safety"]["classification"], "safe")
+        self.assertEqual(self.faults([dossier]), "")
+
     def test_nothing_of_the_machine_is_in_it(self) -> None:
         self.publish(self.library("geo", gives(0)))
         self.publish(self.library("web", gives(0)))

@@ -52,10 +52,21 @@ class Grants(PackageTest):
         self.app(by_path("low", ', allow = ["declassify"]'), "low::value()")
         for command in ["check"], ["build"], ["test"], ["run"], ["run", "--interpret"]:
             self.refused("E-PRJ-9012", *command)
-        self.assertRegex(self.said("E-PRJ-9012"), "(?s)`extern` and `unsafe`.*to `low` in Cursive")
+        self.assertRegex(self.said("E-PRJ-9012"), "(?s)`extern` and `unsafe`.*on `low` in Cursive")
         self.assertFalse((self.folder / "build").exists())
         self.app(by_path("low", ALLOW), "low::value()")
         self.exits_in_each_mode(7)
+
+    def test_declassify_has_a_grant_of_its_own(self) -> None:
+        leak = 'public procedure open(key: Secret<i32>) -> i32 { declassify(key, "it is seven") }'
+        self.library("low", leak)
+        self.library("mid", gives("low::open(7)"), by_path("low", ', allow = ["declassify"]'))
+        self.app(by_path("mid"), "mid::value()")
+        self.assertIn('allow = ["declassify"] }', self.said("E-PRJ-9012"))
+        self.app(by_path("mid") + by_path("low", ALLOW), "mid::value()")
+        self.assertRegex(self.said("E-PRJ-9012"), r'(?s)uses `declassify`.*"unsafe", "declassify"')
+        self.app(by_path("mid") + by_path("low", ', allow = ["declassify"]'), "mid::value()")
+        self.exits(7)
 
     def test_the_project_itself_needs_none(self) -> None:
         self.library("low", UNSAFE)

@@ -14,11 +14,10 @@ typedef struct {
 } Survey;
 
 const char *hazard_word(HazardKind kind) {
-    static const char *const WORDS[HAZARD_KIND_COUNT] = {[HAZARD_UNSAFE] = "unsafe",
-                                                         [HAZARD_EXTERN] = "extern",
-                                                         [HAZARD_EXPORT] = "export",
-                                                         [HAZARD_LINK] = "link",
-                                                         [HAZARD_LINK_PATH] = "link_paths"};
+    static const char *const WORDS[HAZARD_KIND_COUNT] = {
+        [HAZARD_UNSAFE] = "unsafe",        [HAZARD_EXTERN] = "extern",
+        [HAZARD_EXPORT] = "export",        [HAZARD_LINK] = "link",
+        [HAZARD_LINK_PATH] = "link_paths", [HAZARD_DECLASSIFY] = "declassify"};
     return WORDS[kind];
 }
 
@@ -50,6 +49,24 @@ static bool is_export(const Survey *survey, const Node *procedure) {
     return false;
 }
 
+// Names are not resolved yet, so this also takes in a procedure of the package's own by that name.
+static bool is_declassification(const Survey *survey, const Node *call) {
+    const Node *callee = tree_at(survey->tree, call->call.callee);
+    return callee->kind == NODE_NAME && callee->symbol == WORD_DECLASSIFY &&
+           survey->package->assembly->language != CURSIVE_0;
+}
+
+static void add_declassification(const Survey *survey, const Node *call) {
+    const Tree *tree = survey->tree;
+    Span name = tree_at(tree, call->call.callee)->span;
+    Hazard hazard = {HAZARD_DECLASSIFY, .span = name, .opening = name};
+    NodeList arguments = call->call.arguments;
+    const Node *reason = tree_count(tree, arguments) == 2 ? tree_item(tree, arguments, 1) : NULL;
+    if (reason && reason->kind == NODE_LITERAL && reason->token == TOKEN_STRING)
+        hazard.reason = tree->literals.items[reason->literal.index].text.bytes;
+    add(survey, hazard);
+}
+
 static int compare_hazards(const void *left, const void *right) {
     const Hazard *a = left, *b = right;
     return (a->span.start > b->span.start) - (a->span.start < b->span.start);
@@ -67,6 +84,8 @@ void grants_survey_file(Program *program, Package *package, const Tree *tree) {
                 add_declaration(survey, HAZARD_EXTERN, item, opening_of(tree, node));
         } else if (node->kind == NODE_PROCEDURE && is_export(survey, node)) {
             add_declaration(survey, HAZARD_EXPORT, node, (Span){0});
+        } else if (node->kind == NODE_CALL && is_declassification(survey, node)) {
+            add_declassification(survey, node);
         }
     }
     // The tree has an inner block before the one around it.
@@ -88,23 +107,33 @@ void grants_survey_manifest(Program *program, Package *package) {
 }
 
 // Says why an `allow` that looks as if it should serve does not.
-static void explain_other_grants(Diagnostic *error, const Project *package, const char *name) {
+static void explain_other_grants(Diagnostic *error, const Project *package, const char *name,
+                                 Grants missing) {
     const Dependency *entry = package->origin.dependency;
-    if (package->origin.user->top && grants_have(entry->grants, GRANT_UNSAFE))
+    if (package->origin.user->top && (entry->grants & missing))
         diag_also(error, entry->span, "`allow` counts only in the project being built");
     VEC_EACH(other, package->top->dependencies) {
-        if (other->library->project != package && grants_have(other->grants, GRANT_UNSAFE) &&
+        if (other->library->project != package && (other->grants & missing) &&
             strcmp(other->library->name, name) == 0)
             diag_also(error, other->span, "this grant is for a package from another place");
     }
 }
 
-static void advise_grant(Diagnostic *error, const Project *package) {
+static const char *allow_line(Arena *arena, Grants grants) {
+    TextBuilder list = {.arena = arena};
+    for (GrantKind grant = 0; grant < GRANT_COUNT; grant++)
+        if (grants_have(grants, grant))
+            text_add_format(&list, "%s\"%s\"", list.length ? ", " : "", GRANT_NAMES[grant]);
+    return arena_format(arena, "allow = [%s]", text_finish(&list));
+}
+
+static void advise_grant(Diagnostic *error, const Project *package, Grants missing) {
     Arena *arena = error->arena;
+    const char *allow = allow_line(arena, package->grants | missing);
     const Origin *origin = &package->origin;
     if (!origin->user->top) {
         diag_also(error, origin->dependency->span, "it is depended on here");
-        diag_help(error, "if you trust it, add `allow = [\"unsafe\"]` to `%s` in " MANIFEST_NAME,
+        diag_help(error, "if you trust it, put `%s` on `%s` in " MANIFEST_NAME, allow,
                   origin->dependency->name);
         return;
     }
@@ -113,18 +142,22 @@ static void advise_grant(Diagnostic *error, const Project *package) {
     char *mark = strchr(key, '#');
     if (mark) *mark = '_';
     diag_help(error,
-              "if you trust it, add to `[dependencies]` in " MANIFEST_NAME
-              ": `%s = { %s, allow = [\"unsafe\"] }`",
-              key, package_address(arena, package));
+              "if you trust it, add to `[dependencies]` in " MANIFEST_NAME ": `%s = { %s, %s }`",
+              key, package_address(arena, package), allow);
 }
 
-static void report_missing_grant(Program *program, const Package *package) {
+static void check_package(Program *program, const Package *package) {
     const Hazard *firsts[HAZARD_KIND_COUNT];
+    const Assembly *assembly = package->assembly;
     uint32_t count = 0, seen = 0;
+    Grants missing = 0;
     VEC_EACH(hazard, package->hazards) {
+        if (grants_have(assembly->project->grants, hazard_grant(hazard->kind))) continue;
+        missing |= 1U << hazard_grant(hazard->kind);
         if (!((seen >> hazard->kind) & 1)) firsts[count++] = hazard;
         seen |= 1U << hazard->kind;
     }
+    if (!count) return;
     TextBuilder uses = {.arena = program->arena};
     for (uint32_t i = 0; i < count; i++)
         text_add_format(&uses, "%s`%s`",
@@ -132,23 +165,20 @@ static void report_missing_grant(Program *program, const Package *package) {
                         : i + 1 < count ? ", "
                                         : " and ",
                         hazard_word(firsts[i]->kind));
-    const Assembly *assembly = package->assembly;
     Diagnostic *error =
-        diag_report(program->diagnostics, E_PRJ_9012, package->hazards.items[0].span,
+        diag_report(program->diagnostics, E_PRJ_9012, firsts[0]->span,
                     "the package `%s` uses %s, which this project does not allow it",
                     assembly->label, text_finish(&uses));
     for (uint32_t i = 1; i < count; i++)
         diag_also(error, firsts[i]->span, "`%s` is used here", hazard_word(firsts[i]->kind));
-    explain_other_grants(error, assembly->project, assembly->name);
-    advise_grant(error, assembly->project);
-    diag_note(error, "the grant lets it do all that the user can; `cursive audit` lists each use");
+    explain_other_grants(error, assembly->project, assembly->name, missing);
+    advise_grant(error, assembly->project, missing);
+    diag_note(error, "the grant lets it %s; `cursive audit` lists each use",
+              grants_have(missing, GRANT_UNSAFE) ? "do all that you can"
+                                                 : "publish any secret that it is given");
 }
 
 void grants_check(Program *program) {
-    VEC_EACH(item, program->packages) {
-        const Package *package = *item;
-        if (package->hazards.count && package_is_dependency(package) &&
-            !grants_have(package->assembly->project->grants, GRANT_UNSAFE))
-            report_missing_grant(program, package);
-    }
+    VEC_EACH(package, program->packages)
+        if (package_is_dependency(*package)) check_package(program, *package);
 }

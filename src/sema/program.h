@@ -47,21 +47,27 @@ typedef enum {
     HAZARD_EXPORT,
     HAZARD_LINK,
     HAZARD_LINK_PATH,
+    HAZARD_DECLASSIFY,
     HAZARD_KIND_COUNT
 } HazardKind;
 
 // Something that the checker cannot vouch for, and that a dependency needs a grant for.
 typedef struct {
     HazardKind kind;
-    const char *name; // NULL for a block.
+    const char *name; // NULL for a block or a call.
     Span span;
     // A comment above its opening gives its reason, or else one above the group that it is in.
     Span opening, group;
-    const Tree *tree; // NULL if it is in the manifest.
+    const Tree *tree;   // NULL if it is in the manifest.
+    const char *reason; // If it states one itself.
 } Hazard;
 
 // As source code or the manifest spells it.
 const char *hazard_word(HazardKind kind);
+
+static inline GrantKind hazard_grant(HazardKind kind) {
+    return kind == HAZARD_DECLASSIFY ? GRANT_DECLASSIFY : GRANT_UNSAFE;
+}
 
 // One assembly that takes part in the compilation.
 typedef struct Package {

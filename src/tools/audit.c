@@ -40,6 +40,7 @@ static void add_name(Arena *arena, AuditNames *names, const char *name) {
 }
 
 static void add_hazard(const Auditor *auditor, const Hazard *hazard) {
+    auditor->package->is_unsafe |= hazard_grant(hazard->kind) == GRANT_UNSAFE;
     const char *name = hazard->name;
     if (hazard->kind == HAZARD_LINK_PATH) {
         name = path_within(auditor->package->assembly->project->root, name);

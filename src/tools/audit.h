@@ -17,9 +17,9 @@ typedef struct {
 
 typedef struct {
     HazardKind kind;
-    const char *name; // NULL for a block, and for a folder that depends on the machine.
+    const char *name; // NULL for a block, a call, and for a folder that depends on the machine.
     AuditPlace place;
-    const char *reason; // The comment above it, or NULL.
+    const char *reason; // Or NULL.
 } AuditHazard;
 
 typedef VEC(const char *) AuditNames;
@@ -35,6 +35,7 @@ typedef struct {
     const Assembly *assembly;
     AuditNames dependencies; // By their labels.
     VEC(AuditHazard) hazards;
+    bool is_unsafe; // Draft 4 §4.4. To declassify is not.
     VEC(AuditProcedure) procedures;
     AuditNames capabilities; // Of all those procedures.
 } AuditPackage;

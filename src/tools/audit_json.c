@@ -67,7 +67,7 @@ static json_t *package_json(Arena *arena, const AuditPackage *package) {
     json_put(object, "source", source_json(arena, assembly->project));
     json_put(object, "dependencies", names_json(&package->dependencies));
     json_put(object, "grants", grants_json(assembly->project));
-    json_put(object, "safety", json_string(package->hazards.count ? "unsafe" : "safe"));
+    json_put(object, "safety", json_string(package->is_unsafe ? "unsafe" : "safe"));
     json_put(object, "hazards", hazards_json(package));
     json_put(object, "capabilities", names_json(&package->capabilities));
     json_put(object, "procedures", procedures_json(package));

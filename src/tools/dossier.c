@@ -74,7 +74,7 @@ static json_t *choices_json(const Program *program) {
 static json_t *safety_json(const Audit *audit) {
     json_t *unsafe = json_array();
     VEC_EACH(package, *audit)
-        if (package->hazards.count) json_push(unsafe, json_string(package->assembly->label));
+        if (package->is_unsafe) json_push(unsafe, json_string(package->assembly->label));
     const char *classification = json_array_size(unsafe) ? "unsafe" : "safe";
     return json_pack("{ss so}", "classification", classification, "unsafe_packages", unsafe);
 }

@@ -54,6 +54,7 @@ static const char *comment_above(Arena *arena, const Sources *sources, const Tre
 }
 
 const char *reason_for(Arena *arena, const Sources *sources, const Hazard *hazard) {
+    if (hazard->reason) return path_printable(arena, hazard->reason);
     const char *own = comment_above(arena, sources, hazard->tree, hazard->opening);
     return own ? own : comment_above(arena, sources, hazard->tree, hazard->group);
 }

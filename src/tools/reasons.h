@@ -1,4 +1,4 @@
-// The reason that an author gives for a hazard, which is the comment just above it.
+// The reason that an author gives for a hazard: the one that it states, or the comment above it.
 #pragma once
 
 #include "sema/program.h"
