@@ -413,7 +413,8 @@ class Callbacks(CallingC):
             }
             """,
         )
-        self.assertRegex(result.stdout, "^flipped\n0 0 1 1 2 3 4 5 6\nthe argument `to` .*\npanic: ")
+        statuses = "0 0 1 1 2 3 4 5 6"
+        self.assertRegex(result.stdout, f"^flipped\n{statuses}\nthe argument `to` .*\npanic: ")
 
     def test_threads_call_back_at_once(self):
         self.agree(
@@ -504,8 +505,10 @@ class Callbacks(CallingC):
             void call(void f(void)) { f(); }
             """
         for body in ("sink(0)", "again()"):
-            result = self.agree(body, items, status=-signal.SIGABRT, c=c)
-            self.assertIn("stack overflow", result.stderr)
+            self.prepare(body, items, c)
+            for result in (self.cursive("run"), self.interpret()):
+                self.assertEqual(result.returncode, -signal.SIGABRT, result.stderr)
+                self.assertIn("fatal: stack overflow", result.stderr)
 
     def test_a_constructor_cannot_call_an_export(self):
         self.prepare(

@@ -79,12 +79,12 @@ static Allocation *store_parameter(Machine *machine, const Arrival *arrival, Fra
 }
 
 // Returns whether the callee panicked. If not, its result is now at `result`.
-static bool run_entry(const Entry *entry, const Arrival *arrivals, uint8_t *result) {
+static bool run_entry(const Entry *entry, const Arrival *arrivals, uint32_t count,
+                      uint8_t *result) {
     Machine *machine = entry->machine;
     if (!entry->instance)
         return drop_value(machine, entry->destroyed,
                           (Address)bits_load((Memory){.bytes = arrivals[0].address}, WORD_BYTES));
-    uint32_t count = entry->signature->count;
     Allocation *places[count + 1];
     Frame *frame = frame_new(machine, entry->instance);
     for (uint32_t i = 0; i < count; i++)
@@ -104,12 +104,13 @@ static bool run_entry(const Entry *entry, const Arrival *arrivals, uint8_t *resu
 }
 
 // The runtime's lock is never waited for by the thread that has the machine.
-static BoundaryStatus visit(const Entry *entry, const Arrival *arrivals, uint8_t *result) {
+static BoundaryStatus visit(const Entry *entry, const Arrival *arrivals, uint32_t count,
+                            uint8_t *result) {
     Paused paused = c_last_pause();
     Visit state;
     cursive_rt_enter(entry->name, entry->flags, &state, NULL, NULL);
     c_resume(entry->machine, paused);
-    BoundaryStatus status = cursive_rt_leave(&state, run_entry(entry, arrivals, result));
+    BoundaryStatus status = cursive_rt_leave(&state, run_entry(entry, arrivals, count, result));
     c_pause_as(entry->machine, paused);
     return status;
 }
@@ -140,8 +141,8 @@ static void answer(ffi_cif *interface, void *returned, void **sent, void *contex
     BoundaryStatus status = c_guard(entry->name, entry->flags, arrivals, count);
     uint8_t *result = joined_result.bytes;
     if (passing->is_in_memory) memcpy(&result, sent[0], sizeof result);
-    if (count > entry->signature->count) result = arrivals[count - 1].address;
-    if (!status) status = visit(entry, arrivals, result);
+    if (count > entry->signature->count) result = arrivals[--count].address;
+    if (!status) status = visit(entry, arrivals, count, result);
 
     uint64_t words[MOST_PIECES] = {entry->flags & ENTRY_CATCHES ? status : (Address)result};
     if (!(entry->flags & ENTRY_CATCHES)) c_split(passing, result, words);
