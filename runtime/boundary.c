@@ -9,6 +9,7 @@
 #include <string.h>
 
 static _Atomic enum { STATICS_UNSET, STATICS_UNDER_WAY, STATICS_SET, STATICS_FAILED } statics;
+static _Atomic bool statics_are_dropped;
 
 // The function value that Cursive code on this thread is about to call. A panic can be passed on
 // to such a caller, and no call from C is ever of this address without an entry in between.
@@ -47,6 +48,10 @@ static bool prepare_statics(const Visit *visit, bool (*initialise)(void)) {
            begin_panic("the library was called while its statics were being initialised");
 }
 
+void cursive_rt_statics_dropped(void) {
+    statics_are_dropped = true;
+}
+
 bool cursive_rt_enter(const char *entry, uint32_t flags, Visit *visit, const void *self,
                       bool (*initialise)(void)) {
     *visit = (Visit){entry, flags, .is_from_cursive = self && self == expected_callee};
@@ -54,6 +59,8 @@ bool cursive_rt_enter(const char *entry, uint32_t flags, Visit *visit, const voi
     if (!visit->is_from_cursive)
         visit->outer = cursive_panic_exchange((PanicState){.is_caught = flags & ENTRY_CATCHES});
     if (flags & ENTRY_LOCKS) cursive_os_lock();
+    if ((flags & ENTRY_NEEDS_OWNERS) && statics_are_dropped)
+        cursive_abort("C called back after `main`, into code whose statics have been dropped");
     return !initialise || prepare_statics(visit, initialise);
 }
 

@@ -17,7 +17,7 @@ typedef enum {
     BOUNDARY_OVERLAP,
 } BoundaryStatus;
 
-enum { ENTRY_CATCHES = 1, ENTRY_LOCKS = 2, ENTRY_FLUSHES = 4 };
+enum { ENTRY_CATCHES = 1, ENTRY_LOCKS = 2, ENTRY_FLUSHES = 4, ENTRY_NEEDS_OWNERS = 8 };
 enum { EXTENT_MAY_BE_EMPTY = 1, EXTENT_WRITABLE = 2, EXTENT_TEXT = 4, EXTENT_RESULT = 8 };
 
 // The memory that one argument points to.

@@ -16,6 +16,7 @@
 
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void));
 void cursive_rt_statics_ready(void);
+void cursive_rt_statics_dropped(void);
 // Around a `reveal` block, and the drop of a labelled value. In between, a panic ends the process.
 void cursive_rt_reveal_enter(void);
 void cursive_rt_reveal_leave(void);

@@ -67,9 +67,10 @@ class Capabilities(unittest.TestCase):
 
     def test_a_private_file_is_new_and_only_its_owners(self) -> None:
         key = self.folder / "key"
-        for command in self.commands("""
+        body = """
             ctx.fs~>create_private("key")?~>write("k")?
-            if let _: File@Write = ctx.fs~>create_private("key") { panic("made twice") }"""):
+            if let _: File@Write = ctx.fs~>create_private("key") { panic("made twice") }"""
+        for command in self.commands(body):
             subprocess.run(command, cwd=self.folder, env=self.env, umask=0, check=True)
             self.assertEqual((key.stat().st_mode & 0o777, key.read_text()), (0o600, "k"))
             key.unlink()

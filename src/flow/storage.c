@@ -2,6 +2,8 @@
 // finitely many.
 #include "flow/storage.h"
 
+#include "sema/foreign.h"
+
 enum { MOST_STEPS = 16, MOST_HOPS = 3, MOST_CASES = 8 };
 
 bool type_is_reference(const Program *program, const Type *type) {
@@ -127,7 +129,7 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
     bool enters_cell = type->decl == all->program->core.cell;
     bool is_interior = kind == STORAGE_VARIANT || kind == STORAGE_BUFFER;
     if (storage_is_vague(whole) || whole->type != type || whole->depth == MOST_STEPS ||
-        type_is_abstract(type) ||
+        type_is_abstract(type) || (type->kind == TYPE_RECORD && decl_is_overlaid(type->decl)) ||
         (kind == STORAGE_BUFFER && goes_round(all, whole, type->element))) {
         if (enters_cell) return storage_inside_cell(all, whole);
         return is_interior ? storage_inside(all, whole) : storage_part(all, whole);

@@ -2,6 +2,7 @@
 // cannot be written is still an address. So these never follow one, and meet no cycle.
 #include "from_c/translator.h"
 
+#include "sema/foreign.h"
 #include "syntax/bounds.h"
 
 #include <ctype.h>
@@ -84,14 +85,6 @@ const char *calling_obstacle(Translator *translator, CXType function) {
     for (int i = 0; i < count && !obstacle; i++)
         obstacle = passing_obstacle(translator, clang->getArgType(function, (unsigned)i));
     return obstacle;
-}
-
-// A C compiler knows these by name, and compiles their callers with special care.
-static bool returns_twice(const char *c_name) {
-    static const char *const NAMES[] = {"setjmp", "sigsetjmp", "vfork", "getcontext"};
-    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        if (strcmp(c_name + strspn(c_name, "_"), NAMES[i]) == 0) return true;
-    return false;
 }
 
 static const char *symbol_omission(const Translator *translator, CXCursor declaration) {

@@ -187,6 +187,7 @@ static void *entry_new(Machine *machine, const void *key, Entry description) {
     Entry *entry = arena_copy(&machine->arena, &description, sizeof description);
     entry->machine = machine;
     if (entry->instance && entry->instance->needs_lock) entry->flags |= ENTRY_LOCKS;
+    if (entry->instance && entry->instance->needs_owners) entry->flags |= ENTRY_NEEDS_OWNERS;
     list_arrivals(machine, entry);
     entry->c.shape = shape_of(machine, entry);
     c_signature_prepare(machine, &entry->c);

@@ -67,6 +67,12 @@ static uint64_t statics_ready(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+static uint64_t statics_dropped(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_statics_dropped();
+    return 0;
+}
+
 static uint64_t process_exit(Machine *machine, const uint64_t *words) {
     if (machine->meets_c) c_exit(machine, (int32_t)words[0]);
     cursive_rt_process_exit((int32_t)words[0]);
@@ -150,6 +156,7 @@ static const HostProcedure HOST_PROCESS[] = {
     {"c_set_error_number", set_error_number},
     {"console_share", console_share},
     {"statics_ready", statics_ready},
+    {"statics_dropped", statics_dropped},
     {"process_exit", process_exit},
     {"environment_find", environment_find},
     {"argument_total", argument_total},

@@ -159,6 +159,7 @@ static LLVMValueRef initialiser_for(Generator *generator, const Entry *entry) {
 static unsigned flags_of(const Generator *generator, const Entry *entry) {
     unsigned flags = entry->catches ? ENTRY_CATCHES : 0;
     if (entry->instance && entry->instance->needs_lock) flags |= ENTRY_LOCKS;
+    if (entry->instance && entry->instance->needs_owners) flags |= ENTRY_NEEDS_OWNERS;
     for (uint32_t i = 0; i < entry->signature->count; i++)
         if (crossing_at(generator, entry, i).kind == CROSSING_CONTEXT) flags |= ENTRY_FLUSHES;
     return flags;

@@ -45,15 +45,19 @@ static void note_static(Instance *instance, const Decl *decl) {
     bool is_writable = (decl->node->flags & FLAG_VAR) || decl->permission == UNIQUE;
     instance->needs_statics |= static_needs_initialiser(decl);
     instance->needs_lock |= is_writable || !is_inert(decl->type);
+    instance->needs_owners |=
+        !is_inert(decl->type) || (decl->type->flags & HOLDS_REFERENCE && is_writable);
 }
 
 static bool inherit(Instance *instance, InstanceList others) {
     bool grew = false;
     VEC_EACH(other, others) {
         grew |= (*other)->needs_statics > instance->needs_statics ||
-                (*other)->needs_lock > instance->needs_lock;
+                (*other)->needs_lock > instance->needs_lock ||
+                (*other)->needs_owners > instance->needs_owners;
         instance->needs_statics |= (*other)->needs_statics;
         instance->needs_lock |= (*other)->needs_lock;
+        instance->needs_owners |= (*other)->needs_owners;
     }
     return grew;
 }

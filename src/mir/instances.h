@@ -20,6 +20,7 @@ struct Instance {
     bool calls_unknown;         // Through a function value or a `$Class`.
     // What it can reach: a static that has an initialiser, and one that threads could race on.
     bool needs_statics, needs_lock;
+    bool needs_owners;     // A static that it uses may be dropped, or lead to one that is.
     InstanceList calls;    // Directly, or by dropping a value.
     InstanceList mentions; // As a function value, or in the table of a `$Class`.
     VEC(const Decl *) statics;

@@ -86,10 +86,16 @@ Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *are
     else
         call_main(&builder, program->main);
     // Only now, since statics are not dropped after a panic.
+    Scope *statics = open_scope(&builder);
+    bool drops = false;
     VEC_EACH(initialiser, *initialisers) {
-        VEC_EACH(decl, (*initialiser)->parts)
-            schedule_drop(&builder, builder.scope, static_place(&builder, *decl));
+        VEC_EACH(decl, (*initialiser)->parts) {
+            schedule_drop(&builder, statics, static_place(&builder, *decl));
+            drops |= ((*decl)->type->flags & NEEDS_DROP) != 0;
+        }
     }
+    close_scope(&builder, statics, (Span){0});
+    if (drops && program->meets_c) call_procedure(&builder, 0, program->core.statics_dropped, NULL);
     leave_body(&builder);
     return builder.body;
 }

@@ -49,3 +49,11 @@ bool is_c_name(const char *name) {
     static const char LETTERS[] = "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
     return name[0] && !(name[0] >= '0' && name[0] <= '9') && !name[strspn(name, LETTERS)];
 }
+
+// A C compiler knows these by name, and compiles their callers with special care.
+bool returns_twice(const char *c_name) {
+    static const char *const NAMES[] = {"setjmp", "sigsetjmp", "vfork", "getcontext"};
+    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
+        if (strcmp(c_name + strspn(c_name, "_"), NAMES[i]) == 0) return true;
+    return false;
+}

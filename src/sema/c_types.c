@@ -11,7 +11,8 @@ bool type_is_c_value(const Program *program, const Type *type) {
     if (nullable || type->kind == TYPE_FUNCTION)
         return type_is_c_function(program, nullable ? nullable : type);
     if (type->kind == TYPE_RECORD)
-        return decl_has_c_layout(type->decl) && !(type->flags & NEEDS_DROP);
+        return decl_has_c_layout(type->decl) && !(type->flags & NEEDS_DROP) &&
+               type->layout.size <= INT32_MAX;
     if (type->kind == TYPE_ENUM) return type_is_plain_enum(type) && !(type->flags & NEEDS_DROP);
     return type->kind == TYPE_ERROR || (type_is_scalar(type) && type->kind != TYPE_POINTER);
 }

@@ -1,6 +1,7 @@
 // What may be done to a place: copying it, moving out of it, and writing to it. These rules look
 // at the place's own path. Those that depend on what happened earlier are checked on MIR.
 #include "sema/checker.h"
+#include "sema/foreign.h"
 #include "sema/generics.h"
 
 const Expr *place_base(const Expr *place) {
@@ -103,6 +104,9 @@ void explain_access(Checker *checker, Diagnostic *error, Access access) {
         diag_help(error,
                   "what a `%s` holds is read-only: keep what changes in a `Cell` or a `RefCell`",
                   show(checker, place_base(cause)->type));
+    else if (cause->kind == EXPR_CALL && cause->call.procedure &&
+             decl_is_global(cause->call.procedure))
+        diag_help(error, "declare `%s` with `var`, if C's is not `const`", name);
     else if (cause->kind != EXPR_LOCAL || !cause->binding->is_read_only)
         diag_help(error, "nothing can be written through this `%s`", show(checker, cause->type));
     else if (cause->binding->name == WORD_SELF)

@@ -1,6 +1,7 @@
 // What no declaration in `std` could express, because it works on any type: the built-in
 // procedures and methods, `transmute`, `widen` and `?`.
 #include "sema/checker.h"
+#include "sema/foreign.h"
 
 bool is_builtin_procedure(const Checker *checker, const Node *callee) {
     return callee->kind == NODE_NAME && callee->symbol >= WORD_ASSERT &&
@@ -84,6 +85,11 @@ static Expr *check_measure(Checker *checker, const Node *node, Measure what) {
     const Node *written = tree_item(tree_of(checker), node->call.types, 0);
     const Type *type = written_type(checker, written).type;
     if (is_broken(type)) return error_expr(checker, node->span);
+    if (type_is_incomplete(type)) {
+        report(checker, E_MEM_3031, node->span, "only C knows the size of `%s`",
+               show(checker, type));
+        return error_expr(checker, node->span);
+    }
     const Type *result =
         what >= MEASURE_NEEDS_DROP ? checker->types->boolean : checker->types->usize;
     if (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) {
@@ -122,7 +128,8 @@ static Expr *check_replace(Checker *checker, const Node *node, bool is_empty) {
 }
 
 static bool has_unknown_size(const Type *type) {
-    if (type_is_abstract(type) || type->kind == TYPE_VARIABLE) return true;
+    if (type_is_abstract(type) || type->kind == TYPE_VARIABLE || type_is_incomplete(type))
+        return true;
     if (type->kind == TYPE_ARRAY) return type->argument_count || has_unknown_size(type->element);
     for (uint32_t i = 0; type->kind != TYPE_FUNCTION &&
                          (type->flags & (IS_ABSTRACT | HAS_VARIABLE)) && i < type->count;

@@ -2,6 +2,8 @@
 #include "sema/checker.h"
 #include "sema/foreign.h"
 
+#include <string.h>
+
 Expr *use_global(Checker *checker, const Decl *global, Span span) {
     require_unsafe(checker, E_MEM_3030, span, "using a variable of C");
     Expr *address = new_call_expression(checker, span, global, NULL, global->type);
@@ -72,4 +74,51 @@ Expr *finish_union_literal(Checker *checker, Expr *aggregate) {
     Expr *result = wrap_expr(checker, EXPR_MOVE, use_binding(checker, whole, span), whole->type);
     return block_of(checker, let_expr(checker, whole, zeroed_expr(checker, span, whole->type)),
                     block_of(checker, store, result));
+}
+
+Expr *as_read_only_pointer(Checker *checker, Expr *expr, const Type *to) {
+    const Type *from = expr->type;
+    if (checker->language == CURSIVE_0 || from->kind != TYPE_RAW_POINTER ||
+        from->permission != UNIQUE || to->permission == UNIQUE ||
+        !could_unify(checker, from->element, to->element))
+        return NULL;
+    unify(checker, from->element, to->element);
+    return wrap_expr(checker, EXPR_CAST, as_value(checker, expr, ANYTHING), to);
+}
+
+void advise_on_raw_pointer(Checker *checker, Diagnostic *error, const Expr *expr, const Type *to) {
+    const Type *from = shallow(checker, expr->type);
+    if (checker->language == CURSIVE_0) return;
+    if (from->kind == TYPE_POINTER || from->kind == TYPE_RAW_POINTER)
+        diag_help(error, "write `as %s`", show(checker, to));
+    else if (expr->kind == EXPR_TEXT && from->kind != TYPE_SLICE)
+        diag_help(error, "C's text ends with a zero: write `c%s`", quote(checker, expr->span));
+    else if (type_is_text(checker->program, from))
+        diag_help(error, "C's text ends with a zero: copy it with `std::c::CString::new`");
+    else if (from->kind == TYPE_SLICE || element_type(checker, from))
+        diag_help(error, "write `~>%s()`", to->permission == UNIQUE ? "as_mut_ptr" : "as_ptr");
+    else if (expr->kind == EXPR_INTEGER && !expr->number.magnitude)
+        diag_help(error, "write `null`");
+}
+
+// The value that `expr` is a view of.
+static const Expr *viewed_by(Checker *checker, const Expr *expr) {
+    if (expr->kind == EXPR_SUBSLICE) return viewed_by(checker, expr->subslice.base);
+    if (expr->kind == EXPR_ADDRESS || expr->kind == EXPR_CAST)
+        return viewed_by(checker, expr->operand);
+    const Decl *callee = expr->kind == EXPR_CALL ? expr->call.procedure : NULL;
+    bool is_view = callee && callee->file->package->is_standard &&
+                   strncmp(decl_name(checker->program, callee), "as_", strlen("as_")) == 0 &&
+                   expr->call.signature->count;
+    return is_view ? viewed_by(checker, expr->call.arguments[0]) : expr;
+}
+
+void warn_if_dangling(Checker *checker, const Expr *value) {
+    if (shallow(checker, value->type)->kind != TYPE_RAW_POINTER) return;
+    const Expr *owner = viewed_by(checker, value);
+    if (owner == value || expr_is_place(owner) || copies(checker, owner->type)) return;
+    diag_help(report(checker, W_MEM_9001, value->span,
+                     "this points into a `%s` that is dropped at the end of the statement",
+                     show(checker, owner->type)),
+              "keep that in a `let` of its own");
 }

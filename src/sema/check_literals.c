@@ -1,5 +1,6 @@
 // Literals of numbers, text, null pointers, tuples and arrays (Cursive 0 §5.2.5 and §5.2.10).
 #include "sema/checker.h"
+#include "sema/foreign.h"
 
 #include <math.h>
 
@@ -60,6 +61,8 @@ Expr *check_null(Checker *checker, const Node *node, Expect expect) {
     if (is_raw && expected_of_kind(expect, TYPE_POINTER))
         diag_edit(diag_help(error, "`null` is a raw pointer: write `Ptr::null()`"), node->span,
                   "Ptr::null()");
+    else if (expect.type && type_nullable_function(checker->program, shallow(checker, expect.type)))
+        diag_edit(diag_help(error, "the null function is `None`"), node->span, "None");
     else
         diag_help(error, "`Ptr::null()` needs to be a `Ptr<T>`, and `null` a `*imm T` or `*mut T`");
     return error_expr(checker, node->span);
@@ -166,8 +169,11 @@ Expr *check_array(Checker *checker, const Node *node, Expect expect) {
     Expect element = expected_element(expect);
     Expr ***slots = NEW_ARRAY(checker->arena, Expr **, count);
     TREE_EACH(item, tree_of(checker), node->items) {
+        Expect own = element;
+        if (!own.type && item_index && item->kind == NODE_LITERAL && item->token == TOKEN_NULL)
+            own = expect_type((*slots[0])->type, E_TYP_9001);
         expr->aggregate.values[item_index] =
-            (Initialiser){item_index, check_value(checker, item, element)};
+            (Initialiser){item_index, check_value(checker, item, own)};
         slots[item_index] = &expr->aggregate.values[item_index].value;
     }
     if (!element.type && !count) {

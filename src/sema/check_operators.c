@@ -300,6 +300,12 @@ static void finish_cast(Checker *checker, const Expr *expr) {
                                show(checker, from), show(checker, to));
     if ((from->kind == TYPE_CHAR && to_integer) || (from_integer && to->kind == TYPE_CHAR))
         diag_help(error, "go by way of `u32`: `as u32 as %s`", show(checker, to));
+    if (from->kind == TYPE_RAW_POINTER && to_integer && checker->language != CURSIVE_0)
+        diag_help(error, "its number is `~>address()`");
+    else if (from->kind == TYPE_RAW_POINTER
+                 ? to->kind == TYPE_FUNCTION
+                 : to->kind == TYPE_RAW_POINTER && (from_integer || from->kind == TYPE_FUNCTION))
+        diag_help(error, "in `unsafe`, `transmute` converts among pointers, functions and `usize`");
     blame_label(checker, error, from);
 }
 

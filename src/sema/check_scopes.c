@@ -126,7 +126,7 @@ static Expr *use_procedure(Checker *checker, Item item, Span span) {
     if (decl_is_global(decl)) return use_global(checker, decl, span);
     if (decl->node->flags & FLAG_UNSAFE)
         require_unsafe(checker, E_MEM_3030, span,
-                       decl_is_foreign(decl) ? "a call of C" : "this procedure");
+                       decl_is_foreign(decl) ? "a function of C" : "this procedure");
     const Type *code = instantiate(checker, decl, item.arguments, span);
     const Type *type = type_substitute(checker->program, decl->type, code ? item.arguments : NULL);
     Expr *expr = new_expr(checker, EXPR_PROCEDURE, span, as_seen(checker, type, span));

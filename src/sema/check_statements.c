@@ -81,6 +81,7 @@ Expr *check_let(Checker *checker, const Node *node) {
     if (checker->language == CURSIVE_0) type = concrete(checker, type);
     if (!expect.type && !subject.place && !copies(checker, type))
         subject.permission = permission_of(checker, value);
+    warn_if_dangling(checker, value);
     bool diverges = value->type->kind == TYPE_NEVER;
     Expr *let =
         new_expr(checker, EXPR_LET, node->span, diverges ? value->type : checker->types->unit);

@@ -447,6 +447,11 @@ Expr *use_global(Checker *checker, const Decl *global, Span span);
 void check_variadic_arguments(Checker *checker, const Node *node, Expr *call);
 Expr *zeroed_expr(Checker *checker, Span span, const Type *type);
 // `aggregate` has the fields that the literal gives.
+// A `*mut T` serves as a `*imm T`. Gives NULL for anything else.
+Expr *as_read_only_pointer(Checker *checker, Expr *expr, const Type *to);
+void advise_on_raw_pointer(Checker *checker, Diagnostic *error, const Expr *expr, const Type *to);
+// `value` is about to be kept in a `let`.
+void warn_if_dangling(Checker *checker, const Expr *value);
 Expr *finish_union_literal(Checker *checker, Expr *aggregate);
 
 // check_labels.c

@@ -154,6 +154,7 @@ Expr *adapt(Checker *checker, Expr *expr, const Type *to) {
     expr->type = shallow(checker, expr->type);
     if (is_tainted(checker, to) || to->decl == checker->program->core.template)
         return adapt_tainted(checker, expr, to);
+    if (to->kind == TYPE_RAW_POINTER) return as_read_only_pointer(checker, expr, to);
     if (becomes_slice(checker, expr->type, to)) return whole_slice(checker, expr);
     if (to->kind == TYPE_SLICE) return conceal_items(checker, expr, to);
     if (to == checker->program->core.string_view) return view_of_text(checker, expr);

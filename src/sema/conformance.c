@@ -95,6 +95,10 @@ static void check_required_method(const Conformer *conformer, const Type *listed
     if (own) {
         own->procedure.is_virtual = true;
         if (!own->procedure.implements) own->procedure.implements = required;
+        if (own->node->flags & ~required->node->flags & FLAG_UNSAFE)
+            point_to_class(diag_report(program->diagnostics, E_TYP_2503, own->span,
+                                       "this is `unsafe`, but the class lets safe code call it"),
+                           required);
     }
     if (own ? own->procedure.has_receiver == required->procedure.has_receiver &&
                   member_meets(program, listed, required, own)

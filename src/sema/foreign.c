@@ -7,7 +7,11 @@
 
 void advise_on_c_type(const Program *program, Diagnostic *error, const Type *type) {
     if (type->kind == TYPE_SLICE || type_is_text(program, type))
-        diag_help(error, "C takes a raw pointer and a length, or for text a `c\"...\"`");
+        diag_help(error, "use a raw pointer and a length, or for text a `c\"...\"`");
+    else if (type->layout.size > INT32_MAX)
+        diag_help(error, "it is too large to be copied: use a raw pointer to it");
+    else if (type->decl == program->core.option && type->arguments[0]->kind == TYPE_RAW_POINTER)
+        diag_help(error, "a raw pointer may be `null`, so it needs no `Option`");
     else if (type->kind == TYPE_ARRAY || type->kind == TYPE_POINTER)
         diag_help(error, "use a raw pointer, `*imm T` or `*mut T`");
     else if (type->kind == TYPE_RECORD && decl_is_foreign(type->decl))
@@ -62,6 +66,8 @@ static void check_foreign(Program *program, const Decl *decl) {
     const char *symbol = decl_symbol(program, decl);
     if (decl->generics) {
         refuse(program, decl->span, "nothing in C is generic");
+    } else if (decl_is_global(decl) && strcmp(symbol, "errno") == 0) {
+        refuse(program, decl->span, "each thread has its own `errno`: call `std::c::errno()`");
     } else if (decl_is_global(decl)) {
         const Type *type = decl->type->element->element;
         bool is_opaque = type->kind == TYPE_RECORD && decl_is_foreign(type->decl);
@@ -69,6 +75,8 @@ static void check_foreign(Program *program, const Decl *decl) {
             refuse_type(program, result_span(decl), type);
     } else if (decl->kind == DECL_PROCEDURE) {
         check_plain_signature(program, decl);
+        if (returns_twice(symbol))
+            refuse(program, decl->span, "a function that returns twice can be called only from C");
     }
     if (decl->kind == DECL_PROCEDURE && !is_c_name(symbol))
         refuse(program, decl->span, "a symbol has only ASCII letters, digits and `_`");

@@ -28,6 +28,12 @@ static inline bool decl_has_symbol(const Decl *decl) {
 }
 
 // C's `union`.
+// A type that only C knows the size of, or an array of one.
+static inline bool type_is_incomplete(const Type *type) {
+    while (type->kind == TYPE_ARRAY) type = type->element;
+    return type->kind == TYPE_RECORD && decl_is_foreign(type->decl);
+}
+
 static inline bool decl_is_overlaid(const Decl *decl) {
     return decl && decl->kind == DECL_RECORD && (decl->node->flags & FLAG_OVERLAID);
 }
@@ -76,6 +82,7 @@ Crossing export_crossing(const Program *program, const Type *signature, uint32_t
 
 // c_names.c
 bool is_c_name(const char *name);
+bool returns_twice(const char *c_name);
 // Whether C or C++ keeps the word for itself.
 bool is_reserved_in_c(const char *name);
 // Whether an export of this name would take the place of what the runtime or generated code calls.

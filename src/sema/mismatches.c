@@ -22,6 +22,8 @@ static void advise_on_mismatch(Checker *checker, Diagnostic *error, const Expr *
         diag_help(error, "numbers never convert by themselves: write `as %s`", show(checker, to));
     else if (from->kind == TYPE_UNION && type_find_part(from, to) < from->count)
         diag_help(error, "deal with its other members first, by `match` or `?`");
+    else if (to->kind == TYPE_RAW_POINTER)
+        advise_on_raw_pointer(checker, error, expr, to);
     else if (from->kind == TYPE_POINTER && could_fit(checker, from->element, to))
         diag_help(error, "write `*` to reach the value, or pass the place itself with no `&`");
     else if (from->decl == checker->program->core.box && could_fit(checker, from->arguments[0], to))

@@ -207,7 +207,7 @@ struct Decl {
     X(context, "Context") X(heap, "HeapAllocator") X(files, "FileSystem") \
     X(file, "File") X(listing, "DirIter") \
     X(string, "string") X(bytes, "bytes") X(region, "Region") X(region_options, "RegionOptions") \
-    X(statics_ready, "statics_ready") X(root_context, "root_context") \
+    X(statics_ready, "statics_ready") X(statics_dropped, "statics_dropped") X(root_context, "root_context") \
     X(chosen_test, "chosen_test") X(report_error, "report_error") X(same_bytes, "same_bytes") \
     X(view_of_string, "view_of_string") X(view_of_bytes, "view_of_bytes") \
     X(open_region, "open_region") X(open_frame, "open_frame") \

@@ -1,6 +1,7 @@
 // That the type arguments in each declaration meet the bounds of their parameters. Those in a body
 // are checked with it.
 #include "base/fault.h"
+#include "sema/foreign.h"
 #include "sema/levels.h"
 #include "sema/resolve.h"
 
@@ -85,7 +86,8 @@ void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Pr
         diag_help(error, "write `*` to reach the value; an iterator of pointers has `copied`");
     else if (unmet.subject->kind == TYPE_UNION)
         diag_help(error, "find its member first, by `match` or `?`");
-    else if (is_own && is_derivable && (head->kind == DECL_RECORD || head->kind == DECL_ENUM))
+    else if (is_own && is_derivable && !decl_is_overlaid(head) &&
+             (head->kind == DECL_RECORD || head->kind == DECL_ENUM))
         diag_help(error, "put `[[derive(%s)]]` before `%s`, or write `extend %s <: %s { }`", bound,
                   decl_name(program, head), subject, bound);
     else if (is_own || !class->file->package->is_standard)
@@ -118,6 +120,12 @@ static void refuse_bare_closure(Program *program, const Decl *decl) {
 void check_well_formed(Program *program, const Decl *decl) {
     if (decl->kind == DECL_PROCEDURE || decl->kind == DECL_FIELD)
         refuse_bare_closure(program, decl);
+    if (decl->kind == DECL_FIELD && type_is_incomplete(decl->type) &&
+        !decl_has_c_layout(decl->parent))
+        advise_on_c_type(program,
+                         diag_report(program->diagnostics, E_TYP_9020, decl->span,
+                                     "a field cannot hold a type that has no size"),
+                         decl->type);
     if (decl->kind == DECL_OPAQUE) check_hidden_type(program, decl);
     if (decl->kind == DECL_PROCEDURE || decl->kind == DECL_FIELD ||
         decl->kind == DECL_INITIALISER || decl->kind == DECL_EXTENSION)

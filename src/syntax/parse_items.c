@@ -109,6 +109,8 @@ static NodeId parse_procedure(Parser *parser, NodeKind owner) {
     if (owner == NODE_CLASS && parser_at(parser, TOKEN_OVERRIDE))
         parser_unsupported(parser, E_UNS_0101, "`override` in a class is");
     if (owner != NODE_ERROR && parser_accept(parser, TOKEN_OVERRIDE)) node.flags |= FLAG_OVERRIDE;
+    if (parser_at(parser, TOKEN_UNSAFE))
+        parser_gate(parser, E_SRC_0520, parser->token->span, "an `unsafe` procedure");
     if (parser_accept(parser, TOKEN_UNSAFE)) node.flags |= FLAG_UNSAFE;
     if (owner == NODE_STATE && parser_accept(parser, TOKEN_TRANSITION))
         node.flags |= FLAG_TRANSITION;
@@ -137,7 +139,7 @@ static bool at_procedure(const Parser *parser) {
     if (parser_ahead(parser, 1)->kind == TOKEN_COLON) return false;
     return parser_at(parser, TOKEN_PROCEDURE) || parser_at(parser, TOKEN_OVERRIDE) ||
            parser_at(parser, TOKEN_TRANSITION) ||
-           (parser_at(parser, TOKEN_UNSAFE) && parser->context->is_standard);
+           (parser_at(parser, TOKEN_UNSAFE) && parser_ahead(parser, 1)->kind == TOKEN_PROCEDURE);
 }
 
 static NodeId parse_field(Parser *parser, bool may_have_default) {
