@@ -30,7 +30,7 @@ def real_files(root: str, suffix: str, limit: int) -> list[Path]:
 
 
 class Example:
-    """A release build of a copy of examples/NAME, and an empty folder to run it in."""
+    """A release build of NAME in a copy of examples/, and an empty folder to run it in."""
 
     def __init__(self, test: unittest.TestCase, name: str) -> None:
         scratch = tempfile.TemporaryDirectory()
@@ -39,7 +39,7 @@ class Example:
         self.folder = Path(scratch.name, "work")
         self.folder.mkdir()
         ignored = shutil.ignore_patterns("build")
-        shutil.copytree(ROOT / "examples" / name, self.project, ignore=ignored)
+        shutil.copytree(ROOT / "examples", scratch.name, ignore=ignored, dirs_exist_ok=True)
         for command in (["test"], ["build", "--release"]):
             done = self.run(compiler(), *command, self.project)
             test.assertEqual((done.returncode, done.stderr), (0, b""), done.stdout)

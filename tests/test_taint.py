@@ -11,7 +11,7 @@ from urllib.parse import parse_qs, unquote, urlsplit
 
 from support import ProjectTest
 
-SINKS = Path(__file__).resolve().parent.parent / "std/sinks"
+MODULE = Path(__file__).resolve().parent.parent / "std/taint"
 
 # It reads a JSON array of words, and writes each as `%s` makes it, with a zero byte after it.
 PROGRAM = """
@@ -27,6 +27,17 @@ public procedure main(ctx: Context) {
         ctx.io~>write("\\0")
         index += 1
     }
+}
+"""
+
+BODY = "procedure f() { let _it = %s }"
+USES = {"procedure": BODY, "class": "procedure f<T <: %s>() {}"}
+USES |= dict.fromkeys(["record", "enum"], BODY % "size_of::<%s>()")
+# It comes by tainted bytes, and calls a method of them, without naming their type.
+READER = """
+procedure present<T>(move _read: T | ()) -> T { panic("it is not run") }
+procedure f(it: %s, heap: $HeapAllocator) -> () | NetworkError {
+    let _empty = present(%s~>read(1, heap)?)~>is_empty()
 }
 """
 
@@ -149,12 +160,17 @@ class TaintTest(ProjectTest):
             rows = database.execute(query, values).fetchall()
             self.assertEqual(rows, [("?", word, len(word.encode()))])
 
-    def test_each_name_of_the_sinks_is_in_the_prelude(self):
-        text = "".join(path.read_text() for path in SINKS.iterdir())
+    def test_the_module_is_read_for_each_name_that_needs_it(self):
+        text = "".join(path.read_text() for path in MODULE.iterdir())
         names = re.findall(r"^public (procedure|record|enum|class) (\w+)", text, re.M)
         self.assertGreater(len(names), 10)
-        uses = [f"let _it = {name}" for kind, name in names if kind == "procedure"]
-        uses += [f"let _it = size_of::<{name}>()" for kind, name in names if kind != "procedure"]
-        for use in uses + ['b""~>as_blob()']:
-            self.write("main.cursive", f"public procedure main(_ctx: Context) {{ {use} }}\n")
-            self.succeed("check", "main.cursive")
+        uses = [USES[kind] % name for kind, name in names]
+        uses += [BODY % 'b""~>as_blob()', BODY % 'taint::<UserInput>("")~>trim()']
+        uses += [READER % ("Connection", "it"), READER % ("Listener", "it~>accept()?")]
+        uses += [READER % ("$Network", 'it~>connect("127.0.0.1", 1)?')]
+        uses += [READER % ("$Network", 'it~>connect_within("127.0.0.1", 1, 1)?')]
+        for use in uses:
+            self.write("main.cursive", use + "\npublic procedure main(_ctx: Context) {}\n")
+            errors = self.cursive("check", "--diagnostics=short", "main.cursive").stderr
+            # A generic procedure is found, though it cannot be a value with no arguments.
+            self.assertNotRegex(errors, r"E-(?!TYP-9014)", use)

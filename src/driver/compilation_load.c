@@ -12,6 +12,7 @@ typedef struct {
     const Assembly *standard;
     VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
+    Table taint_names;
 } Loader;
 
 static void want_standard_module(Loader *loader, const char *path) {
@@ -24,11 +25,12 @@ static void want_standard_module(Loader *loader, const char *path) {
 }
 
 // Beyond the core and the prelude, a module of `std` is read only if a path names it.
-static void want_named_modules(Loader *loader, const Tree *tree) {
+static void want_named_modules(Loader *loader, const Tree *tree, bool is_standard) {
     for (const Token *token = tree->tokens.items; token->kind != TOKEN_END; token++) {
-        if (token->kind != TOKEN_IDENTIFIER || token->value != WORD_STD ||
-            token[1].kind != TOKEN_COLON_COLON)
-            continue;
+        if (token->kind != TOKEN_IDENTIFIER) continue;
+        if (!is_standard && table_get(&loader->taint_names, token->value))
+            want_standard_module(loader, "taint");
+        if (token->value != WORD_STD || token[1].kind != TOKEN_COLON_COLON) continue;
         for (const Token *name = token + 2;
              name->kind != TOKEN_END && name->kind != TOKEN_CLOSE_BRACE; name++) {
             if (name->kind == TOKEN_IDENTIFIER)
@@ -39,20 +41,20 @@ static void want_named_modules(Loader *loader, const Tree *tree) {
     }
 }
 
-// `std/sinks` is a part of the prelude that few programs use, so it is read only if one of its
-// public names has been seen.
-static void want_sinks(Loader *loader) {
-    static const char *const NAMES[] = {"html",        "Html",
-                                        "Markup",      "sql",
-                                        "Sql",         "SqlValue",
-                                        "SqlBlob",     "as_blob",
-                                        "shell",       "HtmlEscape",
-                                        "UrlEncode",   "JsonEscape",
-                                        "ShellEscape", "ProgramArgument",
-                                        "FileName",    "LogLine"};
+// `std/taint` is a part of the prelude that most programs can do without. They need it if they name
+// something in it, or a way to come by a tainted value.
+static void list_taint_names(Loader *loader) {
+    // clang-format off
+    static const char *const NAMES[] = {
+        "taint", "Tainted", "Connection", "connect", "connect_within", "accept",
+        "sanitize", "Sanitized", "Sanitizer", "SanitizeError", "HtmlEscape", "UrlEncode",
+        "JsonEscape", "ShellEscape", "ProgramArgument", "FileName", "LogLine",
+        "html", "Html", "Markup", "sql", "Sql", "SqlValue", "SqlBlob", "as_blob", "shell"};
+    // clang-format on
+    Compilation *compilation = loader->compilation;
     for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        if (symbols_find(&loader->compilation->symbols, text_of(NAMES[i])))
-            want_standard_module(loader, "sinks");
+        table_put(&loader->taint_names, &compilation->arena,
+                  symbols_intern(&compilation->symbols, text_of(NAMES[i])), loader);
 }
 
 // Its files are read when its turn comes.
@@ -113,7 +115,7 @@ static void add_source(Loader *loader, Package *package, const ProjectModule *mo
     if (!package->is_standard) grants_survey_file(&compilation->program, package, tree);
     DerivedList derived =
         program_add_file(&compilation->program, package, module, tree, derived_from);
-    if (context.language != CURSIVE_0) want_named_modules(loader, tree);
+    if (context.language != CURSIVE_0) want_named_modules(loader, tree, package->is_standard);
     if (context.language != CURSIVE_0 && !package->is_standard &&
         package->assembly->project->assemblies.count > 1)
         want_named_siblings(loader, package, tree);
@@ -189,8 +191,8 @@ bool compilation_load(Compilation *compilation) {
     VEC_EACH(module, standard->modules)
         if (compilation->options.checks_library) want_standard_module(&loader, module->path);
     uint32_t loaded = load_standard_modules(&loader, package, 0);
+    list_taint_names(&loader);
     load_packages(&loader);
-    want_sinks(&loader);
     load_standard_modules(&loader, package, loaded);
     fault_set_place(NULL, 0);
     return loader.is_whole;

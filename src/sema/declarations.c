@@ -257,7 +257,7 @@ static bool find_core(Program *program) {
         Text path = text_of((*module)->module.path);
         if (text_equal(path, text_of("core"))) program->core_module = *module;
         if (text_equal(path, text_of("prelude"))) program->prelude_module = *module;
-        if (text_equal(path, text_of("sinks"))) program->sinks_module = *module;
+        if (text_equal(path, text_of("taint"))) program->taint_module = *module;
     }
     if (!program->core_module || !program->prelude_module) return false;
     Core *core = &program->core;

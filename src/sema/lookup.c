@@ -38,8 +38,8 @@ static Decl *find_name(const Site *site, Symbol name) {
     if (!decl) decl = lookup_standard(site, site->program->core_module, name);
     if (decl || site->file->language == CURSIVE_0) return decl;
     decl = lookup_standard(site, site->program->prelude_module, name);
-    if (!decl && site->program->sinks_module)
-        decl = lookup_standard(site, site->program->sinks_module, name);
+    if (!decl && site->program->taint_module)
+        decl = lookup_standard(site, site->program->taint_module, name);
     return decl ? decl : table_get(&site->program->core.option->parts_by_name, name);
 }
 
@@ -157,7 +157,7 @@ static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol n
     VEC_EACH(module, site->program->modules) {
         const Decl *decl = table_get(&(*module)->parts_by_name, name);
         if (!decl || decl->kind == DECL_IMPORT || !decl_is_visible(decl, site->file)) continue;
-        if (*module == site->program->prelude_module || *module == site->program->sinks_module)
+        if (*module == site->program->prelude_module || *module == site->program->taint_module)
             return diag_needs_cursive_1(error, "it");
         const Package *package = (*module)->module.package;
         const char *start = name_of_package(site, package), *path = (*module)->module.path;

@@ -250,7 +250,7 @@ struct Program {
     VEC(Package *) packages;
     const Package *selected;
     Decl *core_module, *prelude_module;
-    Decl *sinks_module; // The rest of the prelude. NULL unless the program names a part of it.
+    Decl *taint_module; // The rest of the prelude. NULL unless the program needs it.
     DeclList modules;
     Table extensions; // Lists of them, by the head of their type.
     bool is_testing;

@@ -1,4 +1,4 @@
-// What the checker knows of `Tainted`. The type and its methods are in std/prelude; here are only
+// What the checker knows of `Tainted`. The type and its methods are in `std`; here are only
 // the conversions, comparisons and errors that no library could give it.
 #pragma once
 

@@ -66,8 +66,10 @@ def run_case(case: Case) -> Verdict:
 def example_faults(example: Path) -> Iterator[str]:
     assemblies = tomllib.loads((example / "Cursive.toml").read_text())["assembly"]
     with tempfile.TemporaryDirectory(prefix="cursive-example-") as scratch:
-        copy = Path(scratch, example.name)
-        shutil.copytree(example, copy, ignore=shutil.ignore_patterns("build"))
+        # With the others, since it may depend on one.
+        ignored = shutil.ignore_patterns("build")
+        shutil.copytree(ROOT / "examples", scratch, ignore=ignored, dirs_exist_ok=True)
+        copy = Path(scratch, example.relative_to(ROOT / "examples"))
         for assembly in assemblies if isinstance(assemblies, list) else [assemblies]:
             for command in ("check", "build"):
                 outcome = run_short(copy, command, "--assembly", assembly["name"])
