@@ -140,15 +140,18 @@ static const Decl *text_family(const Checker *checker, const Type *type) {
 }
 
 // Text is compared where it is, whatever its state, and a pointer's state does not matter.
-static Expr *check_compared(Checker *checker, const Expr *first, const Node *node) {
-    const Type *type = first->type;
-    Expect expect = {type->kind == TYPE_NEVER ? NULL : type, E_TYP_9001, first->span, false, 0};
+// Tainted bytes are compared with anything that serves as bytes, which may change `first`.
+static Expr *check_compared(Checker *checker, Expr **first, bool has_taint, const Node *node) {
+    const Type *type = (*first)->type;
+    Expect expect = {type->kind == TYPE_NEVER ? NULL : type, E_TYP_9001, (*first)->span, false, 0};
     if (type->kind == TYPE_POINTER)
         expect.type = type_pointer(checker->program, type->element, POINTER_ANY, CONST);
-    Expr *second = under_taint(
-        checker, check_expr(checker, node, text_family(checker, type) ? ANYTHING : expect));
+    Expr *given = check_expr(checker, node, text_family(checker, type) ? ANYTHING : expect);
+    Expr *second = under_taint(checker, given);
     if (!text_family(checker, type)) return settle(checker, second, expect);
     if (text_family(checker, second->type) == text_family(checker, type)) return second;
+    if ((has_taint || second != given) && view_both_as_bytes(checker, first, &second))
+        return second;
     return coerce(checker, second, expect);
 }
 
@@ -157,7 +160,9 @@ static Expr *check_comparison(Checker *checker, const Node *node) {
     bool swapped = is_null(node_at(checker, node->binary.left));
     NodeId first_id = swapped ? node->binary.right : node->binary.left;
     NodeId second_id = swapped ? node->binary.left : node->binary.right;
-    Expr *first = under_taint(checker, check_expr(checker, node_at(checker, first_id), ANYTHING));
+    Expr *given = check_expr(checker, node_at(checker, first_id), ANYTHING);
+    Expr *first = first_compared(checker, given, node->token);
+    bool has_taint = first != given;
     Expr *second = NULL;
     if (is_unknown(checker, first->type)) {
         second =
@@ -176,7 +181,7 @@ static Expr *check_comparison(Checker *checker, const Node *node) {
         first = report_operator(checker, node->token, first);
     }
     if (!text_family(checker, first->type)) first = as_value(checker, first, ANYTHING);
-    if (!second) second = check_compared(checker, first, node_at(checker, second_id));
+    if (!second) second = check_compared(checker, &first, has_taint, node_at(checker, second_id));
     Expr *expr = binary_expr(checker, node, checker->types->boolean, first, second);
     checker->compared[0] = &expr->binary.left;
     checker->compared[1] = &expr->binary.right;

@@ -17,7 +17,7 @@ static Expr *with_operand(Checker *checker, Expr *call, const Node *operand) {
     Expr *value = check_expr(checker, operand, expect);
     const Decl *class = call->call.procedure->parent;
     if (class == checker->program->core.eq || class == checker->program->core.ord)
-        value = under_taint(checker, value);
+        value = second_compared(checker, value, expect.type);
     call->call.arguments[1] = lend(checker, value, expect);
     advance_obligations(checker);
     call->type = resolved(checker, call->type);

@@ -1,6 +1,7 @@
 // Operators with a secret on either side. Only those that need no branch apply. A public operand
 // stays public, so that the back end can see a constant.
 #include "sema/checker.h"
+#include "sema/taint.h"
 
 static bool is_shift(TokenKind token) {
     return token == TOKEN_SHIFT_LEFT || token == TOKEN_SHIFT_RIGHT;
@@ -88,6 +89,7 @@ Expr *check_with_secret(Checker *checker, const Node *node, Expr *left, Expr **r
             return NULL;
         Expect expect = {type, E_TYP_9001, .reason = compares ? left->span : (Span){0}};
         *right = check_expr(checker, node_at(checker, node->binary.right), expect);
+        if (compares) *right = under_taint(checker, *right);
         if (!is_secret(checker, (*right)->type)) {
             *right = settle(checker, *right, expect);
             return NULL;

@@ -152,7 +152,7 @@ static Expr *view_as_bytes(Checker *checker, Expr *expr) {
 Expr *adapt(Checker *checker, Expr *expr, const Type *to) {
     to = shallow(checker, to);
     expr->type = shallow(checker, expr->type);
-    if (is_tainted(checker, to) || to->decl == checker->program->core.template)
+    if (is_tainted(checker, expr->type) || to->decl == checker->program->core.template)
         return adapt_tainted(checker, expr, to);
     if (to->kind == TYPE_RAW_POINTER) return as_read_only_pointer(checker, expr, to);
     if (becomes_slice(checker, expr->type, to)) return whole_slice(checker, expr);

@@ -62,6 +62,35 @@ static Expr *as_slice_of_bytes(Checker *checker, Expr *value) {
     return call_core(checker, core->slice_of_bytes, value->span, value);
 }
 
+Expr *first_compared(Checker *checker, Expr *value, TokenKind token) {
+    Expr *inner = under_taint(checker, value), *view = NULL;
+    if (inner == value) return value;
+    const Type *element =
+        inner->type->kind == TYPE_SLICE ? inner->type->element : element_type(checker, inner->type);
+    if (token_is_ordering(token))
+        view = as_slice_of_bytes(checker, inner);
+    else if (element && shallow(checker, element)->word == WORD_U8)
+        view = adapt(checker, inner, checker->program->core.bytes_view);
+    return view ? view : inner;
+}
+
+Expr *second_compared(Checker *checker, Expr *value, const Type *first) {
+    Expr *inner = under_taint(checker, value);
+    bool wants_slice = inner != value && shallow(checker, first)->kind == TYPE_SLICE;
+    Expr *view = wants_slice ? as_slice_of_bytes(checker, inner) : NULL;
+    return view ? view : inner;
+}
+
+bool view_both_as_bytes(Checker *checker, Expr **first, Expr **second) {
+    const Type *bytes = checker->program->core.bytes_view;
+    Expr *views[] = {*first, *second};
+    for (size_t i = 0; i < COUNT_OF(views); i++)
+        if (views[i]->type != bytes && !(views[i] = adapt(checker, views[i], bytes))) return false;
+    *first = views[0];
+    *second = views[1];
+    return true;
+}
+
 Expr *view_of_tainted(Checker *checker, Expr *value) {
     if (!is_tainted(checker, value->type)) return NULL;
     Expr *inner = under_taint(checker, value);
@@ -75,11 +104,20 @@ Expr *view_of_tainted(Checker *checker, Expr *value) {
     return view ? with_taint(checker, view, add_sources(checker, NULL, value->type)) : NULL;
 }
 
+// The type itself, or the one member of a union that is tainted. Otherwise NULL.
+static const Type *tainted_member(const Checker *checker, const Type *type) {
+    const Type *found = is_tainted(checker, type) ? type : NULL;
+    for (uint32_t i = 0, count = 0; type->kind == TYPE_UNION && i < type->count; i++)
+        if (is_tainted(checker, type->parts[i])) found = count++ ? NULL : type->parts[i];
+    return found;
+}
+
 // It converts as what it wraps would, and to any source that includes its own.
 Expr *adapt_tainted(Checker *checker, Expr *value, const Type *to) {
     const Core *core = &checker->program->core;
     if (to->decl == core->template) return as_template(checker, value);
-    if (!is_tainted(checker, value->type) || could_unify(checker, value->type, to)) return NULL;
+    to = tainted_member(checker, to);
+    if (!to || could_unify(checker, value->type, to)) return NULL;
     const Type *wanted = argument_of(checker, to, 0), *source = argument_of(checker, to, 1),
                *own = add_sources(checker, NULL, value->type);
     if (!covers_sources(checker, source, own) && !unify(checker, source, own)) return NULL;

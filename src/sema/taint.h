@@ -17,7 +17,12 @@ Expr *with_taint(Checker *checker, Expr *value, const Type *source);
 bool covers_sources(Checker *checker, const Type *whole, const Type *part);
 // `sources`, which may be NULL, and those of a value of this type.
 const Type *add_sources(Checker *checker, const Type *sources, const Type *type);
-// As `adapt`, where `to` is a `Tainted` or a `Template`.
+// The sides of a comparison, with no taint. Tainted bytes are held as the other side needs.
+Expr *first_compared(Checker *checker, Expr *value, TokenKind token);
+Expr *second_compared(Checker *checker, Expr *value, const Type *first);
+// Changes neither, and says so, unless both serve as bytes.
+bool view_both_as_bytes(Checker *checker, Expr **first, Expr **second);
+// As `adapt`, for a tainted value or a `Template`.
 Expr *adapt_tainted(Checker *checker, Expr *value, const Type *to);
 // A tainted view or slice of what is tainted and owned. NULL for anything else.
 Expr *view_of_tainted(Checker *checker, Expr *value);

@@ -26,6 +26,9 @@ static Diagnostic *report_not_plain(Checker *checker, const Expr *value, const T
                show(checker, to), show(checker, from));
     if (!is_tainted(checker, from))
         return diag_help(error, "take out the tainted value, and `sanitize` or `parse` it");
+    if (type_is_scalar(from->arguments[0]) || from->arguments[0]->kind == TYPE_VARIABLE)
+        return diag_help(error, "compare it with what is allowed, and then say why it is harmless "
+                                "with `assume_clean(\"reason\")`");
     if (is_number(checker, to) || to->kind == TYPE_BOOL)
         return diag_help(error, "a parser gives a plain value: `%s~>parse::<%s>()`",
                          quote(checker, value->span), show(checker, to));
