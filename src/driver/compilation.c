@@ -5,8 +5,10 @@
 #include "base/fault.h"
 #include "base/threads.h"
 #include "driver/load.h"
+#include "flow/declassifiers.h"
 #include "flow/flow.h"
 #include "mir/lower.h"
+#include "sema/grants.h"
 
 #include <stdlib.h>
 
@@ -160,6 +162,8 @@ static void check_whole_program(Compilation *compilation) {
     program_refuse_endless_types(program);
     REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
     if (!compilation->diagnostics->error_count) loans_check(instances);
+    if (!compilation->diagnostics->error_count && declassifiers_survey(instances))
+        grants_check(program);
     if (program->meets_c) instances_find_shared_state(instances);
 }
 

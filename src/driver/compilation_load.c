@@ -112,7 +112,7 @@ static void add_source(Loader *loader, Package *package, const ProjectModule *mo
     if (source && package_is_dependency(package))
         table_put(&compilation->borrowed, arena, table_key(source), package);
     if (!loader->is_whole) return;
-    if (!package->is_standard) grants_survey_file(&compilation->program, package, tree);
+    grants_survey_file(&compilation->program, package, tree);
     DerivedList derived =
         program_add_file(&compilation->program, package, module, tree, derived_from);
     if (context.language != CURSIVE_0) want_named_modules(loader, tree, package->is_standard);

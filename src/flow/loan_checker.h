@@ -82,6 +82,7 @@ typedef struct {
     Program *program;
     Storages storages;
     VEC(const Instance *) procedure_values;
+    VEC(const Type *) region_types; // Those with a destructor that any region may hold.
     // The types of what statics point to and cannot be written; NULL is any.
     VEC(const Type *) read_only_targets;
     Table dropped_types; // Whether a drop runs any destructor that matters.

@@ -22,6 +22,12 @@ static void drop_region(LoanChecker *checker, const Storage *region) {
             (value->type->flags & NEEDS_DROP))
             loans_add(checker->arena, &values, (Loan){.target = value});
     }
+    // A value that holds no loan is not in the state, but its destructor may use statics.
+    VEC_EACH(type, checker->region_types) {
+        const Storage *value = storage_in_arena(&checker->storages, region, 0, *type);
+        if (!((*type)->flags & HOLDS_REGION))
+            apply_drop(checker, loans_to(checker->arena, value), *type);
+    }
     VEC_EACH(value, values) {
         apply_drop(checker, (LoanSet){value, 1}, value->target->type);
         LoanSet held = is_last ? (LoanSet){0} : held_in(checker, (LoanSet){value, 1}, NULL);

@@ -219,6 +219,18 @@ static void conclude(Schedule *schedule, const Instance *instance) {
         settle_temporaries(instance->body, schedule->standings[instance->index].extended);
 }
 
+static void find_region_types(LoanChecker *checker, const Body *body) {
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            if (statement->kind != STATEMENT_CLAIM) continue;
+            const Type *type = mir_type(body, statement->target)->element;
+            bool is_new = (type->flags & (NEEDS_DROP | IS_ABSTRACT)) == NEEDS_DROP;
+            VEC_EACH(known, checker->region_types) is_new &= *known != type;
+            if (is_new) VEC_PUSH(checker->kept, checker->region_types, type);
+        }
+    }
+}
+
 void loans_check(Instances *instances) {
     Arena kept = {0}, scratch = {0};
     uint32_t count = instances->all.count;
@@ -235,8 +247,10 @@ void loans_check(Instances *instances) {
             if (storage->is_writable) VEC_PUSH(&kept, storages->writable_statics, storage);
         }
     }
-    VEC_EACH(instance, instances->all)
+    VEC_EACH(instance, instances->all) {
         if ((*instance)->is_value) VEC_PUSH(&kept, schedule.checker.procedure_values, *instance);
+        if ((*instance)->body) find_region_types(&schedule.checker, (*instance)->body);
+    }
     for (uint32_t i = 0; i < count; i++) enqueue_in_order(&schedule, instances->all.items[i]);
     for (uint32_t i = 0; i < schedule.queue.count; i++) {
         const Instance *instance = schedule.queue.items[i];

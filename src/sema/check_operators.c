@@ -303,7 +303,10 @@ static void finish_cast(Checker *checker, const Expr *expr) {
     }
     Diagnostic *error = report(checker, E_TYP_9003, expr->span, "`%s` cannot be cast to `%s`",
                                show(checker, from), show(checker, to));
-    if ((from->kind == TYPE_CHAR && to_integer) || (from_integer && to->kind == TYPE_CHAR))
+    if (expr->operand->kind == EXPR_INTEGER && from->kind == TYPE_CHAR && to->word == WORD_U8 &&
+        expr->operand->number.magnitude <= INT8_MAX)
+        diag_help(error, "write the byte: `b%s`", quote(checker, expr->operand->span));
+    else if ((from->kind == TYPE_CHAR && to_integer) || (from_integer && to->kind == TYPE_CHAR))
         diag_help(error, "go by way of `u32`: `as u32 as %s`", show(checker, to));
     if (from->kind == TYPE_RAW_POINTER && to_integer && checker->language != CURSIVE_0)
         diag_help(error, "its number is `~>address()`");

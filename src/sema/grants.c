@@ -76,6 +76,7 @@ void grants_survey_file(Program *program, Package *package, const Tree *tree) {
     const Survey *survey = &(Survey){program, package, tree};
     uint32_t first = package->hazards.count;
     VEC_EACH(node, tree->nodes) {
+        if (package->is_standard && node->kind != NODE_CALL) continue;
         if (node->kind == NODE_BLOCK && (node->flags & FLAG_UNSAFE)) {
             Span keyword = {node->span.start, node->span.start + (uint32_t)strlen("unsafe")};
             add(survey, (Hazard){HAZARD_UNSAFE, .span = keyword, .opening = keyword});
@@ -92,6 +93,11 @@ void grants_survey_file(Program *program, Package *package, const Tree *tree) {
     if (package->hazards.count > first)
         qsort(package->hazards.items + first, package->hazards.count - first, sizeof(Hazard),
               compare_hazards);
+}
+
+void grants_add(Program *program, const Package *package, Hazard hazard) {
+    VEC_EACH(own, program->packages)
+        if (*own == package) VEC_PUSH(program->arena, (*own)->hazards, hazard);
 }
 
 static void add_strings(const Survey *survey, HazardKind kind, const ManifestStrings *strings) {
@@ -169,6 +175,8 @@ static void check_package(Program *program, const Package *package) {
         diag_report(program->diagnostics, E_PRJ_9012, firsts[0]->span,
                     "the package `%s` uses %s, which this project does not allow it",
                     assembly->label, text_finish(&uses));
+    if (firsts[0]->kind == HAZARD_DECLASSIFY && firsts[0]->name)
+        diag_note(error, "`%s` makes something of a secret public", firsts[0]->name);
     for (uint32_t i = 1; i < count; i++)
         diag_also(error, firsts[i]->span, "`%s` is used here", hazard_word(firsts[i]->kind));
     explain_other_grants(error, assembly->project, assembly->name, missing);

@@ -7,5 +7,7 @@
 void grants_survey_file(Program *program, Package *package, const Tree *tree);
 // Adds those in its manifest.
 void grants_survey_manifest(Program *program, Package *package);
+// Adds one that only the call graph shows.
+void grants_add(Program *program, const Package *package, Hazard hazard);
 // Reports, once for each, the packages that have a hazard and no grant.
 void grants_check(Program *program);

@@ -54,7 +54,7 @@ typedef enum {
 // Something that the checker cannot vouch for, and that a dependency needs a grant for.
 typedef struct {
     HazardKind kind;
-    const char *name; // NULL for a block or a call.
+    const char *name; // NULL for a block, or for `declassify` itself.
     Span span;
     // A comment above its opening gives its reason, or else one above the group that it is in.
     Span opening, group;
