@@ -7,14 +7,10 @@
 __attribute__((weak)) const bool cursive_rt_wipes_heap = false;
 _Thread_local char *cursive_rt_stack_mark;
 
-// Below the mark are a leaf's red zone, glue, the runtime, and the C library, whose loader saves
-// every register the first time that a function is called.
-enum { UNMARKED_BYTES = 8 << 10 };
-
 char *cursive_rt_scrub_extent(char *earlier) {
     char *lowest = cursive_rt_stack_mark;
     if (earlier < lowest) cursive_rt_stack_mark = earlier;
-    return lowest - UNMARKED_BYTES;
+    return lowest;
 }
 
 uint64_t cursive_rt_timing_poison(void) {

@@ -59,6 +59,7 @@ LLVMBasicBlockRef function_block(Function *function);
 LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align);
 void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeIndex index,
                    const char *name, uint64_t value);
+void add_module_flag(Generator *generator, const char *name, unsigned value);
 void add_setting(Generator *generator, LLVMValueRef function, const char *key, const char *value);
 // A function with the attributes that all generated code has.
 LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef type,

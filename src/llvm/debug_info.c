@@ -33,12 +33,6 @@ static LLVMMetadataRef file_of(Generator *generator, const Source *source) {
     return file;
 }
 
-static void add_module_flag(Generator *generator, const char *name, unsigned value) {
-    LLVMAddModuleFlag(generator->module, LLVMModuleFlagBehaviorWarning, name, strlen(name),
-                      LLVMValueAsMetadata(
-                          LLVMConstInt(LLVMInt32TypeInContext(generator->context), value, false)));
-}
-
 void debug_begin_unit(Generator *generator, const Unit *unit) {
     static const char PRODUCER[] = "cursive " CURSIVE_VERSION;
     DebugInfo *debug = generator->debug = NEW(generator->arena, DebugInfo);

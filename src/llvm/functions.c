@@ -39,6 +39,12 @@ void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeInd
                             LLVMCreateEnumAttribute(generator->context, kind, value));
 }
 
+void add_module_flag(Generator *generator, const char *name, unsigned value) {
+    LLVMAddModuleFlag(generator->module, LLVMModuleFlagBehaviorWarning, name, strlen(name),
+                      LLVMValueAsMetadata(
+                          LLVMConstInt(LLVMInt32TypeInContext(generator->context), value, false)));
+}
+
 void add_setting(Generator *generator, LLVMValueRef function, const char *key, const char *value) {
     LLVMAddAttributeAtIndex(function, LLVMAttributeFunctionIndex,
                             LLVMCreateStringAttribute(generator->context, key,

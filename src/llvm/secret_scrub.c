@@ -44,26 +44,57 @@ LLVMValueRef wrap_in_scrub(Generator *generator, LLVMValueRef outer) {
     return inner;
 }
 
-static void lower_mark(Generator *generator, LLVMValueRef value) {
-    Function function = {generator, value,
-                         .builder = LLVMCreateBuilderInContext(generator->context)};
-    LLVMBuilderRef builder = function.builder;
-    LLVMValueRef first = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(value));
-    while (LLVMIsAAllocaInst(first)) first = LLVMGetNextInstruction(first);
-    LLVMPositionBuilderBefore(builder, first);
-    LLVMValueRef here = call_intrinsic(&function, "llvm.stacksave", generator->pointer, NULL, 0);
+static bool is_marked(LLVMValueRef function) {
+    return LLVMIsAFunction(function) &&
+           LLVMGetStringAttributeAtIndex(function, LLVMAttributeFunctionIndex, SETTING,
+                                         sizeof SETTING - 1);
+}
+
+static void lower_mark(Function *function, LLVMValueRef before, uint64_t allowance) {
+    Generator *generator = function->generator;
+    LLVMBuilderRef builder = function->builder;
+    LLVMPositionBuilderBefore(builder, before);
+    LLVMValueRef here = call_intrinsic(function, "llvm.stacksave", generator->pointer, NULL, 0);
+    here = LLVMBuildGEP2(builder, generator->byte, here,
+                         (LLVMValueRef[]){word_constant(generator, -allowance)}, 1, "");
     LLVMValueRef known = LLVMBuildLoad2(builder, generator->pointer, stack_mark(generator), "");
     LLVMValueRef is_lower = LLVMBuildICmp(builder, LLVMIntULT, here, known, "");
     LLVMBuildStore(builder, LLVMBuildSelect(builder, is_lower, here, known, ""),
                    stack_mark(generator));
-    LLVMDisposeBuilder(builder);
+}
+
+static bool calls_unmarked_code(LLVMValueRef instruction) {
+    return LLVMIsACallInst(instruction) && !LLVMIsAIntrinsicInst(instruction) &&
+           !LLVMIsAInlineAsm(LLVMGetCalledValue(instruction)) &&
+           !is_marked(LLVMGetCalledValue(instruction));
+}
+
+static void mark_stack_of(Generator *generator, LLVMValueRef value) {
+    // The first covers the red zone, and what LLVM itself calls, such as `memcpy`. The second
+    // covers glue, the runtime and C, whose loader may save every register.
+    enum { LEAF_BYTES = 512, UNMARKED_CALL_BYTES = 8 << 10 };
+    Function function = {generator, value,
+                         .builder = LLVMCreateBuilderInContext(generator->context)};
+    LLVMValueRef first = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(value));
+    while (LLVMIsAAllocaInst(first)) first = LLVMGetNextInstruction(first);
+    lower_mark(&function, first, LEAF_BYTES);
+    for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(value); block;
+         block = LLVMGetNextBasicBlock(block)) {
+        LLVMValueRef call = LLVMGetFirstInstruction(block);
+        while (call && !calls_unmarked_code(call)) call = LLVMGetNextInstruction(call);
+        if (call) lower_mark(&function, call, UNMARKED_CALL_BYTES);
+    }
+    LLVMDisposeBuilder(function.builder);
 }
 
 void insert_stack_marks(Generator *generator) {
+    bool has_marks = false;
     for (LLVMValueRef function = LLVMGetFirstFunction(generator->module); function;
          function = LLVMGetNextFunction(function)) {
-        if (LLVMGetStringAttributeAtIndex(function, LLVMAttributeFunctionIndex, SETTING,
-                                          sizeof SETTING - 1))
-            lower_mark(generator, function);
+        if (!is_marked(function)) continue;
+        mark_stack_of(generator, function);
+        has_marks = true;
     }
+    // Otherwise the first call of `memcpy` would go by way of the loader.
+    if (has_marks) add_module_flag(generator, "RtLibUseGOT", 1);
 }

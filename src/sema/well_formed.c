@@ -116,6 +116,16 @@ static void refuse_bare_closure(Program *program, const Decl *decl) {
                                            : "use a type parameter with this bound");
 }
 
+static void refuse_hidden_method(Program *program, const Decl *method) {
+    const Decl *class = method->parent;
+    bool says_private =
+        method->node->token == TOKEN_PRIVATE || method->node->token == TOKEN_PROTECTED;
+    if (says_private && class->visibility != PRIVATE && method->file->language != CURSIVE_0)
+        diag_help(diag_report(program->diagnostics, E_MOD_1207, method->span,
+                              "a method of a class is visible wherever the class is"),
+                  "remove the keyword, or move the method to a `private` class");
+}
+
 // An alias is checked where it is used.
 void check_well_formed(Program *program, const Decl *decl) {
     if (decl->kind == DECL_PROCEDURE || decl->kind == DECL_FIELD)
@@ -126,6 +136,8 @@ void check_well_formed(Program *program, const Decl *decl) {
                          diag_report(program->diagnostics, E_TYP_9020, decl->span,
                                      "a field cannot hold a type that has no size"),
                          decl->type);
+    if (decl->kind == DECL_PROCEDURE && decl->parent->kind == DECL_CLASS)
+        refuse_hidden_method(program, decl);
     if (decl->kind == DECL_OPAQUE) check_hidden_type(program, decl);
     if (decl->kind == DECL_PROCEDURE || decl->kind == DECL_FIELD ||
         decl->kind == DECL_INITIALISER || decl->kind == DECL_EXTENSION)
