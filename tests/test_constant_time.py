@@ -3,6 +3,7 @@
 import os
 import re
 import shutil
+import subprocess
 import unittest
 from pathlib import Path
 from unittest import mock
@@ -96,3 +97,24 @@ class Division(unittest.TestCase):
         with scratch_project({"main.cursive": source}) as folder:
             outcome = run_short(folder, "build", "--release")
         self.assertEqual([error.code for error in outcome.errors()], ["E-SEC-9005"])
+
+
+class Speculation(unittest.TestCase):
+    def assembly(self, source, *mode):
+        with scratch_project({"main.cursive": source}, kind="library") as folder:
+            return run_compiler(folder, "build", "--emit=asm", *mode).stdout
+
+    def test_loads_are_hardened_only_on_request(self):
+        read = "public procedure read(table: [u8], at: usize) -> u8 { table[table[at] as usize] }"
+        # The hardening keeps its state in the top bit of the stack pointer.
+        for mode in MODES:
+            self.assertRegex(self.assembly("[[speculation_safe]]\n" + read, *mode), r"sarq\s+\$63")
+            self.assertNotRegex(self.assembly(read, *mode), r"sarq\s+\$63")
+
+    def test_the_barrier_is_a_fence(self):
+        source = "public procedure main(_ctx: Context) { speculation_barrier() }"
+        with scratch_project({"main.cursive": source}) as folder:
+            run_compiler(folder, "build", "--release", "-o", "fenced")
+            code = subprocess.check_output(["objdump", "-d", folder / "fenced"], text=True)
+        self.assertRegex(code, r"(?s)call.*<cursive_rt_speculation_fence>")
+        self.assertRegex(code, r"<cursive_rt_speculation_fence>:\n(.+\n)*.*lfence")
