@@ -56,7 +56,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
-.PHONY: all setup demo test test-sanitize fuzz fuzz-abi bench lint format clean
+.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-crypto bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp
@@ -125,6 +125,11 @@ fuzz:
 	@tools/setup.sh build test
 	@$(MAKE) all
 	python3 fuzz/run.py --compiler $(COMPILER) --count 15000 --failures $(BUILD)/fuzz
+
+fuzz-crypto:
+	@tools/setup.sh build test npm
+	@$(MAKE) all
+	python3 fuzz/crypto/crypto_run.py --compiler $(COMPILER) --npm $(BUILD)/npm
 
 fuzz-abi:
 	@tools/setup.sh build test

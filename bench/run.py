@@ -12,6 +12,7 @@ from pathlib import Path
 
 import check_scaling
 import check_speed
+import crypto_speed
 import run_speed
 from measure import BenchmarkError
 
@@ -26,7 +27,7 @@ def parse_arguments() -> argparse.Namespace:
     names = run_speed.kernel_names()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parts = [*run_speed.GROUPS, "check", "scaling"]
+    parts = [*run_speed.GROUPS, "crypto", "check", "scaling"]
     parser.add_argument("--only", choices=parts, help="run one part")
     parser.add_argument(
         "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
@@ -48,6 +49,8 @@ def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
     for name, group in run_speed.GROUPS.items():
         if options.only in (None, name):
             run_speed.compare(group, options.kernels, compiler, scratch, options.rounds)
+    if options.only in (None, "crypto"):
+        crypto_speed.compare(compiler, scratch, options.rounds)
     if options.only in (None, "check"):
         check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
         print()

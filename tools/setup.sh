@@ -19,17 +19,18 @@ packages_of() {
         ;;
     test)
         echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind
-        echo cmake mypy golang-go node-typescript
+        echo cmake mypy golang-go node-typescript libsodium23 libssl3
         rust_is_new_enough || echo rustc-web
         ;;
+    npm) command -v npm >/dev/null || echo npm ;;
     sanitize) echo clang-22 libclang-rt-22-dev ;;
     lint) echo python3 clang-format-22 clang-tidy-22 flake8 mypy shellcheck ;;
     bench)
-        echo python3 clang-22
+        echo python3 clang-22 libsodium-dev libssl-dev
         rust_is_new_enough || echo rustc-web
         ;;
     *)
-        echo "usage: $0 build|test|sanitize|lint|bench ..." >&2
+        echo "usage: $0 build|test|npm|sanitize|lint|bench ..." >&2
         return 2
         ;;
     esac
