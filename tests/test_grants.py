@@ -68,6 +68,35 @@ class Grants(PackageTest):
         self.app(by_path("mid") + by_path("low", ', allow = ["declassify"]'), "mid::value()")
         self.exits(7)
 
+    def test_what_std_declassifies_for_a_package_counts_as_its_own(self) -> None:
+        uses = {
+            "call": "mac~>tag()",
+            "generic": "through(move mac, 1)",
+            "closure": "(move || HmacSha256::new(key)~>tag())()",
+        }
+        for way, use in uses.items():
+            with self.subTest(way):
+                self.library("low", f"""
+using std::crypto::HmacSha256
+procedure through<T>(move mac: HmacSha256, _unused: T) -> [u8; 32] {{ mac~>tag() }}
+public procedure value(key: Secret<[u8; 1]>) -> i32 {{
+    let mac = HmacSha256::new(key)
+    {use}~>length() as i32
+}}""")
+                self.app(by_path("low"), "low::value([1u8])")
+                self.assertRegex(self.said("E-PRJ-9012"), "(?s)`low` uses `declassify`.*::tag`")
+        self.app(by_path("low", ', allow = ["declassify"]'), "low::value([1u8])")
+        self.exits(32)
+        listing = self.succeed("audit").stdout
+        self.assertRegex(listing, r"declassify \S+::tag at src/lib.cursive:6:\d+\n +an HMAC tag")
+
+    def test_what_stays_secret_needs_no_grant(self) -> None:
+        self.library("low", """
+using std::crypto::hmac_sha256
+public procedure value(key: Secret<[u8; 1]>) -> Secret<u8> { hmac_sha256(key, key)[0] & 0 }""")
+        self.app(by_path("low"), 'declassify(low::value([1u8]), "a test") as i32 + 3')
+        self.exits(3)
+
     def test_the_project_itself_needs_none(self) -> None:
         self.library("low", UNSAFE)
         self.succeed("build", "../low")

@@ -24,6 +24,11 @@ static void report_no_method(Checker *checker, const Type *const *types, uint32_
     if (found && (found->node->flags & FLAG_TRANSITION))
         code = decl == modal ? E_TYP_2056 : E_TYP_2053;
     const char *text = text_for(checker, name->symbol);
+    bool is_for_public =
+        type->kind == TYPE_SECRET &&
+        find_member(checker, shallow(checker, type->element), name->symbol).item.decl;
+    if (is_for_public || (member.unmet.subject && is_secret(checker, member.unmet.subject)))
+        code = E_SEC_9001;
     Diagnostic *error =
         report(checker, code, name->span, "`%s` has no method `%s`", show(checker, type), text);
     Speller speller = {.word = text};
@@ -34,7 +39,12 @@ static void report_no_method(Checker *checker, const Type *const *types, uint32_
         diag_note(error, "it would, but %s",
                   predicate_failure(checker->program, checker->arena, member.unmet));
         advise_on_bound(checker->program, checker->arena, error, member.unmet);
-    } else if (home)
+    } else if (is_for_public)
+        diag_help(error,
+                  "that of `%s` may take a time that depends on the value: use the "
+                  "wrapping and bitwise operators, and `select`",
+                  show(checker, type->element));
+    else if (home)
         diag_help(error, "only `%s` has it", show(checker, home->type));
     else if (modal && (member.item.decl || table_get(&modal->methods_by_name, name->symbol)))
         diag_help(error, "call it as `%s::%s(...)`", decl_name(checker->program, modal), text);

@@ -7,6 +7,8 @@ bool would_leak(Checker *checker, const Type *from, const Type *to) {
     from = resolved(checker, from);
     to = resolved(checker, to);
     if (from->kind == TYPE_SECRET && (is_number(checker, to) || to->kind == TYPE_BOOL)) return true;
+    if (from->kind == TYPE_POINTER && to->kind == TYPE_POINTER)
+        return would_leak(checker, from->element, to->element);
     const Type *element = element_type(checker, from);
     if (element && to->kind == TYPE_SLICE) from = type_slice(checker->program, element);
     const Type *plain = type_declassified(checker->program, from);
