@@ -24,10 +24,11 @@ bool covers_sources(Checker *checker, const Type *whole, const Type *part) {
     const Decl *combined = checker->program->core.combined;
     whole = resolved(checker, whole);
     part = resolved(checker, part);
+    if (whole == part) return true;
     if (part->decl == combined)
         return covers_sources(checker, whole, part->arguments[0]) &&
                covers_sources(checker, whole, part->arguments[1]);
-    if (whole->decl != combined) return whole == part;
+    if (whole->decl != combined) return false;
     return covers_sources(checker, whole->arguments[0], part) ||
            covers_sources(checker, whole->arguments[1], part);
 }

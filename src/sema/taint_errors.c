@@ -1,15 +1,22 @@
 // The errors for tainted values, which stand in for the general ones and say what to write.
 #include "sema/taint.h"
 
-// Whether the type is made with `decl`, as `Option<Tainted<T, S>>` is with `Tainted`.
-static bool is_made_with(const Type *type, const Decl *decl) {
-    if (type->decl == decl) return true;
-    if (type->kind == TYPE_FUNCTION || !(type->flags & HAS_ARGUMENTS)) return false;
+static bool finds_taint(const Checker *checker, const Type *type, uint32_t *steps) {
+    // A type that shares its parts can be exponentially large.
+    enum { MOST_STEPS = 1000 };
+    if (is_tainted(checker, type)) return true;
+    if (type->kind == TYPE_FUNCTION || !(type->flags & HAS_ARGUMENTS) || ++*steps > MOST_STEPS)
+        return false;
     for (uint32_t i = 0; i < type->argument_count; i++)
-        if (is_made_with(type->arguments[i], decl)) return true;
+        if (finds_taint(checker, type->arguments[i], steps)) return true;
     for (uint32_t i = 0; !type->decl && i < type->count; i++)
-        if (is_made_with(type->parts[i], decl)) return true;
-    return type->element && is_made_with(type->element, decl);
+        if (finds_taint(checker, type->parts[i], steps)) return true;
+    return type->element && finds_taint(checker, type->element, steps);
+}
+
+// As `Option<Tainted<T, S>>` does.
+static bool mentions_taint(const Checker *checker, const Type *type) {
+    return finds_taint(checker, type, &(uint32_t){0});
 }
 
 static Diagnostic *advise_on_cleaning(Diagnostic *error, const char *value) {
@@ -85,7 +92,7 @@ Diagnostic *report_taint_mismatch(Checker *checker, const Expr *value, const Typ
     if (from->decl == core->sanitized) return report_sanitized(checker, value, from, to);
     if (from->decl == core->tainted && to->decl == core->tainted)
         return report_other_source(checker, value, from, to);
-    if (!is_made_with(from, core->tainted) || is_made_with(to, core->tainted)) return NULL;
+    if (!mentions_taint(checker, from) || mentions_taint(checker, to)) return NULL;
     return report_not_plain(checker, value, from, to);
 }
 
