@@ -68,6 +68,50 @@ static bool is_declared_in(const RevealBlock *block, const Body *body, uint64_t 
     return body->locals.items[local].reveal_depth >= block->depth;
 }
 
+// What is assumed of an unknown body says that it writes every static. The survey knows better.
+// And a `unique` argument is written only if a summary says so, unless `std` has it, which may
+// write it through a raw pointer.
+static bool is_real(const Write *write) {
+    if (write->is_assumed && write->place->kind == STORAGE_LASTING && !write->place->type)
+        return false;
+    return !write->is_claim || write->is_by_std;
+}
+
+static bool is_static(const Storage *storage) {
+    return storage->root->family == FAMILY_OF_STATICS;
+}
+
+static Effect effect_of_write(LoanChecker *checker, const Write *write, Step step) {
+    return (Effect){is_static(write->place) ? EFFECT_STATIC : EFFECT_WRITE, step,
+                    .place = storage_name(checker, write->place)};
+}
+
+// A write of the instance to a static or, unless `spares_arguments`, through a reference that its
+// first argument holds.
+static Effect find_lasting_write(LoanChecker *checker, Step step, bool spares_arguments) {
+    checker->body = step.instance->body;
+    VEC_EACH(write, checker->summaries[step.instance->index].writes) {
+        const Storage *object = write->place->object;
+        bool is_own = object->kind == STORAGE_POINTEE && object->parent->is_alias;
+        if (!is_real(write) || (!is_static(object) && (is_own || spares_arguments))) continue;
+        step.span = write->span;
+        return effect_of_write(checker, write, step);
+    }
+    return (Effect){0};
+}
+
+// Each body is asked what statics it writes, since no summary has the destructors that a region
+// runs.
+static Effect finish_survey(LoanChecker *checker, Survey *survey) {
+    const Body *own = checker->body;
+    Effect effect = survey_finish(survey);
+    for (uint32_t i = survey->bodies.count; i-- > 0 && !effect.kind;)
+        if (!instance_is_standard(survey->bodies.items[i].instance))
+            effect = find_lasting_write(checker, survey->bodies.items[i], true);
+    checker->body = own;
+    return effect;
+}
+
 static Effect survey_block(const Blocks *found, const RevealBlock *block) {
     const Body *body = found->instance->body;
     Survey survey = {found->checker->instances, .arena = found->checker->arena};
@@ -85,25 +129,7 @@ static Effect survey_block(const Blocks *found, const RevealBlock *block) {
                 return (Effect){EFFECT_HEAP, .step = {NULL, found->instance, statement->span}};
         }
     }
-    return survey_finish(&survey);
-}
-
-// What is assumed of an unknown body says that it writes every static. The survey knows better.
-// And a `unique` argument is written only if a summary says so, unless `std` has it, which may
-// write it through a raw pointer.
-static bool is_real(const Write *write) {
-    if (write->is_assumed && write->place->kind == STORAGE_LASTING && !write->place->type)
-        return false;
-    return !write->is_claim || write->is_by_std;
-}
-
-static bool is_static(const Storage *storage) {
-    return storage->root->family == FAMILY_OF_STATICS;
-}
-
-static Effect effect_of_write(LoanChecker *checker, const Write *write, Step step) {
-    return (Effect){is_static(write->place) ? EFFECT_STATIC : EFFECT_WRITE, step,
-                    .place = storage_name(checker, write->place)};
+    return finish_survey(found->checker, &survey);
 }
 
 // Whether all of such a value is labelled `level` or higher.
@@ -167,20 +193,6 @@ void check_reveals(LoanChecker *checker, const Instance *instance) {
     }
 }
 
-// A write of the instance to a static or, unless `spares_arguments`, through a reference that its
-// first argument holds.
-static Effect find_lasting_write(LoanChecker *checker, Step step, bool spares_arguments) {
-    checker->body = step.instance->body;
-    VEC_EACH(write, checker->summaries[step.instance->index].writes) {
-        const Storage *object = write->place->object;
-        bool is_own = object->kind == STORAGE_POINTEE && object->parent->is_alias;
-        if (!is_real(write) || (!is_static(object) && (is_own || spares_arguments))) continue;
-        step.span = write->span;
-        return effect_of_write(checker, write, step);
-    }
-    return (Effect){0};
-}
-
 void check_pure(LoanChecker *checker, const Instance *instance) {
     if (!decl_is_pure(instance->decl)) return;
     Survey survey = {checker->instances, checker->arena, .may_use_heaps = true};
@@ -188,8 +200,7 @@ void check_pure(LoanChecker *checker, const Instance *instance) {
     for (uint32_t i = 0; i < signature->count; i++)
         survey_input(&survey, signature->parts[i], signature->modes[i] != MODE_READ);
     survey_instance(&survey, NULL, instance);
-    Effect effect = survey_finish(&survey);
-    if (!effect.kind) effect = find_lasting_write(checker, (Step){.instance = instance}, true);
+    Effect effect = finish_survey(checker, &survey);
     if (effect.kind)
         explain(checker, instance, report_impure(checker->program, effect, instance->decl));
 }
@@ -202,7 +213,7 @@ void check_payload(LoanChecker *checker, const Instance *instance) {
     survey_input(&survey, payload, true);
     survey_drop(&survey, (Step){NULL, instance, instance->decl->span}, payload);
     uint32_t destructors = survey.bodies.count;
-    Effect effect = survey_finish(&survey);
+    Effect effect = finish_survey(checker, &survey);
     for (uint32_t i = 0; i < destructors && !effect.kind; i++)
         effect = find_lasting_write(checker, survey.bodies.items[i], false);
     if (!effect.kind) return;
