@@ -135,6 +135,7 @@ fuzz-abi:
 	@tools/setup.sh build test
 	@$(MAKE) all
 	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --count 5000
+	python3 fuzz/labels/label_run.py --compiler $(COMPILER) --count 3500
 
 bench:
 	@tools/setup.sh build bench

@@ -59,10 +59,10 @@ class Blocks:
                      scope.readable + values, [],
                      join(scope.level, *(levels[name] for name in names)), scope.depth + 1)
 
-    def reveal(self, scope: Scope, names: list[str], tail: str = "NUMBER") -> str:
+    def reveal(self, scope: Scope, names: list[str]) -> str:
         inner = self.opened(scope, names)
         body = self.statements(inner)
-        return f"reveal {', '.join(names)} {{\n{body}\n{tail.replace('NUMBER', self.number(inner))}\n}}"
+        return f"reveal {', '.join(names)} {{\n{body}\n{self.number(inner)}\n}}"
 
     def some_names(self, scope: Scope, below: str = "System") -> list[str]:
         names = [name for name, at in (scope.labelled | scope.lists).items() if flows(at, below)]
@@ -127,7 +127,8 @@ class Blocks:
     def branch(self, scope: Scope) -> str:
         then, otherwise = self.statements(scope.inner()), self.statements(scope.inner())
         if self.random.random() < 0.3:
-            return f"match {self.number(scope)} & 1 {{\n0 => {{ {then} }}\n_ => {{ {otherwise} }}\n}}"
+            arms = f"0 => {{ {then} }}\n_ => {{ {otherwise} }}"
+            return f"match {self.number(scope)} & 1 {{\n{arms}\n}}"
         return f"if {self.test(scope)} {{\n{then}\n}} else {{\n{otherwise}\n}}"
 
     def repetition(self, scope: Scope) -> str:

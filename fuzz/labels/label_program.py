@@ -116,13 +116,12 @@ class Writer:
             texts = [each.replace(word, text) for each in texts]
         return texts[0], texts[1]
 
-    def program(self, rule: str | None) -> Program:
+    def program(self) -> Program:
         statements = [self.statement() for _ in range(self.random.randint(3, 8))]
         observation = "\n".join([OBSERVE, *self.show(True)])
         statements.insert(self.random.randrange(len(statements)), observation)
         items = ""
-        if rule is None and self.random.random() < ATTACKED_SHARE:
-            rule = self.random.choice(RULES)
+        rule = self.random.choice(RULES) if self.random.random() < ATTACKED_SHARE else None
         if rule:
             attack, items = self.attack(self.random.choice([a for a in ATTACKS if a.rule == rule]))
             statements.insert(self.random.randrange(len(statements)), f"{attack}\n{observation}")
@@ -132,6 +131,5 @@ class Writer:
                        rule, self.inputs())
 
 
-def generate(seed: int, rule: str | None = None) -> Program:
-    """With a `rule`, the program tries to break it. Otherwise the seed decides."""
-    return Writer(seed).program(rule)
+def generate(seed: int) -> Program:
+    return Writer(seed).program()

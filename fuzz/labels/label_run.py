@@ -49,8 +49,9 @@ def execute(command: list[str]) -> Run:
 
 def leaks(first: Run, second: Run) -> bool:
     """Whether a block ends may be seen, so a run that one cuts short need only start alike."""
-    if any(a.is_cut_short and b.low.startswith(a.low) for a, b in [(first, second), (second, first)]):
-        return False
+    for one, other in [(first, second), (second, first)]:
+        if one.is_cut_short and other.low.startswith(one.low):
+            return False
     return (first.status, first.low, first.stderr) != (second.status, second.low, second.stderr)
 
 

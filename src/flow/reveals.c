@@ -211,7 +211,7 @@ void check_payload(LoanChecker *checker, const Instance *instance) {
     const Type *payload = instance->signature->parts[0];
     Survey survey = {checker->instances, .arena = checker->arena};
     survey_input(&survey, payload, true);
-    survey_drop(&survey, (Step){NULL, instance, instance->decl->span}, payload);
+    survey_drop(&survey, (Step){.instance = instance}, payload);
     uint32_t destructors = survey.bodies.count;
     Effect effect = finish_survey(checker, &survey);
     for (uint32_t i = 0; i < destructors && !effect.kind; i++)

@@ -109,9 +109,32 @@ bool refuse_payload_part(Checker *checker, const Expr *base, const Node *name) {
                                    show(checker, base->type), quote(checker, name->span)));
 }
 
+// What a reference, an array or a generic type holds, or NULL.
+static const Type *held_by(const Type *type) {
+    if (type->kind == TYPE_FUNCTION) return NULL;
+    return type->element || !type->argument_count ? type->element : type->arguments[0];
+}
+
+static bool explain_held_label(Checker *checker, Diagnostic *error, const Type *from,
+                               const Type *to) {
+    while (!is_labeled(checker, from) && held_by(from) && held_by(to)) {
+        from = held_by(from);
+        to = held_by(to);
+    }
+    if (!is_labeled(checker, from) || !is_labeled(checker, to) ||
+        could_unify(checker, level_of(from), level_of(to)))
+        return false;
+    error->code = E_SEC_9021;
+    return diag_help(error, "a label does not change inside another type: make each value a `%s`",
+                     show(checker, to));
+}
+
 bool explain_label_mismatch(Checker *checker, Diagnostic *error, const Expr *expr, const Type *to) {
     const Type *from = resolved(checker, expr->type);
-    if (!is_labeled(checker, to)) return is_labeled(checker, from) && advise_to_reveal(error);
+    if (!is_labeled(checker, to))
+        return is_labeled(checker, from)
+                   ? advise_to_reveal(error) != NULL
+                   : explain_held_label(checker, error, from, resolved(checker, to));
     const char *level = show(checker, level_of(to));
     if (!is_labeled(checker, from)) {
         if (!could_fit(checker, from, payload_type(to))) return false;
