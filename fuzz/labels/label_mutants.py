@@ -68,7 +68,7 @@ MUTANTS = {
     "unsafe": [ignore("UNSAFE"), skip(BLOCKS, "void refuse_unsafe_in_reveal(")],
     "value": [ignore("UNKNOWN_VALUE")],
     "write": [Edit(REVEALS, NO_STATICS, "return !is_static(place);")],
-    "panic": [Edit("runtime/panic.c", "if (cursive_is_revealing()) end_in_reveal();", ""),
+    "panic": [Edit("runtime/panic.c", "if (cursive_is_revealing())", "if (false)"),
               Edit("src/mir/lower_scopes.c", " || builder->reveal_depth", "")],
     "quota": [METERED],
 }
