@@ -7,6 +7,7 @@ import unittest
 from pathlib import Path
 
 from harness.compiler import run_compiler, scratch_project
+from packages_support import PackageTest
 from support import SECONDS, compiler
 
 HERE = Path(__file__).resolve().parent
@@ -89,3 +90,18 @@ class Crypto(unittest.TestCase):
 
     def test_is_constant_time_in_release(self):
         self.check_timing("--release")
+
+
+class Grants(PackageTest):
+    def test_hashing_and_deriving_need_none(self):
+        self.library("low", """
+using std::crypto::{HkdfSha256, X25519SecretKey, sha256, shake128}
+public procedure value(random: $Random) -> i32 {
+    let key = HkdfSha256::new(X25519SecretKey::generate(random)~>to_bytes(), b"")~>key(b"")
+    let _secret = sha256(key)
+    var start = [0u8; 1]
+    shake128(b"", start)
+    (sha256(b"abc")[0] - start[0]) as i32
+}""")
+        self.app('low = { path = "../low" }', "low::value(_ctx.random)")
+        self.exits(0xBA - 0x7F)
