@@ -3,23 +3,16 @@
 import ast
 import builtins
 import re
-import shlex
 import shutil
 import sys
 
-from bindings_support import FIXTURES, LibraryTest
+from bindings_support import FIXTURES, WrapperTest
 from support import CURSIVE_1, assembly
 
 FUNCTIONS = {"apply", "tripler", "run_hook"}
-TSC = ["tsc", "--strict", "--target", "es2020", "--lib", "es2020", "--module", "commonjs"]
 
 
-class WrapperTest(LibraryTest):
-    def wrap(self, language, *options):
-        """Gives the exports that are left out."""
-        done = self.succeed("bindings", "--to", language, "--diagnostics=short", *options)
-        return set(re.findall(r"W-OUT-9104 \(warning\): `(\w+)` is left out", done.stderr))
-
+class Languages(WrapperTest):
     def wrap_both(self, language, extension):
         """Builds and wraps both libraries, and gives what is left out of each."""
         left_out = []
@@ -32,8 +25,6 @@ class WrapperTest(LibraryTest):
         shutil.copy(FIXTURES / f"use_kinds{extension}", self.folder)
         return left_out
 
-
-class Languages(WrapperTest):
     def test_python(self):
         self.assertEqual(self.wrap_both("python", ".py"), [{"callbacks"}, {"low_of"}])
         self.environment |= {"PYTHONPATH": "build/python", "MYPYPATH": "build/python"}
@@ -88,9 +79,7 @@ class Languages(WrapperTest):
                 FUNCTIONS | {"double_half", "double_wide", "square_wide", "low_of"},
             ],
         )
-        self.environment |= {"GOCACHE": str(self.cache), "GOPATH": str(self.scratch / "go")}
-        self.environment |= {"GOPROXY": "off", "GOFLAGS": "-buildvcs=false"}
-        self.write("go.mod", "module user\n\ngo 1.18\n")
+        self.start_go_module()
         self.assertEqual(self.tool("gofmt", "-d", "."), "")
         self.assertEqual(self.tool("go", "run", "."), "done\n")
         self.tool("go", "vet", "./...")
@@ -101,11 +90,8 @@ class Languages(WrapperTest):
             [{"callbacks", "tables"}, FUNCTIONS | {"double_half", "whole_of", "store_real"}],
         )
         for name in "kinds", "names":
-            addon = (self.folder / f"build/typescript/{name}.addon.c").read_text()
-            command = shlex.split(re.search(r"^//     (cc .*)", addon, re.M)[1])
-            self.tool(*command, "-Wall", "-Wextra", "-Werror", folder="build/typescript")
-        self.write("package.json", '{"type": "commonjs"}')
-        self.tool(*TSC, "use_kinds.ts", "build/typescript/names.ts")
+            self.make_addon(name)
+        self.compile_typescript("use_kinds.ts", "build/typescript/names.ts")
         self.assertEqual(self.tool("node", "use_kinds.js"), "done\n")
         call = "require('./build/typescript/names').clashes([1, 2], 10, 20, { x: 300 }, 40)"
         self.assertEqual(self.tool("node", "--print", call), "372\n")

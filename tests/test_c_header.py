@@ -1,6 +1,7 @@
 """The header of a library, under each C and C++ compiler."""
 
 from bindings_support import FIXTURES, LibraryTest
+from support import CURSIVE_1, assembly
 
 STRICT = ["-Wall", "-Wextra", "-Werror", "-Ibuild/include"]
 DIALECTS = [
@@ -49,6 +50,31 @@ class Header(LibraryTest):
         self.write("both.c", "".join(f"#include {name}\n" for name in includes))
         for dialect in DIALECTS:
             self.tool(*dialect, *STRICT, "-fsyntax-only", "both.c")
+
+    def test_two_headers_share_a_type_only_if_it_is_the_same(self):
+        source = """[[layout(C)]] public enum Mode { Fast }
+            [[layout(C)]] public record Point <: Bitcopy { public x: i32, public mode: Mode }
+            [[export("C")]] public procedure NAME_move(point: Point) -> Point { point }"""
+        for name, text in ("a", source), ("b", source), ("c", source.replace("i32", "f32")):
+            manifest = CURSIVE_1 + assembly(name=f'"{name}"', kind='"library"')
+            self.project(manifest, text.replace("NAME", name))
+            self.succeed("build")
+            self.write(f"{name}.h", self.header(name))
+        self.write(
+            "same.c",
+            '#include "a.h"\n#include "b.h"\nPoint f(Point p) { return a_move(b_move(p)); }\n',
+        )
+        self.write("clash.c", '#include "a.h"\n#include "c.h"\n')
+        self.write(
+            "renamed.c",
+            '#include "a.h"\n#define Point c_Point\n#include "c.h"\n#undef Point\n'
+            "float f(Point p, c_Point q) { return a_move(p).x + c_move(q).x; }\n",
+        )
+        for dialect in DIALECTS:
+            if "-std=c99" not in dialect:
+                self.tool(*dialect, *STRICT, "-fsyntax-only", "same.c", "renamed.c")
+        with self.assertRaisesRegex(AssertionError, "redefinition of .struct Point"):
+            self.tool("gcc", "-fsyntax-only", "clash.c")
 
     def test_a_different_layout_is_refused(self):
         self.build("kinds")

@@ -370,6 +370,24 @@ class Callbacks(CallingC):
         )
         self.assertIn("the argument `flag` of", result.stderr)
 
+    def test_a_secret_bool_from_c_is_normalised(self):
+        result = self.agree(
+            "drive()",
+            """
+            extern "C" { procedure drive() }
+            [[export("C")]]
+            public procedure count(one: Secret<bool>, more: Secret<[bool; 2]>) -> Secret<u8> {
+                let open = declassify(more, "a test")
+                one as Secret<u8> +% more[0] as Secret<u8> +% open[0] as u8 +% open[1] as u8
+            }
+            """,
+            c="""
+            uint8_t count(uint8_t, const uint8_t *);
+            void drive(void) { printf("%d\\n", count(2, (uint8_t[]){254, 0})); }
+            """,
+        )
+        self.assertEqual(result.stdout, "3\n")
+
     def test_a_library_calls_exports_through_their_guards(self):
         result = self.agree(
             """

@@ -13,3 +13,22 @@ CallShape abi_shape(const Abi *abi, const Program *program, Arena *arena, const 
     abi->classify(program, &shape);
     return shape;
 }
+
+CallShape abi_entry_shape(const Abi *abi, const Program *program, Arena *arena,
+                          const Type *signature, bool catches, const Type *pointer) {
+    const Type *result = signature->element;
+    CallShape shape = {.result.type = catches ? type_primitive(program, WORD_I32) : result};
+    for (uint32_t i = 0; i < signature->count; i++) {
+        Crossing crossing = export_crossing(program, signature, i);
+        if (crossing.kind == CROSSING_VALUE)
+            VEC_PUSH(arena, shape.arguments, (Passing){.type = signature->parts[i]});
+        if (crossing.element) VEC_PUSH(arena, shape.arguments, (Passing){.type = pointer});
+        if (crossing.kind == CROSSING_ITEMS)
+            VEC_PUSH(arena, shape.arguments, (Passing){.type = program->types.usize});
+    }
+    if (catches && !type_is_unit(result) && result->kind != TYPE_NEVER)
+        VEC_PUSH(arena, shape.arguments, (Passing){.type = pointer});
+    shape.fixed_count = shape.arguments.count;
+    abi->classify(program, &shape);
+    return shape;
+}

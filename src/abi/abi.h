@@ -45,3 +45,7 @@ extern const Abi ABI_SYSTEM_V;
 // A call with these C types. `callee` is NULL for a function value.
 CallShape abi_shape(const Abi *abi, const Program *program, Arena *arena, const Type *signature,
                     const Decl *callee);
+// C's call of an export or a callback. If that catches, it gives a status, and takes a last pointer
+// for any result. `pointer` is the type that an address travels as: a raw pointer, or `usize`.
+CallShape abi_entry_shape(const Abi *abi, const Program *program, Arena *arena,
+                          const Type *signature, bool catches, const Type *pointer);

@@ -13,6 +13,7 @@ typedef struct {
     const char *name; // As `--to` has it.
     const char *title, *extension;
     const char *addon_extension; // Of a second file, or NULL.
+    bool is_linked;              // With the static library, and so with all that it needs.
     void (*write)(Wrapper *wrapper);
 } Host;
 

@@ -1,6 +1,7 @@
 // A library's header, for C99 and later and for C++.
 #include "bindings/c_header.h"
 
+#include "abi/fingerprint.h"
 #include "bindings/bindings.h"
 
 #include <inttypes.h>
@@ -66,9 +67,9 @@ static const char *declare_function(const Interface *interface, const Type *func
     text_add_format(&out, "(%s)(%s", pointer, function->count ? "" : "void");
     for (uint32_t i = 0; i < function->count; i++)
         text_add_format(&out, "%s%s", i ? ", " : "",
-                        c_declaration(interface, function->parts[i], ""));
+                        c_declaration(interface, part_of(function, i), ""));
     text_add(&out, ")");
-    return c_declaration(interface, function->element, text_finish(&out));
+    return c_declaration(interface, element_of(function), text_finish(&out));
 }
 
 // C's declarations read from the name outwards, so each level wraps the declarator.
@@ -79,7 +80,7 @@ static const char *declare(const Interface *interface, const Type *type, bool is
     Form form = form_of(interface, type);
     if (form == FORM_ARRAY) {
         bool is_pointer = declarator[0] == '*';
-        return declare(interface, type->element, is_const,
+        return declare(interface, element_of(type), is_const,
                        arena_format(arena, "%s%s%s[%" PRIu64 "]", is_pointer ? "(" : "", declarator,
                                     is_pointer ? ")" : "", type->length));
     }
@@ -159,17 +160,33 @@ static void write_empty(TextBuilder *out, const Interface *interface,
     text_add(out, "#ifdef __clang__\n#pragma clang diagnostic pop\n#endif\n");
 }
 
+// Another library's header may have the very same type, such as one of a package that both use.
+static void write_once(TextBuilder *out, const Interface *interface, const Definition *definition) {
+    TextBuilder body = {.arena = out->arena}, names = {.arena = out->arena};
+    if (definition->form == FORM_ENUM)
+        write_enum(&body, definition);
+    else
+        (definition->type->layout.size ? write_fields : write_empty)(&body, interface, definition);
+    VEC_EACH(member, definition->members)
+        text_add_format(&names, "%s;",
+                        member->type ? c_declaration(interface, member->type, member->name)
+                                     : member->name);
+    const char *guard = arena_format(
+        out->arena, "CURSIVE_TYPE_%s_%s", definition->name,
+        type_fingerprint(interface->program, out->arena, definition->type, text_finish(&names)));
+    text_add_format(out, "\n#ifndef %s\n#define %s%s#endif\n", guard, guard, text_finish(&body));
+}
+
 static void write_definitions(TextBuilder *out, const Interface *interface) {
     TextBuilder typedefs = {.arena = out->arena};
     VEC_EACH(item, interface->definitions)
         if ((*item)->form == FORM_ENUM)
-            write_enum(out, *item);
+            write_once(out, interface, *item);
         else if (!is_declared_elsewhere((*item)->type))
             write_typedef(&typedefs, *item);
     if (typedefs.length) text_add_format(out, "\n%s", text_finish(&typedefs));
     VEC_EACH(item, interface->definitions)
-        if (has_fields(*item))
-            ((*item)->type->layout.size ? write_fields : write_empty)(out, interface, *item);
+        if (has_fields(*item)) write_once(out, interface, *item);
 }
 
 static void write_assertions(TextBuilder *out, const Interface *interface) {
@@ -201,7 +218,7 @@ static void add_argument(TextBuilder *out, const Interface *interface, const Arg
     else if (argument->is_text)
         add_parameter(out, arena_format(out->arena, "const char %s", pointer));
     else if (argument->kind == CROSSING_POINTER && type->kind == TYPE_ARRAY && !type->length)
-        add_parameter(out, declare(interface, type->element, !argument->is_writable, pointer));
+        add_parameter(out, declare(interface, element_of(type), !argument->is_writable, pointer));
     else if (argument->kind == CROSSING_POINTER && type->kind == TYPE_ARRAY)
         add_parameter(out, declare(interface, type, !argument->is_writable, argument->name));
     else

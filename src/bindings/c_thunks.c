@@ -11,6 +11,13 @@ const char *c_argument_at(const Interface *c, const Argument *argument, const ch
     return arena_format(c->arena, "(void *)%s", address);
 }
 
+void c_declare_callee(TextBuilder *out, const Export *export) {
+    text_add_format(out,
+                    "\nextern __typeof__(%s) cursive_callee_%s\n"
+                    "    __asm__(\"%s\") __attribute__((visibility(\"hidden\")));\n",
+                    export->symbol, export->symbol, export->fingerprinted);
+}
+
 void c_write_call(TextBuilder *out, const Interface *c, const Export *export,
                   TextBuilder *arguments, const char *result_address) {
     const char *lead = export->catches ? "return " : "";
@@ -18,8 +25,8 @@ void c_write_call(TextBuilder *out, const Interface *c, const Export *export,
         list_add(arguments, "(void *)%s", result_address);
     else if (export->result)
         lead = arena_format(c->arena, "%s = ", value_at(c, export->result, result_address));
-    text_add_format(out, "    %s%s(%s);\n%s", lead, export->symbol, list_line(arguments),
-                    export->catches ? "" : "    return CURSIVE_OK;\n");
+    text_add_format(out, "    %scursive_callee_%s(%s);\n%s", lead, export->symbol,
+                    list_line(arguments), export->catches ? "" : "    return CURSIVE_OK;\n");
 }
 
 const char *c_message_function(const Interface *c) {
@@ -28,10 +35,14 @@ const char *c_message_function(const Interface *c) {
                         c->last_error ? c->last_error : "\"\"", c->last_error ? "()" : "");
 }
 
-const char *c_link_options(const Interface *c) {
+const char *c_link_options(const Interface *c, char quote) {
     TextBuilder out = {.arena = c->arena};
-    VEC_EACH(package, c->program->packages)
+    VEC_EACH(package, c->program->packages) {
+        VEC_EACH(folder, (*package)->assembly->link_paths)
+            text_add_format(&out, " %c-L%s%c %c-Wl,-rpath,%s%c", quote, folder->text, quote, quote,
+                            folder->text, quote);
         VEC_EACH(library, (*package)->assembly->link) text_add_format(&out, " -l%s", library->text);
+    }
     text_add(&out, " -lm");
     return text_finish(&out);
 }

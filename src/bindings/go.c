@@ -58,7 +58,7 @@ static const char *spell(const Interface *interface, const Type *type) {
                    : "unsafe.Pointer";
     case FORM_ARRAY:
         return arena_format(arena, "[%" PRIu64 "]%s", type->length,
-                            spell(interface, type->element));
+                            spell(interface, element_of(type)));
     case FORM_VOID:
     case FORM_FUNCTION: // Neither is ever spelt.
     case FORM_ENUM:
@@ -97,7 +97,7 @@ static void write_check(TextBuilder *out, const Interface *interface, const char
     Form form = form_of(interface, type);
     if (form == FORM_UNION || !verdict_on_type(interface, type, judge_validity)) return;
     if (form == FORM_ARRAY)
-        write_checks_of_items(out, interface, indent, type->element, value, failure);
+        write_checks_of_items(out, interface, indent, element_of(type), value, failure);
     else if (form == FORM_CHAR)
         write_if(out, indent, arena_format(out->arena, "!cursiveIsChar(%s)", value), failure);
     else
@@ -207,6 +207,7 @@ static void write_thunk(TextBuilder *out, const Interface *c, const Export *expo
     }
     if (export->result) list_add(&parameters, "char *cursive_result");
     if (!parameters.length) list_add(&parameters, "void");
+    c_declare_callee(out, export);
     text_add_format(out, "\nstatic int32_t cursive_call_%s(%s) {\n", export->symbol,
                     list_line(&parameters));
     c_write_call(out, c, export, &arguments, "cursive_result");
@@ -353,7 +354,7 @@ static void write_preamble(Wrapper *wrapper, const Interface *c, const char *thu
         "#cgo LDFLAGS: \"-L${SRCDIR}/%s/lib\" -l:lib%s.a%s\n#include \"%s.h\"\n\n%s%s*/\n"
         "import \"C\"\n\nimport (\n\t\"runtime\"\n\t\"strconv\"\n\t\"unicode/utf8\"\n"
         "\t\"unsafe\"\n)\n",
-        name, is_taken ? "_" : "", folder, folder, name, c_link_options(c), name,
+        name, is_taken ? "_" : "", folder, folder, name, c_link_options(c, '"'), name,
         c_message_function(c), thunks);
     write_statuses(out);
     text_add_format(out, "\n%s", SUPPORT_GO);

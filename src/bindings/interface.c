@@ -1,5 +1,7 @@
 #include "bindings/interface.h"
 
+#include "abi/fingerprint.h"
+
 #include <runtime/boundary.h>
 #include <string.h>
 
@@ -45,7 +47,7 @@ const Type *function_of(const Interface *interface, const Type *type) {
 const Type *target_of(const Type *pointer) {
     const Type *pointee = pointer->element;
     while (pointee->kind == TYPE_ARRAY) pointee = pointee->element;
-    return pointee;
+    return type_plain(pointee);
 }
 
 static void reach(Describer *describer, const Type *type);
@@ -62,7 +64,7 @@ static void define(Describer *describer, const Type *type, Form form) {
         if (form == FORM_ENUM) {
             member.value = type_tag(type, i);
         } else {
-            member.type = type->parts[i];
+            member.type = part_of(type, i);
             member.value = type->layout.offsets[i];
             reach(describer, member.type);
         }
@@ -75,14 +77,14 @@ static void reach(Describer *describer, const Type *type) {
     const Interface *interface = describer->interface;
     Form form = form_of(interface, type);
     if (form == FORM_ARRAY) {
-        reach(describer, type->element);
+        reach(describer, element_of(type));
     } else if (form == FORM_POINTER) {
         VEC_PUSH(interface->arena, describer->pointed_to, target_of(type));
     } else if (form == FORM_FUNCTION) {
         const Type *function = function_of(interface, type);
         for (uint32_t i = 0; i < function->count; i++)
-            VEC_PUSH(interface->arena, describer->pointed_to, function->parts[i]);
-        VEC_PUSH(interface->arena, describer->pointed_to, function->element);
+            VEC_PUSH(interface->arena, describer->pointed_to, part_of(function, i));
+        VEC_PUSH(interface->arena, describer->pointed_to, element_of(function));
     } else if (form >= FORM_ENUM && !definition_of(interface, type)) {
         define(describer, type, form);
     }
@@ -91,9 +93,11 @@ static void reach(Describer *describer, const Type *type) {
 static void add_export(Describer *describer, const Decl *decl) {
     Interface *interface = describer->interface;
     const Program *program = interface->program;
-    const Type *signature = decl->type, *result = signature->element;
+    const Type *signature = decl->type, *result = element_of(signature);
     Export export = {.symbol = decl_symbol(program, decl),
                      .comment = comment_on(interface->arena, decl),
+                     .fingerprinted = fingerprinted_symbol(program, interface->arena, decl),
+                     .signature = signature,
                      .span = decl->span,
                      .result = form_of(interface, result) == FORM_VOID ? NULL : result,
                      .catches = decl->attributes->catches,
@@ -102,11 +106,12 @@ static void add_export(Describer *describer, const Decl *decl) {
         Crossing crossing = export_crossing(program, signature, i);
         if (crossing.kind == CROSSING_CONTEXT || crossing.kind == CROSSING_HEAP) continue;
         Symbol name = decl->procedure.parameters[i].name;
-        Argument argument = {.name = name ? symbol_text(program->symbols, name) : "_",
-                             .kind = crossing.kind,
-                             .type = crossing.element ? crossing.element : signature->parts[i],
-                             .is_writable = crossing.is_writable,
-                             .is_text = crossing.is_text};
+        Argument argument = {
+            .name = name ? symbol_text(program->symbols, name) : "_",
+            .kind = crossing.kind,
+            .type = type_plain(crossing.element ? crossing.element : signature->parts[i]),
+            .is_writable = crossing.is_writable,
+            .is_text = crossing.is_text};
         reach(describer, argument.type);
         VEC_PUSH(interface->arena, export.arguments, argument);
     }

@@ -6,7 +6,8 @@
 #include "bindings/names.h"
 #include "sema/foreign.h"
 
-// What a type is at the boundary.
+// What a type is at the boundary. No other language has secrets, so each type that a description
+// holds, or that a function here gives, is what its `Secret` wraps.
 typedef enum {
     FORM_VOID, // `()` or `!`, as a result or behind a raw pointer.
     FORM_INTEGER,
@@ -48,6 +49,8 @@ typedef struct {
 
 typedef struct {
     const char *name, *symbol, *comment;
+    const char *fingerprinted; // The symbol that wrappers call.
+    const Type *signature;
     Span span;
     VEC(Argument) arguments;
     const Type *result;      // NULL if there is none.
@@ -71,6 +74,16 @@ Form form_of(const Interface *interface, const Type *type);
 const Type *function_of(const Interface *interface, const Type *type);
 // What a raw pointer points to. For an array that is its first element, as in C.
 const Type *target_of(const Type *pointer);
+
+// An array's item, or a function's result.
+static inline const Type *element_of(const Type *type) {
+    return type_plain(type->element);
+}
+
+// A field's type, or a parameter's.
+static inline const Type *part_of(const Type *type, uint32_t index) {
+    return type_plain(type->parts[index]);
+}
 
 static inline const Definition *definition_of(const Interface *interface, const Type *type) {
     return table_get(&interface->definitions_by_type, table_key(type));

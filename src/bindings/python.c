@@ -16,7 +16,7 @@ static bool is_reserved(const char *name, Role role) {
     // A field would hide what annotations name, and a dataclass would take `mro` to have a default.
     if (is_among(" Callable Pointer bool float int list mro str ", name)) return true;
     return role != ROLE_FIELD &&
-           is_among(" Any BaseException CursiveError Exception Generic ImportError"
+           is_among(" Any AttributeError BaseException CursiveError Exception Generic ImportError"
                     " NotImplementedError OSError OverflowError Ref Sequence TypeError"
                     " ValueError all annotations bytearray bytes dict enumerate filter getattr"
                     " hasattr id isinstance len max memoryview min object range setattr slice super"
@@ -44,7 +44,7 @@ static const char *judge(const Interface *interface, const Type *type) {
     const Type *function = function_of(interface, type);
     if (function->element->kind == TYPE_NEVER) return "a callback in Python always returns";
     for (uint32_t i = 0; i <= function->count; i++) {
-        const Type *part = i < function->count ? function->parts[i] : function->element;
+        const Type *part = i < function->count ? part_of(function, i) : element_of(function);
         if (!has_ctype(interface, part) || form_of(interface, part) == FORM_FUNCTION)
             return arena_format(interface->arena, "a callback cannot take or give `%s`",
                                 type_name(interface->program, interface->arena, part));
@@ -63,9 +63,9 @@ static const char *function_annotation(const Interface *interface, const Type *t
     const Type *function = function_of(interface, type);
     TextBuilder parameters = {.arena = interface->arena};
     for (uint32_t i = 0; i < function->count; i++)
-        list_add(&parameters, "%s", annotation(interface, function->parts[i]));
+        list_add(&parameters, "%s", annotation(interface, part_of(function, i)));
     return arena_format(interface->arena, "Callable[[%s], %s]%s", list_line(&parameters),
-                        annotation(interface, function->element),
+                        annotation(interface, element_of(function)),
                         function == type ? "" : " | None");
 }
 
@@ -79,7 +79,8 @@ static const char *annotation(const Interface *interface, const Type *type) {
     case FORM_CHAR: return "str";
     case FORM_POINTER: return arena_format(arena, "%s | None", pointer_class(interface, type));
     case FORM_FUNCTION: return function_annotation(interface, type);
-    case FORM_ARRAY: return arena_format(arena, "list[%s]", annotation(interface, type->element));
+    case FORM_ARRAY:
+        return arena_format(arena, "list[%s]", annotation(interface, element_of(type)));
     case FORM_ENUM:
     case FORM_RECORD:
     case FORM_UNION:
@@ -97,9 +98,9 @@ static const char *codec(const Interface *interface, const Type *type);
 static const char *function_codec(const Interface *interface, const Type *type) {
     const Type *function = function_of(interface, type);
     TextBuilder parts = {.arena = interface->arena};
-    list_add(&parts, "%s, %s", truth(function != type), codec(interface, function->element));
+    list_add(&parts, "%s, %s", truth(function != type), codec(interface, element_of(function)));
     for (uint32_t i = 0; i < function->count; i++)
-        list_add(&parts, "%s", codec(interface, function->parts[i]));
+        list_add(&parts, "%s", codec(interface, part_of(function, i)));
     return arena_format(interface->arena, "_typing.cast(\"_Codec[%s]\", _Function(%s))",
                         annotation(interface, type), list_line(&parts));
 }
@@ -115,7 +116,7 @@ static const char *codec(const Interface *interface, const Type *type) {
     case FORM_POINTER: return arena_format(arena, "_Address(%s)", pointer_class(interface, type));
     case FORM_FUNCTION: return function_codec(interface, type);
     case FORM_ARRAY:
-        return arena_format(arena, "_Array(%s, %" PRIu64 ")", codec(interface, type->element),
+        return arena_format(arena, "_Array(%s, %" PRIu64 ")", codec(interface, element_of(type)),
                             type->length);
     case FORM_ENUM:
     case FORM_RECORD:
@@ -187,19 +188,9 @@ static void write_definition(TextBuilder *out, const Interface *interface,
     if (form != FORM_OPAQUE) write_codec(out, interface, definition);
 }
 
-// The call as C makes it. A pointer travels as a `usize` does.
 static CallShape shape_of(const Interface *interface, const Export *export) {
-    const Types *types = &interface->program->types;
-    CallShape shape = {.result.type =
-                           export->result && !export->catches ? export->result : types->unit};
-    VEC_EACH(argument, export->arguments) {
-        const Type *type = argument->kind == CROSSING_VALUE ? argument->type : types->usize;
-        VEC_PUSH(interface->arena, shape.arguments, (Passing){.type = type});
-        if (argument->kind == CROSSING_ITEMS)
-            VEC_PUSH(interface->arena, shape.arguments, (Passing){.type = type});
-    }
-    ABI_SYSTEM_V.classify(interface->program, &shape);
-    return shape;
+    return abi_entry_shape(&ABI_SYSTEM_V, interface->program, interface->arena, export->signature,
+                           export->catches, interface->program->types.usize);
 }
 
 static const char *obstacle_in_call(const Interface *interface, const Export *export) {
@@ -247,7 +238,7 @@ static void describe_argument(TextBuilder *parts, const Interface *interface,
 static void write_description(TextBuilder *out, const Interface *interface, const Export *export) {
     CallShape shape = shape_of(interface, export);
     TextBuilder parts = {.arena = out->arena};
-    list_add(&parts, "_library[\"%s\"]", export->symbol);
+    list_add(&parts, "_find(_library, \"%s\")", export->fingerprinted);
     if (export->catches)
         list_add(&parts, "_Caught(%s, _last_error)", codec(interface, export->result));
     else if (shape.result.is_in_memory)
@@ -271,7 +262,7 @@ static const char *argument_annotation(const Interface *interface, const Argumen
     if (needs_ref(interface, argument)) return arena_format(arena, "Ref[%s]", whole);
     if (argument->kind != CROSSING_ITEMS)
         return type->kind == TYPE_ARRAY && !argument->is_writable
-                   ? arena_format(arena, "Sequence[%s]", annotation(interface, type->element))
+                   ? arena_format(arena, "Sequence[%s]", annotation(interface, element_of(type)))
                    : whole;
     if (!argument->is_writable)
         return arena_format(arena, "%sSequence[%s]", is_byte(type) ? "bytes | " : "", whole);
@@ -307,7 +298,7 @@ void write_python(Wrapper *wrapper) {
     text_add_format(out, "\n%s\n\n_library = _load(\"lib%s.so\", \"%s/lib\")\n", SUPPORT_PYTHON,
                     interface->name, wrapper->build_folder);
     if (interface->last_error)
-        text_add_format(out, "_last_error = _library[\"%s\"]\n", interface->last_error);
+        text_add_format(out, "_last_error = _find(_library, \"%s\")\n", interface->last_error);
     // A record's codec may name an enum or a pointer's class that it does not hold by value.
     VEC_EACH(item, interface->definitions)
         if (!has_fields(*item) && is_bound(interface, *item, judge))

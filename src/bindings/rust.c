@@ -49,11 +49,11 @@ static const char *spell_function(const Interface *interface, const Type *type) 
     const Type *function = function_of(interface, type);
     TextBuilder parameters = {.arena = interface->arena};
     for (uint32_t i = 0; i < function->count; i++)
-        list_add(&parameters, "%s", spell(interface, function->parts[i]));
+        list_add(&parameters, "%s", spell(interface, part_of(function, i)));
     const char *pointer =
         arena_format(interface->arena, "%sextern \"C\" fn(%s)%s",
                      verdict_on_type(interface, function, judge_safety) ? "unsafe " : "",
-                     list_line(&parameters), spell_result(interface, function->element));
+                     list_line(&parameters), spell_result(interface, element_of(function)));
     return function == type ? pointer : arena_format(interface->arena, "Option<%s>", pointer);
 }
 
@@ -74,8 +74,8 @@ static const char *spell(const Interface *interface, const Type *type) {
     case FORM_POINTER: return spell_pointer(interface, type);
     case FORM_FUNCTION: return spell_function(interface, type);
     case FORM_ARRAY:
-        return arena_format(interface->arena, "[%s; %" PRIu64 "]", spell(interface, type->element),
-                            type->length);
+        return arena_format(interface->arena, "[%s; %" PRIu64 "]",
+                            spell(interface, element_of(type)), type->length);
     case FORM_ENUM:
     case FORM_RECORD:
     case FORM_UNION:
@@ -183,8 +183,7 @@ static void write_export(TextBuilder *out, TextBuilder *raw, const Interface *in
     list_write(out, "    ", arena_format(arena, "unsafe { %ssys::%s(", catcher, export->name),
                &lists.arguments, export->catches ? ")) }" : ") }");
     text_add(out, "}\n");
-    if (!text_equal(text_of(export->name), text_of(export->symbol)))
-        text_add_format(raw, "        #[link_name = \"%s\"]\n", export->symbol);
+    text_add_format(raw, "        #[link_name = \"%s\"]\n", export->fingerprinted);
     list_write(raw, "        ", arena_format(arena, "pub fn %s(", export->name),
                &lists.raw_parameters, arena_format(arena, ")%s;", raw_result));
 }
@@ -206,10 +205,24 @@ static void write_declarations(TextBuilder *out, const Interface *interface, con
     text_add(out, "    }\n}\n");
 }
 
+// Stable Rust has no attribute for a folder.
+static void write_options(Wrapper *wrapper) {
+    TextBuilder *out = &wrapper->text;
+    text_add_format(out,
+                    "//!\n//! In this folder, `rustc` needs these options:\n//!\n//! `-L '%s/lib'",
+                    wrapper->build_folder);
+    VEC_EACH(package, wrapper->program->packages)
+        VEC_EACH(folder, (*package)->assembly->link_paths)
+            text_add_format(out, " -L '%s' -C 'link-arg=-Wl,-rpath,%s'", folder->text,
+                            folder->text);
+    text_add(out, "`\n");
+}
+
 void write_rust(Wrapper *wrapper) {
     const Interface *interface = interface_describe(wrapper->arena, wrapper->program, &NAMING);
     TextBuilder *out = &wrapper->text, raw = {.arena = wrapper->arena};
     comment_write_lines(out, "//!", wrapper_notice(wrapper));
+    write_options(wrapper);
     text_add(out, "\n// The names are Cursive's, and so are the layouts of `char` and `i128`.\n"
                   "#![allow(dead_code, nonstandard_style, improper_ctypes, "
                   "improper_ctypes_definitions)]\n");

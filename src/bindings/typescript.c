@@ -1,6 +1,7 @@
 // A module for TypeScript on Node.js, and the C of the addon that it calls. The module checks each
 // value and writes it as bytes, with a codec of support/typescript.ts, so the addon knows no types
 // of JavaScript's: it is given one frame, which holds the result and the arguments, and the slices.
+#include "base/digest.h"
 #include "bindings/c_thunks.h"
 #include "bindings/wrapper.h"
 
@@ -70,7 +71,7 @@ static const char *spell(const Interface *interface, const Type *type) {
     case FORM_CHAR: return "string";
     case FORM_POINTER:
         return arena_format(interface->arena, "%s | null", pointer_class(interface, type));
-    case FORM_ARRAY: return spell_array_of(interface, type->element);
+    case FORM_ARRAY: return spell_array_of(interface, element_of(type));
     case FORM_VOID:
     case FORM_FUNCTION: // Neither is ever spelt.
     case FORM_ENUM:
@@ -87,7 +88,7 @@ static const char *codec(const Interface *interface, const Type *type) {
     if (form == FORM_POINTER)
         return arena_format(arena, "_address(%s)", pointer_class(interface, type));
     if (form == FORM_ARRAY)
-        return arena_format(arena, "_array(%s, %" PRIu64 ")", codec(interface, type->element),
+        return arena_format(arena, "_array(%s, %" PRIu64 ")", codec(interface, element_of(type)),
                             type->length);
     if (form >= FORM_ENUM) return arena_format(arena, "_type%s", spell(interface, type));
     return arena_format(arena, "_%s", type_name(interface->program, arena, type));
@@ -159,7 +160,7 @@ static const char *spell_argument(const Interface *interface, const Argument *ar
     if (needs_ref(argument)) return arena_format(arena, "Ref<%s>", spell(interface, type));
     if (argument->kind != CROSSING_ITEMS) {
         if (type->kind != TYPE_ARRAY || argument->is_writable) return spell(interface, type);
-        type = type->element;
+        type = element_of(type);
     }
     return arena_format(arena, "%s%s%s", typed_array(arena, type),
                         argument->is_writable ? "" : "readonly ", spell_array_of(interface, type));
@@ -240,6 +241,7 @@ static void write_thunk(TextBuilder *out, const Interface *c, const Export *expo
             list_add(&arguments, "%s", c_argument_at(c, argument, address));
         }
     }
+    c_declare_callee(out, export);
     text_add_format(out, "\nstatic int32_t cursive_call_%s(const cursive_bytes *cursive_at) {\n%s",
                     export->symbol, arguments.length ? "" : "    (void)cursive_at;\n");
     c_write_call(out, c, export, &arguments, "cursive_at->first");
@@ -256,12 +258,25 @@ static void begin_addon(Wrapper *wrapper, const Interface *c) {
         "%s\n// Hidden, so that no function of Node's can take the place of an export.\n"
         "#pragma GCC visibility push(hidden)\n#include \"%s.h\"\n"
         "#pragma GCC visibility pop\n\n%s",
-        stem, stem, wrapper->host->addon_extension, folder, folder, c->name, c_link_options(c),
-        SUPPORT_ADDON, c->name, c_message_function(c));
+        stem, stem, wrapper->host->addon_extension, folder, folder, c->name,
+        c_link_options(c, '\''), SUPPORT_ADDON, c->name, c_message_function(c));
+}
+
+// The module calls by number, so it must have the addon that was written with it.
+static void write_pairing(Wrapper *wrapper, const char *symbols) {
+    const char *digest = digest_of(wrapper->arena, text_of(symbols));
+    text_add_format(&wrapper->addon,
+                    "\nstatic const char *cursive_pairing(void) {\n    return \"%s\";\n}\n",
+                    digest);
+    text_add_format(&wrapper->text,
+                    "\nif (_addon.pairing !== \"%s\") {\n"
+                    "    throw new Error(\"%s.node is for another version of the library; make it "
+                    "again\");\n}\n",
+                    digest, wrapper->stem);
 }
 
 static void write_exports(Wrapper *wrapper, const Interface *interface, const Interface *c) {
-    TextBuilder table = {.arena = wrapper->arena};
+    TextBuilder table = {.arena = wrapper->arena}, symbols = {.arena = wrapper->arena};
     uint32_t count = 0;
     VEC_EACH(export, interface->exports) {
         const char *obstacle = obstacle_in_call(interface, export);
@@ -272,6 +287,7 @@ static void write_exports(Wrapper *wrapper, const Interface *interface, const In
         Frame frame = frame_of(wrapper->arena, export);
         write_export(&wrapper->text, interface, export, &frame, count++);
         write_thunk(&wrapper->addon, c, export, &frame);
+        list_add(&symbols, "%s", export->fingerprinted);
         text_add_format(&table, "        {cursive_call_%s, %" PRIu64 ", %u},\n", export->symbol,
                         frame.size, frame.slice_count);
     }
@@ -281,6 +297,7 @@ static void write_exports(Wrapper *wrapper, const Interface *interface, const In
                     "        {NULL, 0, 0},\n    };\n"
                     "    return index < %u ? &cursive_exports[index] : NULL;\n}\n",
                     text_finish(&table), count);
+    write_pairing(wrapper, text_finish(&symbols));
 }
 
 void write_typescript(Wrapper *wrapper) {

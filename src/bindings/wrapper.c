@@ -3,10 +3,10 @@
 #include <string.h>
 
 const Host HOSTS[] = {
-    {"python", "Python", ".py", NULL, write_python},
-    {"rust", "Rust", ".rs", NULL, write_rust},
-    {"go", "Go", ".go", NULL, write_go},
-    {"typescript", "TypeScript", ".ts", ".addon.c", write_typescript},
+    {"python", "Python", ".py", NULL, false, write_python},
+    {"rust", "Rust", ".rs", NULL, true, write_rust},
+    {"go", "Go", ".go", NULL, true, write_go},
+    {"typescript", "TypeScript", ".ts", ".addon.c", true, write_typescript},
 };
 
 typedef struct {
@@ -23,10 +23,10 @@ static const char *search_in(Search *search, const Type *type) {
     Form form = form_of(interface, type);
     if (form == FORM_FUNCTION) type = function_of(interface, type);
     if (!verdict && (form == FORM_ARRAY || form == FORM_FUNCTION))
-        verdict = search_in(search, type->element);
+        verdict = search_in(search, element_of(type));
     bool has_parts = form == FORM_FUNCTION || form == FORM_RECORD || form == FORM_UNION;
     for (uint32_t i = 0; has_parts && !verdict && i < type->count; i++)
-        verdict = search_in(search, type->parts[i]);
+        verdict = search_in(search, part_of(type, i));
     return verdict;
 }
 
@@ -54,10 +54,12 @@ const char *leave_out(const Wrapper *wrapper, const Export *export, const char *
 }
 
 const char *wrapper_notice(const Wrapper *wrapper) {
-    return arena_format(wrapper->arena,
-                        "The Cursive library `%s`.\n\nWritten by `cursive bindings --to %s`, which "
-                        "must be run again when the exports change.\n",
-                        wrapper->program->selected->assembly->name, wrapper->host->name);
+    return arena_format(
+        wrapper->arena,
+        "The Cursive library `%s`.\n\nWritten by `cursive bindings --to %s`, which "
+        "must be run again when the exports change.\n"
+        "A `.fingerprint.` symbol that is not found means that the library is another version.\n",
+        wrapper->program->selected->assembly->name, wrapper->host->name);
 }
 
 const char *sized_name(Arena *arena, const Type *number) {

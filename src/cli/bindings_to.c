@@ -59,6 +59,19 @@ static bool locate(Invocation *invocation, const char *path, Wrapper *wrapper) {
                             "its name, or the way from it to the library, has unusual punctuation");
 }
 
+// A comma would end a folder in the linker's option.
+static bool check_link_paths(Invocation *invocation, const char *path, const Program *program) {
+    VEC_EACH(package, program->packages)
+        VEC_EACH(folder, (*package)->assembly->link_paths)
+            if (!is_quotable(folder->text) || strchr(folder->text, ','))
+                return report_unwritten(
+                    invocation, path,
+                    arena_format(invocation->arena,
+                                 "`%s`, in `link_paths`, has unusual punctuation",
+                                 path_printable(invocation->arena, folder->text)));
+    return true;
+}
+
 // The path of a wrapper that `-o` does not name. It goes on the list of what `clean` removes.
 static const char *claim_output(Invocation *invocation, const Host *host) {
     Arena *arena = invocation->arena;
@@ -100,6 +113,8 @@ Status command_wrap(Invocation *invocation) {
     const char *path = invocation->arguments.output;
     if (!path) path = claim_output(invocation, host);
     if (!path || !locate(invocation, path, &wrapper)) return STATUS_REFUSED;
+    if (host->is_linked && !check_link_paths(invocation, path, wrapper.program))
+        return STATUS_REFUSED;
     host->write(&wrapper);
     if (!deliver(invocation, path, &wrapper.text)) return STATUS_REFUSED;
     if (!host->addon_extension) return STATUS_SUCCESS;

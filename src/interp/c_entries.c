@@ -164,24 +164,6 @@ static void list_arrivals(Machine *machine, Entry *entry) {
                  (Arrival){{CROSSING_POINTER, .element = result}, .name = "result", .count = 1});
 }
 
-static CallShape shape_of(Machine *machine, const Entry *entry) {
-    const Program *program = machine->program;
-    Passing word = {.type = program->types.usize};
-    CallShape shape = {.result.type = entry->flags & ENTRY_CATCHES
-                                          ? type_primitive(program, WORD_I32)
-                                          : entry->signature->element};
-    VEC_EACH(arrival, entry->arrivals) {
-        if (arrival->crossing.kind == CROSSING_VALUE)
-            VEC_PUSH(&machine->arena, shape.arguments, (Passing){.type = arrival->type});
-        if (arrival->crossing.element) VEC_PUSH(&machine->arena, shape.arguments, word);
-        if (arrival->crossing.kind == CROSSING_ITEMS)
-            VEC_PUSH(&machine->arena, shape.arguments, word);
-    }
-    shape.fixed_count = shape.arguments.count;
-    ABI_SYSTEM_V.classify(program, &shape);
-    return shape;
-}
-
 // `key` is what the entry is found by from now on.
 static void *entry_new(Machine *machine, const void *key, Entry description) {
     Entry *entry = arena_copy(&machine->arena, &description, sizeof description);
@@ -189,7 +171,9 @@ static void *entry_new(Machine *machine, const void *key, Entry description) {
     if (entry->instance && entry->instance->needs_lock) entry->flags |= ENTRY_LOCKS;
     if (entry->instance && entry->instance->needs_owners) entry->flags |= ENTRY_NEEDS_OWNERS;
     list_arrivals(machine, entry);
-    entry->c.shape = shape_of(machine, entry);
+    entry->c.shape =
+        abi_entry_shape(&ABI_SYSTEM_V, machine->program, &machine->arena, entry->signature,
+                        entry->flags & ENTRY_CATCHES, machine->program->types.usize);
     c_signature_prepare(machine, &entry->c);
     ffi_closure *closure = ffi_closure_alloc(sizeof *closure, &entry->code);
     if (!closure ||

@@ -26,6 +26,9 @@ static void run_reinterpret(Machine *machine, const Statement *statement) {
     const Type *to = place_type(machine, statement->target);
     Memory memory = target_memory(machine);
     operand_store(machine, statement->a, memory);
+    // A secret `bool` of C's may be any byte until it is read.
+    if (to->kind == TYPE_BOOL && operand_type(machine, statement->a)->kind == TYPE_SECRET)
+        target_store(machine, operand_bits(machine, statement->a));
     if (machine->meets_c && to->kind == TYPE_RAW_POINTER) value_expose(machine, to, memory);
 }
 

@@ -77,6 +77,9 @@ bool bits_are_valid(const Type *type, Uint128 bits) {
 static Uint128 checked_scalar(Machine *machine, const Type *type, Memory memory, Access access) {
     require_initialised(machine, memory, type->layout.size, access);
     Uint128 bits = bits_load(memory, type->layout.size);
+    // No guard could refuse C's secret `bool` without telling of it.
+    if (type->kind == TYPE_SECRET && type->element->kind == TYPE_BOOL && machine->meets_c)
+        bits = bits != 0;
     if (!bits_are_valid(type, bits)) report_invalid(machine, type, "a", (uint64_t)bits);
     if (type->kind == TYPE_POINTER && type->state == POINTER_VALID && !bits)
         undefined(machine, NULL, "invalid value: a `%s` is null",

@@ -2,6 +2,8 @@
 // value that C could be given. Each guards its arguments, and keeps a panic from going further.
 #include "llvm/codegen.h"
 
+#include "abi/fingerprint.h"
+
 #include <runtime/boundary.h>
 
 typedef struct {
@@ -32,26 +34,6 @@ static Crossing crossing_at(const Generator *generator, const Entry *entry, uint
 // One for each parameter, and then one for the pointer that takes the result, if there is that.
 static uint32_t arrival_count(const Entry *entry) {
     return entry->signature->count + (entry->catches && has_value(entry->signature->element));
-}
-
-static CallShape shape_of(const Generator *generator, const Entry *entry) {
-    Program *program = generator->plan->instances->program;
-    const Type *pointer = type_raw_pointer(program, program->types.unit, UNIQUE);
-    CallShape shape = {.result.type = entry->catches ? type_primitive(program, WORD_I32)
-                                                     : entry->signature->element};
-    for (uint32_t i = 0; i < arrival_count(entry); i++) {
-        Crossing crossing = crossing_at(generator, entry, i);
-        if (crossing.kind == CROSSING_VALUE)
-            VEC_PUSH(generator->arena, shape.arguments,
-                     (Passing){.type = entry->signature->parts[i]});
-        if (crossing.element)
-            VEC_PUSH(generator->arena, shape.arguments, (Passing){.type = pointer});
-        if (crossing.kind == CROSSING_ITEMS)
-            VEC_PUSH(generator->arena, shape.arguments, (Passing){.type = program->types.usize});
-    }
-    shape.fixed_count = shape.arguments.count;
-    generator->plan->abi->classify(program, &shape);
-    return shape;
 }
 
 static Arrival *receive_arguments(Function *function, const Entry *entry, const CallShape *shape) {
@@ -220,7 +202,10 @@ static void return_status(Function *function, const Entry *entry, LLVMValueRef s
 
 static LLVMValueRef generate_entry(Generator *generator, const Entry *entry, const char *symbol,
                                    LLVMLinkage linkage) {
-    CallShape shape = shape_of(generator, entry);
+    Program *program = generator->plan->instances->program;
+    CallShape shape =
+        abi_entry_shape(generator->plan->abi, program, generator->arena, entry->signature,
+                        entry->catches, type_raw_pointer(program, program->types.unit, UNIQUE));
     Function function;
     function_begin(&function, generator,
                    add_function(generator, symbol, c_function_type(generator, &shape), linkage));
@@ -266,7 +251,10 @@ void generate_exports(Generator *generator) {
                        instance_function(generator, export),
                        false,
                        export->decl->attributes->catches};
-        generate_entry(generator, &entry, entry.name, LLVMExternalLinkage);
+        LLVMValueRef made = generate_entry(generator, &entry, entry.name, LLVMExternalLinkage);
+        if (generator->program->selected->assembly->kind == ASSEMBLY_LIBRARY)
+            LLVMAddAlias2(generator->module, LLVMGlobalGetValueType(made), 0, made,
+                          fingerprinted_symbol(generator->program, generator->arena, export->decl));
     }
     if (has_last_error(generator->program)) generate_last_error(generator);
 }

@@ -82,9 +82,10 @@ void describe_c_passing(Generator *generator, LLVMValueRef value, const CallShap
 }
 
 // Room for any pieces, which is zero where the value does not reach.
-static LLVMValueRef new_staging(Function *function) {
+static LLVMValueRef new_staging(Function *function, const Type *type) {
     Generator *generator = function->generator;
     LLVMValueRef slot = function_slot(function, MOST_PIECE_BYTES, MOST_PIECE_BYTES);
+    guard_slot(function, type, slot);
     LLVMBuildMemSet(function->builder, slot, LLVMConstNull(generator->byte),
                     word_constant(generator, MOST_PIECE_BYTES), MOST_PIECE_BYTES);
     return slot;
@@ -98,7 +99,8 @@ unsigned send_to_c(Function *function, const Passing *passing, LLVMValueRef addr
     if (is_staged) {
         LLVMValueRef copy = passing->is_in_memory
                                 ? function_slot(function, type->layout.size, stack_alignment(type))
-                                : new_staging(function);
+                                : new_staging(function, type);
+        if (passing->is_in_memory) guard_slot(function, type, copy);
         copy_value(function, type, copy, address);
         address = copy;
     }

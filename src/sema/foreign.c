@@ -8,6 +8,13 @@
 void advise_on_c_type(const Program *program, Diagnostic *error, const Type *type) {
     if (type->kind == TYPE_SLICE || type_is_text(program, type))
         diag_help(error, "use a raw pointer and a length, or for text a `c\"...\"`");
+    else if (type->kind == TYPE_RECORD && type->decl == program->core.labeled)
+        diag_help(
+            error,
+            "C would not keep the label: `label` what comes in, and `declassify` what goes out");
+    else if (type->kind == TYPE_RECORD && type->decl == program->core.tainted)
+        diag_help(error,
+                  "C would not keep the taint: use the plain type, and `taint` what comes in");
     else if (type->layout.size > INT32_MAX)
         diag_help(error, "it is too large to be copied: use a raw pointer to it");
     else if (type->decl == program->core.option && type->arguments[0]->kind == TYPE_RAW_POINTER)
@@ -27,6 +34,7 @@ void advise_on_c_type(const Program *program, Diagnostic *error, const Type *typ
 }
 
 static void refuse_type(Program *program, Span span, const Type *type) {
+    while (type->kind == TYPE_ARRAY && !type_is_c_data(program, type)) type = type->element;
     Diagnostic *error =
         diag_report(program->diagnostics, E_TYP_9020, span, "C has no type like `%s`",
                     type_name(program, program->arena, type));

@@ -33,6 +33,7 @@ typedef struct {
 // These follow. The first gives NULL for a number that no export has.
 static const cursive_export *cursive_export_at(uint32_t index);
 static const char *cursive_message(void);
+static const char *cursive_pairing(void);
 
 static bool cursive_get_bytes(napi_env env, napi_value array, cursive_bytes *bytes) {
     enum { UINT8_ARRAY = 1 };
@@ -79,7 +80,10 @@ static bool cursive_offer(napi_env env, napi_value exports, const char *name, na
 
 __attribute__((visibility("default"))) napi_value napi_register_module_v1(napi_env env,
                                                                           napi_value exports) {
-    bool is_whole = cursive_offer(env, exports, "call", cursive_call) &&
+    napi_value pairing = NULL;
+    bool is_whole = !napi_create_string_utf8(env, cursive_pairing(), SIZE_MAX, &pairing) &&
+                    !napi_set_named_property(env, exports, "pairing", pairing) &&
+                    cursive_offer(env, exports, "call", cursive_call) &&
                     cursive_offer(env, exports, "lastError", cursive_last_error);
     return is_whole ? exports : NULL;
 }

@@ -501,3 +501,15 @@ def _load(name: str, built_in: str) -> _ctypes.CDLL:
         return _ctypes.CDLL([*filter(_os.path.exists, paths), name][0])
     except OSError as error:
         raise ImportError(f"{error}; `cursive build` makes the library") from None
+
+
+def _find(library: _ctypes.CDLL, symbol: str) -> Any:
+    """An export's symbol ends in its fingerprint, so one that has changed is not found."""
+    try:
+        return library[symbol]
+    except AttributeError:
+        raise ImportError(
+            f"this wrapper is for another version of {library._name}, in which "
+            f"`{symbol.split('.')[0]}` has changed or gone; "
+            "run `cursive build` and `cursive bindings --to python` again"
+        ) from None

@@ -3,6 +3,7 @@ declare const require: (path: string) => _Addon;
 declare const TextEncoder: new () => { encode(text: string): Uint8Array };
 
 interface _Addon {
+    readonly pairing: string;
     /** `frame` holds all but the slices. Returns the status. */
     call(index: number, frame: Uint8Array, slices: Uint8Array[]): number;
     lastError(): string;
