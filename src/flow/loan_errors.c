@@ -168,6 +168,15 @@ void report_escape(LoanChecker *checker, Loan loan, const Storage *slot) {
                                : "hand over the value itself, or borrow it from a parameter");
 }
 
+static bool takes_secret_slice(const Statement *statement) {
+    const Type *signature = statement->kind == STATEMENT_CALL ? statement->call->signature : NULL;
+    for (uint32_t i = 0; signature && i < signature->count; i++) {
+        const Type *type = signature->parts[i];
+        if (type->kind == TYPE_SLICE && (type->element->flags & HOLDS_SECRET)) return true;
+    }
+    return false;
+}
+
 void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
     if (!is_new(checker, checker->statement->span)) return;
     const Storage *root = place.target->root;
@@ -177,7 +186,11 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
     diag_also(error, place.origin, "the reference is made here");
     diag_also(error, in_callee, "the callee writes here");
     show_declaration(checker, error, place.target);
-    if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING || place.target->is_sealed)
+    if (place.target->is_sealed && takes_secret_slice(checker->statement))
+        diag_help(error, "public elements cannot receive secrets: use a `var` of a secret type, "
+                         "such as `Secret<[u8; 32]>`");
+    else if (root->kind == STORAGE_LITERAL || root->kind == STORAGE_LASTING ||
+             place.target->is_sealed)
         diag_help(error, "copy it into a `var`, and write that");
     else if (place.is_barred)
         diag_help(error,

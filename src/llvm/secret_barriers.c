@@ -105,7 +105,7 @@ static const Trace *trace_of(Review *review, LLVMValueRef value) {
 }
 
 static Uint128 run_intrinsic(LLVMValueRef instruction, const Uint128 in[static 3], bool *is_known) {
-    unsigned width = width_of(instruction), amount = (unsigned)(in[2] % width);
+    unsigned width = width_of(instruction), amount = width ? (unsigned)(in[2] % width) : 0;
     if (is_intrinsic(instruction, "llvm.fshl"))
         return amount ? in[0] << amount | in[1] >> (width - amount) : in[0];
     if (is_intrinsic(instruction, "llvm.fshr"))

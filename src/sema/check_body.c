@@ -202,8 +202,9 @@ static bool solve(Checker *checker) {
 bool checker_finish(Checker *checker) {
     bool sound = solve(checker);
     VEC_EACH(pattern, checker->patterns) finish_pattern(checker, *pattern);
-    VEC_EACH(item, checker->expressions) {
-        const Expr *expr = *item;
+    // An error here may make an expression, and so move the list.
+    for (uint32_t i = 0; i < checker->expressions.count; i++) {
+        const Expr *expr = checker->expressions.items[i];
         if (expr->kind == EXPR_INTEGER)
             finish_integer(checker, expr);
         else if (expr->kind == EXPR_FLOAT)

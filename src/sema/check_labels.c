@@ -78,6 +78,8 @@ static Expr *payload_in_place(Checker *checker, Span span, Expr *labeled) {
     take_address(place);
     Expr *address = wrap_expr(checker, EXPR_ADDRESS, place,
                               type_pointer(checker->program, payload, POINTER_VALID, CONST));
+    address =
+        call_generic(checker, checker->program->core.release_in_place, &payload, span, &address);
     return wrap_expr(checker, EXPR_DEREFERENCE, address, payload);
 }
 

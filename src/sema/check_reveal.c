@@ -68,6 +68,9 @@ bool refuse_move_into_reveal(Checker *checker, const Expr *place) {
         Diagnostic *error = report(checker, E_SEC_9025, place->span,
                                    "a `reveal` block moves `%s`, which is declared outside it",
                                    quote(checker, place->span));
+        if (root->binding->is_revealed)
+            return diag_help(point_to_block(error, block),
+                             "a name in the list is read-only: clone it");
         return diag_help(point_to_block(error, block),
                          "read it where it is, or clone it; only what is labelled `%s` or higher "
                          "can be moved in",
@@ -84,7 +87,8 @@ static Expr *check_revealed(Checker *checker, const Node *name) {
     if (!is_labeled(checker, value->type)) {
         diag_help(report(checker, E_SEC_9023, name->span, "`%s` is `%s`, which is not labelled",
                          quote(checker, name->span), show(checker, value->type)),
-                  "leave it out of the list: the block can read it as it is");
+                  "the block can read it without listing it; a labelled field needs a name of its "
+                  "own first, as in `let age = patient.age`");
         return error_expr(checker, name->span);
     }
     return is_broken(concrete(checker, level_of(value->type))) ? error_expr(checker, name->span)

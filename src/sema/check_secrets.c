@@ -121,8 +121,10 @@ Expr *check_select(Checker *checker, const Node *node, Expr *condition) {
     if (!check_argument_count(checker, node, "select", 2, 2))
         return error_expr(checker, node->span);
     Expr *arguments[3] = {as_value(checker, condition, ANYTHING)};
-    TREE_EACH(choice, tree_of(checker), node->call.arguments)
-        arguments[1 + choice_index] = known(checker, check_expr(checker, choice, ANYTHING));
+    for (uint32_t i = 1; i < COUNT_OF(arguments); i++) {
+        const Node *choice = tree_item(tree_of(checker), node->call.arguments, i - 1);
+        arguments[i] = known(checker, check_expr(checker, choice, ANYTHING));
+    }
     const Type *type = arguments[1]->type;
     if (is_broken(type) || is_broken(arguments[2]->type)) return error_expr(checker, node->span);
     if (is_integer(checker, type) || (!type->decl && type->kind != TYPE_FLOAT))

@@ -217,7 +217,7 @@ struct Decl {
     X(add, "Add") X(subtract, "Sub") X(multiply, "Mul") X(divide, "Div") X(negate, "Neg") \
     X(integer, "Integer") X(signed_, "Signed") X(real, "Float") X(cell, "CellContents") \
     X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
-    X(labeled, "Labeled") X(levels, "Levels") X(label, "label") X(unlabel, "unlabel") \
+    X(labeled, "Labeled") X(levels, "Levels") X(label, "label") X(unlabel, "unlabel") X(release_in_place, "release_in_place") \
     X(begin_reveal, "begin_reveal") X(reveal_leave, "reveal_leave") X(unmetered, "Heap") \
     X(rc, "Rc") X(weak, "Weak") \
     X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
