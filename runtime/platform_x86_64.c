@@ -34,7 +34,8 @@ __attribute__((used)) static void clear_vector_registers(void) {
 // It has no frame that the clearing would have to spare. The stack pointer goes below what is
 // cleared, since nothing may be written under it. A register that holds a secret is never saved.
 __attribute__((naked)) void cursive_rt_scrub(__attribute__((unused)) char *lowest) {
-    __asm__("mov %rsp, %rdx\n"
+    __asm__("and $-64, %rdi\n"
+            "mov %rsp, %rdx\n"
             "mov %rsp, %rcx\n"
             "sub %rdi, %rcx\n"
             "mov %rdi, %rsp\n"

@@ -80,7 +80,8 @@ def judge(program: Program, compiler: str, is_native: bool) -> Verdict:
         for run in runs:
             if run.status and not run.is_cut_short:
                 return Verdict(failure=f"exit {run.status}: {run.stderr[:200]}")
-        for mode in [[], ["--release"]] if is_native else []:
+        modes: list[list[str]] = [[], ["--release"]] if is_native else []
+        for mode in modes:
             built = execute([compiler, "build", *common, *mode, f"--output={binary}"])
             if built.status or run_both(program, [binary]) != runs:
                 return Verdict(failure=f"the build {mode} differs from the interpreter")

@@ -7,6 +7,8 @@
 // conclude otherwise. The passes that follow reshape no loop and learn nothing from memory.
 #include "llvm/codegen.h"
 
+#include "base/fault.h"
+
 #include <string.h>
 
 enum { SAMPLES = 16, LEAST_VARIETY = 5, WIDEST = 128 };
@@ -105,7 +107,9 @@ static const Trace *trace_of(Review *review, LLVMValueRef value) {
 }
 
 static Uint128 run_intrinsic(LLVMValueRef instruction, const Uint128 in[static 3], bool *is_known) {
-    unsigned width = width_of(instruction), amount = width ? (unsigned)(in[2] % width) : 0;
+    unsigned width = width_of(instruction);
+    REQUIRE(width);
+    unsigned amount = (unsigned)(in[2] % width);
     if (is_intrinsic(instruction, "llvm.fshl"))
         return amount ? in[0] << amount | in[1] >> (width - amount) : in[0];
     if (is_intrinsic(instruction, "llvm.fshr"))

@@ -72,7 +72,7 @@ static bool calls_unmarked_code(LLVMValueRef instruction) {
 static void mark_stack_of(Generator *generator, LLVMValueRef value) {
     // The first covers the red zone, and what LLVM itself calls, such as `memcpy`. The second
     // covers glue, the runtime and C, whose loader may save every register.
-    enum { LEAF_BYTES = 512, UNMARKED_CALL_BYTES = 8 << 10 };
+    enum { LEAF_BYTES = 256, UNMARKED_CALL_BYTES = 8 << 10 };
     Function function = {generator, value,
                          .builder = LLVMCreateBuilderInContext(generator->context)};
     LLVMValueRef first = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(value));
