@@ -14,7 +14,7 @@ class Attack:
     before: str = ""  # Low statements around the block, in a scope of their own.
     after: str = ""
     items: str = ""
-    wraps: bool = True  # The deed may be put in a closure, a `defer` or an inner block.
+    wraps: bool = True  # The deed may be put in a closure, a `defer` or a loop.
 
 
 def deeds(rule: str, *texts: str) -> list[Attack]:
@@ -29,9 +29,10 @@ def leaving(body: str, result: str = "i32", shown: str = "") -> Attack:
 ATTACKS = [
     *deeds("write", "low0 = VALUE", "*pointer +%= 1", "row[slot(VALUE)] +%= 1", "bump(low1)",
            "row~>reverse()", "list~>push(VALUE)", "meter~>tick()", "replace(low1, VALUE)",
-           "let _finger = Finger { place: &low0 }", "loop item in row~>iter() { *item +%= 1 }",
+           "loop item in row~>iter() { *item +%= 1 }",
            "var own = 0; let aim = if VALUE == 0 { &own } else { pointer }; *aim +%= 1",
            "let aims = Box::new(Heap::unmetered(), &low1); **aims +%= 1"),
+    Attack("write", "let _finger = Finger { place: &low0 }", wraps=False),
     *deeds("level", "SEEN = label(VALUE)", "overwrite(SEEN, VALUE)"),
     Attack("nested", "let inner = label::<Public>(VALUE); reveal inner { SEEN = label(inner) }"),
     *deeds("static", "calls +%= 1", "count()", "let _counted = Counted {}",
@@ -49,7 +50,7 @@ ATTACKS = [
            "Box::new(ctx.heap, |n| ctx.io~>println(n))"),
     Attack("move", "consume(move token)", before="let token = Box::new(quota, 1)", wraps=False),
     Attack("region", "let _kept = &(arena ^ Finger { place: &low0 })",
-           before="region as arena {", after="}"),
+           before="region as arena {", after="}", wraps=False),
     Attack("payload", "parked = label(None)", after="ctx.io~>println(calls)",
            before="var parked = label::<System>(Some(Echo { io: ctx.io }))"),
     Attack("instance", before="mapped(SECRET, |n| { ctx.io~>println(n); n })"),

@@ -95,7 +95,7 @@ class Blocks:
             return self.declaration(scope)
         name, value = self.random.choice(scope.writable), self.number(scope)
         return self.random.choice([f"{name} = {value}", f"{name} ^= {value}", f"bump({name})",
-                                   f"{{ let _finger = Finger {{ place: &{name} }} }}"])
+                                   f"{{ let _finger = Finger {{ place: &{name} }}; {name} ^= 1 }}"])
 
     def labelled_write(self, scope: Scope) -> str:
         names = [name for name, at in scope.labelled.items() if flows(scope.level, at)]
