@@ -68,8 +68,8 @@ MUTANTS = {
     "unsafe": [ignore("UNSAFE"), skip(BLOCKS, "void refuse_unsafe_in_reveal(")],
     "value": [ignore("UNKNOWN_VALUE")],
     "write": [Edit(REVEALS, NO_STATICS, "return !is_static(place);")],
-    "panic": [Edit("runtime/panic.c", "if (cursive_is_revealing())", "if (false)"),
-              Edit("src/mir/lower_scopes.c", " || builder->reveal_depth", "")],
+    "panic": [Edit("runtime/panic.c", " end_in_reveal();",
+                   " report_panic(reason, length, location), end_in_reveal();")],
     "quota": [METERED],
 }
 

@@ -80,7 +80,7 @@ class Writer:
         target, level = random.choice(list(scope.labelled.items()))
         a, b = (random.choice([name for name, at in scope.labelled.items() if flows(at, level)])
                 for _ in range(2))
-        kind = random.randrange(10)
+        kind = random.randrange(11)
         if kind < 3:
             return f"{target} = {blocks.reveal(scope, blocks.some_names(scope, level))}"
         if kind < 6:
@@ -89,6 +89,9 @@ class Writer:
             return f"if {blocks.test(scope)} {{\n{self.statement()}\n}}"
         if kind == 7:
             return f"low{random.randrange(2)} = {blocks.number(scope)}"
+        if kind == 10:
+            allocation = blocks.allocation(blocks.opened(scope, [target]))
+            return f"reveal {target} {{ if {target} & 1 == 0 {{ {allocation} }} }}\n{OBSERVE}"
         if kind == 8 and a != target:
             return f"copy({a}, {target})"
         return random.choice([f"{target} = {a}", f"{target} = sum({a}, {b})",
