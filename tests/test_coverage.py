@@ -20,7 +20,7 @@ def defined_codes() -> set[str]:
 def codes_with_tests() -> set[str]:
     marks = [mark for case in file_cases() for mark in case.marks()]
     codes = {mark.codes[0] for mark in marks if len(mark.codes) == 1}
-    for module in TESTS.glob("test_*.py"):
+    for module in [*TESTS.glob("test_*.py"), *TESTS.glob("*_support.py")]:
         codes.update(CODE.findall(module.read_text(encoding="utf-8")))
     return codes & defined_codes()
 
