@@ -56,7 +56,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
-.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-crypto bench lint format clean
+.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp
@@ -136,6 +136,11 @@ fuzz-abi:
 	@$(MAKE) all
 	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --count 5000
 	python3 fuzz/labels/label_run.py --compiler $(COMPILER) --count 3500
+
+fuzz-secrets:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/secrets/secrets_run.py --compiler $(COMPILER) --count 2000
 
 bench:
 	@tools/setup.sh build bench

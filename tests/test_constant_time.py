@@ -47,7 +47,7 @@ class Timing(unittest.TestCase):
     def test_real_failures_do_not_leak(self):
         for mode in MODES:
             outcome = run_tests(REAL_FAILURES, "--constant-time", *mode)
-            self.assertEqual(outcome.stdout.splitlines()[-1:], ["8 passed, 0 failed"], outcome)
+            self.assertEqual(outcome.stdout.splitlines()[-1:], ["9 passed, 0 failed"], outcome)
 
     def test_leaks_through_unsafe_are_found_at_their_lines(self):
         for mode in MODES:

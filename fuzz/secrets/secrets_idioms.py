@@ -78,6 +78,12 @@ BITS: dict[str, Binary] = {
     "by two sums": lambda x, y: (x | 1) + y - (x + y),
 }
 
+EQUALITIES: dict[str, Binary] = {
+    "comparison": lambda x, y: x.binary("==", y).to(x.type),
+    "exclusive or": BITS["equal"],
+    "difference": BITS["equal by difference"],
+}
+
 MASKS_OF_BITS: dict[str, Callable[[Expr], Expr]] = {
     "negated": lambda bit: -bit,
     "less one": lambda bit: bit - 1,

@@ -57,6 +57,9 @@ class Builder:
         self.features.add(f"{group}: {name}")
         return options[name]
 
+    def build(self, group: str, options: Mapping[str, Callable[[], Item]]) -> Item:
+        return self.pick(group, options)()
+
     def name(self, stem: str) -> str:
         self.names += 1
         return f"{stem}{self.names}"
@@ -157,7 +160,7 @@ class Builder:
         less, either = depth - 1, self.random.choice
         if self.chance(0.3):
             return self.blend(kind, less)
-        return self.pick("value", {
+        return self.build("value", {
             "arithmetic": lambda: self.arithmetic(kind, less),
             "shift": lambda: self.value(kind, less).binary(either(["<<", ">>"]), self.amount(kind)),
             "rotation": lambda: self.value(kind, less).rotated(
@@ -168,7 +171,7 @@ class Builder:
             "select": lambda: self.select(kind, less),
             "idiom": lambda: self.pick("idiom", idioms.IDIOMS)(*self.pair(kind, less)),
             "times a bit": lambda: self.bit(kind, less) * self.operand(kind, less),
-        })()
+        })
 
     def slices_equal(self) -> Expr:
         end = self.random.choice([1, 2, SHORTEST, None])
@@ -183,14 +186,14 @@ class Builder:
             symbol = self.random.choice(list(COMPARISONS))
             return self.value(kind, depth).binary(symbol, self.operand(kind, 0))
         x, y = self.leaf(kind), self.leaf(kind)
-        return self.pick("condition", {
+        return self.build("condition", {
             "ct_eq": lambda: replace(x.binary("==", y), text=f"{x.text}~>ct_eq({y.text})"),
             "ct_eq of slices": self.slices_equal,
             "a bit": lambda: self.bit(kind, depth).to(BOOL),
             "negated": lambda: ~x.binary("<", y),
             "combined": lambda: x.binary(">", y).binary(self.random.choice(["&", "|", "^", "=="]),
                                                         self.condition(0)),
-        })()
+        })
 
     def bit(self, kind: Type, depth: int) -> Expr:
         if self.chance(0.25):
@@ -288,11 +291,7 @@ class Builder:
         wanted = self.bind(self.leaf(kind) & 7 if self.chance(0.5) else self.leaf(kind))
         found = self.new_variable(self.type, literal(self.type, 0))
         with self.looping() as i:
-            equal = self.pick("scan", {
-                "comparison": lambda x, y: x.binary("==", y).to(kind),
-                "exclusive or": idioms.BITS["equal"],
-                "difference": idioms.BITS["equal by difference"],
-            })(wanted, self.counter(kind, i))
+            equal = self.pick("scan", idioms.EQUALITIES)(wanted, self.counter(kind, i))
             source = self.at(self.random.choice(["keys", "table"]), i)
             self.set(found, found | (source & -equal.to(self.type)))
 
@@ -324,7 +323,7 @@ class Builder:
         stride = (self.bind(self.leaf(counter.type)) if self.chance(0.2) else
                   literal(counter.type, self.random.choice([1, 1, 1, -1, 2, 8])))
         with self.looping() as i:
-            self.pick("counter", {
+            self.build("counter", {
                 "stored": lambda: self.put(i, self.leaf(self.type) ^ counter.to(self.type)),
                 "added": lambda: self.put(i, self.at("out", i) + (counter + total).to(self.type)),
                 "alone": lambda: self.set(total, (total * 5) ^ counter),
@@ -332,7 +331,7 @@ class Builder:
                     total, (total * 5) ^ (counter - self.counter(counter.type, i))),
                 "beside a slice": lambda: self.set(
                     total, (total + self.at("keys", i).to(counter.type)) ^ counter),
-            })()
+            })
             if self.chance(0.2):
                 self.set(total, counter.to(part).to(counter.type))
             self.set(counter, self.pick("count", {

@@ -5,6 +5,7 @@
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/BitWriter.h>
+#include <llvm-c/Support.h>
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <string.h>
@@ -91,13 +92,23 @@ static const char LATE_PASSES[] =
     "simplifycfg,slp-vectorizer,vector-combine,instcombine<no-verify-fixpoint>,"
     "loop-mssa(licm),infer-alignment,adce)";
 
+// The vectoriser would test whether a counter wraps, and branch to a scalar loop if so. The counter
+// may be secret, so it is allowed no such test. The option is global, but a release is one unit.
+static void run_late_passes(LLVMModuleRef module, LLVMTargetMachineRef machine) {
+    static const char *const NO_TESTS[] = {"cursive", "-vectorize-scev-check-threshold=0"};
+    static const char *const AS_USUAL[] = {"cursive", "-vectorize-scev-check-threshold=16"};
+    LLVMParseCommandLineOptions(COUNT_OF(NO_TESTS), NO_TESTS, "");
+    run_passes(module, machine, LATE_PASSES, true);
+    LLVMParseCommandLineOptions(COUNT_OF(AS_USUAL), AS_USUAL, "");
+}
+
 // Gives a function that would divide a secret, or NULL.
 static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine) {
     const Plan *plan = generator->plan;
     LLVMModuleRef module = generator->module;
     if (plan->release) run_passes(module, machine, "default<O3>", !plan->has_secrets);
     LLVMValueRef divider = plan->has_secrets ? review_barriers(module, plan->release) : NULL;
-    if (plan->has_secrets && plan->release) run_passes(module, machine, LATE_PASSES, true);
+    if (plan->has_secrets && plan->release) run_late_passes(module, machine);
     if (plan->has_secrets) insert_wipes(generator);
     insert_stack_marks(generator);
     return divider;
