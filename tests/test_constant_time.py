@@ -70,6 +70,21 @@ class Timing(unittest.TestCase):
         self.assertIn("needs Valgrind", str(outcome.errors()))
 
 
+class Choices(unittest.TestCase):
+    def test_using_one_bit_of_a_wide_value_makes_no_conditional_move(self):
+        """Valgrind would not see one."""
+        source = """
+            public procedure low(x: Secret<u32>, y: Secret<u64>, z: Secret<u64>) -> Secret<u64> {
+                let wide = z -% ((x~>rotate_left(1) as Secret<u64> -% 1) & y)
+                wide ^ (wide >> 1 << 1)
+            }"""
+        for text, moves in ((source, False), (re.sub(r"Secret<(\w+)>", r"\1", source), True)):
+            with scratch_project({"main.cursive": text}, kind="library") as folder:
+                outcome = run_compiler(folder, "build", "--emit=asm", "--release")
+            self.assertIn("case::low", outcome.stdout)
+            self.assertEqual(bool(re.search(r"^\s+(cmov|j)", outcome.stdout, re.MULTILINE)), moves)
+
+
 class Division(unittest.TestCase):
     def test_no_width_needs_an_instruction_or_a_helper(self):
         source = "".join(

@@ -78,6 +78,8 @@ BITS: dict[str, Binary] = {
     "by two sums": lambda x, y: (x | 1) + y - (x + y),
 }
 
+BORROWS: list[Binary] = [borrow, wide_borrow, lambda x, y: -less_mask(x, y)]
+
 EQUALITIES: dict[str, Binary] = {
     "comparison": lambda x, y: x.binary("==", y).to(x.type),
     "exclusive or": BITS["equal"],

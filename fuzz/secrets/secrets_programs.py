@@ -297,8 +297,7 @@ class Builder:
 
     def borrow_chain(self) -> None:
         owed = self.new_variable(self.type, literal(self.type, 0))
-        borrow = self.random.choice([idioms.borrow, idioms.wide_borrow,
-                                     lambda x, y: -idioms.less_mask(x, y)])
+        borrow = self.random.choice(idioms.BORROWS)
         with self.looping() as i:
             x, y = self.bind(self.at("out", i)), self.bind(self.at("keys", i))
             self.put(i, x - y - owed)

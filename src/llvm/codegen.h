@@ -197,6 +197,13 @@ typedef enum { BARRIER_NONE, BARRIER_SECRET, BARRIER_PUBLIC } Barrier;
 
 // The same value, of which the optimiser knows nothing. BARRIER_PUBLIC ends a secret's way.
 LLVMValueRef build_barrier(LLVMBuilderRef builder, LLVMValueRef value, Barrier barrier);
+// Puts one between an instruction and its uses.
+void hide_result(LLVMBuilderRef builder, LLVMValueRef instruction);
+// 0 for what is not an integer.
+unsigned width_of(LLVMValueRef value);
+// These go before and after the passes that run once barriers are lifted.
+void note_public_choices(LLVMValueRef function);
+void harden_new_choices(LLVMModuleRef module);
 // Removes the barriers that are shown not to be needed, if `lifts`. Gives a function that divides a
 // secret, or NULL.
 LLVMValueRef review_barriers(LLVMModuleRef module, bool lifts);

@@ -58,7 +58,7 @@ typedef struct {
     VEC(LLVMValueRef) lifted;
 } Review;
 
-static unsigned width_of(LLVMValueRef value) {
+unsigned width_of(LLVMValueRef value) {
     LLVMTypeRef type = LLVMTypeOf(value);
     return LLVMGetTypeKind(type) == LLVMIntegerTypeKind ? LLVMGetIntTypeWidth(type) : 0;
 }
@@ -207,11 +207,13 @@ static void set_trace(Review *review, LLVMValueRef value, Trace trace) {
               arena_copy(&review->arena, &trace, sizeof trace));
 }
 
-// With barriers lifted, a sum or a difference can turn out narrow too, as `x - (x & ~1)` does.
-static void add_barrier_after(Review *review, LLVMValueRef instruction) {
-    LLVMPositionBuilderBefore(review->builder, LLVMGetNextInstruction(instruction));
+void hide_result(LLVMBuilderRef builder, LLVMValueRef instruction) {
+    unsigned width = width_of(instruction);
+    bool fits_register = width >= 8 && width <= WIDEST && !(width & (width - 1));
+    if (!fits_register || goes_only_to_barriers(instruction)) return;
+    LLVMPositionBuilderBefore(builder, LLVMGetNextInstruction(instruction));
     LLVMValueRef barrier =
-        build_barrier(review->builder, LLVMGetPoison(LLVMTypeOf(instruction)), BARRIER_SECRET);
+        build_barrier(builder, LLVMGetPoison(LLVMTypeOf(instruction)), BARRIER_SECRET);
     LLVMReplaceAllUsesWith(instruction, barrier);
     LLVMSetOperand(barrier, 0, instruction);
 }
@@ -239,10 +241,9 @@ static void run_instruction(Review *review, LLVMValueRef instruction) {
     Trace trace = {0};
     (LLVMIsAPHINode(instruction) ? run_phi : run_operation)(review, instruction, &trace);
     set_trace(review, instruction, trace);
-    bool fits_register = width >= 8 && width <= WIDEST && !(width & (width - 1));
-    if (review->lifts && trace.is_secret && fits_register && !LLVMIsAPHINode(instruction) &&
-        !varies_widely(&trace) && !goes_only_to_barriers(instruction))
-        add_barrier_after(review, instruction);
+    // With barriers lifted, a sum or a difference can turn out narrow too, as `x - (x & ~1)` does.
+    if (review->lifts && trace.is_secret && !LLVMIsAPHINode(instruction) && !varies_widely(&trace))
+        hide_result(review->builder, instruction);
 }
 
 typedef VEC(LLVMBasicBlockRef) Blocks;
@@ -273,6 +274,7 @@ static bool review_function(LLVMValueRef function, LLVMBuilderRef builder, bool 
              next = LLVMGetNextInstruction(next))
             run_instruction(&review, next);
     }
+    if (review.lifted.count) note_public_choices(function);
     VEC_EACH(barrier, review.lifted) {
         LLVMReplaceAllUsesWith(*barrier, LLVMGetOperand(*barrier, 0));
         LLVMInstructionEraseFromParent(*barrier);

@@ -100,6 +100,7 @@ static void run_late_passes(LLVMModuleRef module, LLVMTargetMachineRef machine) 
     LLVMParseCommandLineOptions(COUNT_OF(NO_TESTS), NO_TESTS, "");
     run_passes(module, machine, LATE_PASSES, true);
     LLVMParseCommandLineOptions(COUNT_OF(AS_USUAL), AS_USUAL, "");
+    harden_new_choices(module);
 }
 
 // Gives a function that would divide a secret, or NULL.
