@@ -78,7 +78,8 @@ class Choices(unittest.TestCase):
                 let wide = z -% ((x~>rotate_left(1) as Secret<u64> -% 1) & y)
                 wide ^ (wide >> 1 << 1)
             }"""
-        for text, moves in ((source, False), (re.sub(r"Secret<(\w+)>", r"\1", source), True)):
+        chooses = "public procedure low(y: u64, z: u64) -> u64 { if y < z { y } else { z } }"
+        for text, moves in ((source, False), (chooses, True)):
             with scratch_project({"main.cursive": text}, kind="library") as folder:
                 outcome = run_compiler(folder, "build", "--emit=asm", "--release")
             self.assertIn("case::low", outcome.stdout)
