@@ -30,6 +30,9 @@ def parse_arguments() -> argparse.Namespace:
 def set_environment(compiler: Path, cache: str) -> None:
     os.environ["CURSIVE"] = str(compiler.resolve())
     os.environ["XDG_CACHE_HOME"] = cache
+    # Under `make`, rustc and CMake would warn that they cannot reach its job server.
+    for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL"):
+        os.environ.pop(name, None)
     # By default a sanitizer exits with 1 or carries on, and either could pass for a refusal.
     for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
         os.environ[name] = "halt_on_error=1:exitcode=70:" + os.environ.get(name, "")
