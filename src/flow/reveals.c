@@ -100,8 +100,8 @@ static Effect find_lasting_write(LoanChecker *checker, Step step, bool spares_ar
     return (Effect){0};
 }
 
-// Each body is asked what statics it writes, since no summary has the destructors that a region
-// runs.
+// Each body that was reached is asked what statics it writes, so that the error has the calls that
+// lead to the write.
 static Effect finish_survey(LoanChecker *checker, Survey *survey) {
     const Body *own = checker->body;
     Effect effect = survey_finish(survey);
