@@ -141,12 +141,13 @@ static void check_whole_program(Compilation *compilation) {
     *instances = (Instances){.program = program,
                              .arena = &compilation->arena,
                              .find_body = find_body,
+                             .words_summaries = compilation->options.words_summaries,
                              .context = compilation};
     VEC_EACH(decl, program->bodies) {
         const Package *package = (*decl)->file->package;
-        if (package == program->selected ||
-            (package->is_standard && compilation->options.checks_library &&
-             (*decl)->kind == DECL_PROCEDURE))
+        bool is_whole = package->is_standard ? compilation->options.checks_library
+                                             : compilation->options.checks_packages;
+        if (package == program->selected || (is_whole && (*decl)->kind == DECL_PROCEDURE))
             instances_require(instances, *decl);
     }
     instances_add_exports(instances);
@@ -198,6 +199,10 @@ bool compilation_check(Compilation *compilation) {
 
 const Program *compilation_program(const Compilation *compilation) {
     return &compilation->program;
+}
+
+const char *compilation_summary(const Compilation *compilation, Arena *arena, const Decl *decl) {
+    return loans_summary(&compilation->instances, arena, decl);
 }
 
 typedef struct {

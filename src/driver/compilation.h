@@ -14,9 +14,11 @@ typedef struct {
     const char *library_folder; // lib/cursive, which holds std/.
     uint32_t thread_count;
     bool release;
-    bool is_testing;     // The program runs one of its tests, in place of `main`.
-    bool checks_timing;  // It is to run under Valgrind, which follows its secrets.
-    bool checks_library; // All of `std`, and not only what the program uses.
+    bool is_testing;      // The program runs one of its tests, in place of `main`.
+    bool checks_timing;   // It is to run under Valgrind, which follows its secrets.
+    bool checks_library;  // All of `std`, and not only what the program uses.
+    bool checks_packages; // Likewise, all of each dependency.
+    bool words_summaries; // For `compilation_summary`.
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.
@@ -29,6 +31,11 @@ bool compilation_check(Compilation *compilation);
 
 // Its declarations, after a successful check.
 const Program *compilation_program(const Compilation *compilation);
+
+// After a check with `words_summaries`: the procedure's loan summary as Markdown, such as "The
+// result views `text`." NULL if it has none: it is no procedure, the check did not reach it, or
+// errors ended the check before loans.
+const char *compilation_summary(const Compilation *compilation, Arena *arena, const Decl *decl);
 
 typedef enum { DUMP_TOKENS, DUMP_TREE, DUMP_MIR } Dump;
 

@@ -14,6 +14,8 @@ bool linear_check(const Program *program, const Body *body, Arena *arena, Diagno
 // read-only, and each call whose arguments overlap. It also settles when temporaries are dropped,
 // and with what it has learned it judges `reveal` blocks, payloads and `[[pure]]`.
 void loans_check(Instances *instances);
+// What a call of the procedure views, stores and writes, in sentences. NULL if that is not known.
+const char *loans_summary(const Instances *instances, Arena *arena, const Decl *decl);
 
 // The order in which the initialisers of statics run, without those of constants. Reports one that
 // could meet a static before it has its value.

@@ -184,8 +184,13 @@ void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span 
 void report_drop_order(LoanChecker *checker, Loan loan, const Storage *holder);
 void report_kept_argument(LoanChecker *checker, Loan loan);
 void report_dropped_static(LoanChecker *checker, const Storage *storage);
+// Such as "self.items". NULL if it has no name.
+const char *storage_path(LoanChecker *checker, const Storage *storage);
 // As the user would write it, in backquotes, or else a phrase.
 const char *storage_name(LoanChecker *checker, const Storage *storage);
+
+// loan_words.c: adds to `Instances.summaries`.
+void word_summary(LoanChecker *checker, const Instance *instance);
 
 // loan_widening.c
 enum { MOST_LOANS = 32 };

@@ -1,7 +1,7 @@
 // The loan checker's errors. While summaries may still grow, these only note that the body has one.
 #include "flow/loan_checker.h"
 
-static const char *path_of(LoanChecker *checker, const Storage *storage) {
+const char *storage_path(LoanChecker *checker, const Storage *storage) {
     const Program *program = checker->program;
     if (storage->kind == STORAGE_STATIC) return decl_name(program, storage->decl);
     if (storage->kind == STORAGE_LOCAL) {
@@ -10,7 +10,7 @@ static const char *path_of(LoanChecker *checker, const Storage *storage) {
     }
     bool is_own = storage->kind == STORAGE_POINTEE && storage->parent->is_alias;
     if (!storage->depth && !is_own) return NULL;
-    const char *whole = path_of(checker, storage->parent);
+    const char *whole = storage_path(checker, storage->parent);
     if (!whole || storage->kind != STORAGE_FIELD || storage->parent->kind == STORAGE_VARIANT)
         return whole;
     const Decl *owner = storage->parent->type->decl;
@@ -34,7 +34,7 @@ static bool is_captured(const LoanChecker *checker, const Storage *storage) {
 
 const char *storage_name(LoanChecker *checker, const Storage *storage) {
     if (is_captured(checker, storage)) return "what the closure captures";
-    const char *path = path_of(checker, storage);
+    const char *path = storage_path(checker, storage);
     const Storage *object = storage->object;
     if (path) return arena_format(checker->arena, "`%s`", path);
     if (object->kind == STORAGE_LOCAL) return "a temporary";
@@ -45,7 +45,7 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
         return object->type ? "what a static points to" : "any static";
     const char *holder = NULL;
     for (const Storage *slot = object->parent; slot && !holder; slot = slot->object->parent)
-        holder = path_of(checker, slot);
+        holder = storage_path(checker, slot);
     return holder ? arena_format(checker->arena, "what `%s` leads to", holder)
                   : "what a reference leads to";
 }
@@ -107,7 +107,7 @@ static void report_outliving(LoanChecker *checker, Loan loan) {
                   "keep an owned copy in place of the reference, as `to_string` or `clone` gives");
     else
         diag_help(error,
-                  path_of(checker, loan.target)
+                  storage_path(checker, loan.target)
                       ? "declare it earlier, in a scope that lasts as long as the reference"
                       : "bind it with `let`, in a scope that lasts as long as the reference");
 }

@@ -215,6 +215,8 @@ static void judge_effects(Schedule *schedule) {
 
 static void conclude(Schedule *schedule, const Instance *instance) {
     if (is_checked(schedule, instance)) describe_parameters(&schedule->checker, instance);
+    if (is_checked(schedule, instance) && schedule->checker.instances->words_summaries)
+        word_summary(&schedule->checker, instance);
     if (instance->body)
         settle_temporaries(instance->body, schedule->standings[instance->index].extended);
 }

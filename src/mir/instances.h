@@ -47,6 +47,8 @@ typedef struct {
     VEC(MethodTable *) tables;
     Table by_code, destructors, tables_by_bound, dispatched;
     bool has_failed;
+    bool words_summaries; // The loan check is to fill in `summaries`.
+    Table summaries;      // Texts, by procedure.
     Instance *entry;
     InstanceList exports;                     // Parallel to the program's.
     const Instance *root_context, *root_heap; // If an export takes what they give.

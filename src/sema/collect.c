@@ -13,7 +13,8 @@ void program_init(Program *program, Arena *arena, Symbols *symbols, const Source
 
 static Decl *new_module(Program *program, Package *package, Symbol name, const char *path) {
     Decl *module = NEW(program->arena, Decl);
-    *module = (Decl){DECL_MODULE, PUBLIC, FINISHED, .name = name, .module = {path, package, {0}}};
+    *module =
+        (Decl){DECL_MODULE, PUBLIC, FINISHED, .name = name, .module = {.path = path, package}};
     return module;
 }
 
@@ -351,6 +352,7 @@ DerivedList program_add_file(Program *program, Package *package, const ProjectMo
     *file = (File){tree, find_module(program, package, module), package,
                    package->assembly->language, derived_from};
     Site site = {program, program->diagnostics, program->arena, .file = file};
+    VEC_PUSH(program->arena, file->module->module.files, file);
     if (!file->module->file) {
         file->module->file = file;
         VEC_PUSH(program->arena, program->modules, file->module);

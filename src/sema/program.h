@@ -83,6 +83,15 @@ static inline bool package_is_dependency(const Package *package) {
     return !package->is_standard && package->assembly->project->top;
 }
 
+// An example in a documentation comment. Under `cursive test` it is a module of its own, whose
+// `main` is a test, and which also sees the names of the module that it documents.
+typedef struct {
+    const Decl *documented;
+    Span fence;        // Its opening, in the file that has the comment.
+    bool is_on_module; // The comment is a `//!`.
+    bool runs, panics;
+} Example;
+
 typedef struct {
     const Tree *tree;
     Decl *module;
@@ -163,6 +172,8 @@ struct Decl {
             const char *path;
             const Package *package;
             Table children;
+            VEC(const File *) files;
+            const Example *example; // If the module is one.
         } module;
         struct {
             const Node *list_path; // The `m` of `using m {a, b}`.

@@ -173,6 +173,10 @@ static inline const Node *tree_at(const Tree *tree, NodeId id) {
     return &tree->nodes.items[id];
 }
 
+static inline const char *tree_text_at(const Tree *tree, uint32_t offset) {
+    return tree->source->text.bytes + (offset - tree->source->base);
+}
+
 static inline uint32_t tree_count(const Tree *tree, NodeList list) {
     return tree->lists.items[list];
 }

@@ -1,0 +1,270 @@
+// A procedure's summary in words, for those who cannot see its body. Names are in backquotes.
+#include "flow/flow.h"
+#include "flow/loan_checker.h"
+#include "sema/generics.h"
+
+#include <string.h>
+
+// Something that a caller can name, or else what the references in that point to.
+typedef struct {
+    const char *path;
+    bool is_behind;
+} Name;
+
+typedef VEC(Name) Names;
+
+typedef struct {
+    Name holder;
+    Names viewed;
+} Store;
+
+typedef struct {
+    Arena *arena;
+    Names result, written, maybe_written, statics;
+    VEC(Store) stores;
+} Deeds;
+
+static bool covers(Name whole, Name part) {
+    size_t length = strlen(whole.path);
+    return whole.is_behind == part.is_behind && strncmp(whole.path, part.path, length) == 0 &&
+           (!part.path[length] || part.path[length] == '.');
+}
+
+static bool names_cover(Names names, Name name) {
+    VEC_EACH(known, names)
+        if (covers(*known, name)) return true;
+    return false;
+}
+
+// A whole stands for its fields.
+static void add_name(Arena *arena, Names *names, Name name) {
+    if (!name.path || names_cover(*names, name)) return;
+    uint32_t kept = 0;
+    VEC_EACH(known, *names)
+        if (!covers(name, *known)) names->items[kept++] = *known;
+    names->count = kept;
+    VEC_PUSH(arena, *names, name);
+}
+
+static void add_stored(Deeds *deeds, Name holder, Name viewed) {
+    if (!holder.path || !viewed.path) return;
+    // References that only move about within one value lend it nothing new.
+    if (viewed.is_behind && covers((Name){holder.path, true}, viewed)) return;
+    Store *store = NULL;
+    VEC_EACH(known, deeds->stores)
+        if (covers(known->holder, holder) && covers(holder, known->holder)) store = known;
+    if (!store) {
+        VEC_PUSH(deeds->arena, deeds->stores, (Store){.holder = holder});
+        store = &VEC_LAST(deeds->stores);
+    }
+    add_name(deeds->arena, &store->viewed, viewed);
+}
+
+static void write_name(TextBuilder *out, Name name) {
+    text_add_format(out, name.is_behind ? "what `%s` refers to" : "`%s`", name.path);
+}
+
+static void write_names(TextBuilder *out, const char *opening, Names names) {
+    text_add_format(out, "%s%s ", out->length ? " " : "", opening);
+    for (uint32_t i = 0; i < names.count; i++) {
+        if (i) text_add(out, i + 1 < names.count ? ", " : " and ");
+        write_name(out, names.items[i]);
+    }
+}
+
+static void write_sentence(TextBuilder *out, const char *opening, Names names) {
+    if (!names.count) return;
+    write_names(out, opening, names);
+    text_add(out, ".");
+}
+
+static void write_deeds(TextBuilder *out, const Deeds *deeds, bool is_assumed) {
+    write_sentence(out, is_assumed ? "The result may view" : "The result views", deeds->result);
+    VEC_EACH(store, deeds->stores) {
+        write_names(out, is_assumed ? "May store a view of" : "Stores a view of", store->viewed);
+        text_add(out, " in ");
+        write_name(out, store->holder);
+        text_add(out, ".");
+    }
+    Names others = {0};
+    VEC_EACH(name, deeds->maybe_written)
+        if (!names_cover(deeds->written, *name)) VEC_PUSH(deeds->arena, others, *name);
+    write_sentence(out, "Writes", deeds->written);
+    write_sentence(out, "May write", others);
+    write_sentence(out, deeds->statics.count > 1 ? "Reads the statics" : "Reads the static",
+                   deeds->statics);
+}
+
+static const char *finish(Arena *arena, const TextBuilder *out) {
+    return out->length ? arena_string(arena, out->bytes, out->length)
+                       : "Keeps no view of an argument, and writes none.";
+}
+
+// The statics of `std` are its own affair, and a literal needs no care.
+static Name name_of(LoanChecker *checker, const Storage *storage) {
+    const Storage *root = storage->root;
+    if (root->kind == STORAGE_STATIC && root->decl->file->package->is_standard) return (Name){0};
+    Name name = {storage_path(checker, storage), false};
+    for (uint32_t hops = 0; !name.path && storage->object->parent; hops++) {
+        const Storage *object = storage->object;
+        storage = object->parent;
+        name.path = storage_path(checker, storage);
+        // To view a view, a slice or a pointer that was passed is to view what it points to.
+        bool is_parameter =
+            !storage->depth && storage->type && type_is_reference(checker->program, storage->type);
+        name.is_behind = hops || (object->kind != STORAGE_ARENA && !is_parameter);
+    }
+    return name;
+}
+
+static void gather_holdings(LoanChecker *checker, Deeds *deeds) {
+    VEC_EACH(holding, checker->summary->holdings) {
+        const Storage *root = holding->slot->root;
+        VEC_EACH(loan, holding->loans) {
+            Name viewed = name_of(checker, loan->target);
+            if (root->kind == STORAGE_LOCAL && !root->index)
+                add_name(deeds->arena, &deeds->result, viewed);
+            else
+                add_stored(deeds, name_of(checker, holding->slot), viewed);
+        }
+    }
+}
+
+static void gather_writes(LoanChecker *checker, Deeds *deeds) {
+    VEC_EACH(write, checker->summary->writes) {
+        if (write->is_claim) continue;
+        add_name(deeds->arena, write->is_assumed ? &deeds->maybe_written : &deeds->written,
+                 name_of(checker, write->place));
+    }
+    VEC_EACH(loan, checker->summary->statics) {
+        const Storage *root = loan->target->root;
+        Name name = name_of(checker, root);
+        if (name.path && root->is_writable && !names_cover(deeds->written, name))
+            add_name(deeds->arena, &deeds->statics, name);
+    }
+}
+
+static void write_demands(LoanChecker *checker, TextBuilder *out) {
+    VEC_EACH(demand, checker->summary->demands) {
+        Names pair = {0};
+        add_name(checker->arena, &pair, name_of(checker, demand->written));
+        add_name(checker->arena, &pair, name_of(checker, demand->other));
+        if (pair.count < 2) continue;
+        TextBuilder sentence = {.arena = checker->arena};
+        write_names(&sentence, "Needs", pair);
+        text_add(&sentence, " to be distinct.");
+        if (!strstr(text_finish(out), text_finish(&sentence)))
+            text_add_format(out, "%s%s", out->length ? " " : "", text_finish(&sentence));
+    }
+}
+
+// The abstract instance speaks for all the others. One of those serves if there is none.
+static bool is_declaration_itself(const Instance *instance) {
+    const Generics *generics = instance->decl->generics;
+    for (uint32_t i = 0; instance->code && i < generics_count(generics); i++)
+        if (instance->code->arguments[i] != generics->identity[i]) return false;
+    return true;
+}
+
+void word_summary(LoanChecker *checker, const Instance *instance) {
+    Instances *instances = checker->instances;
+    const Decl *decl = instance->decl;
+    if (!decl || decl->kind != DECL_PROCEDURE || decl->procedure.closure) return;
+    if (table_get(&instances->summaries, table_key(decl)) && !is_declaration_itself(instance))
+        return;
+    arena_reset(checker->arena);
+    checker->body = instance->body;
+    checker->summary = &checker->summaries[instance->index];
+    Deeds deeds = {.arena = checker->arena};
+    gather_holdings(checker, &deeds);
+    gather_writes(checker, &deeds);
+    TextBuilder out = {.arena = checker->arena};
+    write_deeds(&out, &deeds, false);
+    write_demands(checker, &out);
+    if (checker->summary->is_opaque)
+        text_add_format(&out,
+                        "%sFollows raw pointers, so it may keep or write all that it is given.",
+                        out.length ? " " : "");
+    table_put(&instances->summaries, instances->arena, table_key(decl),
+              (void *)finish(instances->arena, &out));
+}
+
+// From here on: what loan_unknown.c takes for granted of a procedure that has no summary.
+
+static Name parameter_name(const Program *program, const Decl *decl, uint32_t index,
+                           bool is_itself) {
+    return (Name){symbol_text(program->symbols, decl->procedure.parameters[index].name),
+                  !is_itself && !type_is_reference(program, decl->type->parts[index])};
+}
+
+static bool holds_references(const Type *type) {
+    return type->flags & (HOLDS_REFERENCE | HAS_PARAMETER);
+}
+
+static void assume_result(const Program *program, const Decl *decl, Deeds *deeds) {
+    const Attributes *stated = decl->attributes;
+    const Type *result = decl->type->element;
+    if (stated && stated->states_borrows) {
+        VEC_EACH(lender, stated->borrows)
+            add_name(deeds->arena, &deeds->result,
+                     parameter_name(program, decl, lender->parameter, lender->lends_itself));
+        return;
+    }
+    bool gives_only_held = (result->flags & HAS_PARAMETER) && !type_holds_plainly(result);
+    for (uint32_t i = 0; i < decl->type->count && holds_references(result); i++) {
+        bool is_itself = !gives_only_held && decl->type->modes[i] != MODE_MOVE;
+        if (is_itself
+                ? !type_is_scalar(decl->type->parts[i]) || holds_references(decl->type->parts[i])
+                : holds_references(decl->type->parts[i]))
+            add_name(deeds->arena, &deeds->result, parameter_name(program, decl, i, is_itself));
+    }
+}
+
+static void assume_stores(const Program *program, const Decl *decl, Deeds *deeds) {
+    const Attributes *stated = decl->attributes;
+    const Type *type = decl->type;
+    if (stated && stated->states_stores) {
+        VEC_EACH(lender, stated->stores)
+            add_stored(deeds, parameter_name(program, decl, lender->holder, true),
+                       parameter_name(program, decl, lender->parameter, lender->lends_itself));
+        return;
+    }
+    for (uint32_t holder = 0; holder < type->count; holder++) {
+        if (type->modes[holder] != MODE_WRITE || !holds_references(type->parts[holder])) continue;
+        for (uint32_t i = 0; i < type->count; i++)
+            if (i != holder && holds_references(type->parts[i]))
+                add_stored(deeds, parameter_name(program, decl, holder, true),
+                           parameter_name(program, decl, i, false));
+    }
+}
+
+static const char *word_assumption(const Program *program, Arena *arena, const Decl *decl) {
+    const Type *type = decl->type, *result = type->element;
+    bool is_trusted = decl->parent->kind != DECL_CLASS && decl->file->package->is_standard;
+    Deeds deeds = {.arena = arena};
+    if (!is_trusted) {
+        assume_result(program, decl, &deeds);
+        if (!decl_is_capability(decl->parent)) assume_stores(program, decl, &deeds);
+    } else if (type->count && (type_is_view(program, result) || result->kind == TYPE_SLICE)) {
+        add_name(arena, &deeds.result, parameter_name(program, decl, 0, true));
+    }
+    for (uint32_t i = 0; i < type->count; i++)
+        if (type->modes[i] == MODE_WRITE)
+            add_name(arena, is_trusted ? &deeds.written : &deeds.maybe_written,
+                     parameter_name(program, decl, i, true));
+    TextBuilder out = {.arena = arena};
+    write_deeds(&out, &deeds, !is_trusted);
+    return finish(arena, &out);
+}
+
+const char *loans_summary(const Instances *instances, Arena *arena, const Decl *decl) {
+    const Program *program = instances->program;
+    if (!program || decl->kind != DECL_PROCEDURE) return NULL;
+    const char *words = table_get(&instances->summaries, table_key(decl));
+    if (words) return words;
+    bool has_none = !decl->body || decl->file->module == program->core_module;
+    if (!has_none || !decl->type || decl->type->kind != TYPE_FUNCTION ||
+        (decl->type->flags & HAS_ERROR) || (decl->node->flags & FLAG_EXTERN))
+        return NULL;
+    return word_assumption(program, arena, decl);
+}
