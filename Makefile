@@ -38,7 +38,8 @@ LLVM_LIBRARIES = $(shell $(LLVM_CONFIG) --link-static --ldflags --libs \
     core analysis passes bitwriter target native)
 LINKER = -B$(shell $(LLVM_CONFIG) --bindir) -fuse-ld=lld
 # Jansson stays shared: its archive exports internal names, such as utf8_encode, that are also ours.
-LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -lffi -Wl,-Bdynamic -ljansson -lm -pthread
+LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -lffi \
+    -lcmark-gfm-extensions -lcmark-gfm -Wl,-Bdynamic -ljansson -lm -pthread
 
 COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
@@ -73,6 +74,7 @@ $(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/bindings/support.c.o: $(wildcard src/bindings/support/*)
+$(BUILD)/obj/src/doc/assets.c.o: $(wildcard src/doc/assets/*)
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
 	$(call ANNOUNCE,compile,$<)

@@ -15,11 +15,12 @@ packages_of() {
     case $1 in
     build)
         echo make gcc g++ libc6-dev binutils llvm-22-dev lld-22 libzstd-dev zlib1g-dev \
-            libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev libffi-dev
+            libicu-dev libtomlplusplus-dev libjansson-dev libclang-22-dev libffi-dev \
+            libcmark-gfm-dev libcmark-gfm-extensions-dev
         ;;
     test)
         echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind
-        echo cmake mypy golang-go node-typescript libsodium23 libssl3
+        echo cmake mypy golang-go node-typescript libsodium23 libssl3 chromium
         rust_is_new_enough || echo rustc-web
         ;;
     npm) command -v npm >/dev/null || echo npm ;;
