@@ -9,7 +9,7 @@ from pathlib import Path
 
 from support import BROKEN, SECONDS, ProjectTest, program
 
-COMMANDS = ["new", "check", "build", "run", "test", "clean", "explain"]
+COMMANDS = ["new", "check", "build", "run", "test", "fmt", "clean", "explain"]
 
 
 class Usage(ProjectTest):

@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 LAYERS = (
-    "base diag project syntax sema abi mir flow interp llvm from_c bindings driver doc tools cli"
+    "base diag project syntax format sema abi mir flow interp llvm "
+    "from_c bindings driver doc tools cli"
 ).split()
 HASH_HEADER = "llvm-c/blake3.h"  # It has nothing to do with generating code.
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')

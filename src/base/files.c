@@ -72,23 +72,44 @@ int file_write_all(int descriptor, Text contents) {
     return 0;
 }
 
-static int fill_file(const char *path, Text contents) {
+// Only a privileged user may give a file away, so any other is content with the mode.
+static int copy_access(int file, const struct stat *model) {
+    if (fchown(file, model->st_uid, model->st_gid) != 0 && errno != EPERM && errno != EINVAL)
+        return errno;
+    return fchmod(file, model->st_mode & ALLPERMS) == 0 ? 0 : errno;
+}
+
+static int fill_file(const char *path, Text contents, const struct stat *model) {
     int file = open(path, O_WRONLY | O_NOFOLLOW | O_CLOEXEC);
     if (file < 0) return errno;
-    int error = file_write_all(file, contents);
+    int error = model ? copy_access(file, model) : 0;
+    if (!error) error = file_write_all(file, contents);
     if (close(file) != 0 && !error) error = errno;
     return error;
 }
 
-int file_write(const char *path, Text contents) {
+static int write_like(const char *path, Text contents, const struct stat *model) {
     Arena arena = {0};
     const char *temporary = "";
     int error = file_create_temporary(&arena, path, &temporary);
     if (!error) {
-        error = fill_file(temporary, contents);
+        error = fill_file(temporary, contents, model);
         if (!error && rename(temporary, path) != 0) error = errno;
         if (error) unlink(temporary);
     }
+    arena_free(&arena);
+    return error;
+}
+
+int file_write(const char *path, Text contents) {
+    return write_like(path, contents, NULL);
+}
+
+int file_replace(const char *path, Text contents) {
+    Arena arena = {0};
+    struct stat status;
+    const char *real = path_resolve(&arena, path);
+    int error = real && stat(real, &status) == 0 ? write_like(real, contents, &status) : errno;
     arena_free(&arena);
     return error;
 }

@@ -9,6 +9,8 @@
 int file_read(Arena *arena, const char *path, size_t limit, Text *contents);
 // Writes to a temporary name beside `path`, then renames, so `path` is never half written.
 int file_write(const char *path, Text contents);
+// The same for a file that exists: a link to it is followed, and its mode and owner are kept.
+int file_replace(const char *path, Text contents);
 // Writes all of `contents` to a file that is open.
 int file_write_all(int descriptor, Text contents);
 // As `strerror`, but with words that fit what the errors of these functions mean.

@@ -35,6 +35,11 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
                       PATH_DETAILS
                       "\nEach test has a process of its own. Its output is shown only if it fails.",
                       NULL},
+    [COMMAND_FMT] = {"fmt", "[PATH]... [OPTIONS]", "Format source files",
+                     "PATH is a project, a .cursive file or a folder of them. Without it, the\n"
+                     "nearest project at or above the working folder is used. With `-`, standard\n"
+                     "input is formatted to standard output.",
+                     NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
     [COMMAND_UPDATE] = {"update", "[PATH] [OPTIONS]", "Move the pins in Cursive.lock",
@@ -63,6 +68,7 @@ typedef enum {
     OPTION_INTERPRET,
     OPTION_CONSTANT_TIME,
     OPTION_FILTER,
+    OPTION_CHECK,
     OPTION_JSON,
     OPTION_FROM_C,
     OPTION_TO,
@@ -82,6 +88,7 @@ enum {
     FOR_BUILD = 1 << COMMAND_BUILD,
     FOR_RUN = 1 << COMMAND_RUN,
     FOR_TEST = 1 << COMMAND_TEST,
+    FOR_FMT = 1 << COMMAND_FMT,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
     FOR_UPDATE = 1 << COMMAND_UPDATE,
     FOR_AUDIT = 1 << COMMAND_AUDIT,
@@ -107,6 +114,8 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_CONSTANT_TIME] = {"--constant-time", NULL,
                               "Fail if a branch or an address depends on a secret", FOR_TEST, 0},
     [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},
+    [OPTION_CHECK] = {"--check", NULL, "Only name the files that would change, and fail if any",
+                      FOR_FMT, 0},
     [OPTION_JSON] = {"--json", NULL, "Print the audit as JSON", FOR_AUDIT, 0},
     [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
                        FOR_BINDINGS, 0},
@@ -121,8 +130,8 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_BINDINGS | FOR_CLEAN | FOR_NEW | FOR_UPDATE |
-                                FOR_AUDIT,
+                            FOR_COMPILING | FOR_FMT | FOR_BINDINGS | FOR_CLEAN | FOR_NEW |
+                                FOR_UPDATE | FOR_AUDIT,
                             0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
                      FOR_COMPILING, 'j'},
@@ -210,6 +219,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_RELEASE: arguments->release = true; break;
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
+    case OPTION_CHECK: arguments->check = true; break;
     case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
@@ -284,6 +294,7 @@ static const char *read_command(const Parser *parser, const char *word) {
         speller_offer(&speller, COMMANDS[command].name);
     }
     if (strcmp(word, "init") == 0) speller.best = "new";
+    if (strcmp(word, "format") == 0) speller.best = "fmt";
     if (strcmp(word, "compile") == 0) speller.best = "build";
     if (path_has_extension(word, ".cursive"))
         speller.best = arena_format(parser->arena, "cursive run %s", shown(parser, word));
@@ -296,6 +307,10 @@ static const char *read_operand(const Parser *parser, const char *word) {
     Arguments *arguments = parser->arguments;
     if (arguments->command == COMMAND_NONE) return read_command(parser, word);
     if (!*word) return "an argument is empty";
+    if (arguments->command == COMMAND_FMT) {
+        VEC_PUSH(parser->arena, arguments->paths, word);
+        return NULL;
+    }
     const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
     if (arguments->command == COMMAND_RUN) hint = "; the program's own arguments go after `--`";
     if (arguments->operand)
@@ -356,6 +371,9 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
     if (arguments->output && !*path_name(arguments->output))
         return "`-o` takes the name of a file, not of a folder";
+    VEC_EACH(path, arguments->paths)
+        if (arguments->paths.count > 1 && strcmp(*path, "-") == 0)
+            return "`-` cannot go with another path";
     if (arguments->command == COMMAND_BINDINGS) return check_bindings(arena, arguments);
     return NULL;
 }

@@ -12,6 +12,7 @@ typedef enum {
     COMMAND_BUILD,
     COMMAND_RUN,
     COMMAND_TEST,
+    COMMAND_FMT,
     COMMAND_CLEAN,
     COMMAND_UPDATE,
     COMMAND_AUDIT,
@@ -27,6 +28,8 @@ typedef struct {
     bool help, version, release, interpret, constant_time, library, json;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *filter, *c_header;
+    VEC(const char *) paths; // All the operands of `fmt`, which takes any number.
+    bool check;
     const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;

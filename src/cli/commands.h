@@ -23,6 +23,7 @@ Status command_new(Invocation *invocation);
 Status command_compile(Invocation *invocation);
 // After `command_compile` has succeeded.
 Status command_run_tests(Invocation *invocation);
+Status command_fmt(Invocation *invocation);
 Status command_clean(Invocation *invocation);
 Status command_update(Invocation *invocation);
 Status command_audit(Invocation *invocation);

@@ -266,29 +266,6 @@ static NodeId parse_unary(Parser *parser) {
     return parser_add(parser, span.start, (Node){NODE_UNARY, kind, .operand = operand});
 }
 
-enum { PRECEDENCE_LOWEST = 1, PRECEDENCE_POWER = 10, PRECEDENCE_CAST = 11 };
-
-// 0 for a token that is no binary operator.
-static int precedence_of(TokenKind kind) {
-    // clang-format off
-    static const uint8_t PRECEDENCE[TOKEN_WIDEN + 1] = {
-        [TOKEN_OR_OR] = PRECEDENCE_LOWEST,
-        [TOKEN_AND_AND] = 2,
-        [TOKEN_EQUAL_EQUAL] = 3, [TOKEN_BANG_EQUAL] = 3, [TOKEN_LESS] = 3, [TOKEN_LESS_EQUAL] = 3,
-        [TOKEN_GREATER] = 3, [TOKEN_GREATER_EQUAL] = 3,
-        [TOKEN_BAR] = 4,
-        [TOKEN_CARET] = 5,
-        [TOKEN_AMPERSAND] = 6,
-        [TOKEN_SHIFT_LEFT] = 7, [TOKEN_SHIFT_RIGHT] = 7,
-        [TOKEN_PLUS] = 8, [TOKEN_MINUS] = 8, [TOKEN_PLUS_WRAP] = 8, [TOKEN_MINUS_WRAP] = 8,
-        [TOKEN_STAR] = 9, [TOKEN_SLASH] = 9, [TOKEN_PERCENT] = 9, [TOKEN_STAR_WRAP] = 9,
-        [TOKEN_STAR_STAR] = PRECEDENCE_POWER,
-        [TOKEN_AS] = PRECEDENCE_CAST,
-    };
-    // clang-format on
-    return PRECEDENCE[kind];
-}
-
 static NodeId parse_binary(Parser *parser, int least);
 
 static Node parse_right_operand(Parser *parser, NodeId left, TokenKind kind) {
@@ -298,7 +275,7 @@ static Node parse_right_operand(Parser *parser, NodeId left, TokenKind kind) {
     if (kind == TOKEN_AS) return (Node){NODE_CAST, .binary = {left, parse_cast_type(parser)}};
     parser_chain(parser);
     // Only `**` groups to the right.
-    NodeId right = parse_binary(parser, precedence_of(kind) + (kind != TOKEN_STAR_STAR));
+    NodeId right = parse_binary(parser, token_precedence(kind) + (kind != TOKEN_STAR_STAR));
     parser->chain_length--;
     return (Node){NODE_BINARY, kind, .binary = {left, right}};
 }
@@ -306,7 +283,7 @@ static Node parse_right_operand(Parser *parser, NodeId left, TokenKind kind) {
 static NodeId parse_operators(Parser *parser, uint32_t start, NodeId left, int least) {
     for (;;) {
         TokenKind kind = parser_peek(parser);
-        if (precedence_of(kind) < least) return left;
+        if (token_precedence(kind) < least) return left;
         bool continues_line = kind == TOKEN_AND_AND || kind == TOKEN_OR_OR;
         if (parser_line_ended(parser) && !continues_line) return left;
         left = parser_add(parser, start, parse_right_operand(parser, left, kind));

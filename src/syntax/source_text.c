@@ -56,7 +56,7 @@ static bool has_room(const Sources *sources, Text text) {
     return last->base + last->text.length + text.length < LIMIT_TOTAL_BYTES;
 }
 
-static void report_unread(Diagnostics *diagnostics, const char *path, int failure) {
+void source_report_unread(Diagnostics *diagnostics, const char *path, int failure) {
     if (failure == EFBIG)
         diag_report(diagnostics, E_CNF_0301, (Span){0},
                     "`%s` is past the limit on source size: %d MiB a file, and %d MiB in all", path,
@@ -72,9 +72,14 @@ const Source *source_load(Sources *sources, Diagnostics *diagnostics, const char
     int failure = file_read(sources->arena, path, LIMIT_FILE_BYTES, &text);
     if (!failure && !has_room(sources, text)) failure = EFBIG;
     if (failure) {
-        report_unread(diagnostics, shown_path, failure);
+        source_report_unread(diagnostics, shown_path, failure);
         return NULL;
     }
+    return source_from_text(sources, diagnostics, text, shown_path);
+}
+
+const Source *source_from_text(Sources *sources, Diagnostics *diagnostics, Text text,
+                               const char *shown_path) {
     bool marked = !strncmp(text.bytes, BYTE_ORDER_MARK, MARK_LENGTH);
     if (marked) text = (Text){text.bytes + MARK_LENGTH, text.length - MARK_LENGTH};
     text = normalise_line_ends(sources->arena, text);

@@ -102,6 +102,11 @@ void token_intern_words(Symbols *symbols);
 // The spelling of a keyword or of punctuation, and a description of any other kind.
 const char *token_spelling(TokenKind kind);
 
+enum { PRECEDENCE_LOWEST = 1, PRECEDENCE_POWER = 10, PRECEDENCE_CAST = 11 };
+
+// 0 for a token that is no binary operator.
+int token_precedence(TokenKind kind);
+
 static inline bool token_is_keyword(TokenKind kind) {
     return kind >= TOKEN_AS;
 }
