@@ -45,6 +45,11 @@ COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
 LIBRARY_RUNTIME := $(BUILD)/lib/cursive/libcursive_rt_library.a
 STD := $(BUILD)/lib/cursive/std
+MANUAL := $(BUILD)/share/man/man1/cursive.1
+FOR_BASH := $(BUILD)/share/bash-completion/completions/cursive
+FOR_ZSH := $(BUILD)/share/zsh/site-functions/_cursive
+FOR_FISH := $(BUILD)/share/fish/vendor_completions.d/cursive.fish
+SHARE := $(MANUAL) $(FOR_BASH) $(FOR_ZSH) $(FOR_FISH)
 
 # The C++ file is first because it takes longest.
 SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
@@ -60,7 +65,7 @@ RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hid
 .PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto bench lint format clean
 .DELETE_ON_ERROR:
 
-all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp
+all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SHARE)
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -74,6 +79,7 @@ $(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/bindings/support.c.o: $(wildcard src/bindings/support/*)
+$(BUILD)/obj/src/cli/examples.c.o: $(wildcard src/cli/examples/*.txt)
 $(BUILD)/obj/src/doc/assets.c.o: $(wildcard src/doc/assets/*)
 
 $(BUILD)/obj/src/%.c.o: src/%.c Makefile
@@ -104,6 +110,14 @@ $(RUNTIME) $(LIBRARY_RUNTIME): runtime
 $(BUILD)/obj/std.stamp: $(shell find std)
 	$(call ANNOUNCE,copy,$(STD))
 	$(QUIET)rm -rf $(STD) && mkdir -p $(dir $(STD)) && cp -R std $(STD) && touch $@
+
+$(MANUAL): PRINT = manual
+$(FOR_BASH): PRINT = completions bash
+$(FOR_ZSH): PRINT = completions zsh
+$(FOR_FISH): PRINT = completions fish
+$(SHARE): $(COMPILER)
+	$(call ANNOUNCE,write,$@)
+	$(QUIET)$(COMPILER) $(PRINT) >$@.tmp && mv $@.tmp $@
 
 setup:
 	@tools/setup.sh build

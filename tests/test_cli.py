@@ -45,7 +45,6 @@ class Usage(ProjectTest):
             "check -j 2x": "number of threads",
             "run . extra": "after `--`",
             "new": "needs a name",
-            "explain": "needs a code",
         }
         for line, complaint in complaints.items():
             with self.subTest(line):

@@ -1,29 +1,54 @@
 #!/usr/bin/env python3
-"""Write docs/diagnostics.md from the table of codes in src/diag/codes.def.
+"""Write docs/diagnostics.md and docs/diagnostics/ from the table of codes and their examples.
 
-The page's prose is here too, so the whole page is rewritten each time.
+The pages' prose is here too, so each is rewritten whole.
 """
 
 import argparse
 import re
 import sys
+import textwrap
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[1]
 TABLE = ROOT / "src/diag/codes.def"
-PAGE = ROOT / "docs/diagnostics.md"
+EXAMPLES = ROOT / "src/cli/examples"
+DOCS = ROOT / "docs"
 
-# A comment that follows a blank line heads a group of rows.
-HEADING_OR_ROW = re.compile(r'\n\n// (.+)\.$|^CODE\((\w+),\s*\w+,\s*"((?:[^"\\]|\\.)*)"', re.M)
+STRING = r'"((?:[^"\\]|\\.)*)"'
+ROW = re.compile(rf"^CODE\((\w+),\s*\w+,((?:[\s,]*{STRING})+)\)", re.M)
+NOTICE = (
+    "<!-- Made by tools/codes_page.py from src/diag/codes.def and src/cli/examples. -->\n\n"
+)
+# The files of examples, each of which becomes a page.
+AREAS = {
+    "projects": "Projects and packages",
+    "modules": "Modules and names",
+    "output": "Output and linking",
+    "syntax": "Source text and syntax",
+    "versions": "Limits, reserved names and language versions",
+    "cursive0": "Unsupported forms",
+    "ownership": "Ownership and regions",
+    "types": "Types",
+    "modals": "Modals",
+    "classes": "Classes and generics",
+    "expressions": "Expressions, patterns and statements",
+    "security": "Secrets, tainted values and labels",
+}
+
+KEY = """\
+In each example, `-` marks the lines that cause [the diagnostic](../diagnostics.md) and `+` those
+that mend it. `==` starts a file, and `$` a command. `cursive explain CODE` prints both versions.
+"""
 
 INTRODUCTION = """\
-<!-- Made by tools/codes_page.py from src/diag/codes.def. Edit those, not this page. -->
-
 # Diagnostics
 
-Every error and warning has a code, and `cursive explain CODE` gives the rule behind it. Codes that
-start with `E` are errors. Those that start with `W` are warnings, which never stop a build. Numbers
-from 9000 are this compiler's own; the others come from the language's specifications.
+Every error and warning has a code, and `cursive explain CODE` gives the rule behind it, with a wrong
+and a right example. Codes that start with `E` are errors. Those that start with `W` are warnings,
+which never stop a build. Numbers from 9000 are this compiler's own; the others come from the
+language's specifications. A [panic](library.md#failures-and-limits) has an exit status and no code.
 
 ## Formats
 
@@ -85,27 +110,68 @@ In the text as compiled every line ends in a lone LF, so use lines and columns f
 """
 
 
-def make_page(table: str) -> str:
-    lines = []
-    for heading, name, title in HEADING_OR_ROW.findall(table):
-        if heading:
-            lines += ["", f"### {heading}", "", "| Code | Title |", "|---|---|"]
-        else:
-            cell = re.sub(r"\\(.)", r"\1", title).replace("|", r"\|")
-            lines.append(f"| `{name.replace('_', '-')}` | {cell} |")
-    return INTRODUCTION + "\n".join(lines) + "\n"
+@dataclass(frozen=True)
+class Row:
+    title: str
+    explanation: str
+
+
+def read_table() -> dict[str, Row]:
+    rows = {}
+    for match in ROW.finditer(TABLE.read_text(encoding="utf-8")):
+        title, *parts = (re.sub(r"\\(.)", r"\1", text) for text in re.findall(STRING, match[2]))
+        rows[match[1].replace("_", "-")] = Row(title, "".join(parts))
+    return rows
+
+
+def read_entries(area: str) -> dict[str, list[str]]:
+    entries = re.split(r"^# ", (EXAMPLES / f"{area}.txt").read_text(encoding="utf-8"), flags=re.M)
+    return {code: lines for code, *lines in (entry.rstrip().split("\n") for entry in entries[1:])}
+
+
+def describe(code: str, row: Row, entry: list[str]) -> str:
+    note = [line for line in entry if line[:1] not in " -+"]
+    example = [line for line in entry if line[:1] in " -+"]
+    rule = f"**{row.title[0].upper()}{row.title[1:]}.** {row.explanation}"
+    parts = [f"## {code}", textwrap.fill(rule, 100, break_on_hyphens=False)]
+    if example:
+        parts.append("\n".join(["```diff", *example, "```"]))
+    if note:
+        parts.append("\n".join(note))
+    return "\n\n".join(parts) + "\n"
+
+
+def make_pages() -> dict[Path, str]:
+    rows = read_table()
+    pages = {}
+    index = NOTICE + INTRODUCTION
+    for area, heading in AREAS.items():
+        page = f"{NOTICE}# Diagnostics: {heading.lower()}\n\n{KEY}"
+        index += f"\n### {heading}\n\n| Code | Title |\n|---|---|\n"
+        for code, entry in read_entries(area).items():
+            if code not in rows:
+                sys.exit(f"{area}.txt has an entry for {code}, which is not in codes.def")
+            row = rows.pop(code)
+            page += "\n" + describe(code, row, entry)
+            title = row.title.replace("|", r"\|")
+            index += f"| [`{code}`](diagnostics/{area}.md#{code.lower()}) | {title} |\n"
+        pages[DOCS / f"diagnostics/{area}.md"] = page
+    if rows:
+        sys.exit(f"add an entry for {', '.join(rows)}, as src/cli/examples/README.md describes")
+    return pages | {DOCS / "diagnostics.md": index}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--check", action="store_true", help="fail if the page is out of date")
+    parser.add_argument("--check", action="store_true", help="fail if a page is out of date")
     arguments = parser.parse_args()
-    page = make_page(TABLE.read_text(encoding="utf-8"))
-    if not arguments.check:
-        PAGE.write_text(page, encoding="utf-8")
-    elif not PAGE.is_file() or PAGE.read_text(encoding="utf-8") != page:
-        print("docs/diagnostics.md is out of date: run tools/codes_page.py", file=sys.stderr)
-        return 1
+    for path, page in make_pages().items():
+        if not arguments.check:
+            path.parent.mkdir(exist_ok=True)
+            path.write_text(page, encoding="utf-8")
+        elif not path.is_file() or path.read_text(encoding="utf-8") != page:
+            print(f"{path.name} is out of date: run tools/codes_page.py", file=sys.stderr)
+            return 1
     return 0
 
 

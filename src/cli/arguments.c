@@ -4,6 +4,8 @@
 
 #include "base/paths.h"
 #include "base/text.h"
+#include "cli/command_table.h"
+#include "driver/link.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -11,16 +13,11 @@
 // More than any machine gains from, and each thread reserves a large stack.
 enum { MOST_THREADS = 256 };
 
-typedef struct {
-    const char *name, *usage, *summary, *details;
-    const char *required; // What is missing if there is no operand, or NULL if that is fine.
-} CommandInfo;
-
 #define PATH_DETAILS \
     "PATH is a folder that holds Cursive.toml, or one .cursive file. Without it, the\n" \
     "nearest project at or above the working folder is used."
 
-static const CommandInfo COMMANDS[COMMAND_COUNT] = {
+const CommandInfo COMMANDS[COMMAND_COUNT] = {
     [COMMAND_NEW] = {"new", "NAME [OPTIONS]", "Create a project",
                      "NAME is the folder to create. Its last part names the assembly.",
                      "a name, as in `cursive new hello`"},
@@ -57,9 +54,18 @@ static const CommandInfo COMMANDS[COMMAND_COUNT] = {
          "as in `-- -I include -D NDEBUG`. Without `-o`, the result is printed.\n\n"
          "`--to` wraps the library at PATH. Without `-o`, it writes to build/LANGUAGE.",
          NULL},
-    [COMMAND_EXPLAIN] = {"explain", "CODE", "Describe a diagnostic code",
-                         "CODE is as a diagnostic shows it, such as E-MEM-3001.",
-                         "a code, as in `cursive explain E-MEM-3001`"},
+    [COMMAND_EXPLAIN] = {"explain", "[CODE]", "Describe a diagnostic code, with examples",
+                         "CODE is as a diagnostic shows it, such as E-MEM-3001. Without it, every\n"
+                         "code is listed.",
+                         NULL},
+    [COMMAND_COMPLETIONS] =
+        {"completions", "SHELL", "Print completions for a shell",
+         "SHELL is bash, zsh or fish. To use them in the bash that is running:\n"
+         "`source <(cursive completions bash)`.",
+         "a shell, as in `cursive completions bash`"},
+    [COMMAND_MANUAL] = {"manual", "[OPTIONS]", "Print the manual page",
+                        "It is in the format of man(7). To read it: `cursive manual | man -l -`.",
+                        NULL},
 };
 
 typedef enum {
@@ -97,14 +103,6 @@ enum {
     FOR_ALL = (1 << COMMAND_COUNT) - 1,
 };
 
-typedef struct {
-    const char *name;
-    const char *value; // What its value is called, or NULL if it has none.
-    const char *summary;
-    unsigned commands;
-    char letter; // Or 0.
-} OptionInfo;
-
 static const OptionInfo OPTIONS[] = {
     [OPTION_LIB] = {"--lib", NULL, "Make a library instead of a program", FOR_NEW, 0},
     [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
@@ -139,6 +137,27 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };
 
+static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", NULL};
+static const char *const FORMATS[] = {
+    [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
+static const char *const SHELLS[] = {
+    [SHELL_BASH] = "bash", [SHELL_ZSH] = "zsh", [SHELL_FISH] = "fish", NULL};
+static const char *const TRIPLES[] = {HOST_TRIPLE, NULL};
+
+const char *const *value_choices(Arena *arena, const char *name) {
+    if (strcmp(name, "STAGE") == 0) return STAGES;
+    if (strcmp(name, "FORMAT") == 0) return FORMATS;
+    if (strcmp(name, "SHELL") == 0) return SHELLS;
+    if (strcmp(name, "TRIPLE") == 0) return TRIPLES;
+    bool is_code = strcmp(name, "CODE") == 0;
+    if (!is_code && strcmp(name, "LANGUAGE") != 0) return NULL;
+    size_t count = is_code ? (size_t)CODE_COUNT : (size_t)HOST_COUNT;
+    const char **names = NEW_ARRAY(arena, const char *, count + 1);
+    for (size_t i = 0; i < count; i++)
+        names[i] = is_code ? code_info((Code)i)->name : HOSTS[i].name;
+    return names;
+}
+
 typedef struct {
     Arena *arena;
     Arguments *arguments;
@@ -160,7 +179,14 @@ static bool applies(const OptionInfo *option, Command command) {
     return (option->commands >> command) & 1;
 }
 
-static const char *read_choice(const Parser *parser, Option option, const char *value,
+const OptionInfo *option_next(Command command, const OptionInfo *option) {
+    for (option = option ? option + 1 : OPTIONS; option < OPTIONS + COUNT_OF(OPTIONS); option++)
+        if (applies(option, command)) return option;
+    return NULL;
+}
+
+// `taker` is the option or the command whose value this is.
+static const char *read_choice(const Parser *parser, const char *taker, const char *value,
                                const char *const *choices, int *choice) {
     Speller speller = {.word = value};
     TextBuilder list = {.arena = parser->arena};
@@ -172,34 +198,38 @@ static const char *read_choice(const Parser *parser, Option option, const char *
         speller_offer(&speller, choices[i]);
         text_add_format(&list, "%s%s", !i ? "" : choices[i + 1] ? ", " : " or ", choices[i]);
     }
-    const char *complaint = arena_format(parser->arena, "`%s` takes %s, not `%s`",
-                                         OPTIONS[option].name, list.bytes, shown(parser, value));
+    const char *complaint = arena_format(parser->arena, "`%s` takes %s, not `%s`", taker,
+                                         list.bytes, shown(parser, value));
     return with_suggestion(parser, complaint, speller.best);
 }
 
 static const char *read_emit(const Parser *parser, const char *value) {
-    static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", NULL};
     int choice = 0;
-    const char *complaint = read_choice(parser, OPTION_EMIT, value, STAGES, &choice);
+    const char *complaint = read_choice(parser, OPTIONS[OPTION_EMIT].name, value, STAGES, &choice);
     parser->arguments->emit = (Emit)(EMIT_TOKENS + choice);
     return complaint;
 }
 
 static const char *read_host(const Parser *parser, const char *value) {
-    const char *names[HOST_COUNT + 1] = {NULL};
-    for (size_t i = 0; i < HOST_COUNT; i++) names[i] = HOSTS[i].name;
+    const char *const *names = value_choices(parser->arena, "LANGUAGE");
     int choice = 0;
-    const char *complaint = read_choice(parser, OPTION_TO, value, names, &choice);
+    const char *complaint = read_choice(parser, OPTIONS[OPTION_TO].name, value, names, &choice);
     parser->arguments->host = &HOSTS[choice];
     return complaint;
 }
 
 static const char *read_format(const Parser *parser, const char *value) {
-    static const char *const FORMATS[] = {
-        [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
     int choice = 0;
-    const char *complaint = read_choice(parser, OPTION_DIAGNOSTICS, value, FORMATS, &choice);
+    const char *complaint =
+        read_choice(parser, OPTIONS[OPTION_DIAGNOSTICS].name, value, FORMATS, &choice);
     parser->arguments->format = (DiagnosticFormat)choice;
+    return complaint;
+}
+
+static const char *read_shell(const Parser *parser, const char *value) {
+    int choice = 0;
+    const char *complaint = read_choice(parser, "completions", value, SHELLS, &choice);
+    parser->arguments->shell = (Shell)choice;
     return complaint;
 }
 
@@ -313,10 +343,10 @@ static const char *read_operand(const Parser *parser, const char *word) {
     }
     const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
     if (arguments->command == COMMAND_RUN) hint = "; the program's own arguments go after `--`";
-    if (arguments->operand)
+    if (arguments->operand || arguments->command == COMMAND_MANUAL)
         return arena_format(parser->arena, "unexpected argument `%s`%s", shown(parser, word), hint);
     arguments->operand = word;
-    return NULL;
+    return arguments->command == COMMAND_COMPLETIONS ? read_shell(parser, word) : NULL;
 }
 
 // After `--`, `run` and `bindings` pass everything on, and other commands take no more options.
@@ -419,7 +449,7 @@ void arguments_print_help(FILE *stream, Command command) {
     }
     fputs("The Cursive compiler.\n\nUsage: cursive COMMAND [OPTIONS]\n\nCommands:\n", stream);
     for (int i = COMMAND_NONE + 1; i < COMMAND_COUNT; i++)
-        fprintf(stream, "  %-10s%s\n", COMMANDS[i].name, COMMANDS[i].summary);
+        fprintf(stream, "  %-13s%s\n", COMMANDS[i].name, COMMANDS[i].summary);
     print_options(stream, command);
     fputs("\nTo begin:\n  cursive new hello\n  cursive run hello\n\n"
           "`cursive COMMAND --help` lists a command's options.\n",

@@ -1,5 +1,5 @@
-// The command line, parsed. One table of commands and one of options drive the parser, the help
-// and the suggestions, so that the three cannot disagree.
+// The command line, parsed. One table of commands and one of options drive the parser, the help,
+// the suggestions, the completions and the manual page, so that they cannot disagree.
 #pragma once
 
 #include "bindings/bindings.h"
@@ -18,10 +18,13 @@ typedef enum {
     COMMAND_AUDIT,
     COMMAND_BINDINGS,
     COMMAND_EXPLAIN,
+    COMMAND_COMPLETIONS,
+    COMMAND_MANUAL,
     COMMAND_COUNT
 } Command;
 
 typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_ASM } Emit;
+typedef enum { SHELL_BASH, SHELL_ZSH, SHELL_FISH } Shell;
 
 typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
@@ -33,6 +36,7 @@ typedef struct {
     const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;
+    Shell shell;
     uint32_t thread_count;    // 0 if it was not given.
     char **program_arguments; // What follows `--` under `run` and `bindings`.
     int program_argument_count;

@@ -31,6 +31,8 @@ Status command_bindings(Invocation *invocation);
 // For `bindings --to`.
 Status command_wrap(Invocation *invocation);
 Status command_explain(Invocation *invocation);
+Status command_completions(Invocation *invocation);
+Status command_manual(Invocation *invocation);
 
 // Opens the project that the arguments name, and its packages. False after reporting an error.
 bool command_open_packages(Invocation *invocation, Resolution *resolution);

@@ -1,10 +1,12 @@
-// `cursive explain`: prints a code's entry in the table of diagnostics. Codes are compared by
-// their letters and digits alone, so `e_mem_3001`, `[E-MEM-3001]` and `MEM-3001` all work.
+// `cursive explain`: prints a code's rule and its examples, or lists the codes. They are compared
+// by their letters and digits alone, so `e_mem_3001`, `[E-MEM-3001]` and `MEM-3001` all work.
 #include "base/paths.h"
 #include "base/text.h"
 #include "cli/commands.h"
+#include "cli/examples.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { LINE_WIDTH = 80, MOST_SUGGESTIONS = 6 };
@@ -29,10 +31,29 @@ static void print_wrapped(const char *text) {
     }
 }
 
-static void print_explanation(Code code) {
+static void print_explanation(Arena *arena, Code code) {
     const CodeInfo *info = code_info(code);
     printf("%s (%s): %s\n\n", info->name, code_is_error(code) ? "error" : "warning", info->title);
     print_wrapped(info->explanation);
+    CodeExample example = code_example(arena, code);
+    if (*example.wrong) printf("\nWrong:\n\n%s", example.wrong);
+    if (*example.note) {
+        putchar('\n');
+        print_wrapped(example.note);
+    }
+    if (*example.right) printf("\nRight:\n\n%s", example.right);
+}
+
+static int compare_names(const void *left, const void *right) {
+    return strcmp(code_info(*(const Code *)left)->name, code_info(*(const Code *)right)->name);
+}
+
+static void print_codes(void) {
+    Code codes[CODE_COUNT];
+    for (int code = 0; code < CODE_COUNT; code++) codes[code] = (Code)code;
+    qsort(codes, CODE_COUNT, sizeof *codes, compare_names);
+    for (int i = 0; i < CODE_COUNT; i++)
+        printf("%s  %s\n", code_info(codes[i])->name, code_info(codes[i])->title);
 }
 
 // How much of `wanted` is like `name`: a mere start or end of it counts most, and otherwise each
@@ -69,6 +90,10 @@ static void complain_of_unknown(Arena *arena, const char *typed, const char *con
 }
 
 Status command_explain(Invocation *invocation) {
+    if (!invocation->arguments.operand) {
+        print_codes();
+        return STATUS_SUCCESS;
+    }
     Arena *arena = invocation->arena;
     const char *wanted = letters_and_digits(arena, invocation->arguments.operand);
     const char *names[CODE_COUNT];
@@ -84,6 +109,6 @@ Status command_explain(Invocation *invocation) {
         complain_of_unknown(arena, invocation->arguments.operand, names);
         return STATUS_USAGE;
     }
-    print_explanation((Code)match);
+    print_explanation(arena, (Code)match);
     return STATUS_SUCCESS;
 }

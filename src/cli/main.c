@@ -32,6 +32,8 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_AUDIT: return command_audit(invocation);
     case COMMAND_BINDINGS: return command_bindings(invocation);
     case COMMAND_EXPLAIN: return command_explain(invocation);
+    case COMMAND_COMPLETIONS: return command_completions(invocation);
+    case COMMAND_MANUAL: return command_manual(invocation);
     case COMMAND_NONE:
     case COMMAND_COUNT: break;
     }

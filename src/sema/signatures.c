@@ -155,9 +155,15 @@ static void check_main(Program *program, const Decl *main) {
     const Type *type = main->type;
     Language language = main->file->language;
     if (type->flags & HAS_ERROR) return;
+    if (main->generics) {
+        diag_help(diag_report(program->diagnostics, E_MOD_2432, main->span,
+                              "`main` cannot have type parameters"),
+                  "move its body to a generic procedure, and call that from `main`");
+        return;
+    }
     bool takes_context = type->count == 1 && type->parts[0] == program->core.context->type &&
                          main->procedure.parameters[0].permission == PLAIN;
-    if (main->visibility == PUBLIC && takes_context && !main->generics &&
+    if (main->visibility == PUBLIC && takes_context &&
         is_main_result(program, type->element, language))
         return;
     Diagnostic *error =
