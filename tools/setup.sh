@@ -21,6 +21,7 @@ packages_of() {
     test)
         echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind
         echo cmake mypy golang-go node-typescript libsodium23 libssl3 chromium
+        echo neovim zsh fish man-db
         rust_is_new_enough || echo rustc-web
         ;;
     npm) command -v npm >/dev/null || echo npm ;;
