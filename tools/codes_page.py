@@ -48,7 +48,7 @@ INTRODUCTION = """\
 Every error and warning has a code, and `cursive explain CODE` gives the rule behind it, with a wrong
 and a right example. Codes that start with `E` are errors. Those that start with `W` are warnings,
 which never stop a build. Numbers from 9000 are this compiler's own; the others come from the
-language's specifications. A [panic](library.md#failures-and-limits) has an exit status and no code.
+language's specifications. A [panic](library.md#failures-and-limits) has a status and no code.
 
 ## Formats
 

@@ -10,7 +10,7 @@ setlocal indentkeys=0{,0},0),0],0=~>,0=&&,0=\|\|,!^F,o,O
 let b:undo_indent = 'setlocal autoindent< indentexpr< indentkeys<'
 
 let s:NOT_CODE = '\<r"[^"]*"\|"\%([^"\\]\|\\.\)*"\|''\%([^\\'']\|\\.[^'']*\)''\|//.*\|/\*.\{-}\*/'
-let s:STARTS_AS_SEQUEL = '^\s*\%(\~>\|\.\K\|::\|&&\|||\s\||>\)'
+let s:STARTS_AS_SEQUEL = '^\s*\%(\~>\|\.\K\|::\|<:\|&&\|||\s\||>\)'
 let s:ENDS_IN_OPERATOR = '\s\%([-+*/%&|^=]\|[-+*]%\|&&\|||\|[-+*/%&|^=!<>]=\|<<\|=>\)\s*$'
 
 function! s:Code(line) abort

@@ -43,7 +43,8 @@ syntax match cursiveNumber "\<\d[0-9_]*\%([iuf]\d\+\|[iu]size\)\=\>"
 syntax match cursiveNumber "\<0\%(x[0-9A-Fa-f_]\+\|o[0-7_]\+\|b[01_]\+\)\%([iu]\d\+\|[iu]size\)\=\>"
 syntax match cursiveFloat "\<\d[0-9_]*[eE][-+]\=\d\+\%(f\d\+\)\=\>"
 syntax match cursiveFloat
-      \ "\%([^.]\.\)\@2<!\<\d[0-9_]*\.\%(\d[0-9_]*\%([eE][-+]\=\d\+\)\=\%(f\d\+\)\=\|[.[:keyword:]]\@!\)"
+      \ "\%([^.]\.\)\@2<!\<\d[0-9_]*\.
+      \\%(\d[0-9_]*\%([eE][-+]\=\d\+\)\=\%(f\d\+\)\=\|[.[:keyword:]]\@!\)"
 
 syntax match cursiveBadEscape "\\." contained
 syntax match cursiveEscape "\\\%([nrt0\\'\"]\|x\x\x\|u{\x\+}\)" contained
@@ -73,7 +74,8 @@ syntax region cursiveBlockComment matchgroup=cursiveBlockComment start="/\*" end
 
 syntax cluster cursiveCode contains=cursiveConditional,cursiveKeyword,cursiveBoolean,cursiveConstant
 syntax cluster cursiveCode add=cursivePrimitive,cursiveSelf,cursiveOperator,cursiveCall,cursiveType
-syntax cluster cursiveCode add=cursiveState,cursiveNumber,cursiveFloat,cursiveCharacter,cursiveString
+syntax cluster cursiveCode add=cursiveState,cursiveNumber,cursiveFloat
+syntax cluster cursiveCode add=cursiveCharacter,cursiveString
 syntax sync minlines=200
 
 highlight default link cursiveAttribute PreProc
