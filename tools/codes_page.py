@@ -45,7 +45,7 @@ that mend it. `==` starts a file, and `$` a command. `cursive explain CODE` prin
 INTRODUCTION = """\
 # Diagnostics
 
-Every error and warning has a code, and `cursive explain CODE` gives the rule behind it, with a wrong
+Every error and warning has a code, and `cursive explain CODE` gives its rule, with a wrong
 and a right example. Codes that start with `E` are errors. Those that start with `W` are warnings,
 which never stop a build. Numbers from 9000 are this compiler's own; the others come from the
 language's specifications. A [panic](library.md#failures-and-limits) has a status and no code.
