@@ -2,6 +2,7 @@
 #include "base/files.h"
 #include "base/paths.h"
 #include "cli/commands.h"
+#include "format/format.h"
 #include "from_c/from_c.h"
 
 // To the file that `-o` names, or else to standard output.
@@ -29,7 +30,9 @@ static Status bind_c_header(Invocation *invocation) {
     if (!from_c_translate(invocation->arena, &invocation->sources, &invocation->diagnostics,
                           &request, &text))
         return STATUS_REFUSED;
-    return deliver(invocation, text);
+    // What does not parse, being past some limit, is delivered as it is, for `check` to explain.
+    Text formatted = format_text(invocation->arena, text, CURSIVE_1, false);
+    return deliver(invocation, formatted.bytes ? formatted : text);
 }
 
 Status command_bindings(Invocation *invocation) {

@@ -19,6 +19,14 @@ typedef enum __attribute__((packed)) {
     GAP_HINGE, // Before a body: if the head has ended on a line that is indented further.
 } Gap;
 
+// When a gap is broken all the same, because its line is too long.
+typedef enum __attribute__((packed)) {
+    SPARE_NONE,
+    SPARE_MINOR,  // If what follows, up to the next spare gap, fits only on a new line.
+    SPARE_MAJOR,  // If all the rest of the line does.
+    SPARE_LIKELY, // Likewise, and this is better than breaking a pattern before it.
+} Spare;
+
 // When the separator after a piece is printed, by what becomes of the gap after it.
 typedef enum __attribute__((packed)) { SHOWN_ALWAYS, SHOWN_IF_JOINED, SHOWN_IF_BROKEN } Shown;
 
@@ -35,6 +43,7 @@ typedef struct {
 
     // The rest is about the gap before it.
     Gap gap;
+    Spare spare;
     bool had_break;   // In the source.
     bool must_break;  // For the sake of a comment or of the style.
     bool wants_blank; // A blank line is added if there is none.
@@ -60,6 +69,7 @@ typedef struct {
     bool is_block_like; // What starts at `opening` looks best broken there, as a block does.
     uint32_t first, last;
     uint32_t opening; // The bracket at which its last part can be broken, or 0.
+    uint32_t head;    // For a value: the last piece that should be on its first line, or 0.
     uint32_t reach;   // The last piece that must fit too; 0 for all up to the next likely break.
 } Group;
 
@@ -105,6 +115,9 @@ void groups_find(Document *document);
 uint32_t group_add(Document *document, GroupKind kind, uint32_t first, uint32_t last);
 void group_own(Document *document, uint32_t group, uint32_t piece, Gap gap);
 
+// spares.c
+void spares_find(Document *document);
+
 // lists.c. Each makes a group of the brackets that open at `open`, and of what is in them.
 typedef enum { ENTRIES_STATEMENTS, ENTRIES_MEMBERS, ENTRIES_FIELDS } Entries;
 // `tail` is one more entry, or 0. With `open` 0 these are the items of the file.
@@ -118,7 +131,7 @@ void list_of_elements(Document *document, uint32_t open, NodeList list);
 // tables.c: keeps the columns of an array of numbers lined up, if they were.
 void table_align(Document *document, uint32_t open);
 
-// layout.c
+// layout.c. It stops once the text is longer than a source file may be.
 Text layout_print(const Document *document, Arena *arena);
 
 // sameness.c: whether both have the same tree, the same pieces and the same comments.

@@ -51,6 +51,7 @@ static Text settle(const Job *job, Document document, Arena arenas[static 2]) {
         arena_free(next.arena);
         spacing_decide(&document);
         groups_find(&document);
+        spares_find(&document);
         Text text = layout_print(&document, next.arena);
         if (text_equal(text, document.tree->source->text))
             return (Text){arena_string(job->arena, text.bytes, text.length), text.length};

@@ -46,6 +46,16 @@ static bool is_bare(const Node *node) {
     return !(node->flags & FLAG_PARENTHESISED);
 }
 
+static bool leads_line(TokenKind operation) {
+    return operation == TOKEN_AND_AND || operation == TOKEN_OR_OR;
+}
+
+// Whether `operand` has an operator of the same precedence as `node` has.
+static bool continues(const Node *node, const Node *operand) {
+    return operand->kind == NODE_BINARY && is_bare(operand) &&
+           token_precedence(operand->token) == token_precedence(node->token);
+}
+
 // An arm that is a statement is held as a block, though it has no braces.
 static bool has_braces(const Tree *tree, const Node *block) {
     return !block->block.statements ||
@@ -78,6 +88,16 @@ static void add_run(Finder *finder, GroupKind kind, uint32_t first, NodeList lis
     fill_between(finder, group_add(finder->document, kind, first, last), list);
 }
 
+// The last piece of the line that the first operand of a run of operators would have to itself.
+static uint32_t end_of_first_operand(const Finder *finder, const Node *node) {
+    for (;;) {
+        const Node *left = tree_at(finder->tree, node->binary.left);
+        if (left->kind != NODE_BINARY || !is_bare(left)) break;
+        node = left;
+    }
+    return after(finder, node->binary.left) - leads_line(node->token);
+}
+
 // `sign` is the `=` or `=>` before the value.
 static void add_value(Finder *finder, uint32_t sign, NodeId id) {
     const Node *value = tree_at(finder->tree, id);
@@ -85,6 +105,8 @@ static void add_value(Finder *finder, uint32_t sign, NodeId id) {
     uint32_t group = group_add(finder->document, GROUP_PLAIN, sign, last);
     group_at(finder, group)->is_block_like =
         is_block_like(finder->tree, value) || (value->kind == NODE_IF && is_bare(value));
+    if (value->kind == NODE_BINARY)
+        group_at(finder, group)->head = end_of_first_operand(finder, value);
     group_own(finder->document, group, sign + 1, GAP_VALUE);
 }
 
@@ -145,15 +167,13 @@ static void add_binding(Finder *finder, const Node *node) {
 // All the operators of one precedence in a row are one group.
 static void add_operators(Finder *finder, const Node *node) {
     uint32_t group = add_around(finder, GROUP_PLAIN, node);
-    int precedence = token_precedence(node->token);
-    bool leads = node->token == TOKEN_AND_AND || node->token == TOKEN_OR_OR;
+    bool leads = leads_line(node->token);
     for (;;) {
         group_own(finder->document, group, after(finder, node->binary.left) + !leads, GAP_FILL);
         NodeId next = node->token == TOKEN_STAR_STAR ? node->binary.right : node->binary.left;
-        node = tree_at(finder->tree, next);
-        if (node->kind != NODE_BINARY || !is_bare(node)) return;
-        if (token_precedence(node->token) != precedence) return;
+        if (!continues(node, tree_at(finder->tree, next))) return;
         finder->is_linked[next] = true;
+        node = tree_at(finder->tree, next);
     }
 }
 

@@ -2,6 +2,8 @@
 // if it fits, with what must follow it there; otherwise it is broken, and its parts choose in turn.
 #include "format/measure.h"
 
+#include "syntax/bounds.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -18,7 +20,8 @@ typedef struct {
     VEC(Frame *) open; // The groups around the current piece.
     TextBuilder out;
     uint32_t indent, column;
-    uint32_t opening; // A bracket that must be broken, since a group around it is not.
+    bool is_continued; // The line began at a spare break.
+    uint32_t opening;  // A bracket that must be broken, since a group around it is not.
 } Layout;
 
 // Whether the pieces from `first` to `last` can be a line's end, starting at `column`.
@@ -69,6 +72,9 @@ static bool moves_value(const Layout *layout, const Frame *frame, uint32_t first
     uint32_t last = layout->measures[first].segment_end, head = layout->measures[first].line_end;
     if (fits_after_gap(layout, first, last)) return false;
     uint32_t indent = inner_indent(frame);
+    uint32_t operand = frame->group->head;
+    if (operand && !fits_after_gap(layout, first, operand) && fits(layout, indent, first, operand))
+        return true;
     if (!fits_after_gap(layout, first, head) && layout->column > indent)
         return fits(layout, indent, first, head) || layout->column > PAGE_WIDTH / 2;
     return !frame->group->is_block_like && fits(layout, indent, first, last);
@@ -106,6 +112,20 @@ static bool breaks_before(const Layout *layout, uint32_t index) {
     return false;
 }
 
+static uint32_t spare_indent(const Layout *layout) {
+    return layout->indent + (layout->is_continued ? 0 : INDENT);
+}
+
+static bool takes_spare(const Layout *layout, uint32_t index) {
+    const Piece *piece = piece_at(layout->document, index);
+    const Measure *measure = &layout->measures[index];
+    uint32_t indent = spare_indent(layout);
+    if (!piece->spare || layout->column <= indent + INDENT) return false;
+    uint32_t last = piece->spare == SPARE_MINOR ? measure->spare_end : measure->line_end;
+    if (index <= layout->opening && layout->opening < last) last = layout->opening;
+    return !fits_after_gap(layout, index, last) && fits(layout, indent, index, last);
+}
+
 // For a line that only a comment has broken.
 static uint32_t continuation_indent(const Layout *layout, const Piece *piece) {
     const Frame *frame = VEC_LAST(layout->open);
@@ -137,6 +157,7 @@ static void start_line(Layout *layout, uint32_t indent, bool after_blank) {
     if (layout->out.length) text_add(&layout->out, after_blank ? "\n\n" : "\n");
     layout->column = 0;
     layout->indent = indent;
+    layout->is_continued = false;
     put_spaces(layout, indent);
 }
 
@@ -177,10 +198,9 @@ static bool lacks_blank_line(const Document *document, const Piece *piece) {
 }
 
 // A comment that ended a line still does, and one that started a line still does.
-static void put_broken_gap(Layout *layout, const Piece *piece) {
+static void put_broken_gap(Layout *layout, const Piece *piece, uint32_t indent) {
     const Document *document = layout->document;
     bool closes = piece->gap == GAP_CLOSE;
-    uint32_t indent = indent_before(layout, piece);
     uint32_t comment_indent = closes ? inner_indent(&layout->frames[piece->group]) : indent;
     bool adds_blank = piece->wants_blank && lacks_blank_line(document, piece);
     bool allows_blank = piece->gap == GAP_ENTRY || piece->gap == GAP_ITEM || closes;
@@ -217,13 +237,16 @@ static void put_comments(Layout *layout, const Piece *piece, uint32_t from, uint
 
 static void put_gap(Layout *layout, uint32_t index) {
     const Piece *piece = piece_at(layout->document, index);
-    bool is_broken = breaks_before(layout, index);
+    bool is_planned = breaks_before(layout, index);
+    bool is_broken = is_planned || takes_spare(layout, index);
     put_comments(layout, piece, 0, piece->early_comments);
     char separator = piece_separator(piece - 1, is_broken);
     if (separator) text_add_bytes(&layout->out, &separator, 1);
     layout->column += separator != 0;
     if (is_broken) {
-        put_broken_gap(layout, piece);
+        put_broken_gap(layout, piece,
+                       is_planned ? indent_before(layout, piece) : spare_indent(layout));
+        layout->is_continued = !is_planned;
     } else {
         put_comments(layout, piece, piece->early_comments, piece->comment_count);
         put_spaces(layout, piece->comment_count ? !piece_hugs_comment(piece, false)
@@ -249,7 +272,7 @@ Text layout_print(const Document *document, Arena *arena) {
     qsort((void *)groups, count, sizeof *groups, compare_groups);
     layout.frames[0] = (Frame){*groups++, .is_broken = true};
     VEC_PUSH(document->arena, layout.open, layout.frames);
-    for (uint32_t i = 1; i < document->pieces.count; i++) {
+    for (uint32_t i = 1; i < document->pieces.count && layout.out.length <= LIMIT_FILE_BYTES; i++) {
         while (VEC_LAST(layout.open)->group->last < i) layout.open.count--;
         put_gap(&layout, i);
         for (; *groups && (*groups)->first == i; groups++) open_group(&layout, *groups);

@@ -15,7 +15,7 @@ static uint32_t gap_width(const Document *document, const Piece *piece) {
 // To break something as short as `(x)` or `i + 1` gains little, so what is before it goes first.
 static bool is_likely_break(const Document *document, const Measure *measures, const Piece *piece) {
     enum { SHORT = 16 };
-    if (piece->must_break) return true;
+    if (piece->must_break || piece->spare == SPARE_LIKELY) return true;
     if (piece->gap == GAP_FIXED || piece->gap == GAP_HINGE) return false;
     const Group *group = &document->groups.items[piece->group];
     const Measure *first = &measures[group->first], *last = &measures[group->last];
@@ -35,10 +35,12 @@ Measure *measures_take(const Document *document) {
         measures[i].breaks = measures[i - 1].breaks + piece->must_break;
     }
     uint32_t *next_gaps = NEW_ARRAY(document->arena, uint32_t, document->groups.count);
-    for (uint32_t i = count - 1, line_end = i; i; i--) {
+    for (uint32_t i = count - 1, line_end = i, spare_end = i; i; i--) {
         const Piece *piece = piece_at(document, i);
         measures[i].line_end = line_end;
-        if (is_likely_break(document, measures, piece)) line_end = i - 1;
+        measures[i].spare_end = spare_end;
+        if (is_likely_break(document, measures, piece)) line_end = spare_end = i - 1;
+        if (piece->spare) spare_end = i - 1;
         if (piece->gap == GAP_FIXED) continue;
         uint32_t next = next_gaps[piece->group], last = document->groups.items[piece->group].last;
         measures[i].segment_end = next ? next - 1 : measures[last].line_end;

@@ -8,6 +8,7 @@ typedef struct {
     uint32_t breaks;      // How many gaps up to and including its own must be broken.
     uint32_t line_end;    // The first piece, from this one, that a line is likely to end with.
     uint32_t segment_end; // The last piece before the next gap of the group that owns its own.
+    uint32_t spare_end;   // The last piece before the next spare or likely break.
 } Measure;
 
 Measure *measures_take(const Document *document);

@@ -107,8 +107,7 @@ static bool would_fuse(const Document *document, const Piece *left, const Piece 
     if (left->kind == TOKEN_INTEGER) return right->kind == TOKEN_DOT && left[-1].kind != TOKEN_DOT;
     if (left->kind == TOKEN_FLOAT) return next == '.' && text.bytes[text.length - 1] == '.';
     if (left->kind < TOKEN_COMMA || token_is_keyword(left->kind)) return false;
-    if (left->kind == right->kind && (next == '-' || next == '>' || next == '*'))
-        return next == '-';
+    if (left->kind == right->kind && (next == '-' || next == '>')) return next == '-';
     if (right->kind < TOKEN_COMMA || token_is_keyword(right->kind)) return false;
     for (TokenKind kind = TOKEN_COMMA; !token_is_keyword(kind); kind++) {
         const char *longer = token_spelling(kind);

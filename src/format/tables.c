@@ -21,12 +21,19 @@ static uint32_t place_in_line(const Document *document, uint32_t offset) {
     return sources_locate(&sources, offset).column;
 }
 
-// Moves `cell` on to the next, and says whether that is a number.
+static bool follows_comment(const Document *document, const Piece *piece) {
+    if (!piece->comment_count) return false;
+    Span last = document->tree->comments.items[piece->first_comment + piece->comment_count - 1];
+    return !document_has_break(document, (Span){last.end, piece->span.start});
+}
+
+// Moves `cell` on to the next, and says whether that is a number with only spaces before it.
 static bool next_cell(const Document *document, Cell *cell) {
     const Piece *first = piece_at(document, cell->last + 1);
     bool is_signed = first->kind == TOKEN_MINUS;
     const Piece *number = first + is_signed;
     if (number->kind != TOKEN_INTEGER && number->kind != TOKEN_FLOAT) return false;
+    if (follows_comment(document, first) || (is_signed && number->comment_count)) return false;
     if (!number->separator && number[1].kind != TOKEN_CLOSE_BRACKET) return false;
     cell->column = first->had_break || !cell->first ? 0 : cell->column + 1;
     cell->first = cell->last + 1;

@@ -174,8 +174,6 @@ const char *spell_c_signature(Translator *translator, CXType function, const Str
                               const char *hint);
 
 // lines.c
-// Adds a declaration, broken at its parentheses or after its `=` if it is too long.
-void add_declaration(TextBuilder *out, int indent, const char *text);
 // Adds `text` as lines that start with `marker`, without any character that source may not hold.
 void add_comment(TextBuilder *out, int indent, const char *marker, const char *text);
 

@@ -45,7 +45,8 @@ static void finish_entry(Writer *writer, Section *section) {
 PRINTF_LIKE(3) static void declare(Writer *writer, int indent, const char *format, ...) {
     va_list arguments;
     va_start(arguments, format);
-    add_declaration(&writer->entry, indent, arena_vformat(writer->arena, format, arguments));
+    text_add_format(&writer->entry, "%*s%s\n", indent, "",
+                    arena_vformat(writer->arena, format, arguments));
     va_end(arguments);
 }
 

@@ -1,0 +1,52 @@
+#!/usr/bin/env python3
+"""Check that `cursive fmt` keeps the tree and the comments of many texts, and is idempotent."""
+
+import argparse
+import re
+import sys
+from collections import Counter
+from pathlib import Path
+
+from format_checks import judge
+from format_samples import generated, of_project, spoilt
+
+GENERATED_A_ROUND = 20
+
+
+def parse_arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
+    parser.add_argument("--seed", type=int, default=0, help="the first round")
+    parser.add_argument("--count", type=int, default=10, help="how many rounds")
+    parser.add_argument("--failures", type=Path, default=Path("build/fuzz"),
+                        help="the folder where failing texts are saved")
+    options = parser.parse_args()
+    if options.seed < 0 or options.count < 1:
+        parser.error("--seed must not be negative, and --count must be positive")
+    if not options.compiler.is_file():
+        parser.error(f"there is no compiler at {options.compiler}")
+    return options
+
+
+def main() -> int:
+    options = parse_arguments()
+    own, counts = list(of_project()), Counter[str]()
+    for seed in range(options.seed, options.seed + options.count):
+        fresh = [generated(seed * GENERATED_A_ROUND + index) for index in range(GENERATED_A_ROUND)]
+        copies = [spoilt(sample, seed, seed + index) for index, sample in enumerate(own + fresh)]
+        twins = [copy.twin for copy in copies if copy.twin]
+        samples = dict.fromkeys([*(own if seed == options.seed else []), *fresh, *copies, *twins])
+        for verdict in judge(options.compiler.resolve(), list(samples)):
+            counts["failed" if verdict.fault else "formatted" if verdict.parses else "refused"] += 1
+            if verdict.fault:
+                options.failures.mkdir(parents=True, exist_ok=True)
+                path = options.failures / (re.sub(r"\W+", "_", verdict.sample.name) + ".cursive")
+                path.write_text(verdict.sample.text)
+                print(f"{path} (Cursive {verdict.sample.version}): {verdict.fault}", flush=True)
+    for name in ["formatted", "refused", "failed"]:
+        print(f"{counts[name]:7} {name}")
+    return 1 if counts["failed"] else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())
