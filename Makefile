@@ -62,7 +62,8 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
-.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto bench lint format clean
+.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto fuzz-format
+.PHONY: bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SHARE)
@@ -158,6 +159,11 @@ fuzz-secrets:
 	@$(MAKE) all
 	python3 fuzz/secrets/secrets_run.py --compiler $(COMPILER) --count 2000
 
+fuzz-format:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/format/format_run.py --compiler $(COMPILER) --count 100 --failures $(BUILD)/fuzz
+
 bench:
 	@tools/setup.sh build bench
 	@$(MAKE) all
@@ -167,20 +173,24 @@ find_files = $(sort $(shell find $(1) -name build -prune -o -name '$(2)' -print)
 C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests fuzz,$(name)))
 TOOL_SCRIPTS = $(call find_files,tools bench runtime,*.py)
 TIDY_STAMPS := $(patsubst %,$(BUILD)/tidy/%.stamp,$(SOURCES) $(RUNTIME_SOURCES))
-.PHONY: lint-style lint-tidy
+CURSIVE_FOLDERS := std examples bench
+.PHONY: lint-style lint-tidy lint-cursive
 
 lint:
 	@tools/setup.sh build lint
-	@$(MAKE) --keep-going --output-sync lint-style lint-tidy
+	@$(MAKE) --keep-going --output-sync lint-style lint-tidy lint-cursive
 
 lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
 	python3 tools/check_layers.py src
-	python3 tools/check_columns.py std examples bench
+	python3 tools/check_columns.py $(CURSIVE_FOLDERS)
 	flake8 --max-line-length 100 src tools bench runtime tests fuzz
 	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
 	mypy --strict --cache-dir $(BUILD)/mypy fuzz
 	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)
+
+lint-cursive: $(COMPILER)
+	$(COMPILER) fmt --check $(CURSIVE_FOLDERS)
 
 lint-tidy: $(TIDY_STAMPS)
 
@@ -192,8 +202,10 @@ $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
 	@touch $@
 
 format:
-	@tools/setup.sh lint
+	@tools/setup.sh build lint
 	@clang-format-22 -i $(C_FILES)
+	@$(MAKE) $(COMPILER)
+	$(COMPILER) fmt $(CURSIVE_FOLDERS)
 
 clean:
 	rm -rf $(BUILD)

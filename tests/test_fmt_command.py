@@ -31,7 +31,8 @@ class FormatCommand(unittest.TestCase):
             path.write_bytes(content.encode() if isinstance(content, str) else content)
 
     def assert_files(self, files):
-        self.assertEqual({name: (self.folder / name).read_bytes().decode() for name in files}, files)
+        found = {name: (self.folder / name).read_bytes().decode() for name in files}
+        self.assertEqual(found, files)
 
     def fmt(self, *arguments, status=0, at="."):
         outcome = run_compiler(self.folder / at, "fmt", "--diagnostics=short", *arguments)
@@ -55,7 +56,7 @@ class FormatCommand(unittest.TestCase):
 
     def test_dependencies_and_outputs_are_left_alone(self):
         self.write({
-            "Cursive.toml": assembly("top", ".", "1.0.0") + '[dependencies]\ndep = { path = "d" }\n',
+            "Cursive.toml": assembly("top", ".", "1.0.0") + '[dependencies]\nd = { path = "d" }\n',
             "d/Cursive.toml": assembly("dep", "src", "1.0.0"),
             "a.cursive": UNTIDY, "d/src/a.cursive": UNTIDY, "build/a.cursive": UNTIDY})
         self.fmt()

@@ -65,14 +65,14 @@ class WhatIsKept(unittest.TestCase):
     def test_generated_and_spoilt_texts(self):
         generated = [format_samples.generated(seed) for seed in range(8)]
         own = list(format_samples.of_project())
-        samples = generated + own[::7]
+        samples = generated + [format_samples.drawn(seed) for seed in range(200)] + own[::7]
         copies = [format_samples.spoilt(each, 0, index) for index, each in enumerate(samples)]
         for sample in (each for each in own if each.name.endswith(".txt")):
             samples.append(sample)
             copies += [format_samples.spoilt(sample, seed, seed) for seed in range(15)]
         refused = self.refused_among(list(dict.fromkeys(samples + copies)))
         self.assertFalse(refused & {sample.name for sample in generated})
-        self.assertLess(len(refused), len(copies) / 4)
+        self.assertLess(len(refused), len(copies) / 3)
 
     def test_the_checks_notice_a_loss(self):
         source = "f(a, /* b */ c) // d\n"

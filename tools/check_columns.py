@@ -1,5 +1,8 @@
 #!/usr/bin/env python3
-"""Check that no line of the Cursive files in the given folders is over 100 columns."""
+"""Check that no line of the Cursive files in the given folders is over 100 columns.
+
+`cursive fmt` sees to code, but leaves a long comment or string as it is.
+"""
 
 import sys
 from collections.abc import Iterator

@@ -12,7 +12,8 @@ from format_text import substance
 SECONDS = 300
 PLACE = re.compile(r" @\d+:\d+$", re.MULTILINE)
 FILE_HEADING = re.compile(r"^file src/(\d+)\.cursive\n", re.MULTILINE)
-REFUSAL = re.compile(r"^E-(?:SRC|UNS|CNF|SEM|TYP)-\d+ \(error\).* @src/(\d+)\.cursive:", re.MULTILINE)
+REFUSAL = re.compile(r"^E-[A-Z]+-\d+ \(error\).* @src/(\d+)\.cursive:", re.MULTILINE)
+CURSIVE_1 = '[language]\nversion = "1.0.0"\n'
 MANIFEST = '[assembly]\nname = "texts"\nkind = "library"\nroot = "src"\n'
 
 
@@ -57,7 +58,7 @@ def layout_fault(before: str, after: str) -> str | None:
 def judge_version(compiler: Path, samples: list[Sample], version: int) -> Iterator[Verdict]:
     with tempfile.TemporaryDirectory(prefix="cursive-format-") as scratch:
         project = Path(scratch)
-        (project / "Cursive.toml").write_text('[language]\nversion = "1.0.0"\n' * version + MANIFEST)
+        (project / "Cursive.toml").write_text(CURSIVE_1 * version + MANIFEST)
         (project / "src").mkdir()
         paths = [project / f"src/{index}.cursive" for index in range(len(samples))]
         # A file that does not parse keeps `check` from going on to the meaning of the rest.

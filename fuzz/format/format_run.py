@@ -8,9 +8,10 @@ from collections import Counter
 from pathlib import Path
 
 from format_checks import judge
-from format_samples import generated, of_project, spoilt
+from format_samples import drawn, generated, of_project, spoilt
 
 GENERATED_A_ROUND = 20
+DRAWN_A_ROUND = 1000
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -33,6 +34,7 @@ def main() -> int:
     own, counts = list(of_project()), Counter[str]()
     for seed in range(options.seed, options.seed + options.count):
         fresh = [generated(seed * GENERATED_A_ROUND + index) for index in range(GENERATED_A_ROUND)]
+        fresh += [drawn(seed * DRAWN_A_ROUND + index) for index in range(DRAWN_A_ROUND)]
         copies = [spoilt(sample, seed, seed + index) for index, sample in enumerate(own + fresh)]
         twins = [copy.twin for copy in copies if copy.twin]
         samples = dict.fromkeys([*(own if seed == options.seed else []), *fresh, *copies, *twins])

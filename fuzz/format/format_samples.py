@@ -2,10 +2,11 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from random import Random
 
+import format_grammar
 from format_checks import Sample
 from format_text import SPOILERS, respaced, words_of
 
@@ -20,8 +21,9 @@ from generator import program  # noqa: E402
 FOLDERS = ["std", "examples", "bench", "tests", "fuzz"]
 BLOCK = re.compile(r"^ *```cursive\n(.*?)^ *```$", re.MULTILINE | re.DOTALL)
 REFUSED_LINE = re.compile(r"^.*//~ E-.*$", re.MULTILINE)
-BODILESS = re.compile(r"^(?:\w+ )*procedure \w+(?:<.*>)?\((?:.*\)|(?:\n    .*)+\n\))[^{}\n]*$(?!\nwh)",
-                      re.MULTILINE)
+BODILESS = re.compile(
+    r"^(?:\w+ )*procedure \w+(?:<.*>)?\((?:.*\)|(?:\n    .*)+\n\))[^{}\n]*$(?!\nwh)", re.MULTILINE
+)
 TABLE = re.compile(r"\d,\s*\n\s*-?\d")
 
 
@@ -52,10 +54,15 @@ def of_project() -> Iterator[Sample]:
 
 
 def generated(seed: int) -> Sample:
-    makers = [lambda: program.generate(seed).source, lambda: twin_program.generate(seed).cursive,
-              lambda: label_program.generate(seed).text,
-              lambda: secrets_programs.generate(seed).text]
+    makers: list[Callable[[], str]] = [
+        lambda: program.generate(seed).source, lambda: twin_program.generate(seed).cursive,
+        lambda: label_program.generate(seed).text, lambda: secrets_programs.generate(seed).text]
     return Sample(f"seed {seed}", makers[seed % len(makers)]())
+
+
+def drawn(seed: int) -> Sample:
+    version = int(seed % 4 > 0)
+    return Sample(f"grammar seed {seed}", format_grammar.generate(seed, version), version)
 
 
 def spoilt(sample: Sample, seed: int, choice: int) -> Sample:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 TOKEN = re.compile(
     r"""r"[^"\n]*"|[bc]?"(?:\\.|[^"\\\n])*"|b?'(?:\\[^\n][^'\n]*|[^'\\\n])'|'\w+"""
-    r"|(?<=[^.]\.)\d+|0[xob]\w+|\d[\d_]*(?:\.(?!\.)[\d_]*)?(?:[eE][-+]?\d+)?\w*|[\w\x80-\U0010ffff]+"
+    r"|(?<=[^.]\.)\d+|0[xob]\w+|\d[\d_]*(?:\.(?!\.)[\d_]*)?(?:[eE][-+]?\d+)?\w*"
+    r"|[\w\x80-\U0010ffff]+"
     r"|\.\.[.=]?|:[:=]|[-=~|]>|~!|<:|&&|\|\||\*\*|[-+*]%=?|(?:<<|>>|[-+*/%<>&|^!=])=?|\S"
 )
 SPACE = re.compile(r"[ \t\f\n]*")
@@ -112,7 +113,8 @@ def rebroken(random: Random, words: list[Word], version: int) -> str:
     share, result = random.choice([0, 0, 0.05, 0.5]), []
     for index, (word, is_free) in enumerate(zip(words, where_lines_may_end(words, version))):
         if is_free and not words[index - 1].is_comment and (word.space or word.text != "<"):
-            word = Word(random.choice(["\n", "\n\n\n"]) if random.random() < share else " ", word.text)
+            space = random.choice(["\n", "\n\n\n"]) if random.random() < share else " "
+            word = Word(space, word.text)
         result.append(word)
     return joined(result)
 
