@@ -65,10 +65,12 @@ class FormatCommand(unittest.TestCase):
     def test_a_folder_is_searched(self):
         left = ["x/.hidden/a.cursive", "x/build/a.cursive", "x/a.txt", "x/p/other/a.cursive"]
         self.write({name: UNTIDY for name in [*left, "x/y/a.cursive", "x/p/src/a.cursive"]})
-        self.write({"x/p/Cursive.toml": assembly("p", "src")})
+        self.write({"x/p/Cursive.toml": assembly("p", "src"), "x/p/q/src/a.cursive": UNTIDY,
+                    "x/p/q/Cursive.toml": assembly("q", "src", "1.0.0")})
         (self.folder / "x/y/round").symlink_to("..")
         self.fmt("x")
-        self.assert_files({"x/y/a.cursive": TIDY, "x/p/src/a.cursive": TIDY_0})
+        self.assert_files({"x/y/a.cursive": TIDY, "x/p/src/a.cursive": TIDY_0,
+                           "x/p/q/src/a.cursive": TIDY})
         self.assert_files({name: UNTIDY for name in left})
 
     def test_only_the_standard_library_has_its_syntax(self):

@@ -125,24 +125,27 @@ static int compare_entries(const void *a, const void *b) {
     return strcmp(((const FolderEntry *)a)->name, ((const FolderEntry *)b)->name);
 }
 
-static void add_folder(FmtFiles *list, const char *folder) {
+// Inside a project, whose own files are already known, only further projects are looked for.
+static void search_folder(FmtFiles *list, const char *folder, bool is_in_project) {
     if (holds(list->arena, folder, MANIFEST_NAME)) {
         add_project(list, folder);
-        return;
+        is_in_project = true;
     }
     FolderEntries entries = {0};
-    FmtFile file;
+    FmtFile file = {0};
     int error = folder_list(list->arena, folder, &entries);
     if (error) report_unread(list, folder, error);
-    if (error || !entries.count || !fmt_files_classify(list, folder, &file)) return;
+    if (error || !entries.count) return;
+    if (!is_in_project && !fmt_files_classify(list, folder, &file)) return;
     qsort(entries.items, entries.count, sizeof *entries.items, compare_entries);
     VEC_EACH(entry, entries) {
         if (entry->name[0] == '.') continue;
         file.path = shown_in(list->arena, folder, entry->name);
         file.shown_path = path_printable(list->arena, file.path);
         if (entry->is_folder) {
-            if (!entry->is_link && strcmp(entry->name, "build") != 0) add_folder(list, file.path);
-        } else if (path_has_extension(entry->name, SOURCE_EXTENSION)) {
+            if (!entry->is_link && strcmp(entry->name, "build") != 0)
+                search_folder(list, file.path, is_in_project);
+        } else if (!is_in_project && path_has_extension(entry->name, SOURCE_EXTENSION)) {
             if (entry->is_link)
                 add_single_file(list, file.path);
             else
@@ -152,9 +155,10 @@ static void add_folder(FmtFiles *list, const char *folder) {
 }
 
 void fmt_files_add(FmtFiles *list, const char *path) {
-    if (path && file_is_folder(path))
-        add_folder(list, path);
-    else if (path && path_has_extension(path, SOURCE_EXTENSION))
+    bool is_folder = path && file_is_folder(path);
+    if (is_folder && !holds(list->arena, path, MANIFEST_NAME))
+        search_folder(list, path, false);
+    else if (path && !is_folder && path_has_extension(path, SOURCE_EXTENSION))
         add_single_file(list, path);
     else
         add_project(list, path); // Which says what is wrong with any other path.
