@@ -45,13 +45,14 @@ COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
 LIBRARY_RUNTIME := $(BUILD)/lib/cursive/libcursive_rt_library.a
 STD := $(BUILD)/lib/cursive/std
+GDB_SCRIPT := $(BUILD)/lib/cursive/cursive_gdb.py
 MANUAL := $(BUILD)/share/man/man1/cursive.1
 FOR_BASH := $(BUILD)/share/bash-completion/completions/cursive
 FOR_ZSH := $(BUILD)/share/zsh/site-functions/_cursive
 FOR_FISH := $(BUILD)/share/fish/vendor_completions.d/cursive.fish
 SHARE := $(MANUAL) $(FOR_BASH) $(FOR_ZSH) $(FOR_FISH)
 
-# The C++ file is first because it takes longest.
+# The C++ files are first because they take longest.
 SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
 OBJECTS := $(SOURCES:%=$(BUILD)/obj/%.o)
 RUNTIME_SOURCES := $(wildcard runtime/*.c)
@@ -66,7 +67,7 @@ RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hid
 .PHONY: bench lint format clean
 .DELETE_ON_ERROR:
 
-all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SHARE)
+all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(GDB_SCRIPT) $(SHARE)
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -78,6 +79,7 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 $(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE) -I.
 $(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
+$(BUILD)/obj/src/cli/test.c.o: INCLUDES = -I.
 
 $(BUILD)/obj/src/bindings/support.c.o: $(wildcard src/bindings/support/*)
 $(BUILD)/obj/src/cli/examples.c.o: $(wildcard src/cli/examples/*.txt)
@@ -90,7 +92,7 @@ $(BUILD)/obj/src/%.c.o: src/%.c Makefile
 
 $(BUILD)/obj/src/%.cpp.o: src/%.cpp Makefile
 	$(call ANNOUNCE,compile,$<)
-	$(QUIET)$(CXX) $(CXX_DIALECT) -Isrc $(WARNINGS) $(SECTIONS) $(INSTRUMENT) \
+	$(QUIET)$(CXX) $(CXX_DIALECT) -Isrc $(INCLUDES) $(WARNINGS) $(SECTIONS) $(INSTRUMENT) \
 	    $(CXXFLAGS) -MMD -MP -c -o $@ $<
 
 # The runtime goes into users' programs, so it is never instrumented.
@@ -119,6 +121,10 @@ $(FOR_FISH): PRINT = completions fish
 $(SHARE): $(COMPILER)
 	$(call ANNOUNCE,write,$@)
 	$(QUIET)$(COMPILER) $(PRINT) >$@.tmp && mv $@.tmp $@
+
+$(GDB_SCRIPT): runtime/cursive_gdb.py
+	$(call ANNOUNCE,copy,$@)
+	$(QUIET)cp $< $@
 
 setup:
 	@tools/setup.sh build

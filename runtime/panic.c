@@ -23,6 +23,7 @@ enum { KEPT_BYTES = 1024, CONTINUATION_MASK = 0xC0, CONTINUATION = 0x80 };
 static _Atomic bool statics_ready;
 static _Thread_local PanicState state;
 static _Thread_local char kept_message[KEPT_BYTES];
+static _Thread_local char *backtrace; // From the start of a panic until its message is printed.
 
 static void print(const char *text) {
     cursive_os_write(STANDARD_ERROR, text, strlen(text));
@@ -62,6 +63,9 @@ static void report_panic(const char *reason, size_t length, const char *location
     if (location) print(" at ");
     if (location) print(location);
     print("\n");
+    if (backtrace) print(backtrace);
+    free(backtrace);
+    backtrace = NULL;
 }
 
 void cursive_rt_panic_locate(const char *location) {
@@ -93,9 +97,15 @@ static _Noreturn void end_in_reveal(void) {
     cursive_rt_process_exit(PANIC_OTHER);
 }
 
-static void begin_panic(int32_t status, const char *reason, size_t length, const char *location) {
+// Every panic starts here, and the manual gives this name for a breakpoint.
+__attribute__((noinline, used)) static void cursive_panic(int32_t status, const char *reason, size_t length,
+                                             const char *location, StackFrame frame) {
     if (cursive_is_revealing()) end_in_reveal();
     if (state.status) cursive_panic_reveal();
+    if (!state.is_caught) {
+        free(backtrace);
+        backtrace = cursive_backtrace_take(frame);
+    }
     state.held_reason = location || state.status ? NULL : malloc(length + 1);
     state.held_length = length;
     if (state.held_reason)
@@ -126,17 +136,20 @@ int32_t cursive_panic_status(void) {
     return state.status;
 }
 
+// A copy, since the call that is given it may take the place of this frame.
+#define FRAME (*(const StackFrame *)__builtin_frame_address(0))
+
 void cursive_rt_panic(int32_t status, const char *location) {
     const char *reason = reason_for(status);
-    begin_panic(status, reason, strlen(reason), location);
+    cursive_panic(status, reason, strlen(reason), location, FRAME);
 }
 
 void cursive_rt_panic_bounds(size_t index, size_t length, const char *location) {
     char reason[96];
     snprintf(reason, sizeof reason, "index %zu out of bounds for length %zu", index, length);
-    begin_panic(PANIC_BOUNDS, reason, strlen(reason), location);
+    cursive_panic(PANIC_BOUNDS, reason, strlen(reason), location, FRAME);
 }
 
 void cursive_rt_panic_message(const char *text, size_t length, const char *location) {
-    begin_panic(PANIC_OTHER, text, length, location);
+    cursive_panic(PANIC_OTHER, text, length, location, FRAME);
 }

@@ -3,6 +3,7 @@
 // Paths here end in a zero, use `/`, and have no empty or `.` component, nor `..` if restricted.
 #pragma once
 
+#include "backtrace.h"
 #include "runtime.h"
 
 // The longest path, with its final zero. It is Linux's PATH_MAX.
@@ -21,6 +22,8 @@ struct FileSystem {
 
 // Runs `entry` on a large stack whose overflow is reported, with broken pipes made into errors.
 int32_t cursive_os_run(int32_t (*entry)(void));
+// Adds the frames of generated code, outwards from the caller of the function with this frame.
+void cursive_os_walk_stack(StackFrame innermost, Backtrace *backtrace);
 // The zero-terminated value of an environment variable, or null.
 const char *cursive_os_environment(const char *key, size_t length);
 // Fills the memory with bytes that are fit for keys.

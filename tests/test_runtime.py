@@ -222,7 +222,10 @@ class Process(ProgramTest):
             }""")
         finished = self.launch()
         self.assert_aborts(finished, "while unwinding")
-        self.assertRegex(finished.stderr, r"^panic: first at .*:8:\d+\npanic: second at .*:4:\d+\n")
+        backtrace = r"(backtrace.*\n(  .*\n)+)?"
+        self.assertRegex(
+            finished.stderr, rf"^panic: first at .*:8:\d+\n{backtrace}panic: second at .*:4:\d+\n"
+        )
 
     def test_a_region_that_cannot_get_memory_aborts(self) -> None:
         self.build(main_of("region (RegionOptions { stack_size: 0xFFFF_FFFF_FFFF_FFFF }) {}"))

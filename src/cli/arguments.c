@@ -28,6 +28,9 @@ const CommandInfo COMMANDS[COMMAND_COUNT] = {
     [COMMAND_RUN] = {"run", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and run it",
                      PATH_DETAILS "\nARGUMENTS go to the program, and `run` exits as it does.",
                      NULL},
+    [COMMAND_DEBUG] = {"debug", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and open it in gdb",
+                       PATH_DETAILS "\nARGUMENTS go to the program. gdb stops where a panic begins.",
+                       NULL},
     [COMMAND_TEST] = {"test", "[PATH] [OPTIONS]", "Run each [[test]] procedure",
                       PATH_DETAILS
                       "\nEach test has a process of its own. Its output is shown only if it fails.",
@@ -93,6 +96,7 @@ enum {
     FOR_NEW = 1 << COMMAND_NEW,
     FOR_BUILD = 1 << COMMAND_BUILD,
     FOR_RUN = 1 << COMMAND_RUN,
+    FOR_DEBUG = 1 << COMMAND_DEBUG,
     FOR_TEST = 1 << COMMAND_TEST,
     FOR_FMT = 1 << COMMAND_FMT,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
@@ -122,17 +126,17 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
                        'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
-                         FOR_COMPILING | FOR_AUDIT | FOR_BINDINGS, 0},
+                         FOR_COMPILING | FOR_DEBUG | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
                        FOR_COMPILING, 0},
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_FMT | FOR_BINDINGS | FOR_CLEAN | FOR_NEW |
+                            FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_BINDINGS | FOR_CLEAN | FOR_NEW |
                                 FOR_UPDATE | FOR_AUDIT,
                             0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
-                     FOR_COMPILING, 'j'},
+                     FOR_COMPILING | FOR_DEBUG, 'j'},
     [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };
@@ -271,7 +275,7 @@ static const char *refuse_unknown_option(const Parser *parser, const char *name)
     Speller speller = {.word = name};
     for (size_t i = 0; i < COUNT_OF(OPTIONS); i++)
         if (applies(&OPTIONS[i], command)) speller_offer(&speller, OPTIONS[i].name);
-    bool may_be_programs = command == COMMAND_RUN && !speller.best;
+    bool may_be_programs = command_runs_program(command) && !speller.best;
     const char *hint = may_be_programs ? "; the program's own arguments go after `--`" : "";
     if (command == COMMAND_BINDINGS && name[1] != '-') hint = "; clang's arguments go after `--`";
     const char *complaint =
@@ -342,7 +346,7 @@ static const char *read_operand(const Parser *parser, const char *word) {
         return NULL;
     }
     const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
-    if (arguments->command == COMMAND_RUN) hint = "; the program's own arguments go after `--`";
+    if (command_runs_program(arguments->command)) hint = "; the program's own arguments go after `--`";
     if (arguments->operand || arguments->command == COMMAND_MANUAL)
         return arena_format(parser->arena, "unexpected argument `%s`%s", shown(parser, word), hint);
     arguments->operand = word;
@@ -352,7 +356,7 @@ static const char *read_operand(const Parser *parser, const char *word) {
 // After `--`, `run` and `bindings` pass everything on, and other commands take no more options.
 static const char *read_rest(Parser *parser) {
     Command command = parser->arguments->command;
-    if (command == COMMAND_RUN || command == COMMAND_BINDINGS) {
+    if (command_runs_program(command) || command == COMMAND_BINDINGS) {
         parser->arguments->program_arguments = parser->next;
         parser->arguments->program_argument_count = (int)(parser->end - parser->next);
         parser->next = parser->end;

@@ -11,6 +11,7 @@ typedef enum {
     COMMAND_CHECK,
     COMMAND_BUILD,
     COMMAND_RUN,
+    COMMAND_DEBUG,
     COMMAND_TEST,
     COMMAND_FMT,
     COMMAND_CLEAN,
@@ -22,6 +23,10 @@ typedef enum {
     COMMAND_MANUAL,
     COMMAND_COUNT
 } Command;
+
+static inline bool command_runs_program(Command command) {
+    return command == COMMAND_RUN || command == COMMAND_DEBUG;
+}
 
 typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_ASM } Emit;
 typedef enum { SHELL_BASH, SHELL_ZSH, SHELL_FISH } Shell;
@@ -38,7 +43,7 @@ typedef struct {
     Emit emit;
     Shell shell;
     uint32_t thread_count;    // 0 if it was not given.
-    char **program_arguments; // What follows `--` under `run` and `bindings`.
+    char **program_arguments; // What follows `--` under `run`, `debug` and `bindings`.
     int program_argument_count;
 } Arguments;
 

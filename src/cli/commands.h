@@ -36,3 +36,5 @@ Status command_manual(Invocation *invocation);
 
 // Opens the project that the arguments name, and its packages. False after reporting an error.
 bool command_open_packages(Invocation *invocation, Resolution *resolution);
+// After `debug` has built the program. Returns only if gdb cannot be started.
+Status command_become_debugger(Invocation *invocation);

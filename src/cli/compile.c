@@ -36,7 +36,7 @@ static bool load_project(Invocation *invocation) {
 static bool check_executable_is_possible(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     const Assembly *assembly = invocation->project.selected;
-    bool runs = arguments->command == COMMAND_RUN && arguments->emit == EMIT_NOTHING;
+    bool runs = command_runs_program(arguments->command) && arguments->emit == EMIT_NOTHING;
     bool is_named = arguments->command == COMMAND_BUILD && arguments->output;
     if (assembly->kind == ASSEMBLY_EXECUTABLE || (!runs && !is_named)) return true;
     Diagnostic *report = diag_report(&invocation->diagnostics, E_OUT_9002, assembly->span,
@@ -100,7 +100,8 @@ Status command_compile(Invocation *invocation) {
                                   .release = arguments->release,
                                   .is_testing = arguments->command == COMMAND_TEST,
                                   .checks_timing = arguments->constant_time,
-                                  .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
+                                  .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
+.checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
     if (!options.library_folder) return STATUS_REFUSED;
 
     invocation->compilation = compilation_new(&invocation->project, &invocation->sources,

@@ -25,6 +25,7 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_CHECK:
     case COMMAND_BUILD:
     case COMMAND_RUN:
+    case COMMAND_DEBUG:
     case COMMAND_TEST: return command_compile(invocation);
     case COMMAND_FMT: return command_fmt(invocation);
     case COMMAND_CLEAN: return command_clean(invocation);
@@ -119,6 +120,11 @@ static int serve(Invocation *invocation, int count, char **words) {
                                      (size_t)invocation->arguments.program_argument_count);
     if (status != STATUS_SUCCESS || !invocation->executable) return status;
     if (invocation->arguments.command == COMMAND_RUN) return become_program(invocation);
+    if (invocation->arguments.command == COMMAND_DEBUG) {
+        status = command_become_debugger(invocation);
+        show_diagnostics(invocation);
+        return status;
+    }
     announce_executable(invocation);
     return status;
 }

@@ -7,6 +7,7 @@
 #include "cli/timing.h"
 
 #include <errno.h>
+#include <runtime/backtrace.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
@@ -38,15 +39,22 @@ static int perform(void *context) {
     return CANNOT_RUN;
 }
 
+static const char *find(const char *start, const char *end, const char *text) {
+    return memmem(start, (size_t)(end - start), text, strlen(text));
+}
+
+// The names in a backtrace are no part of a panic's message.
 static bool panicked_with(ProcessResult result, const char *text) {
     enum { UNDEFINED_BEHAVIOUR = 86, LEAK = 87 };
-    if (!WIFEXITED(result.status)) return false;
-    int status = WEXITSTATUS(result.status);
-    const char *end = result.output.bytes + result.output.length;
-    const char *panic =
-        memmem(result.output.bytes, result.output.length, "panic: ", strlen("panic: "));
-    return status && status != UNDEFINED_BEHAVIOUR && status != LEAK && panic &&
-           memmem(panic, (size_t)(end - panic), text, strlen(text));
+    int status = WIFEXITED(result.status) ? WEXITSTATUS(result.status) : 0;
+    if (!status || status == UNDEFINED_BEHAVIOUR || status == LEAK) return false;
+    const char *at = result.output.bytes, *end = at + result.output.length;
+    while (at && (at = find(at, end, "panic: "))) {
+        const char *backtrace = find(at, end, BACKTRACE_HEADING);
+        if (find(at, backtrace ? backtrace : end, text)) return true;
+        at = backtrace;
+    }
+    return false;
 }
 
 // NULL if the test passed.

@@ -259,9 +259,21 @@ int compilation_interpret(const Compilation *compilation, char *const *arguments
     return interp_run(&compilation->instances, &compilation->c_symbols);
 }
 
+const char *compilation_debugger_script(const Compilation *compilation, Arena *arena) {
+    return arena_format(arena, "%s/cursive_gdb.py", compilation->options.library_folder);
+}
+
 uint32_t compilation_plan_units(Compilation *compilation) {
-    backend_plan(&compilation->plan, &compilation->instances, compilation->project->root,
-                 compilation->options.release, compilation->options.checks_timing);
+    const CompilationOptions *options = &compilation->options;
+    compilation->plan = (Plan){
+        .instances = &compilation->instances,
+        .folder = compilation->project->root,
+        .library_folder = options->library_folder,
+        .debugger_script = compilation_debugger_script(compilation, compilation->instances.arena),
+        .debugs_library = options->debugs_library,
+        .release = options->release,
+        .checks_timing = options->checks_timing};
+    backend_plan(&compilation->plan);
     return compilation->plan.units.count;
 }
 

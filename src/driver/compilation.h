@@ -19,6 +19,7 @@ typedef struct {
     bool checks_library;  // All of `std`, and not only what the program uses.
     bool checks_packages; // Likewise, all of each dependency.
     bool words_summaries; // For `compilation_summary`.
+    bool debugs_library; // `std` has debug information too.
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.
@@ -68,3 +69,5 @@ const char *compilation_unit_name(const Compilation *compilation, uint32_t unit)
 // once, through `threads_run`. Returns NULL, or LLVM's reason for failing.
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,
                                  const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]);
+// The printers that a debug build asks gdb to load.
+const char *compilation_debugger_script(const Compilation *compilation, Arena *arena);

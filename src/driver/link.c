@@ -98,13 +98,14 @@ static void add_c_libraries(Command *command) {
     ADD(command, "-lm", "-o", command->temporary);
 }
 
-bool link_executable(const Linking *linking, const char *executable) {
+bool link_executable(const Linking *linking, const char *executable, bool release) {
     const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
     Command command;
     if (!check_runtime(linking->diagnostics, runtime) ||
         !begin(&command, linking, "executable", executable))
         return false;
     ADD(&command, "cc", "-Wl,--gc-sections,--as-needed");
+    if (!release) ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
     VEC_EACH(object, linking->objects) ADD(&command, *object);
     ADD(&command, runtime);
     add_c_libraries(&command);

@@ -27,7 +27,7 @@ typedef struct {
 } Linking;
 
 // Each output is replaced only by a whole one.
-bool link_executable(const Linking *linking, const char *executable);
+bool link_executable(const Linking *linking, const char *executable, bool release);
 // `object` is the one that both libraries are made of, in which only the exports are global.
 bool link_libraries(const Linking *linking, const char *object, const char *archive,
                     const char *shared);

@@ -32,6 +32,7 @@ static void run_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     Machine *machine = &run->machine;
     pthread_sigmask(SIG_SETMASK, &run->blocked, NULL);
     machine->stack_floor = interp_stack().floor;
+    cursive_backtrace_redirect(walk_frames, machine);
     if (machine->meets_c) c_begin(machine);
     uint8_t states[sizeof run->status];
     Memory result = {(uint8_t *)&run->status, states};

@@ -8,6 +8,7 @@
 
 #include "interp/interp.h"
 
+#include <runtime/backtrace.h>
 #include <runtime/runtime.h>
 
 typedef uint64_t Address;
@@ -123,6 +124,7 @@ typedef struct {
     uint64_t *offsets; // By local.
     Address *lasting;  // By local; 0 for one that is in the frame.
     Address *values;   // By value: where its text or its code is, or 0 until it is needed.
+    const char *name; // Once a backtrace has needed it.
 } Routine;
 
 // Where there is C, a local moves out of its frame when its address is taken.
@@ -325,6 +327,8 @@ bool run_body(Machine *machine);
 
 // host.c
 HostFunction *host_find(const char *name);
+// Adds the running frames to a panic's backtrace. `context` is the machine.
+void walk_frames(void *context, Backtrace *backtrace);
 bool raise_panic(Machine *machine, PanicReason reason);
 bool raise_bounds_panic(Machine *machine, uint64_t index, uint64_t length);
 // Gives the running statement's place to a panic that began in `std`, unless this is in `std` too.

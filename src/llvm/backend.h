@@ -15,6 +15,9 @@ typedef struct {
 typedef struct {
     const Instances *instances;
     const char *folder; // What the paths of source files are relative to.
+    const char *library_folder; // What those of `std` are.
+    const char *debugger_script;
+    bool debugs_library; // `std` has debug information too.
     bool release;
     bool checks_timing; // Valgrind is told what is secret, and there is debug information.
     const Abi *abi;
@@ -26,8 +29,8 @@ typedef struct {
 
 // Decides what is generated, and in which unit. A debug build has a unit for each of the program's
 // modules. A release build is one unit, so that all of it is optimised together.
-void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release,
-                  bool checks_timing);
+// The caller has filled in the fields before `abi`.
+void backend_plan(Plan *plan);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,

@@ -109,7 +109,7 @@ static LLVMValueRef call_procedure(Function *function, LLVMValueRef callee, cons
     unsigned used = has_result_pointer(generator, type);
     for (uint32_t i = 0; i < count; i++) used += hand_over(function, &arrivals[i], words + used);
     LLVMValueRef returned = call_direct(function, callee, words, used);
-    if (!returns_in_register(generator, type)) return returned;
+    if (!returns_in_register(generator, type)) return has_panicked(function, type, returned);
     // After a panic this is poison, which must not reach a caller that takes it for defined.
     LLVMValueRef value = LLVMBuildExtractValue(function->builder, returned, 0, "");
     store_scalar(function, type, LLVMBuildFreeze(function->builder, value, ""), result);

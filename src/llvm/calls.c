@@ -14,9 +14,23 @@ bool has_result_pointer(const Generator *generator, const Type *result) {
            result->kind != TYPE_NEVER;
 }
 
+bool returns_address(const Generator *generator, const Type *result) {
+    return !generator->plan->release && has_result_pointer(generator, result);
+}
+
+LLVMValueRef has_panicked(Function *function, const Type *result, LLVMValueRef returned) {
+    Generator *generator = function->generator;
+    if (returns_address(generator, result)) return LLVMBuildIsNull(function->builder, returned, "");
+    if (!returns_in_register(generator, result)) return returned;
+    return LLVMBuildTrunc(function->builder,
+                          LLVMBuildExtractValue(function->builder, returned, 1, ""),
+                          generator->flag, "");
+}
+
 static LLVMTypeRef return_type(const Generator *generator, const Type *result, bool is_runtime) {
     if (is_runtime)
         return type_is_scalar(result) ? scalar_type(generator, result) : generator->nothing;
+    if (returns_address(generator, result)) return generator->pointer;
     if (!returns_in_register(generator, result)) return generator->flag;
     // The flag is a byte here. For a bit, LLVM returns the condition of a check in place of a
     // constant, and saves a register on every call to keep that across the panic.
@@ -238,10 +252,8 @@ void generate_call(Function *function, const Statement *statement) {
         // The statements that follow are generated as usual, and never reached.
         LLVMPositionBuilderAtEnd(function->builder, function_block(function));
     } else if (!is_runtime) {
-        LLVMValueRef flag =
-            in_register ? LLVMBuildExtractValue(function->builder, returned, 1, "") : returned;
-        unwind_from_call(function,
-                         LLVMBuildTruncOrBitCast(function->builder, flag, generator->flag, ""));
+        list_call(function, returned);
+        unwind_from_call(function, has_panicked(function, result, returned));
     }
     if (!type_is_scalar(result)) return;
     if (!is_runtime)
@@ -269,17 +281,29 @@ static LLVMValueRef generate_entry_thunk(Generator *generator, const Instance *e
     return thunk.value;
 }
 
-void generate_c_main(Generator *generator, const Instance *entry) {
+static LLVMValueRef add_c_main(Generator *generator, const char *name, LLVMValueRef start) {
     LLVMTypeRef integer = LLVMInt32TypeInContext(generator->context),
                 parameters[] = {integer, generator->pointer};
     Function main;
     function_begin(&main, generator,
-                   add_function(generator, "main",
+                   add_function(generator, name,
                                 LLVMFunctionType(integer, parameters, COUNT_OF(parameters), false),
                                 LLVMExternalLinkage));
     LLVMValueRef arguments[] = {LLVMGetParam(main.value, 0), LLVMGetParam(main.value, 1),
-                                generate_entry_thunk(generator, entry)};
+                                start};
     LLVMBuildRet(main.builder,
                  call_c(&main, "cursive_rt_start", integer, arguments, COUNT_OF(arguments)));
     function_end(&main);
+    return main.value;
+}
+
+// `break main` should find only the program's own. So a debug build is linked to start at another
+// name, and the linker then drops the section that has C's `main`.
+void generate_c_main(Generator *generator, const Instance *entry) {
+    LLVMValueRef start = generate_entry_thunk(generator, entry);
+    LLVMValueRef main = add_c_main(generator, "main", start);
+    if (generator->plan->release) return;
+    LLVMSetSection(main, ".text.main");
+    LLVMGlobalClearMetadata(main);
+    add_c_main(generator, "__wrap_main", start);
 }

@@ -4,9 +4,10 @@
 // keeps the optimiser and the fast instruction selector quick.
 //
 // A procedure returns whether it panicked. Its result goes through a pointer, which comes first,
-// except that in a release build a scalar is returned beside the flag. A slice, a view or a
-// `$Class` is passed as its two words, and any other aggregate as the address of a copy that the
-// callee owns. The runtime's procedures take the same arguments, and return only their result.
+// except that in a release build a scalar is returned beside the flag. In a debug build that pointer
+// is returned for a debugger to follow, and null stands for the flag. A slice, a view or a `$Class`
+// is passed as its two words, and any other aggregate as the address of a copy that the callee
+// owns. The runtime's procedures take the same arguments, and return only their result.
 #pragma once
 
 #include "sema/foreign.h"
@@ -120,6 +121,9 @@ LLVMValueRef class_table(Generator *generator, const MethodTable *methods);
 // calls.c
 bool returns_in_register(const Generator *generator, const Type *result);
 bool has_result_pointer(const Generator *generator, const Type *result);
+bool returns_address(const Generator *generator, const Type *result);
+// The flag, from what a call of a procedure returned.
+LLVMValueRef has_panicked(Function *function, const Type *result, LLVMValueRef returned);
 LLVMValueRef instance_function(Generator *generator, const Instance *instance);
 void generate_call(Function *function, const Statement *statement);
 void generate_c_main(Generator *generator, const Instance *entry);
@@ -235,18 +239,16 @@ void clear_padding(Function *function, const Type *type, LLVMValueRef address);
 // statements.c
 void generate_body(Generator *generator, const Instance *instance);
 
-// debug_info.c
+// call_sites.c
+// For backtraces. `instance` is NULL for glue, which they leave out.
+void list_function(Generator *generator, LLVMValueRef function, const Instance *instance);
+void list_call(Function *function, LLVMValueRef call);
+
+// debug_info.c and debug_lines.c
 void debug_begin_unit(Generator *generator, const Unit *unit);
 void debug_end_unit(Generator *generator);
+bool debug_covers(const Generator *generator, const Instance *instance);
 void debug_begin_function(Function *function, const Instance *instance);
-void debug_set_location(Function *function, Span span);
+void debug_set_location(Function *function, const Statement *statement, bool starts_block);
 void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global);
-
-// debug_types.c
-typedef struct {
-    Generator *generator;
-    LLVMDIBuilderRef builder;
-    Table known;
-} DebugTypes;
-
-LLVMMetadataRef debug_type(DebugTypes *types, const Type *type);
+void debug_describe_table(Generator *generator, const MethodTable *methods, LLVMValueRef table);

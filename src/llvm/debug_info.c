@@ -1,36 +1,38 @@
-// DWARF for procedures, lines, scopes and variables. It is version 4, which Valgrind can read.
-#include "llvm/codegen.h"
+// DWARF for units, procedures and statics. It is version 4, which Valgrind can read.
+#include "llvm/debug_info.h"
 
-#include <stdlib.h>
+#include "llvm/debug_builder.h"
+
 #include <string.h>
 
-// The source text in which some locals are in scope.
-typedef struct LexicalScope {
-    uint32_t start, end;
-    LLVMMetadataRef metadata;
-    const struct LexicalScope *outer;
-    Table names;
-} LexicalScope;
-
-struct DebugInfo {
-    DebugTypes types;
-    LLVMMetadataRef unit;
-    Table files;
-    VEC(LexicalScope *) scopes; // Of the current function, by their starts. The first is all of it.
-};
-
-static LLVMMetadataRef new_file(const Generator *generator, const char *path) {
-    const char *folder = generator->plan->folder;
+static LLVMMetadataRef new_file(const Generator *generator, const char *folder, const char *path) {
     return LLVMDIBuilderCreateFile(generator->debug->types.builder, path, strlen(path), folder,
                                    strlen(folder));
 }
 
-static LLVMMetadataRef file_of(Generator *generator, const Source *source) {
+static LLVMMetadataRef file_of(Generator *generator, const Decl *decl, const Source *source) {
+    const Plan *plan = generator->plan;
+    // What Valgrind reports is matched with the paths of the sources, as they are.
+    bool is_installed = decl && decl->file->package->is_standard && !plan->checks_timing;
     LLVMMetadataRef file = table_get(&generator->debug->files, table_key(source));
-    if (!file)
-        table_put(&generator->debug->files, generator->arena, table_key(source),
-                  file = new_file(generator, source->path));
+    if (!file) {
+        file = new_file(generator, is_installed ? plan->library_folder : plan->folder, source->path);
+        table_put(&generator->debug->files, generator->arena, table_key(source), file);
+    }
     return file;
+}
+
+// gdb loads the script that this section names, if the user trusts its folder.
+static void name_script(Generator *generator) {
+    enum { PYTHON_FILE = 1 };
+    TextBuilder code = {.arena = generator->arena};
+    text_add_format(&code, ".pushsection .debug_gdb_scripts,\"MS\",%%progbits,1\n.byte %d",
+                    PYTHON_FILE);
+    for (const char *at = generator->plan->debugger_script; *at; at++)
+        text_add_format(&code, ",%u", (uint8_t)*at);
+    text_add(&code, ",0\n.popsection\n");
+    const char *text = text_finish(&code);
+    LLVMAppendModuleInlineAsm(generator->module, text, strlen(text));
 }
 
 void debug_begin_unit(Generator *generator, const Unit *unit) {
@@ -38,13 +40,14 @@ void debug_begin_unit(Generator *generator, const Unit *unit) {
     DebugInfo *debug = generator->debug = NEW(generator->arena, DebugInfo);
     debug->types =
         (DebugTypes){.generator = generator, .builder = LLVMCreateDIBuilder(generator->module)};
-    // Debuggers know no Cursive, and C's expressions are the nearest to its own.
+    // Debuggers know no Cursive, and Rust's values and expressions are the nearest to its own.
     debug->unit = LLVMDIBuilderCreateCompileUnit(
-        debug->types.builder, LLVMDWARFSourceLanguageC11, new_file(generator, unit->name), PRODUCER,
-        sizeof PRODUCER - 1, false, "", 0, 0, "", 0, LLVMDWARFEmissionFull, 0, false, false, "", 0,
-        "", 0);
+        debug->types.builder, LLVMDWARFSourceLanguageRust, new_file(generator, generator->plan->folder, unit->name),
+        PRODUCER, sizeof PRODUCER - 1, false, "", 0, 0, "", 0, LLVMDWARFEmissionFull, 0, false,
+        false, "", 0, "", 0);
     add_module_flag(generator, "Dwarf Version", 4);
     add_module_flag(generator, "Debug Info Version", LLVMDebugMetadataVersion());
+    if (unit == generator->plan->units.items) name_script(generator);
 }
 
 void debug_end_unit(Generator *generator) {
@@ -52,113 +55,81 @@ void debug_end_unit(Generator *generator) {
     LLVMDisposeDIBuilder(generator->debug->types.builder);
 }
 
-void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global) {
-    DebugInfo *debug = generator->debug;
-    if (decl->file->package->is_standard) return;
-    Location at = sources_locate(generator->program->sources, decl->span.start);
-    const char *name = decl_name(generator->program, decl);
-    LLVMMetadataRef variable = LLVMDIBuilderCreateGlobalVariableExpression(
-        debug->types.builder, debug->unit, name, strlen(name), "", 0, file_of(generator, at.source),
-        at.line, debug_type(&debug->types, decl->type), false,
-        LLVMDIBuilderCreateExpression(debug->types.builder, NULL, 0), NULL, 0);
-    LLVMGlobalSetMetadata(
-        global, LLVMGetMDKindIDInContext(generator->context, "dbg", strlen("dbg")), variable);
-}
-
-static LexicalScope *scope_at(const DebugInfo *debug, uint32_t offset) {
-    uint32_t low = 0, high = debug->scopes.count;
-    while (high - low > 1) {
-        uint32_t middle = low + (high - low) / 2;
-        if (debug->scopes.items[middle]->start <= offset)
-            low = middle;
-        else
-            high = middle;
+// The first `::` of a path that is not within brackets, or NULL.
+static const char *path_separator(const char *path) {
+    int depth = 0;
+    for (const char *at = path; *at; at++) {
+        if (strchr("<([", *at)) depth++;
+        if (strchr(")]", *at) || (*at == '>' && at > path && at[-1] != '-')) depth--;
+        if (!depth && at[0] == ':' && at[1] == ':') return at;
     }
-    const LexicalScope *scope = debug->scopes.items[low];
-    while (scope->outer && offset >= scope->end) scope = scope->outer;
-    return (LexicalScope *)scope;
+    return NULL;
 }
 
-static LLVMMetadataRef location_in(const Generator *generator, const LexicalScope *scope,
-                                   uint32_t offset) {
-    Location at = sources_locate(generator->program->sources, offset);
-    return LLVMDIBuilderCreateDebugLocation(generator->context, at.line, at.column, scope->metadata,
-                                            NULL);
-}
-
-void debug_set_location(Function *function, Span span) {
-    const Generator *generator = function->generator;
-    LLVMSetCurrentDebugLocation2(
-        function->builder,
-        location_in(generator, scope_at(generator->debug, span.start), span.start));
-}
-
-// Locals that end together share a scope, unless one hides another.
-static LexicalScope *scope_for(Generator *generator, const Local *local) {
-    DebugInfo *debug = generator->debug;
-    LexicalScope *outer = scope_at(debug, local->span.start);
-    if (outer->end == local->scope_end && !table_get(&outer->names, local->name)) return outer;
-    Location at = sources_locate(generator->program->sources, local->span.start);
-    LexicalScope *scope = NEW(generator->arena, LexicalScope);
-    *scope = (LexicalScope){local->span.start,
-                            local->scope_end,
-                            LLVMDIBuilderCreateLexicalBlock(debug->types.builder, outer->metadata,
-                                                            file_of(generator, at.source), at.line,
-                                                            at.column),
-                            outer,
-                            {0}};
-    VEC_PUSH(generator->arena, debug->scopes, scope);
+// Makes a namespace of each part of a path but the last, which it leaves in `*path`.
+static LLVMMetadataRef enter_namespaces(const DebugInfo *debug, const char **path) {
+    LLVMMetadataRef scope = debug->unit;
+    for (const char *end; (end = path_separator(*path)); *path = end + strlen("::"))
+        scope = LLVMDIBuilderCreateNameSpace(debug->types.builder, scope, *path,
+                                             (size_t)(end - *path), false);
     return scope;
 }
 
-static void describe_local(Function *function, const Local *local) {
-    enum { DW_OP_DEREF = 0x06 };
-    Generator *generator = function->generator;
+static void describe_global(Generator *generator, LLVMValueRef global, const char *path,
+                            LLVMMetadataRef file, uint32_t line, LLVMMetadataRef type) {
     DebugInfo *debug = generator->debug;
-    LLVMDIBuilderRef builder = debug->types.builder;
-    uint32_t index = (uint32_t)(local - function->body->locals.items);
-    bool is_parameter = index <= function->body->parameter_count;
-    LexicalScope *scope = is_parameter ? debug->scopes.items[0] : scope_for(generator, local);
-    table_put(&scope->names, generator->arena, local->name, scope);
-    const Type *type = mir_type(function->body, local->place);
-    LLVMMetadataRef described = debug_type(&debug->types, local->is_alias ? type->element : type);
-    const char *name = symbol_text(generator->program->symbols, local->name);
-    Location at = sources_locate(generator->program->sources, local->span.start);
-    LLVMMetadataRef file = file_of(generator, at.source);
-    LLVMMetadataRef variable =
-        is_parameter
-            ? LLVMDIBuilderCreateParameterVariable(builder, scope->metadata, name, strlen(name),
-                                                   index, file, at.line, described, true,
-                                                   LLVMDIFlagZero)
-            : LLVMDIBuilderCreateAutoVariable(builder, scope->metadata, name, strlen(name), file,
-                                              at.line, described, true, LLVMDIFlagZero, 0);
-    LLVMValueRef storage = function->locals[index];
-    bool is_indirect = local->is_alias || !LLVMIsAAllocaInst(storage);
-    if (!LLVMIsAAllocaInst(storage)) {
-        // The address came in a register, which will not keep it.
-        LLVMValueRef kept = function_slot(function, sizeof(uint64_t), sizeof(uint64_t));
-        LLVMBuildStore(function->builder, storage, kept);
-        storage = kept;
+    LLVMMetadataRef scope = enter_namespaces(debug, &path);
+    LLVMMetadataRef variable = LLVMDIBuilderCreateGlobalVariableExpression(
+        debug->types.builder, scope, path, strlen(path), "", 0,
+        file, line, type, scope == debug->unit,
+        LLVMDIBuilderCreateExpression(debug->types.builder, NULL, 0), NULL, 0);
+    LLVMGlobalAddDebugInfo(global, variable);
+}
+
+// It has its bare name too, as a debugger does not look for one in the scopes around a method.
+void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global) {
+    const Program *program = generator->program;
+    Location at = sources_locate(program->sources, decl->span.start);
+    LLVMMetadataRef file = file_of(generator, decl, at.source);
+    LLVMMetadataRef type = debug_type(&generator->debug->types, decl->type);
+    describe_global(generator, global, decl_path(program, generator->arena, decl), file, at.line, type);
+    describe_global(generator, global, decl_name(program, decl), file, at.line, type);
+}
+
+void debug_describe_table(Generator *generator, const MethodTable *methods, LLVMValueRef table) {
+    if (generator->plan->release) return;
+    LLVMSetLinkage(table, LLVMInternalLinkage);
+    LLVMSetUnnamedAddress(table, LLVMNoUnnamedAddr);
+    describe_global(generator, table, LLVMGetValueName2(table, &(size_t){0}), NULL, 0,
+                    debug_table_type(&generator->debug->types, methods->self));
+}
+
+// gdb matches the end of a path, and each instance of a generic, only among the symbols of C++. So
+// a procedure gets one such symbol more, and `break push` finds `stack::Stack::push<i32>`.
+static void add_short_name(Function *function, const Instance *instance, const char *path) {
+    Generator *generator = function->generator;
+    if (instance_is_standard(instance) || strchr(path, '{')) return;
+    TextBuilder symbol = {.arena = generator->arena};
+    text_add(&symbol, "_ZN");
+    while (path) {
+        size_t length = strcspn(path, ":<@[($* ");
+        if (length) text_add_format(&symbol, "%zu%.*s", length, (int)length, path);
+        path = path_separator(path);
+        if (path) path += strlen("::");
     }
-    uint64_t dereference = DW_OP_DEREF;
-    LLVMDIBuilderInsertDeclareRecordAtEnd(
-        builder, storage, variable,
-        LLVMDIBuilderCreateExpression(builder, &dereference, is_indirect),
-        location_in(generator, scope, local->span.start), LLVMGetInsertBlock(function->builder));
+    text_add_format(&symbol, "ILj%uEEE", instance->index);
+    LLVMSetLinkage(LLVMAddAlias2(generator->module, LLVMGlobalGetValueType(function->value), 0,
+                                 function->value, text_finish(&symbol)),
+                   LLVMInternalLinkage);
 }
 
-static int compare_locals(const void *left, const void *right) {
-    const Local *a = *(const Local *const *)left, *b = *(const Local *const *)right;
-    if (a->span.start != b->span.start) return a->span.start < b->span.start ? -1 : 1;
-    return (a > b) - (a < b);
-}
-
-static void describe_locals(Function *function) {
-    VEC(const Local *) named = {0};
-    VEC_EACH(local, function->body->locals)
-        if (local->name) VEC_PUSH(function->generator->arena, named, local);
-    if (named.count > 1) qsort((void *)named.items, named.count, sizeof(Local *), compare_locals);
-    VEC_EACH(local, named) describe_local(function, *local);
+// A debugger steps over code that has no lines, which keeps it in the program's own source.
+// Valgrind needs them all, to say where a secret leaks.
+bool debug_covers(const Generator *generator, const Instance *instance) {
+    const Plan *plan = generator->plan;
+    if (plan->checks_timing) return true;
+    return !plan->release && instance->decl &&
+           (plan->debugs_library || !instance_is_standard(instance));
 }
 
 void debug_begin_function(Function *function, const Instance *instance) {
@@ -166,16 +137,18 @@ void debug_begin_function(Function *function, const Instance *instance) {
     DebugInfo *debug = generator->debug;
     const Body *body = function->body;
     Location at = sources_locate(generator->program->sources, body->locals.items[0].span.start);
-    LLVMMetadataRef file = file_of(generator, at.source);
+    LLVMMetadataRef file = debug->file = file_of(generator, instance->decl, at.source);
+    LLVMMetadataRef result = debug_result_type(&debug->types, mir_type(body, RESULT_PLACE));
     LLVMMetadataRef type =
-        LLVMDIBuilderCreateSubroutineType(debug->types.builder, file, NULL, 0, LLVMDIFlagZero);
+        LLVMDIBuilderCreateSubroutineType(debug->types.builder, file, &result, 1, LLVMDIFlagZero);
     const char *name = instance_name(generator->program, generator->arena, instance);
-    LexicalScope *whole = NEW(generator->arena, LexicalScope);
-    whole->metadata = LLVMDIBuilderCreateFunction(
-        debug->types.builder, file, name, strlen(name), "", 0, file, at.line, type, false, true,
-        at.line, instance->decl ? LLVMDIFlagZero : LLVMDIFlagArtificial, false);
-    LLVMSetSubprogram(function->value, whole->metadata);
-    debug->scopes.count = 0;
-    VEC_PUSH(generator->arena, debug->scopes, whole);
-    describe_locals(function);
+    if (!generator->plan->checks_timing) add_short_name(function, instance, name);
+    // Valgrind shows no namespaces, so for it a name stays whole.
+    LLVMMetadataRef scope =
+        generator->plan->checks_timing ? debug->unit : enter_namespaces(debug, &name);
+    LLVMMetadataRef subprogram =
+        debug_subprogram(debug->types.builder, scope, name, file, at.line, type,
+                         instance->decl && instance->decl == generator->program->main);
+    LLVMSetSubprogram(function->value, subprogram);
+    debug_describe_locals(function, subprogram);
 }

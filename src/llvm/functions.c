@@ -10,6 +10,7 @@ void function_begin(Function *function, Generator *generator, LLVMValueRef value
                            .value = value,
                            .builder = LLVMCreateBuilderInContext(generator->context),
                            .prologue = LLVMCreateBuilderInContext(generator->context)};
+    list_function(generator, value, NULL);
     LLVMBasicBlockRef slots = function_block(function), start = function_block(function);
     LLVMPositionBuilderAtEnd(function->prologue, slots);
     LLVMPositionBuilderBefore(function->prologue, LLVMBuildBr(function->prologue, start));

@@ -104,7 +104,7 @@ void define_static(Generator *generator, const Decl *decl) {
 }
 
 LLVMValueRef class_table(Generator *generator, const MethodTable *methods) {
-    const char *name = arena_format(generator->arena, "table.%u", methods->index);
+    const char *name = arena_format(generator->arena, "table_%u", methods->index);
     LLVMValueRef table = LLVMGetNamedGlobal(generator->module, name);
     if (table) return table;
     uint32_t count = methods->object->decl->classes.effective_methods.count;
@@ -115,5 +115,6 @@ LLVMValueRef class_table(Generator *generator, const MethodTable *methods) {
     table = private_constant(generator, LLVMConstArray2(generator->pointer, entries, count),
                              generator->program->types.usize->layout.align);
     LLVMSetValueName2(table, name, strlen(name));
+    if (generator->debug) debug_describe_table(generator, methods, table);
     return table;
 }

@@ -78,7 +78,9 @@ static LLVMValueRef glue_for(Generator *generator, Table *made, const char *role
 
 static LLVMValueRef drop_at(Function *function, const Type *type, LLVMValueRef address) {
     if (!(type->flags & NEEDS_DROP)) return calm(function);
-    return call_direct(function, drop_glue(function->generator, type), &address, 1);
+    LLVMValueRef call = call_direct(function, drop_glue(function->generator, type), &address, 1);
+    list_call(function, call);
+    return call;
 }
 
 // A payload is dropped as if in a `reveal` block, where a panic ends the process.

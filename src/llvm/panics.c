@@ -69,6 +69,7 @@ static void raise_if(Function *function, LLVMValueRef failed, const char *name,
                                ? location_constant(generator, function->statement->span)
                                : LLVMConstNull(generator->pointer);
     LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
+    list_call(function, call);
     add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
     if (function->statement->unwind)
         LLVMBuildBr(function->builder, function->blocks[function->statement->unwind]);

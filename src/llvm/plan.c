@@ -99,21 +99,17 @@ static Unit *unit_for(const Plan *plan, const Table *by_module, const Decl *decl
     return &plan->units.items[index ? *index : 0];
 }
 
-void backend_plan(Plan *plan, const Instances *instances, const char *folder, bool release,
-                  bool checks_timing) {
+void backend_plan(Plan *plan) {
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, start_llvm);
+    const Instances *instances = plan->instances;
     const Program *program = instances->program;
     Arena *arena = instances->arena;
-    *plan = (Plan){.instances = instances,
-                   .folder = folder,
-                   .release = release,
-                   .checks_timing = checks_timing,
-                   .abi = &ABI_SYSTEM_V};
+    plan->abi = &ABI_SYSTEM_V;
     name_instances(plan);
     Table by_module = {0};
     VEC_EACH(module, program->modules) {
-        if (release || (*module)->module.package->is_standard) continue;
+        if (plan->release || (*module)->module.package->is_standard) continue;
         table_put(&by_module, arena, table_key(*module),
                   arena_copy(arena, &plan->units.count, sizeof(uint32_t)));
         VEC_PUSH(arena, plan->units, (Unit){.name = decl_path(program, arena, *module)});

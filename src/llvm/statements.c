@@ -135,6 +135,11 @@ static void add_exit(Function *function, const Type *result) {
 static void generate_return(Function *function, bool panicked) {
     Generator *generator = function->generator;
     const Type *result = mir_type(function->body, RESULT_PLACE);
+    if (returns_address(generator, result)) {
+        LLVMBuildRet(function->builder,
+                     panicked ? LLVMConstNull(generator->pointer) : function->locals[0]);
+        return;
+    }
     if (!returns_in_register(generator, result)) {
         LLVMBuildRet(function->builder, LLVMConstInt(generator->flag, panicked, false));
         return;
@@ -282,27 +287,47 @@ static LLVMValueRef home_of(Generator *generator, const Instance *instance) {
     return function;
 }
 
+// A debugger breaks at the first code for a line, so in a debug build the copies of cleanups that
+// only a panic reaches come last.
+static void add_blocks(Function *function) {
+    const Body *body = function->body;
+    function->blocks[0] = LLVMGetInsertBlock(function->builder);
+    bool *is_usual = NEW_ARRAY(function->generator->arena, bool, body->blocks.count);
+    is_usual[0] = true;
+    for (BlockId id = 0; id < body->blocks.count; id++) {
+        if (!is_usual[id] && !function->generator->plan->release) continue;
+        if (id) function->blocks[id] = function_block(function);
+        const Block *block = &body->blocks.items[id];
+        BlockId next[2];
+        for (uint32_t i = mir_successors(&block->items[block->count - 1], next); i-- > 0;)
+            is_usual[next[i]] = true;
+    }
+    for (BlockId id = 1; id < body->blocks.count; id++)
+        if (!function->blocks[id]) function->blocks[id] = function_block(function);
+}
+
 void generate_body(Generator *generator, const Instance *instance) {
     const Body *body = instance->body;
     Location at = sources_locate(generator->program->sources, body->locals.items[0].span.start);
     fault_set_place(at.source->path, at.line);
     Function function;
     function_begin(&function, generator, home_of(generator, instance));
+    list_function(generator, function.value, instance);
     function.body = body;
     function.locals = NEW_ARRAY(generator->arena, LLVMValueRef, body->locals.count);
     function.in_register = NEW_ARRAY(generator->arena, bool, body->locals.count);
     function.blocks = NEW_ARRAY(generator->arena, LLVMBasicBlockRef, body->blocks.count);
     find_registers(&function);
     place_locals(&function);
-    if (generator->debug) debug_begin_function(&function, instance);
-    function.blocks[0] = LLVMGetInsertBlock(function.builder);
-    for (BlockId id = 1; id < body->blocks.count; id++)
-        function.blocks[id] = function_block(&function);
+    bool has_lines = debug_covers(generator, instance);
+    if (has_lines) debug_begin_function(&function, instance);
+    add_blocks(&function);
     for (BlockId id = 0; id < body->blocks.count; id++) {
         LLVMPositionBuilderAtEnd(function.builder, function.blocks[id]);
         VEC_EACH(statement, body->blocks.items[id]) {
             function.statement = statement;
-            if (generator->debug) debug_set_location(&function, statement->span);
+            if (has_lines)
+                debug_set_location(&function, statement, statement == body->blocks.items[id].items);
             if (is_secret_operation(&function, statement))
                 assign_scalar(&function, statement->target,
                               generate_secret_operation(&function, statement));

@@ -26,6 +26,8 @@ BlockId new_block(Builder *builder) {
 
 void emit(Builder *builder, Statement statement) {
     if (!statement.span.start) statement.span = builder->span;
+    statement.is_implicit = builder->is_implicit || statement.kind == STATEMENT_GOTO;
+    statement.defer_copy = builder->defer_copy;
     VEC_PUSH(builder->arena, builder->body->blocks.items[builder->block], statement);
 }
 

@@ -57,6 +57,9 @@ typedef struct {
     Scope *scope;
     Lifetimes lifetimes;
     LoopTarget *loop;
+    bool is_implicit;   // Of the statements that are emitted,
+    uint8_t defer_copy; // as is this.
+    uint32_t defer_copies;
     bool is_panicking;
     uint16_t reveal_depth;
     Span span; // Of what is being lowered.

@@ -191,17 +191,27 @@ void lower_loop(Builder *builder, const Expr *expr, PlaceId target) {
     builder->lifetimes = lifetimes;
 }
 
+// A jump that the program spells out is a step, though it may be all that its line does.
+static void mark_written(Builder *builder, BlockId left) {
+    Block *block = &builder->body->blocks.items[left];
+    block->items[block->count - 1].is_implicit = false;
+}
+
 void lower_jump(Builder *builder, const Expr *expr) {
     if (expr->token == TOKEN_RETURN) {
         lower_into(builder, expr->jump.value, RESULT_PLACE);
+        BlockId left = builder->block;
         leave_body(builder);
+        mark_written(builder, left);
         return;
     }
     const LoopTarget *loop = builder->loop;
     while (loop->loop != expr->jump.loop) loop = loop->outer;
     if (expr->jump.value) lower_into(builder, expr->jump.value, loop->result);
     leave_scopes(builder, loop->iteration);
+    BlockId left = builder->block;
     jump_to(builder, expr->token == TOKEN_BREAK ? loop->exit : loop->next);
+    mark_written(builder, left);
 }
 
 Body *mir_lower(Program *program, const TypedBody *typed, Arena *arena) {

@@ -227,6 +227,9 @@ static void lower_aggregate(Builder *builder, const Expr *expr, PlaceId target) 
     bool is_sum = type_is_sum(expr->type);
     PlaceId whole = is_sum && count ? payload_of(builder, target, expr->aggregate.variant) : target;
     Operand *waiting = NEW_ARRAY(builder->arena, Operand, count);
+    // A capture has the span of its use, in a body that is not running yet.
+    bool was_implicit = builder->is_implicit;
+    builder->is_implicit |= expr->type->decl && expr->type->decl == builder->program->core.closure;
     for (uint32_t i = 0; i < count; i++) {
         const Initialiser *part = &expr->aggregate.values[i];
         if (part->value->type->flags & NEEDS_DROP)
@@ -238,6 +241,7 @@ static void lower_aggregate(Builder *builder, const Expr *expr, PlaceId target) 
         if (waiting[i].kind)
             store(builder, field_of(builder, whole, expr->aggregate.values[i].part), waiting[i]);
     if (target) finish(builder, target, is_sum ? expr->aggregate.variant : 0);
+    builder->is_implicit = was_implicit;
 }
 
 static void lower_replace(Builder *builder, const Expr *expr, PlaceId target) {

@@ -178,11 +178,13 @@ static PlaceId declare_as(Builder *builder, const Binding *binding, bool is_alia
     Local local = {0,
                    binding->name,
                    binding->span,
+                   binding->span.end,
                    scope_end,
                    is_alias,
                    .is_writable = binding->permission == UNIQUE ||
                                   (binding->is_writable && binding->permission != CONST),
-                   .is_arena = binding->is_arena};
+                   .is_arena = binding->is_arena,
+.defer_copy = builder->defer_copy};
     Permission permission = local.is_writable ? UNIQUE : PLAIN;
     const Type *type =
         is_alias ? type_pointer(builder->program, binding->type, POINTER_VALID, permission)
@@ -225,8 +227,10 @@ static void lower_guard(Builder *builder, const Expr *guard, Matched subject, co
                         BlockId fail) {
     BlockId failed = new_block(builder);
     PlaceId passed = new_temporary(builder, builder->types->boolean);
+    builder->is_implicit = false;
     lower_watched(builder, guard, passed, subject);
     branch_unless(builder, mir_copy(passed), failed);
+    builder->is_implicit = true;
     BlockId current = builder->block;
     builder->block = failed;
     leave_scopes(builder, arm);
@@ -269,6 +273,16 @@ static PlaceId lower_subject(Builder *builder, const Expr *value, Scope *owner) 
     return subject;
 }
 
+// The names of a pattern, among the locals from `first` on, have no value before `offset`.
+static void delay_names(Builder *builder, uint32_t first, const Pattern *pattern, uint32_t offset) {
+    for (uint32_t i = first; i < builder->body->locals.count; i++) {
+        Local *local = &builder->body->locals.items[i];
+        if (local->span.start >= pattern->span.start && local->span.end <= pattern->span.end &&
+            local->scope_start < offset && offset < local->scope_end)
+            local->scope_start = offset;
+    }
+}
+
 void lower_match(Builder *builder, const Expr *expr, PlaceId target) {
     Scope *whole = open_scope(builder);
     // The subject is scheduled last, so it is dropped before the temporaries that it was made from.
@@ -280,10 +294,15 @@ void lower_match(Builder *builder, const Expr *expr, PlaceId target) {
     for (const Arm *arm = expr->match.arms; arm < expr->match.arms + expr->match.count; arm++) {
         BlockId next = new_block(builder);
         builder->span = arm->pattern->span;
+        // A breakpoint on an arm's line is reached only if its pattern matches.
+        builder->is_implicit = true;
         test(builder, arm->pattern, subject.place, next);
         Scope *scope = open_scope(builder);
         scope->span = span_join(arm->pattern->span, arm->body->span);
+        uint32_t first = builder->body->locals.count;
         bind_all(builder, *arm, subject, scope, next);
+        delay_names(builder, first, arm->pattern, (arm->guard ? arm->guard : arm->body)->span.start);
+        builder->is_implicit = false;
         lower_tail(builder, arm->body, target);
         close_scope(builder, scope, arm->body->span);
         jump_to(builder, end);
@@ -323,7 +342,7 @@ static void lower_named_value(Builder *builder, const Binding *binding, const Ex
     }
 }
 
-void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
+static void lower_binding(Builder *builder, const Expr *expr, Scope *scope) {
     const Pattern *pattern = expr->let.pattern;
     const Expr *value = expr->let.value;
     if (value->type->kind == TYPE_NEVER) {
@@ -352,4 +371,20 @@ void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
         builder->block = matched;
     }
     bind_all(builder, (Arm){.pattern = expr->let.pattern}, (Matched){.place = subject}, scope, 0);
+}
+
+// The `let` that a loop is given for its item stands before the loop's head in the source.
+void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
+    uint32_t first = builder->body->locals.count;
+    const Binding *binding = expr->let.pattern->binding;
+    bool was_implicit = builder->is_implicit;
+    // Only a closure's captures are declared outside their body.
+    builder->is_implicit |= binding && binding->name && binding->span.start < builder->body->decl->node->span.start;
+    lower_binding(builder, expr, scope);
+    builder->is_implicit = was_implicit;
+    const Expr *loop = builder->loop ? builder->loop->loop : NULL;
+    const Expr *earlier[] = {expr, expr->let.value, loop ? loop->loop.head : NULL,
+                             loop ? loop->loop.end : NULL};
+    for (size_t i = 0; i < COUNT_OF(earlier); i++)
+        if (earlier[i]) delay_names(builder, first, expr->let.pattern, earlier[i]->span.end);
 }

@@ -51,7 +51,11 @@ static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
     builder->scope = cleanup->outer;
     Statement statement = {STATEMENT_DEAD, .ending = cleanup->ending, .target = cleanup->place};
     if (cleanup->kind == CLEANUP_DEFER) {
+        builder->defer_copy = 1 + builder->defer_copies++ % MOST_DEFER_COPIES;
+        builder->is_implicit = false;
         lower_statement(builder, cleanup->deferred);
+        builder->defer_copy = outer.defer_copy;
+        builder->is_implicit = outer.is_implicit;
     } else if (cleanup->kind == CLEANUP_REST) {
         lower_drop_of_rest(builder, cleanup->place);
     } else if (cleanup->kind == CLEANUP_STORAGE) {

@@ -125,12 +125,15 @@ static void remove_idle_statements(Body *body, Arena *scratch) {
     }
 }
 
-// Follows blocks that only jump. The bound keeps an empty endless loop from hanging this.
+// Follows blocks that only jump, unless a debugger could stop there. The bound keeps an empty
+// endless loop from hanging this.
 static BlockId final_target(const Body *body, BlockId target) {
     enum { LONGEST_HOP = 16 };
     for (int hops = 0; hops < LONGEST_HOP && target; hops++) {
         const Block *block = &body->blocks.items[target];
-        if (block->count != 1 || block->items[0].kind != STATEMENT_GOTO) break;
+        if (block->count != 1 || block->items[0].kind != STATEMENT_GOTO ||
+            !block->items[0].is_implicit)
+            break;
         target = block->items[0].next[0];
     }
     return target;

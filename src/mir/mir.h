@@ -42,11 +42,12 @@ typedef struct {
     PlaceId place;
     Symbol name; // 0 for a temporary.
     Span span;
-    uint32_t scope_end; // The offset at which its name goes out of scope.
+    uint32_t scope_start, scope_end; // The offsets between which its name has a value.
     bool is_alias;      // The name stands for what this pointer points to.
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
     bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
     bool is_arena;      // The handle of a `region` or `frame` block.
+    uint8_t defer_copy; // As for a statement.
     uint16_t
         reveal_depth; // How many `reveal` blocks it is declared in; all, if it serves one call.
     // What the loan checker has shown of the memory that a parameter points to, during the call.
@@ -185,7 +186,10 @@ typedef struct {
     StatementKind kind;
     Operator operator;
     Ending ending;
-    bool is_update; // The program assigns to `target`, which already holds a value or once did.
+    bool is_update : 1; // The program assigns to `target`, which already holds a value or once did.
+    bool is_implicit : 1; // It is no step of the source, so a debugger does not stop at it.
+    // A `defer` block is lowered once for each way out. This tells the copies apart; 0 is in none.
+    uint8_t defer_copy : 6;
     Span span;
     PlaceId target;
     Operand a, b, c;
@@ -215,7 +219,7 @@ typedef struct Body {
     VEC(Block) blocks;
 } Body;
 
-enum { RESULT_PLACE = 1 };
+enum { RESULT_PLACE = 1, MOST_DEFER_COPIES = 63 };
 
 static inline const Place *mir_place(const Body *body, PlaceId id) {
     return &body->places.items[id];

@@ -1,0 +1,40 @@
+// Each function is one call of LLVM's C++ interface. Keep it so: this file is slow to compile.
+#include "llvm/debug_builder.h"
+
+#include <llvm/IR/Constant.h>
+#include <llvm/IR/DIBuilder.h>
+
+using namespace llvm;
+
+LLVMMetadataRef debug_variant_part(LLVMDIBuilderRef builder, LLVMMetadataRef tag,
+                                   const DebugVariant *variants, uint32_t count) {
+    SmallVector<Metadata *> members;
+    for (const DebugVariant &variant : ArrayRef(variants, count))
+        members.push_back(unwrap(builder)->createVariantMemberType(
+            nullptr, unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(variant.members), variant.count)),
+            cast_or_null<Constant>(unwrap(variant.tag)), nullptr));
+    // Equal nodes are merged, and a debugger finds a tag only within its own structure.
+    DIDerivedType *own_tag = MDNode::replaceWithDistinct(unwrap<DIDerivedType>(tag)->clone());
+    return wrap(unwrap(builder)->createVariantPart(nullptr, "", nullptr, 0, 0, 0, DINode::FlagZero,
+                                                   own_tag,
+                                                   unwrap(builder)->getOrCreateArray(members)));
+}
+
+LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *name,
+                                         LLVMMetadataRef integer, LLVMMetadataRef *enumerators,
+                                         uint32_t count) {
+    DIType *base = unwrap<DIType>(integer);
+    return wrap(unwrap(builder)->createEnumerationType(
+        nullptr, name, nullptr, 0, base->getSizeInBits(), 0,
+        unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(enumerators), count)), base, 0, "",
+        true));
+}
+
+LLVMMetadataRef debug_subprogram(LLVMDIBuilderRef builder, LLVMMetadataRef scope, const char *name,
+                                 LLVMMetadataRef file, uint32_t line, LLVMMetadataRef type,
+                                 bool is_main) {
+    return wrap(unwrap(builder)->createFunction(
+        unwrap<DIScope>(scope), name, "", unwrap<DIFile>(file), line,
+        unwrap<DISubroutineType>(type), line, DINode::FlagZero,
+        DISubprogram::toSPFlags(false, true, false, DISubprogram::SPFlagNonvirtual, is_main)));
+}
