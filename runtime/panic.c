@@ -98,8 +98,9 @@ static _Noreturn void end_in_reveal(void) {
 }
 
 // Every panic starts here, and the manual gives this name for a breakpoint.
-__attribute__((noinline, used)) static void cursive_panic(int32_t status, const char *reason, size_t length,
-                                             const char *location, StackFrame frame) {
+__attribute__((noinline, used)) static void cursive_panic(int32_t status, const char *reason,
+                                                          size_t length, const char *location,
+                                                          StackFrame frame) {
     if (cursive_is_revealing()) end_in_reveal();
     if (state.status) cursive_panic_reveal();
     if (!state.is_caught) {

@@ -28,8 +28,10 @@ const CommandInfo COMMANDS[COMMAND_COUNT] = {
     [COMMAND_RUN] = {"run", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and run it",
                      PATH_DETAILS "\nARGUMENTS go to the program, and `run` exits as it does.",
                      NULL},
-    [COMMAND_DEBUG] = {"debug", "[PATH] [OPTIONS] [-- ARGUMENTS]", "Build a program and open it in gdb",
-                       PATH_DETAILS "\nARGUMENTS go to the program. gdb stops where a panic begins.",
+    [COMMAND_DEBUG] = {"debug", "[PATH] [OPTIONS] [-- ARGUMENTS]",
+                       "Build a program and open it in gdb",
+                       PATH_DETAILS
+                       "\nARGUMENTS go to the program. gdb stops where a panic begins.",
                        NULL},
     [COMMAND_TEST] = {"test", "[PATH] [OPTIONS]", "Run each [[test]] procedure",
                       PATH_DETAILS
@@ -132,8 +134,8 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_BINDINGS | FOR_CLEAN | FOR_NEW |
-                                FOR_UPDATE | FOR_AUDIT,
+                            FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_BINDINGS | FOR_CLEAN |
+                                FOR_NEW | FOR_UPDATE | FOR_AUDIT,
                             0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
                      FOR_COMPILING | FOR_DEBUG, 'j'},
@@ -346,7 +348,8 @@ static const char *read_operand(const Parser *parser, const char *word) {
         return NULL;
     }
     const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
-    if (command_runs_program(arguments->command)) hint = "; the program's own arguments go after `--`";
+    if (command_runs_program(arguments->command))
+        hint = "; the program's own arguments go after `--`";
     if (arguments->operand || arguments->command == COMMAND_MANUAL)
         return arena_format(parser->arena, "unexpected argument `%s`%s", shown(parser, word), hint);
     arguments->operand = word;

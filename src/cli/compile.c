@@ -101,7 +101,7 @@ Status command_compile(Invocation *invocation) {
                                   .is_testing = arguments->command == COMMAND_TEST,
                                   .checks_timing = arguments->constant_time,
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
-.checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
+                                  .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
     if (!options.library_folder) return STATUS_REFUSED;
 
     invocation->compilation = compilation_new(&invocation->project, &invocation->sources,

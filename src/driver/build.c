@@ -247,7 +247,8 @@ static bool write_and_link(const Generation *generation, Plan *plan) {
         return link_libraries(&linking, plan->whole_object, plan->static_library,
                               plan->shared_library) &&
                write_header(build, plan->header);
-    return !build->executable || link_executable(&linking, build->executable, build->options.release);
+    return !build->executable ||
+           link_executable(&linking, build->executable, build->options.release);
 }
 
 static bool publish(const Generation *generation, Plan *plan) {

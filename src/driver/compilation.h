@@ -19,7 +19,7 @@ typedef struct {
     bool checks_library;  // All of `std`, and not only what the program uses.
     bool checks_packages; // Likewise, all of each dependency.
     bool words_summaries; // For `compilation_summary`.
-    bool debugs_library; // `std` has debug information too.
+    bool debugs_library;  // `std` has debug information too.
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.

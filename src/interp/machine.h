@@ -124,7 +124,7 @@ typedef struct {
     uint64_t *offsets; // By local.
     Address *lasting;  // By local; 0 for one that is in the frame.
     Address *values;   // By value: where its text or its code is, or 0 until it is needed.
-    const char *name; // Once a backtrace has needed it.
+    const char *name;  // Once a backtrace has needed it.
 } Routine;
 
 // Where there is C, a local moves out of its frame when its address is taken.

@@ -14,7 +14,7 @@ typedef struct {
 
 typedef struct {
     const Instances *instances;
-    const char *folder; // What the paths of source files are relative to.
+    const char *folder;         // What the paths of source files are relative to.
     const char *library_folder; // What those of `std` are.
     const char *debugger_script;
     bool debugs_library; // `std` has debug information too.

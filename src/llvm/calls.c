@@ -289,8 +289,7 @@ static LLVMValueRef add_c_main(Generator *generator, const char *name, LLVMValue
                    add_function(generator, name,
                                 LLVMFunctionType(integer, parameters, COUNT_OF(parameters), false),
                                 LLVMExternalLinkage));
-    LLVMValueRef arguments[] = {LLVMGetParam(main.value, 0), LLVMGetParam(main.value, 1),
-                                start};
+    LLVMValueRef arguments[] = {LLVMGetParam(main.value, 0), LLVMGetParam(main.value, 1), start};
     LLVMBuildRet(main.builder,
                  call_c(&main, "cursive_rt_start", integer, arguments, COUNT_OF(arguments)));
     function_end(&main);

@@ -4,10 +4,10 @@
 // keeps the optimiser and the fast instruction selector quick.
 //
 // A procedure returns whether it panicked. Its result goes through a pointer, which comes first,
-// except that in a release build a scalar is returned beside the flag. In a debug build that pointer
-// is returned for a debugger to follow, and null stands for the flag. A slice, a view or a `$Class`
-// is passed as its two words, and any other aggregate as the address of a copy that the callee
-// owns. The runtime's procedures take the same arguments, and return only their result.
+// except that in a release build a scalar is returned beside the flag. In a debug build that
+// pointer is returned for a debugger to follow, and null stands for the flag. A slice, a view or a
+// `$Class` is passed as its two words, and any other aggregate as the address of a copy that the
+// callee owns. The runtime's procedures take the same arguments, and return only their result.
 #pragma once
 
 #include "sema/foreign.h"

@@ -11,7 +11,8 @@ LLVMMetadataRef debug_variant_part(LLVMDIBuilderRef builder, LLVMMetadataRef tag
     SmallVector<Metadata *> members;
     for (const DebugVariant &variant : ArrayRef(variants, count))
         members.push_back(unwrap(builder)->createVariantMemberType(
-            nullptr, unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(variant.members), variant.count)),
+            nullptr,
+            unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(variant.members), variant.count)),
             cast_or_null<Constant>(unwrap(variant.tag)), nullptr));
     // Equal nodes are merged, and a debugger finds a tag only within its own structure.
     DIDerivedType *own_tag = MDNode::replaceWithDistinct(unwrap<DIDerivedType>(tag)->clone());

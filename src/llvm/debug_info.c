@@ -16,7 +16,8 @@ static LLVMMetadataRef file_of(Generator *generator, const Decl *decl, const Sou
     bool is_installed = decl && decl->file->package->is_standard && !plan->checks_timing;
     LLVMMetadataRef file = table_get(&generator->debug->files, table_key(source));
     if (!file) {
-        file = new_file(generator, is_installed ? plan->library_folder : plan->folder, source->path);
+        file =
+            new_file(generator, is_installed ? plan->library_folder : plan->folder, source->path);
         table_put(&generator->debug->files, generator->arena, table_key(source), file);
     }
     return file;
@@ -42,9 +43,9 @@ void debug_begin_unit(Generator *generator, const Unit *unit) {
         (DebugTypes){.generator = generator, .builder = LLVMCreateDIBuilder(generator->module)};
     // Debuggers know no Cursive, and Rust's values and expressions are the nearest to its own.
     debug->unit = LLVMDIBuilderCreateCompileUnit(
-        debug->types.builder, LLVMDWARFSourceLanguageRust, new_file(generator, generator->plan->folder, unit->name),
-        PRODUCER, sizeof PRODUCER - 1, false, "", 0, 0, "", 0, LLVMDWARFEmissionFull, 0, false,
-        false, "", 0, "", 0);
+        debug->types.builder, LLVMDWARFSourceLanguageRust,
+        new_file(generator, generator->plan->folder, unit->name), PRODUCER, sizeof PRODUCER - 1,
+        false, "", 0, 0, "", 0, LLVMDWARFEmissionFull, 0, false, false, "", 0, "", 0);
     add_module_flag(generator, "Dwarf Version", 4);
     add_module_flag(generator, "Debug Info Version", LLVMDebugMetadataVersion());
     if (unit == generator->plan->units.items) name_script(generator);
@@ -80,9 +81,9 @@ static void describe_global(Generator *generator, LLVMValueRef global, const cha
     DebugInfo *debug = generator->debug;
     LLVMMetadataRef scope = enter_namespaces(debug, &path);
     LLVMMetadataRef variable = LLVMDIBuilderCreateGlobalVariableExpression(
-        debug->types.builder, scope, path, strlen(path), "", 0,
-        file, line, type, scope == debug->unit,
-        LLVMDIBuilderCreateExpression(debug->types.builder, NULL, 0), NULL, 0);
+        debug->types.builder, scope, path, strlen(path), "", 0, file, line, type,
+        scope == debug->unit, LLVMDIBuilderCreateExpression(debug->types.builder, NULL, 0), NULL,
+        0);
     LLVMGlobalAddDebugInfo(global, variable);
 }
 
@@ -92,7 +93,8 @@ void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef 
     Location at = sources_locate(program->sources, decl->span.start);
     LLVMMetadataRef file = file_of(generator, decl, at.source);
     LLVMMetadataRef type = debug_type(&generator->debug->types, decl->type);
-    describe_global(generator, global, decl_path(program, generator->arena, decl), file, at.line, type);
+    describe_global(generator, global, decl_path(program, generator->arena, decl), file, at.line,
+                    type);
     describe_global(generator, global, decl_name(program, decl), file, at.line, type);
 }
 

@@ -49,12 +49,11 @@ static LLVMMetadataRef block_for(Function *function, LexicalScope *scope, uint8_
     if (!copy) return scope->metadata;
     LLVMMetadataRef block = table_get(&scope->copies, copy);
     if (block) return block;
-    block = new_block(generator->debug,
-                      scope->is_deferred ? block_for(function, scope->outer, copy, at)
-                                         : scope->metadata,
-                      at);
-    LLVMMetadataRef label = LLVMDIBuilderCreateLabel(builder, block, "defer", strlen("defer"), generator->debug->file,
-                             at.line, false);
+    block = new_block(
+        generator->debug,
+        scope->is_deferred ? block_for(function, scope->outer, copy, at) : scope->metadata, at);
+    LLVMMetadataRef label = LLVMDIBuilderCreateLabel(builder, block, "defer", strlen("defer"),
+                                                     generator->debug->file, at.line, false);
     LLVMDIBuilderInsertLabelAtEnd(builder, label, location_in(generator, block, at),
                                   LLVMGetInsertBlock(function->builder));
     table_put(&scope->copies, generator->arena, copy, block);
@@ -96,8 +95,12 @@ static LexicalScope *scope_for(Generator *generator, const Local *local, Locatio
         (outer->start == local->scope_start && outer->end == local->scope_end))
         return outer;
     LexicalScope *scope = NEW(generator->arena, LexicalScope);
-    *scope = (LexicalScope){local->scope_start, local->scope_end, outer->depth + 1,
-new_block(debug, outer->metadata, at), outer, .is_deferred = local->defer_copy};
+    *scope = (LexicalScope){local->scope_start,
+                            local->scope_end,
+                            outer->depth + 1,
+                            new_block(debug, outer->metadata, at),
+                            outer,
+                            .is_deferred = local->defer_copy};
     VEC_PUSH(generator->arena, debug->scopes, scope);
     return scope;
 }
@@ -110,8 +113,7 @@ static void describe_local(Function *function, const Local *local) {
     uint32_t index = (uint32_t)(local - function->body->locals.items);
     bool is_parameter = index <= function->body->parameter_count;
     Location at = sources_locate(generator->program->sources, local->span.start);
-    LexicalScope *scope =
-        is_parameter ? debug->scopes.items[0] : scope_for(generator, local, at);
+    LexicalScope *scope = is_parameter ? debug->scopes.items[0] : scope_for(generator, local, at);
     LLVMMetadataRef block = block_for(function, scope, local->defer_copy, at);
     const Type *type = mir_type(function->body, local->place);
     LLVMMetadataRef described = debug_type(&debug->types, local->is_alias ? type->element : type);
@@ -119,11 +121,10 @@ static void describe_local(Function *function, const Local *local) {
     LLVMMetadataRef file = debug->file;
     LLVMMetadataRef variable =
         is_parameter
-            ? LLVMDIBuilderCreateParameterVariable(builder, block, name, strlen(name),
-                                                   index, file, at.line, described, true,
-                                                   LLVMDIFlagZero)
-            : LLVMDIBuilderCreateAutoVariable(builder, block, name, strlen(name), file,
-                                              at.line, described, true, LLVMDIFlagZero, 0);
+            ? LLVMDIBuilderCreateParameterVariable(builder, block, name, strlen(name), index, file,
+                                                   at.line, described, true, LLVMDIFlagZero)
+            : LLVMDIBuilderCreateAutoVariable(builder, block, name, strlen(name), file, at.line,
+                                              described, true, LLVMDIFlagZero, 0);
     LLVMValueRef storage = function->locals[index];
     bool is_indirect = local->is_alias || !LLVMIsAAllocaInst(storage);
     if (!LLVMIsAAllocaInst(storage)) {

@@ -104,7 +104,7 @@ static LLVMMetadataRef describe_payload(DebugTypes *types, const Type *sum, cons
         (sum->kind == TYPE_UNION && has_fields(payload)))
         // The space keeps the name from being taken for that of the type itself.
         return wrapper(types, arena_format(types->generator->arena, "%s ", name_of(types, payload)),
- payload->layout.size, payload);
+                       payload->layout.size, payload);
     return debug_type(types, payload);
 }
 

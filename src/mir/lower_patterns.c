@@ -184,7 +184,7 @@ static PlaceId declare_as(Builder *builder, const Binding *binding, bool is_alia
                    .is_writable = binding->permission == UNIQUE ||
                                   (binding->is_writable && binding->permission != CONST),
                    .is_arena = binding->is_arena,
-.defer_copy = builder->defer_copy};
+                   .defer_copy = builder->defer_copy};
     Permission permission = local.is_writable ? UNIQUE : PLAIN;
     const Type *type =
         is_alias ? type_pointer(builder->program, binding->type, POINTER_VALID, permission)
@@ -301,7 +301,8 @@ void lower_match(Builder *builder, const Expr *expr, PlaceId target) {
         scope->span = span_join(arm->pattern->span, arm->body->span);
         uint32_t first = builder->body->locals.count;
         bind_all(builder, *arm, subject, scope, next);
-        delay_names(builder, first, arm->pattern, (arm->guard ? arm->guard : arm->body)->span.start);
+        delay_names(builder, first, arm->pattern,
+                    (arm->guard ? arm->guard : arm->body)->span.start);
         builder->is_implicit = false;
         lower_tail(builder, arm->body, target);
         close_scope(builder, scope, arm->body->span);
@@ -379,7 +380,8 @@ void lower_let(Builder *builder, const Expr *expr, Scope *scope) {
     const Binding *binding = expr->let.pattern->binding;
     bool was_implicit = builder->is_implicit;
     // Only a closure's captures are declared outside their body.
-    builder->is_implicit |= binding && binding->name && binding->span.start < builder->body->decl->node->span.start;
+    builder->is_implicit |=
+        binding && binding->name && binding->span.start < builder->body->decl->node->span.start;
     lower_binding(builder, expr, scope);
     builder->is_implicit = was_implicit;
     const Expr *loop = builder->loop ? builder->loop->loop : NULL;

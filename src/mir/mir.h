@@ -43,7 +43,7 @@ typedef struct {
     Symbol name; // 0 for a temporary.
     Span span;
     uint32_t scope_start, scope_end; // The offsets between which its name has a value.
-    bool is_alias;      // The name stands for what this pointer points to.
+    bool is_alias;                   // The name stands for what this pointer points to.
     bool is_writable;   // By a `var`, or by being `unique`. For an alias, what it names is.
     bool is_lasting;    // A temporary that a static borrows, whose storage never ends.
     bool is_arena;      // The handle of a `region` or `frame` block.
