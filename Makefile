@@ -45,7 +45,7 @@ COMPILER := $(BUILD)/bin/cursive
 RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
 LIBRARY_RUNTIME := $(BUILD)/lib/cursive/libcursive_rt_library.a
 STD := $(BUILD)/lib/cursive/std
-GDB_SCRIPT := $(BUILD)/lib/cursive/cursive_gdb.py
+SCRIPTS := $(BUILD)/lib/cursive/cursive_gdb.py $(BUILD)/lib/cursive/library.map
 MANUAL := $(BUILD)/share/man/man1/cursive.1
 FOR_BASH := $(BUILD)/share/bash-completion/completions/cursive
 FOR_ZSH := $(BUILD)/share/zsh/site-functions/_cursive
@@ -67,7 +67,7 @@ RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hid
 .PHONY: bench lint format clean
 .DELETE_ON_ERROR:
 
-all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(GDB_SCRIPT) $(SHARE)
+all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -122,7 +122,7 @@ $(SHARE): $(COMPILER)
 	$(call ANNOUNCE,write,$@)
 	$(QUIET)$(COMPILER) $(PRINT) >$@.tmp && mv $@.tmp $@
 
-$(GDB_SCRIPT): runtime/cursive_gdb.py
+$(SCRIPTS): $(BUILD)/lib/cursive/%: runtime/%
 	$(call ANNOUNCE,copy,$@)
 	$(QUIET)cp $< $@
 

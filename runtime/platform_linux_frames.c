@@ -15,12 +15,13 @@ typedef struct __attribute__((packed)) {
 // Each place in the source is some addresses, a zero, its line and its column.
 typedef int32_t CallWord __attribute__((aligned(1)));
 
-// The linker defines these for each section that exists.
-#define BOUND(symbol) __asm__(symbol) __attribute__((weak, visibility("hidden")))
-extern const FunctionEntry FUNCTIONS[] BOUND("__start_cursive_functions");
-extern const FunctionEntry FUNCTIONS_END[] BOUND("__stop_cursive_functions");
-extern const CallWord CALLS[] BOUND("__start_cursive_calls");
-extern const CallWord CALLS_END[] BOUND("__stop_cursive_calls");
+// The linker defines these for each section that exists. A library must not export them.
+#define FUNCTIONS __start_cursive_functions
+#define FUNCTIONS_END __stop_cursive_functions
+#define CALLS __start_cursive_calls
+#define CALLS_END __stop_cursive_calls
+__attribute__((weak, visibility("hidden"))) extern const FunctionEntry FUNCTIONS[], FUNCTIONS_END[];
+__attribute__((weak, visibility("hidden"))) extern const CallWord CALLS[], CALLS_END[];
 
 static uintptr_t address_in(const void *entry, int32_t distance) {
     return (uintptr_t)entry + (uintptr_t)(intptr_t)distance;

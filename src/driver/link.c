@@ -147,6 +147,8 @@ static bool link_shared(const Linking *linking, const char *object, const char *
     if (!begin(&command, linking, "library", shared)) return false;
     ADD(&command, "cc", "-shared", "-Wl,--gc-sections,--as-needed", "-Xlinker", "-soname",
         "-Xlinker", path_name(shared), object);
+    ADD(&command, "-Xlinker", "--version-script", "-Xlinker",
+        path_join(linking->arena, linking->library_folder, "library.map"));
     add_c_libraries(&command);
     return end(&command, run(&command));
 }
