@@ -117,6 +117,14 @@ class FormatCommand(unittest.TestCase):
         self.assertEqual((self.folder / "real/a.cursive").stat().st_mode & 0o777, 0o750)
         self.assert_files({"real/a.cursive": TIDY})
 
+    def test_a_link_at_either_end_of_a_cursive_0_project_is_cursive_0(self):
+        self.write({"p/Cursive.toml": assembly("old", "src"), "p/src/a.cursive": UNTIDY,
+                    "shared/b.cursive": UNTIDY})
+        (self.folder / "a.cursive").symlink_to("p/src/a.cursive")
+        (self.folder / "p/src/linked").symlink_to("../../shared")
+        self.fmt("a.cursive", "p/src/linked/b.cursive")
+        self.assert_files({"p/src/a.cursive": TIDY_0, "shared/b.cursive": TIDY_0})
+
     def test_a_failed_write_leaves_the_file_whole(self):
         self.write({"a.cursive": UNTIDY})
         status, _, errors = self.piped(

@@ -133,6 +133,7 @@ class Libraries(BindingsTest):
             self.assertIn("\npublic ", text.replace("\n    ", "\n"), header)
             self.assertLessEqual(max(map(len, text.splitlines())), 100, header)
         self.assertEqual(self.run_cursive("public procedure main(_ctx: Context) {}"), "")
+        self.succeed("fmt", "--check", *(f"src/header{n}" for n in range(len(SYSTEM_HEADERS))))
 
     def test_constants_and_sizes_agree_with_the_c_compiler(self):
         self.write("all.h", "".join(f'#include "{header}"\n' for header in SYSTEM_HEADERS))

@@ -74,11 +74,10 @@ Status command_fmt(Invocation *invocation) {
                      .diagnostics = &invocation->diagnostics};
     if (!arguments->paths.count) fmt_files_add(&list, NULL);
     VEC_EACH(path, arguments->paths) {
-        FmtFile input = {.shown_path = "<stdin>"};
         if (strcmp(*path, "-") != 0)
             fmt_files_add(&list, *path);
-        else if (fmt_files_classify(&list, ".", &input))
-            VEC_PUSH(list.arena, list.files, input);
+        else
+            fmt_files_add_input(&list);
     }
     bool any_differs = false;
     VEC_EACH(file, list.files) any_differs |= format_file(invocation, file);

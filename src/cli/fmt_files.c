@@ -62,7 +62,12 @@ static bool is_own(Arena *arena, const Project *project, const Assembly *assembl
 
 static void add_project(FmtFiles *list, const char *path) {
     Project project;
-    if (!project_open(list->arena, list->sources, list->diagnostics, path, &project)) return;
+    if (!project_open(list->arena, list->sources, list->diagnostics, path, &project)) {
+        Diagnostic *error = VEC_LAST(list->diagnostics->list);
+        if (!path && error->code == E_PRJ_0101)
+            diag_note(error, "`cursive fmt .` formats every file in this folder and below it");
+        return;
+    }
     const char *shown_root = path ? path_printable(list->arena, path) : "";
     VEC_EACH(assembly, project.assemblies) {
         if (!modules_discover(list->arena, list->diagnostics, &project, assembly)) continue;
@@ -88,37 +93,49 @@ static Language language_in(const Project *project, const char *folder) {
     return owner ? owner->language : latest;
 }
 
-bool fmt_files_classify(FmtFiles *list, const char *folder, FmtFile *file) {
+// By the nearest project at or above `folder`, which is absolute. It may only make the language an
+// earlier one.
+static bool classify_at(FmtFiles *list, const char *folder, FmtFile *file) {
     Arena *arena = list->arena;
-    const char *real = path_resolve(arena, folder);
-    if (!real) {
-        report_unread(list, folder, errno);
-        return false;
-    }
-    file->language = CURSIVE_1;
-    file->is_standard = false;
-    for (const char *above = real;; above = path_parent(arena, above)) {
-        if (holds(arena, above, MANIFEST_NAME)) {
-            Project project;
-            if (!project_open(arena, list->sources, list->diagnostics, above, &project))
-                return false;
-            file->language = language_in(&project, real);
-            file->is_standard = false;
-            return true;
-        }
+    const char *above = folder;
+    for (; !holds(arena, above, MANIFEST_NAME); above = path_parent(arena, above)) {
         // The standard library has no manifest, and is known by its two chief modules.
         file->is_standard |= holds(arena, above, "prelude") && holds(arena, above, "core");
         if (strcmp(above, "/") == 0) return true;
     }
+    Project project;
+    if (!project_open(arena, list->sources, list->diagnostics, above, &project)) return false;
+    Language language = language_in(&project, folder);
+    if (language < file->language) file->language = language;
+    file->is_standard = false;
+    return true;
+}
+
+// A link may lead into a Cursive 0 project or out of one, so both of its ends count.
+static bool classify(FmtFiles *list, const char *path, bool is_folder, FmtFile *file) {
+    Arena *arena = list->arena;
+    const char *real = path_resolve(arena, path);
+    const char *start = path[0] == '/' ? "" : path_resolve(arena, ".");
+    if (!real || !start) {
+        report_unread(list, path, errno);
+        return false;
+    }
+    const char *named = path_simplify(arena, path_join(arena, start, path));
+    file->language = CURSIVE_1;
+    file->is_standard = false;
+    return classify_at(list, is_folder ? real : path_parent(arena, real), file) &&
+           (strcmp(named, real) == 0 ||
+            classify_at(list, is_folder ? named : path_parent(arena, named), file));
+}
+
+void fmt_files_add_input(FmtFiles *list) {
+    FmtFile file = {.shown_path = "<stdin>"};
+    if (classify(list, ".", true, &file)) VEC_PUSH(list->arena, list->files, file);
 }
 
 static void add_single_file(FmtFiles *list, const char *path) {
     FmtFile file = {path, .shown_path = path_printable(list->arena, path)};
-    const char *real = path_resolve(list->arena, path);
-    if (!real)
-        report_unread(list, path, errno);
-    else if (fmt_files_classify(list, path_parent(list->arena, real), &file))
-        add_file(list, file);
+    if (classify(list, path, false, &file)) add_file(list, file);
 }
 
 static int compare_entries(const void *a, const void *b) {
@@ -136,7 +153,7 @@ static void search_folder(FmtFiles *list, const char *folder, bool is_in_project
     int error = folder_list(list->arena, folder, &entries);
     if (error) report_unread(list, folder, error);
     if (error || !entries.count) return;
-    if (!is_in_project && !fmt_files_classify(list, folder, &file)) return;
+    if (!is_in_project && !classify(list, folder, true, &file)) return;
     qsort(entries.items, entries.count, sizeof *entries.items, compare_entries);
     VEC_EACH(entry, entries) {
         if (entry->name[0] == '.') continue;

@@ -20,5 +20,5 @@ typedef struct {
 
 // `path` is NULL for the nearest project. What cannot be listed is reported, and left out.
 void fmt_files_add(FmtFiles *list, const char *path);
-// Sets the language that a file in `folder` has. False after an error.
-bool fmt_files_classify(FmtFiles *list, const char *folder, FmtFile *file);
+// Adds standard input, as a file of the working folder that has no `path`.
+void fmt_files_add_input(FmtFiles *list);
