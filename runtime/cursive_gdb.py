@@ -286,4 +286,4 @@ if not any(getattr(known, "name", "") == "cursive" for known in gdb.pretty_print
     setattr(lookup, "enabled", True)
     gdb.pretty_printers.append(lookup)
     gdb.events.stop.connect(select_panicking_frame)
-    gdb.execute("skip -rfunction ^cursive_rt_", to_string=True)
+    gdb.execute("skip -rfunction ^(cursive_rt_|__mem)", to_string=True)

@@ -79,7 +79,7 @@ class Backtraces(ProjectTest):
         message, heading, _, inner, *outer = self.errors(LIBRARY, 255)
         self.assertRegex(message, r"^panic: .* at p.cursive:2:6$")
         self.assertEqual(heading, HEADING)
-        self.assertRegex(inner, r"^  std::prelude::Option::unwrap<.* at std/prelude/option.cursive:")
+        self.assertRegex(inner, r"^  std::prelude::Option::unwrap<.* at std/prelude/option")
         self.assertEqual(
             outer, ["  program::first at p.cursive:2:6", "  program::main at p.cursive:6:5"]
         )

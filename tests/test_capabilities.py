@@ -105,7 +105,9 @@ class Capabilities(unittest.TestCase):
                 command, env=self.env, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
                 text=True, timeout=SECONDS,
             )
-            self.assertRegex(finished.stdout, r"^abcde panic: .*stop.*\n(backtrace.*\n  .*\n)? end$")
+            self.assertRegex(
+                finished.stdout, r"^abcde panic: .*stop.*\n(backtrace.*\n  .*\n)? end$"
+            )
 
     def test_flush_reports_a_closed_pipe(self) -> None:
         reader, writer = os.pipe()

@@ -145,6 +145,11 @@ class Debugging(ProjectTest):
         self.assertIn("Value returned is $1 = result (23)", answers[-5])
         self.assertEqual(self.comments(answers[-4:]), ["call boxed", "sum up", "print", "main end"])
 
+    def test_copies_and_drop_flags_are_no_steps(self):
+        self.build("steps")
+        answers = self.gdb("break copies", "run", *["step"] * 4)
+        self.assertEqual(self.comments(answers[1:]), ["fill", "copy", "own", "keep", "take"])
+
     def test_breakpoints(self):
         self.build("steps")
         names = ["Counter::bump", "larger", "drop"]
@@ -165,7 +170,8 @@ class Debugging(ProjectTest):
 
     def test_scopes_captures_and_frames(self):
         self.build("steps")
-        places = [self.at(text) for text in ("closure", "second shadow", "inner", "outer", "deferred")]
+        comments = ("closure", "second shadow", "inner", "outer", "deferred")
+        places = [self.at(comment) for comment in comments]
         answers = self.gdb(
             *(f"break {place}" for place in places), "run", "info locals", "backtrace",
             *["continue", "print x"] * 3, *["continue", "print last"] * 2,

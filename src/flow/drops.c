@@ -120,7 +120,8 @@ static void set_flags(const Elaborator *elaborator, Block *block, PathId path, b
         if (!elaborator->flags[within]) continue;
         Value truth = {VALUE_DATA, elaborator->program->types.boolean, .data.bits = full};
         VEC_PUSH(arena, *block,
-                 (Statement){STATEMENT_USE, .span = span, .target = elaborator->flags[within],
+                 (Statement){STATEMENT_USE, .is_implicit = true, .span = span,
+                             .target = elaborator->flags[within],
                              .a = mir_add_value(elaborator->body, arena, truth)});
     }
 }
@@ -135,8 +136,8 @@ static void copy_flags(const Elaborator *elaborator, Block *block, const Stateme
         PlaceId copy =
             mir_add_local(elaborator->body, arena, elaborator->program->types.boolean, (Local){0});
         VEC_PUSH(arena, *block,
-                 (Statement){STATEMENT_USE, .span = statement->span, .target = copy,
-                             .a = mir_copy(drop->parts[i].flag)});
+                 (Statement){STATEMENT_USE, .is_implicit = true, .span = statement->span,
+                             .target = copy, .a = mir_copy(drop->parts[i].flag)});
         drop->parts[i].flag = copy;
     }
 }

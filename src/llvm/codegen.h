@@ -250,5 +250,6 @@ void debug_end_unit(Generator *generator);
 bool debug_covers(const Generator *generator, const Instance *instance);
 void debug_begin_function(Function *function, const Instance *instance);
 void debug_set_location(Function *function, const Statement *statement, bool starts_block);
+void debug_hide_bulk_calls(Function *function);
 void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global);
 void debug_describe_table(Generator *generator, const MethodTable *methods, LLVMValueRef table);

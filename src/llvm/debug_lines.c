@@ -159,3 +159,40 @@ void debug_describe_locals(Function *function, LLVMMetadataRef subprogram) {
     if (named.count > 1) qsort((void *)named.items, named.count, sizeof(Local *), compare_locals);
     VEC_EACH(local, named) describe_local(function, *local);
 }
+
+static bool becomes_library_call(LLVMValueRef instruction) {
+    enum { LARGEST_INLINE_COPY = 32, SIZE_OPERAND = 2 };
+    if (!LLVMIsAMemIntrinsic(instruction)) return false;
+    LLVMValueRef size = LLVMGetOperand(instruction, SIZE_OPERAND);
+    return !LLVMIsAMemCpyInst(instruction) || !LLVMIsAConstantInt(size) ||
+           LLVMConstIntGetZExtValue(size) > LARGEST_INLINE_COPY;
+}
+
+// Takes the same arguments as the intrinsic, the last of which says that it is not volatile.
+static LLVMValueRef bulk_glue(Generator *generator, LLVMValueRef intrinsic) {
+    const char *name =
+        arena_format(generator->arena, "bulk.%s", LLVMGetValueName2(intrinsic, &(size_t){0}));
+    LLVMValueRef glue = LLVMGetNamedFunction(generator->module, name);
+    if (glue) return glue;
+    glue = add_function(generator, name, LLVMGlobalGetValueType(intrinsic), LLVMInternalLinkage);
+    Function function;
+    function_begin(&function, generator, glue);
+    LLVMValueRef arguments[] = {LLVMGetParam(glue, 0), LLVMGetParam(glue, 1), LLVMGetParam(glue, 2),
+                                LLVMConstNull(generator->flag)};
+    call_direct(&function, intrinsic, arguments, COUNT_OF(arguments));
+    LLVMBuildRetVoid(function.builder);
+    function_end(&function);
+    return glue;
+}
+
+// Where the C library has debug information, `step` would go into `memcpy` at each large copy. So
+// that is called by way of glue that has none. The passes for secrets need to see the copy itself.
+void debug_hide_bulk_calls(Function *function) {
+    const Plan *plan = function->generator->plan;
+    if (plan->release || plan->has_secrets) return;
+    FOR_EACH_INSTRUCTION(instruction, function->value) {
+        if (!becomes_library_call(instruction)) continue;
+        LLVMSetOperand(instruction, LLVMGetNumArgOperands(instruction),
+                       bulk_glue(function->generator, LLVMGetCalledValue(instruction)));
+    }
+}

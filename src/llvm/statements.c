@@ -336,5 +336,6 @@ void generate_body(Generator *generator, const Instance *instance) {
             if (generator->plan->has_secrets) wipe_after(&function, statement);
         }
     }
+    if (has_lines) debug_hide_bulk_calls(&function);
     function_end(&function);
 }
