@@ -33,7 +33,7 @@ const CommandInfo COMMANDS[COMMAND_COUNT] = {
                        PATH_DETAILS
                        "\nARGUMENTS go to the program. gdb stops where a panic begins.",
                        NULL},
-    [COMMAND_TEST] = {"test", "[PATH] [OPTIONS]", "Run each [[test]] procedure",
+    [COMMAND_TEST] = {"test", "[PATH] [OPTIONS]", "Run the tests, and the examples in comments",
                       PATH_DETAILS
                       "\nEach test has a process of its own. Its output is shown only if it fails.",
                       NULL},

@@ -229,7 +229,8 @@ const char *describe_signature(Arena *arena, const Program *program, const Decl 
 static const char *comment_on_module(Arena *arena, const Decl *module) {
     TextBuilder out = {.arena = arena};
     VEC_EACH(file, module->module.files) {
-        const char *comment = doc_comment_on_file(arena, (*file)->tree);
+        const Tree *tree = (*file)->tree;
+        const char *comment = doc_comment_text(arena, tree, doc_comment_lines_of_file(arena, tree));
         text_add_format(&out, "%s%s", out.length && *comment ? "\n" : "", comment);
     }
     return text_finish(&out);

@@ -3,7 +3,9 @@
 #include "driver/compilation_state.h"
 
 #include "base/fault.h"
+#include "base/paths.h"
 #include "base/threads.h"
+#include "driver/examples.h"
 #include "driver/load.h"
 #include "flow/declassifiers.h"
 #include "flow/flow.h"
@@ -11,6 +13,7 @@
 #include "sema/grants.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 Compilation *compilation_new(const Project *project, Sources *sources, Diagnostics *diagnostics,
                              CompilationOptions options) {
@@ -181,6 +184,28 @@ static void relocate_derived(const Compilation *compilation) {
     }
 }
 
+// Says whether the span was in an example.
+static bool move_to_comment(const Compilation *compilation, Span *span) {
+    const Source *source = sources_locate(compilation->sources, span->start).source;
+    const Source *origin = source ? table_get(&compilation->examples, table_key(source)) : NULL;
+    if (origin) *span = examples_relocate(compilation->sources, origin, *span);
+    return origin;
+}
+
+// An example has no warnings: it often names a value only to show it.
+static void relocate_examples(const Compilation *compilation) {
+    Diagnostics *diagnostics = compilation->diagnostics;
+    uint32_t kept = 0;
+    VEC_EACH(item, diagnostics->list) {
+        Diagnostic *diagnostic = *item;
+        VEC_EACH(label, diagnostic->labels) move_to_comment(compilation, &label->span);
+        VEC_EACH(edit, diagnostic->edits) move_to_comment(compilation, &edit->span);
+        if (!move_to_comment(compilation, &diagnostic->span) || code_is_error(diagnostic->code))
+            diagnostics->list.items[kept++] = diagnostic;
+    }
+    diagnostics->list.count = kept;
+}
+
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     (void)index, (void)worker;
     Compilation *compilation = context;
@@ -189,6 +214,7 @@ static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) 
         if (!compilation->diagnostics->error_count) check_whole_program(compilation);
     }
     relocate_derived(compilation);
+    relocate_examples(compilation);
     compilation_drop_borrowed_warnings(compilation);
 }
 
@@ -239,9 +265,25 @@ uint32_t compilation_test_count(const Compilation *compilation) {
     return compilation->program.tests.count;
 }
 
+// As in "geo::area (src/geo/area.cursive:12)".
+static TestInfo example_info(Compilation *compilation, const Decl *test, const Example *example) {
+    const Program *program = &compilation->program;
+    const char *path = decl_path(program, &compilation->arena, example->item);
+    if (example->module == program->selected->root && example->item != example->module)
+        path += strlen(example->module->module.path) + strlen("::");
+    Location at = sources_locate(compilation->sources, example->fence.start);
+    const char *name = arena_format(&compilation->arena, "%s (%s:%u)", path,
+                                    path_printable(&compilation->arena, at.source->path), at.line);
+    if (!decl_is_test(test)) return (TestInfo){name, example->panics ? "" : NULL};
+    return (TestInfo){arena_format(&compilation->arena, "%s %s", name, decl_name(program, test)),
+                      test->attributes->expected_panic};
+}
+
 TestInfo compilation_test(Compilation *compilation, uint32_t number) {
     const Program *program = &compilation->program;
     const Decl *test = program->tests.items[number];
+    if (test->parent->module.example)
+        return example_info(compilation, test, test->parent->module.example);
     const char *name = decl_name(program, test);
     if (test->parent != program->selected->root)
         name = arena_format(&compilation->arena, "%s::%s", test->parent->module.path, name);

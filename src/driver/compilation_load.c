@@ -2,6 +2,7 @@
 #include "driver/compilation_state.h"
 
 #include "base/fault.h"
+#include "driver/examples.h"
 #include "sema/grants.h"
 #include "syntax/source_text.h"
 #include "syntax/syntax.h"
@@ -171,6 +172,30 @@ static void load_packages(Loader *loader) {
     grants_check(program);
 }
 
+static void load_example(Loader *loader, Package *package, const ExampleSource *found) {
+    Compilation *compilation = loader->compilation;
+    Program *program = &compilation->program;
+    Arena *arena = &compilation->arena;
+    uint32_t index = program->modules.count;
+    // No path can name it.
+    ProjectModule module = {.path = arena_format(arena, "example#%u", index)};
+    VEC_EACH(text, found->files) {
+        const Source *source = sources_add(compilation->sources, found->origin->path, *text);
+        table_put(&compilation->examples, arena, table_key(source), (void *)found->origin);
+        add_source(loader, package, &module, source, (Span){0});
+    }
+    if (index < program->modules.count)
+        program->modules.items[index]->module.example = &found->example;
+}
+
+// Those of `std` become a part of the program, and so see only what its users do.
+static void load_examples(Loader *loader, const Package *documented) {
+    const Program *program = &loader->compilation->program;
+    Package *selected = (Package *)program->selected;
+    ExampleSources all = examples_find(program, documented, selected->assembly->language);
+    VEC_EACH(found, all) load_example(loader, selected, found);
+}
+
 static uint32_t load_standard_modules(Loader *loader, Package *package, uint32_t first) {
     for (; first < loader->standard_modules.count; first++)
         load_module(loader, package, loader->standard_modules.items[first]);
@@ -193,6 +218,10 @@ bool compilation_load(Compilation *compilation) {
     uint32_t loaded = load_standard_modules(&loader, package, 0);
     list_taint_names(&loader);
     load_packages(&loader);
+    if (compilation->options.is_testing && loader.is_whole) {
+        load_examples(&loader, compilation->program.selected);
+        if (compilation->options.checks_library) load_examples(&loader, package);
+    }
     load_standard_modules(&loader, package, loaded);
     fault_set_place(NULL, 0);
     return loader.is_whole;

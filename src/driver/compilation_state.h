@@ -23,6 +23,7 @@ struct Compilation {
     VEC(const Tree *) trees; // Of the selected assembly.
     Table derived;           // For each source that `derive` wrote, the span that asked for it.
     Table borrowed;          // For each source of a dependency, its package.
+    Table examples;          // For each source of an example, the one that has its comment.
     Worker *workers;
     bool declarations_are_sound;
     Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.

@@ -245,6 +245,13 @@ static bool has_one_success(Checker *checker, const Expr *attempt) {
     return false;
 }
 
+// The statements of an example have no caller to give an error to, so their `?` is `unwrap`.
+static bool is_in_example(const Checker *checker) {
+    const Decl *module = checker->site.file->module;
+    return module->module.example && module->module.example->is_statements && !checker->closure &&
+           checker->decl == table_get(&module->parts_by_name, WORD_MAIN);
+}
+
 Expr *check_try(Checker *checker, const Node *node) {
     Expr *value = known(checker, check_expr(checker, node_at(checker, node->operand), ANYTHING));
     const Type *result = checker->result.type;
@@ -272,6 +279,8 @@ Expr *check_try(Checker *checker, const Node *node) {
     if (is_broken(value->type)) return value;
     bool by_errors = checker->language != CURSIVE_0 && holds_errors(checker, value->type);
     Expr *expr = split_union(checker, node, value, by_errors);
+    expr->attempt.panics = by_errors && is_in_example(checker);
+    if (expr->attempt.panics) return expr;
     bool sound = by_errors ? errors_are_returnable(checker, expr) : has_one_success(checker, expr);
     return sound ? expr : error_expr(checker, node->span);
 }

@@ -15,8 +15,9 @@ Site site_of(Program *program, const Decl *decl) {
 bool decl_is_visible(const Decl *decl, const File *from) {
     if (decl->visibility == PUBLIC) return true;
     if (decl->file->package != from->package) return false;
+    const Example *example = from->module->module.example;
     return decl->visibility == INTERNAL || decl->file->module == from->module ||
-           from->package->is_standard;
+           from->package->is_standard || (example && decl->file->module == example->module);
 }
 
 void report_invisible(const Site *site, Code code, Span span, const Decl *decl) {
@@ -35,6 +36,8 @@ static Decl *lookup_standard(const Site *site, const Decl *module, Symbol name) 
 
 static Decl *find_name(const Site *site, Symbol name) {
     Decl *decl = table_get(&site->file->module->parts_by_name, name);
+    const Example *example = site->file->module->module.example;
+    if (!decl && example) decl = lookup_standard(site, example->module, name);
     if (!decl) decl = lookup_standard(site, site->program->core_module, name);
     if (decl || site->file->language == CURSIVE_0) return decl;
     decl = lookup_standard(site, site->program->prelude_module, name);

@@ -86,9 +86,9 @@ static inline bool package_is_dependency(const Package *package) {
 // An example in a documentation comment. Under `cursive test` it is a module of its own, whose
 // `main` is a test, and which also sees the names of the module that it documents.
 typedef struct {
-    const Decl *documented;
-    Span fence;        // Its opening, in the file that has the comment.
-    bool is_on_module; // The comment is a `//!`.
+    const Decl *item, *module; // What the comment is on, and the module that this is or is in.
+    Span fence;                // Its opening, in the comment.
+    bool is_statements;        // So its `main` is not written.
     bool runs, panics;
 } Example;
 

@@ -184,19 +184,31 @@ static void find_tests(Program *program) {
             diag_report(
                 program->diagnostics, E_SRC_9003, test->span,
                 "a test gives what `main` may: `()`, `i32`, or either in a union with errors");
-        if (program->is_testing && test->file->package == program->selected)
+        const Example *example = test->file->module->module.example;
+        if (program->is_testing && test->file->package == program->selected && (!example || example->runs))
             VEC_PUSH(program->arena, program->tests, *item);
+    }
+}
+
+static void find_examples(Program *program) {
+    VEC_EACH(module, program->modules) {
+        const Example *example = (*module)->module.example;
+        Decl *main = example ? table_get(&(*module)->parts_by_name, WORD_MAIN) : NULL;
+        if (!main || main->kind != DECL_PROCEDURE) continue;
+        check_main(program, main);
+        if (example->runs) VEC_PUSH(program->arena, program->tests, main);
     }
 }
 
 // Cursive 0 §5.2.14, "Program Entry Point".
 void find_main(Program *program) {
     find_tests(program);
+    find_examples(program);
     const Assembly *assembly = program->selected->assembly;
     if (assembly->kind != ASSEMBLY_EXECUTABLE) return;
     VEC_EACH(module, program->modules) {
         const Decl *main = table_get(&(*module)->parts_by_name, WORD_MAIN);
-        if ((*module)->module.package != program->selected || !main || main->kind != DECL_PROCEDURE)
+        if ((*module)->module.package != program->selected || !main || main->kind != DECL_PROCEDURE || (*module)->module.example)
             continue;
         if (program->main) {
             diag_also(diag_report(program->diagnostics, E_MOD_2430, main->span,

@@ -25,7 +25,7 @@ DocKind doc_comment_kind(const Tree *tree, Span comment) {
     return strncmp(text, "///", MARK_LENGTH) == 0 && text[MARK_LENGTH] != '/' ? DOC_ITEM : DOC_NONE;
 }
 
-Span doc_comment_content(const Tree *tree, Span comment) {
+static Span content_of(const Tree *tree, Span comment) {
     comment.start += MARK_LENGTH;
     comment.start += *tree_text_at(tree, comment.start) == ' ';
     while (comment.end > comment.start && strchr(" \t\f", *tree_text_at(tree, comment.end - 1)))
@@ -40,21 +40,19 @@ static bool is_just_above(const Tree *tree, Span comment, uint32_t offset) {
     return next_line + lead >= tree_text_at(tree, offset);
 }
 
-static const char *join(Arena *arena, const Tree *tree, DocKind kind, uint32_t first,
-                        uint32_t end) {
-    TextBuilder out = {.arena = arena};
+// Without blank lines at either end.
+static DocLines gather(Arena *arena, const Tree *tree, DocKind kind, uint32_t first, uint32_t end) {
+    DocLines lines = {0};
     for (uint32_t i = first; i < end; i++) {
         if (doc_comment_kind(tree, tree->comments.items[i]) != kind) continue;
-        Span line = doc_comment_content(tree, tree->comments.items[i]);
-        if (line.end > line.start || out.length)
-            text_add_format(&out, "%.*s\n", (int)(line.end - line.start),
-                            tree_text_at(tree, line.start));
+        Span line = content_of(tree, tree->comments.items[i]);
+        if (line.end > line.start || lines.count) VEC_PUSH(arena, lines, line);
     }
-    while (out.length > 1 && out.bytes[out.length - 2] == '\n') out.length--;
-    return arena_string(arena, text_finish(&out), out.length);
+    while (lines.count && VEC_LAST(lines).start == VEC_LAST(lines).end) lines.count--;
+    return lines;
 }
 
-const char *doc_comment_on(Arena *arena, const Tree *tree, const Node *declaration, uint32_t name) {
+DocLines doc_comment_lines(Arena *arena, const Tree *tree, const Node *declaration, uint32_t name) {
     const Span *comments = tree->comments.items;
     uint32_t start = declaration->span.start;
     TREE_EACH(attribute, tree, tree_attributes(tree, declaration))
@@ -62,9 +60,17 @@ const char *doc_comment_on(Arena *arena, const Tree *tree, const Node *declarati
     uint32_t first = count_comments_before(tree, start);
     while (first && is_just_above(tree, comments[first - 1], start))
         start = comments[--first].start;
-    return join(arena, tree, DOC_ITEM, first, count_comments_before(tree, name));
+    return gather(arena, tree, DOC_ITEM, first, count_comments_before(tree, name));
 }
 
-const char *doc_comment_on_file(Arena *arena, const Tree *tree) {
-    return join(arena, tree, DOC_MODULE, 0, tree->comments.count);
+DocLines doc_comment_lines_of_file(Arena *arena, const Tree *tree) {
+    return gather(arena, tree, DOC_MODULE, 0, tree->comments.count);
+}
+
+const char *doc_comment_text(Arena *arena, const Tree *tree, DocLines lines) {
+    TextBuilder out = {.arena = arena};
+    VEC_EACH(line, lines)
+        text_add_format(&out, "%.*s\n", (int)(line->end - line->start),
+                        tree_text_at(tree, line->start));
+    return text_finish(&out);
 }

@@ -303,3 +303,13 @@ Tree *syntax_parse(const SyntaxContext *context, const Source *source) {
     arena_free(&scratch);
     return tree;
 }
+
+const Tree *syntax_parse_snippet(Arena *arena, Text text, Language language) {
+    Symbols symbols;
+    symbols_init(&symbols, arena);
+    token_intern_words(&symbols);
+    Sources sources = {.arena = arena};
+    Diagnostics ignored = {.arena = arena};
+    SyntaxContext context = {arena, &symbols, &sources, &ignored, .language = language};
+    return syntax_parse(&context, sources_add(&sources, "", text));
+}

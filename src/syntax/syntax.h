@@ -16,3 +16,5 @@ typedef struct {
 
 // Always gives a tree, with what could be made of the text around any errors.
 Tree *syntax_parse(const SyntaxContext *context, const Source *source);
+// The same for text that is in no file. It has offsets and symbols of its own, and reports nothing.
+const Tree *syntax_parse_snippet(Arena *arena, Text text, Language language);
