@@ -42,6 +42,11 @@ const CommandInfo COMMANDS[COMMAND_COUNT] = {
                      "nearest project at or above the working folder is used. With `-`, standard\n"
                      "input is formatted to standard output.",
                      NULL},
+    [COMMAND_DOC] =
+        {"doc", "[PATH] [OPTIONS]", "Write the documentation as a web site",
+         PATH_DETAILS
+         "\nThe site also covers its dependencies and std. Without `-o`, it is build/doc.",
+         NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
     [COMMAND_UPDATE] = {"update", "[PATH] [OPTIONS]", "Move the pins in Cursive.lock",
@@ -84,6 +89,7 @@ typedef enum {
     OPTION_FROM_C,
     OPTION_TO,
     OPTION_OUTPUT,
+    OPTION_OUTPUT_FOLDER,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
     OPTION_EMIT,
@@ -101,6 +107,7 @@ enum {
     FOR_DEBUG = 1 << COMMAND_DEBUG,
     FOR_TEST = 1 << COMMAND_TEST,
     FOR_FMT = 1 << COMMAND_FMT,
+    FOR_DOC = 1 << COMMAND_DOC,
     FOR_CLEAN = 1 << COMMAND_CLEAN,
     FOR_UPDATE = 1 << COMMAND_UPDATE,
     FOR_AUDIT = 1 << COMMAND_AUDIT,
@@ -127,18 +134,19 @@ static const OptionInfo OPTIONS[] = {
                    FOR_BINDINGS, 0},
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
                        'o'},
+    [OPTION_OUTPUT_FOLDER] = {"--output", "DIR", "Write the site into DIR", FOR_DOC, 'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
-                         FOR_COMPILING | FOR_DEBUG | FOR_AUDIT | FOR_BINDINGS, 0},
+                         FOR_COMPILING | FOR_DEBUG | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
                        FOR_COMPILING, 0},
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
-                            FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_BINDINGS | FOR_CLEAN |
-                                FOR_NEW | FOR_UPDATE | FOR_AUDIT,
+                            FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_DOC | FOR_BINDINGS |
+                                FOR_CLEAN | FOR_NEW | FOR_UPDATE | FOR_AUDIT,
                             0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
-                     FOR_COMPILING | FOR_DEBUG, 'j'},
+                     FOR_COMPILING | FOR_DEBUG | FOR_DOC, 'j'},
     [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };
@@ -260,7 +268,8 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
     case OPTION_TO: return read_host(parser, value);
-    case OPTION_OUTPUT: arguments->output = value; break;
+    case OPTION_OUTPUT:
+    case OPTION_OUTPUT_FOLDER: arguments->output = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
     case OPTION_EMIT: return read_emit(parser, value);
@@ -312,8 +321,12 @@ static const char *read_option(Parser *parser, const char *word) {
     size_t length = word[1] == '-' ? strcspn(word, "=") : 2;
     const char *name = arena_string(parser->arena, word, length);
     const char *joined = word[length] ? word + length + (word[length] == '=') : NULL;
-    for (size_t i = 0; i < COUNT_OF(OPTIONS); i++)
-        if (is_called(&OPTIONS[i], name)) return read_known_option(parser, (Option)i, name, joined);
+    // Two options may have one name, for different commands.
+    const OptionInfo *known = NULL;
+    for (const OptionInfo *option = OPTIONS; option < OPTIONS + COUNT_OF(OPTIONS); option++)
+        if (is_called(option, name) && (!known || applies(option, parser->arguments->command)))
+            known = option;
+    if (known) return read_known_option(parser, (Option)(known - OPTIONS), name, joined);
     return refuse_unknown_option(parser, word[1] == '-' ? name : word);
 }
 
@@ -406,7 +419,7 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
         return "`--constant-time` checks machine code, so it cannot go with `--interpret`";
     if (arguments->output && arguments->emit != EMIT_NOTHING)
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
-    if (arguments->output && !*path_name(arguments->output))
+    if (arguments->output && arguments->command != COMMAND_DOC && !*path_name(arguments->output))
         return "`-o` takes the name of a file, not of a folder";
     VEC_EACH(path, arguments->paths)
         if (arguments->paths.count > 1 && strcmp(*path, "-") == 0)

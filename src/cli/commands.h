@@ -24,6 +24,7 @@ Status command_compile(Invocation *invocation);
 // After `command_compile` has succeeded.
 Status command_run_tests(Invocation *invocation);
 Status command_fmt(Invocation *invocation);
+Status command_doc(Invocation *invocation);
 Status command_clean(Invocation *invocation);
 Status command_update(Invocation *invocation);
 Status command_audit(Invocation *invocation);
@@ -38,3 +39,5 @@ Status command_manual(Invocation *invocation);
 bool command_open_packages(Invocation *invocation, Resolution *resolution);
 // After `debug` has built the program. Returns only if gdb cannot be started.
 Status command_become_debugger(Invocation *invocation);
+// Removes the site from each output folder of the open project. False after reporting an error.
+bool command_clean_docs(Invocation *invocation);

@@ -72,6 +72,7 @@ static bool produce(const Arguments *arguments, Build *build, Text *listing) {
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     if (arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
         arguments->command == COMMAND_AUDIT || arguments->command == COMMAND_BINDINGS ||
+        arguments->command == COMMAND_DOC ||
         (build->options.is_testing && !compilation_test_count(build->compilation)))
         return true;
     return arguments->interpret ? compilation_load_c(build->compilation) : write_outputs(build);
@@ -94,6 +95,7 @@ Status command_compile(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     if (!load_project(invocation) || !check_executable_is_possible(invocation))
         return STATUS_REFUSED;
+    bool documents = arguments->command == COMMAND_DOC;
     CompilationOptions options = {.library_folder = find_library_folder(invocation),
                                   .thread_count = arguments->thread_count ? arguments->thread_count
                                                                           : threads_available(),
@@ -101,7 +103,9 @@ Status command_compile(Invocation *invocation) {
                                   .is_testing = arguments->command == COMMAND_TEST,
                                   .checks_timing = arguments->constant_time,
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
-                                  .checks_library = getenv("CURSIVE_CHECK_STD") != NULL};
+                                  .checks_library = documents || getenv("CURSIVE_CHECK_STD"),
+                                  .checks_packages = documents,
+                                  .words_summaries = documents};
     if (!options.library_folder) return STATUS_REFUSED;
 
     invocation->compilation = compilation_new(&invocation->project, &invocation->sources,
@@ -111,7 +115,7 @@ Status command_compile(Invocation *invocation) {
                    .project = &invocation->project,
                    .compilation = invocation->compilation,
                    .options = options,
-                   .executable = arguments->host ? NULL : arguments->output};
+                   .executable = arguments->host || documents ? NULL : arguments->output};
     if (arguments->format == FORMAT_HUMAN) build.progress = progress_start(invocation->arena);
     progress_stage(build.progress, "Checking", 0);
     Text listing = {"", 0};
@@ -125,7 +129,7 @@ Status command_compile(Invocation *invocation) {
 
 // Modules are not looked for, so a project whose sources are broken can still be cleaned.
 Status command_clean(Invocation *invocation) {
-    bool cleaned = open_project(invocation) &&
+    bool cleaned = open_project(invocation) && command_clean_docs(invocation) &&
                    outputs_clean(invocation->arena, &invocation->diagnostics, &invocation->project);
     return cleaned ? STATUS_SUCCESS : STATUS_REFUSED;
 }

@@ -227,6 +227,10 @@ const char *describe_signature(Arena *arena, const Program *program, const Decl 
 }
 
 static const char *comment_on_module(Arena *arena, const Decl *module) {
+    // The root of `std` has no file to say this in.
+    if (module->module.package->is_standard && module == module->module.package->root)
+        return "The standard library. The items of `core`, `prelude` and `taint` need no path. The "
+               "others are reached by one, as in `using std::json::parse`.\n";
     TextBuilder out = {.arena = arena};
     VEC_EACH(file, module->module.files) {
         const Tree *tree = (*file)->tree;
@@ -236,13 +240,28 @@ static const char *comment_on_module(Arena *arena, const Decl *module) {
     return text_finish(&out);
 }
 
-const char *describe_comment(Arena *arena, const Program *program, const Decl *decl) {
-    (void)program;
+static const char *own_comment(Arena *arena, const Decl *decl) {
     if (decl->kind == DECL_MODULE) return comment_on_module(arena, decl);
     if (!decl->file || !decl->node || decl->kind == DECL_PARAMETER) return "";
-    const char *own = doc_comment_on(arena, decl->file->tree, decl->node, decl->span.start);
-    // A method that says nothing of its own is described by the one that it implements.
-    const Decl *required = decl->kind == DECL_PROCEDURE ? decl->procedure.implements : NULL;
-    if (*own || !required) return own;
-    return doc_comment_on(arena, required->file->tree, required->node, required->span.start);
+    return doc_comment_on(arena, decl->file->tree, decl->node, decl->span.start);
+}
+
+const Decl *describe_origin(Arena *arena, const Decl *decl) {
+    const Decl *owner = decl->parent;
+    if (!owner || owner->kind < DECL_RECORD || owner->kind > DECL_EXTENSION ||
+        *own_comment(arena, decl))
+        return decl;
+    VEC_EACH(class, owner->classes.all) {
+        const DeclList *list = decl->kind == DECL_PROCEDURE ? &(*class)->methods
+                               : decl->kind == DECL_FIELD   ? &(*class)->parts
+                                                            : &(*class)->members;
+        const Decl *required = find_named(list, decl->name);
+        if (required && *own_comment(arena, required)) return required;
+    }
+    return decl;
+}
+
+const char *describe_comment(Arena *arena, const Program *program, const Decl *decl) {
+    (void)program;
+    return own_comment(arena, describe_origin(arena, decl));
 }

@@ -9,6 +9,8 @@
 const char *describe_signature(Arena *arena, const Program *program, const Decl *decl);
 // Its `///` comment, or a module's `//!` comments, as Markdown. Empty if there is none.
 const char *describe_comment(Arena *arena, const Program *program, const Decl *decl);
+// Whose comment that is. A member with none has that of the class's member that it implements.
+const Decl *describe_origin(Arena *arena, const Decl *decl);
 
 // A signature in pieces, for those who colour it or link its names.
 typedef struct {

@@ -57,8 +57,7 @@ static bool starts_declaration(const Tree *tree, const Token *token) {
     case TOKEN_CLASS:
     case TOKEN_TYPE: return true;
     case TOKEN_UNSAFE: return next == TOKEN_PROCEDURE;
-    case TOKEN_OPEN_BRACKET:
-        return next == TOKEN_OPEN_BRACKET && token[2].kind == TOKEN_IDENTIFIER;
+    case TOKEN_OPEN_BRACKET: return next == TOKEN_OPEN_BRACKET && token[2].kind == TOKEN_IDENTIFIER;
     default: break;
     }
     if (token->kind != TOKEN_IDENTIFIER || token[1].starts_line) return false;

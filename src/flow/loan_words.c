@@ -60,16 +60,46 @@ static void add_stored(Deeds *deeds, Name holder, Name viewed) {
     add_name(deeds->arena, &store->viewed, viewed);
 }
 
-static void write_name(TextBuilder *out, Name name) {
-    text_add_format(out, name.is_behind ? "what `%s` refers to" : "`%s`", name.path);
+static uint32_t count_behind(Names names) {
+    uint32_t count = 0;
+    VEC_EACH(name, names) count += name->is_behind;
+    return count;
+}
+
+static void write_paths(TextBuilder *out, Names names, bool are_behind, uint32_t count) {
+    VEC_EACH(name, names) {
+        if (name->is_behind != are_behind) continue;
+        count--;
+        text_add_format(out, "`%s`%s", name->path, count > 1 ? ", " : count ? " and " : "");
+    }
+}
+
+// As in "`a` and `b`, and what `c` refers to".
+static void write_list(TextBuilder *out, Names names) {
+    uint32_t behind = count_behind(names), direct = names.count - behind;
+    write_paths(out, names, false, direct);
+    if (!behind) return;
+    text_add(out, direct > 1 ? ", and what " : direct ? " and what " : "what ");
+    write_paths(out, names, true, behind);
+    text_add(out, behind > 1 ? " refer to" : " refers to");
 }
 
 static void write_names(TextBuilder *out, const char *opening, Names names) {
     text_add_format(out, "%s%s ", out->length ? " " : "", opening);
-    for (uint32_t i = 0; i < names.count; i++) {
-        if (i) text_add(out, i + 1 < names.count ? ", " : " and ");
-        write_name(out, names.items[i]);
+    write_list(out, names);
+}
+
+static void write_store(TextBuilder *out, Store store, bool is_assumed) {
+    const char *verb = is_assumed ? "May store" : "Stores";
+    Names holder = {&store.holder, 1, 1};
+    if (count_behind(store.viewed)) {
+        write_names(out, arena_format(out->arena, "%s in", verb), holder);
+        write_names(out, "a view of", store.viewed);
+    } else {
+        write_names(out, arena_format(out->arena, "%s a view of", verb), store.viewed);
+        write_names(out, "in", holder);
     }
+    text_add(out, ".");
 }
 
 static void write_sentence(TextBuilder *out, const char *opening, Names names) {
@@ -80,12 +110,11 @@ static void write_sentence(TextBuilder *out, const char *opening, Names names) {
 
 static void write_deeds(TextBuilder *out, const Deeds *deeds, bool is_assumed) {
     write_sentence(out, is_assumed ? "The result may view" : "The result views", deeds->result);
-    VEC_EACH(store, deeds->stores) {
-        write_names(out, is_assumed ? "May store a view of" : "Stores a view of", store->viewed);
-        text_add(out, " in ");
-        write_name(out, store->holder);
-        text_add(out, ".");
-    }
+    // A holder that is only perhaps written was given to a body that is not known.
+    VEC_EACH(store, deeds->stores)
+        write_store(out, *store,
+                    is_assumed || (names_cover(deeds->maybe_written, store->holder) &&
+                                   !names_cover(deeds->written, store->holder)));
     Names others = {0};
     VEC_EACH(name, deeds->maybe_written)
         if (!names_cover(deeds->written, *name)) VEC_PUSH(deeds->arena, others, *name);

@@ -109,7 +109,8 @@ void backend_plan(Plan *plan) {
     name_instances(plan);
     Table by_module = {0};
     VEC_EACH(module, program->modules) {
-        if (plan->release || (*module)->module.package->is_standard || (*module)->module.example) continue;
+        if (plan->release || (*module)->module.package->is_standard || (*module)->module.example)
+            continue;
         table_put(&by_module, arena, table_key(*module),
                   arena_copy(arena, &plan->units.count, sizeof(uint32_t)));
         VEC_PUSH(arena, plan->units, (Unit){.name = decl_path(program, arena, *module)});

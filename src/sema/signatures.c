@@ -185,7 +185,8 @@ static void find_tests(Program *program) {
                 program->diagnostics, E_SRC_9003, test->span,
                 "a test gives what `main` may: `()`, `i32`, or either in a union with errors");
         const Example *example = test->file->module->module.example;
-        if (program->is_testing && test->file->package == program->selected && (!example || example->runs))
+        if (program->is_testing && test->file->package == program->selected &&
+            (!example || example->runs))
             VEC_PUSH(program->arena, program->tests, *item);
     }
 }
@@ -208,7 +209,8 @@ void find_main(Program *program) {
     if (assembly->kind != ASSEMBLY_EXECUTABLE) return;
     VEC_EACH(module, program->modules) {
         const Decl *main = table_get(&(*module)->parts_by_name, WORD_MAIN);
-        if ((*module)->module.package != program->selected || !main || main->kind != DECL_PROCEDURE || (*module)->module.example)
+        if ((*module)->module.package != program->selected || !main ||
+            main->kind != DECL_PROCEDURE || (*module)->module.example)
             continue;
         if (program->main) {
             diag_also(diag_report(program->diagnostics, E_MOD_2430, main->span,
