@@ -177,7 +177,7 @@ static void paint(Painter painter) {
     if (painter.sheet) text_add(painter.out, "\n</span>");
 }
 
-void code_example(TextBuilder *out, const char *code) {
+void code_block(TextBuilder *out, const char *code) {
     paint((Painter){out, .tree = syntax_parse_snippet(out->arena, text_of(code), CURSIVE_1)});
 }
 

@@ -101,6 +101,12 @@ static void add_own_members(Sheet *sheet, const Decl *decl, Section *methods) {
                     : decl->kind == DECL_MODAL ? (Section){"states", "States", false}
                                                : (Section){"fields", "Fields", false};
     fill_section(sheet, &parts, &decl->parts, ALL);
+    bool hides_some = false;
+    VEC_EACH(part, decl->parts) hides_some |= !address_of_decl(sheet->plan, *part);
+    // Without this, the list would seem to be all that a literal needs.
+    if (parts.is_open && hides_some)
+        text_add(&sheet->main,
+                 "<p class=\"aside\">It has other fields, which are not public.</p>\n");
     fill_section(sheet, &(Section){"types", "Associated types", false}, &decl->members, ALL);
     if (decl->kind == DECL_CLASS)
         fill_section(sheet, &(Section){"required", "Required methods", false}, &decl->methods,

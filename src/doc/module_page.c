@@ -78,7 +78,7 @@ static void list_foreign_extensions(Sheet *sheet) {
         if ((*item)->kind != DECL_EXTENSION || !address ||
             address->page->package == sheet->page->package)
             continue;
-        if (!count++) html_section(sheet, "extensions", "Extensions of other packages' types");
+        if (!count++) html_section(sheet, "extensions", "Extensions");
         extension_row(sheet, *item);
     }
 }

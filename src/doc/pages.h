@@ -99,7 +99,7 @@ Text html_finish(const Sheet *sheet);
 // With `as_link`, the declaration's own name leads to its address.
 void code_signature(Sheet *sheet, const Decl *decl, bool as_link);
 void code_attributes(Sheet *sheet, const Decl *decl);
-void code_example(TextBuilder *out, const char *code);
+void code_block(TextBuilder *out, const char *code);
 void code_source_page(Sheet *sheet);
 
 // prose.c

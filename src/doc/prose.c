@@ -51,7 +51,7 @@ static void replace_block(const Prose *prose, cmark_node *block) {
     if (note) text_add_format(&out, " data-note=\"%s\"", note);
     if (!is_html) text_add(&out, "><code>");
     if (fence.is_cursive)
-        code_example(&out, code);
+        code_block(&out, code);
     else
         html_text(&out, text_of(code));
     text_add(&out, is_html ? "</p>" : "</code></pre>");

@@ -5,7 +5,7 @@
 #include "base/fault.h"
 #include "base/paths.h"
 #include "base/threads.h"
-#include "driver/examples.h"
+#include "driver/doc_examples.h"
 #include "driver/load.h"
 #include "flow/declassifiers.h"
 #include "flow/flow.h"
@@ -188,7 +188,7 @@ static void relocate_derived(const Compilation *compilation) {
 static bool move_to_comment(const Compilation *compilation, Span *span) {
     const Source *source = sources_locate(compilation->sources, span->start).source;
     const Source *origin = source ? table_get(&compilation->examples, table_key(source)) : NULL;
-    if (origin) *span = examples_relocate(compilation->sources, origin, *span);
+    if (origin) *span = doc_examples_relocate(compilation->sources, origin, *span);
     return origin;
 }
 

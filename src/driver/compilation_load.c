@@ -2,7 +2,7 @@
 #include "driver/compilation_state.h"
 
 #include "base/fault.h"
-#include "driver/examples.h"
+#include "driver/doc_examples.h"
 #include "sema/grants.h"
 #include "syntax/source_text.h"
 #include "syntax/syntax.h"
@@ -192,7 +192,7 @@ static void load_example(Loader *loader, Package *package, const ExampleSource *
 static void load_examples(Loader *loader, const Package *documented) {
     const Program *program = &loader->compilation->program;
     Package *selected = (Package *)program->selected;
-    ExampleSources all = examples_find(program, documented, selected->assembly->language);
+    ExampleSources all = doc_examples_find(program, documented, selected->assembly->language);
     VEC_EACH(found, all) load_example(loader, selected, found);
 }
 

@@ -187,39 +187,6 @@ static void write_demands(LoanChecker *checker, TextBuilder *out) {
     }
 }
 
-// The abstract instance speaks for all the others. One of those serves if there is none.
-static bool is_declaration_itself(const Instance *instance) {
-    const Generics *generics = instance->decl->generics;
-    for (uint32_t i = 0; instance->code && i < generics_count(generics); i++)
-        if (instance->code->arguments[i] != generics->identity[i]) return false;
-    return true;
-}
-
-void word_summary(LoanChecker *checker, const Instance *instance) {
-    Instances *instances = checker->instances;
-    const Decl *decl = instance->decl;
-    if (!decl || decl->kind != DECL_PROCEDURE || decl->procedure.closure) return;
-    if (table_get(&instances->summaries, table_key(decl)) && !is_declaration_itself(instance))
-        return;
-    arena_reset(checker->arena);
-    checker->body = instance->body;
-    checker->summary = &checker->summaries[instance->index];
-    Deeds deeds = {.arena = checker->arena};
-    gather_holdings(checker, &deeds);
-    gather_writes(checker, &deeds);
-    TextBuilder out = {.arena = checker->arena};
-    write_deeds(&out, &deeds, false);
-    write_demands(checker, &out);
-    if (checker->summary->is_opaque)
-        text_add_format(&out,
-                        "%sFollows raw pointers, so it may keep or write all that it is given.",
-                        out.length ? " " : "");
-    table_put(&instances->summaries, instances->arena, table_key(decl),
-              (void *)finish(instances->arena, &out));
-}
-
-// From here on: what loan_unknown.c takes for granted of a procedure that has no summary.
-
 static Name parameter_name(const Program *program, const Decl *decl, uint32_t index,
                            bool is_itself) {
     return (Name){symbol_text(program->symbols, decl->procedure.parameters[index].name),
@@ -230,6 +197,7 @@ static bool holds_references(const Type *type) {
     return type->flags & (HOLDS_REFERENCE | HAS_PARAMETER);
 }
 
+// These two word what loan_unknown.c takes for granted of a body that it does not go by.
 static void assume_result(const Program *program, const Decl *decl, Deeds *deeds) {
     const Attributes *stated = decl->attributes;
     const Type *result = decl->type->element;
@@ -240,7 +208,8 @@ static void assume_result(const Program *program, const Decl *decl, Deeds *deeds
         return;
     }
     bool gives_only_held = (result->flags & HAS_PARAMETER) && !type_holds_plainly(result);
-    for (uint32_t i = 0; i < decl->type->count && holds_references(result); i++) {
+    uint32_t count = decl->type->count && decl_is_capability(decl->parent) ? 1 : decl->type->count;
+    for (uint32_t i = 0; i < count && holds_references(result); i++) {
         bool is_itself = !gives_only_held && decl->type->modes[i] != MODE_MOVE;
         if (is_itself
                 ? !type_is_scalar(decl->type->parts[i]) || holds_references(decl->type->parts[i])
@@ -265,6 +234,44 @@ static void assume_stores(const Program *program, const Decl *decl, Deeds *deeds
                 add_stored(deeds, parameter_name(program, decl, holder, true),
                            parameter_name(program, decl, i, false));
     }
+}
+
+// Callers go by `[[borrows]]` and `[[stores]]`, even if the body does less.
+static void follow_attributes(const Program *program, const Decl *decl, Deeds *deeds) {
+    if (decl->attributes && decl->attributes->states_borrows) assume_result(program, decl, deeds);
+    if (decl->attributes && decl->attributes->states_stores) assume_stores(program, decl, deeds);
+}
+
+// The abstract instance speaks for all the others. One of those serves if there is none.
+static bool is_declaration_itself(const Instance *instance) {
+    const Generics *generics = instance->decl->generics;
+    for (uint32_t i = 0; instance->code && i < generics_count(generics); i++)
+        if (instance->code->arguments[i] != generics->identity[i]) return false;
+    return true;
+}
+
+void word_summary(LoanChecker *checker, const Instance *instance) {
+    Instances *instances = checker->instances;
+    const Decl *decl = instance->decl;
+    if (!decl || decl->kind != DECL_PROCEDURE || decl->procedure.closure) return;
+    if (table_get(&instances->summaries, table_key(decl)) && !is_declaration_itself(instance))
+        return;
+    arena_reset(checker->arena);
+    checker->body = instance->body;
+    checker->summary = &checker->summaries[instance->index];
+    Deeds deeds = {.arena = checker->arena};
+    follow_attributes(checker->program, decl, &deeds);
+    gather_holdings(checker, &deeds);
+    gather_writes(checker, &deeds);
+    TextBuilder out = {.arena = checker->arena};
+    write_deeds(&out, &deeds, false);
+    write_demands(checker, &out);
+    if (checker->summary->is_opaque)
+        text_add_format(&out,
+                        "%sFollows raw pointers, so it may keep or write all that it is given.",
+                        out.length ? " " : "");
+    table_put(&instances->summaries, instances->arena, table_key(decl),
+              (void *)finish(instances->arena, &out));
 }
 
 static const char *word_assumption(const Program *program, Arena *arena, const Decl *decl) {

@@ -47,8 +47,10 @@
         const on = (id, event, action) =>
             document.getElementById(id).addEventListener(event, action);
         on("theme", "click", switchTheme);
-        on("menu", "click", () => showMenu(!root.classList.contains("menu-open")));
-        on("sidebar", "click", (event) => event.target.closest("a") && showMenu(false));
+        addEventListener("click", ({ target }) => {
+            if (target.id !== "sidebar")
+                showMenu(target.id === "menu" && !root.classList.contains("menu-open"));
+        });
         on("search", "focus", () => showMenu(false));
     });
 })();

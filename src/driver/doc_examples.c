@@ -1,6 +1,6 @@
 // An example keeps the lines and columns that it has in its comment, so errors, panics and debug
 // information need no map.
-#include "driver/examples.h"
+#include "driver/doc_examples.h"
 
 #include "syntax/doc_comments.h"
 #include "syntax/markdown.h"
@@ -180,7 +180,8 @@ static int compare_places(const void *left, const void *right) {
     return (a > b) - (a < b);
 }
 
-ExampleSources examples_find(const Program *program, const Package *package, Language language) {
+ExampleSources doc_examples_find(const Program *program, const Package *package,
+                                 Language language) {
     Finder finder = {.program = program, .language = language};
     VEC_EACH(module, program->modules) {
         if ((*module)->module.package != package || (*module)->module.example) continue;
@@ -203,6 +204,6 @@ static uint32_t relocate(const Sources *sources, const Source *origin, uint32_t 
            (at.column - 1 < length ? at.column - 1 : length);
 }
 
-Span examples_relocate(const Sources *sources, const Source *origin, Span span) {
+Span doc_examples_relocate(const Sources *sources, const Source *origin, Span span) {
     return (Span){relocate(sources, origin, span.start), relocate(sources, origin, span.end)};
 }

@@ -15,6 +15,6 @@ typedef VEC(ExampleSource) ExampleSources;
 
 // Those in the package's comments, in the order of the source, for a program in `language`.
 // Reports a fence with a mark that means nothing.
-ExampleSources examples_find(const Program *program, const Package *package, Language language);
+ExampleSources doc_examples_find(const Program *program, const Package *package, Language language);
 // Moves a span in one of an example's files to the same line and column of the comment.
-Span examples_relocate(const Sources *sources, const Source *origin, Span span);
+Span doc_examples_relocate(const Sources *sources, const Source *origin, Span span);
