@@ -10,6 +10,7 @@ import select
 import shlex
 import subprocess
 
+from harness import ROOT
 from support import SECONDS, ProjectTest, compiler
 
 SHARE = compiler().resolve().parents[1] / "share"
@@ -33,6 +34,9 @@ LINES = {
     "cursive run not": "cursive run not",
     "cursive run -- not": "cursive run -- notes.txt",
     "cursive build -o not": "cursive build -o notes.txt",
+    "cursive doc -o pro": "cursive doc -o project/",
+    "cursive doc -o not": "cursive doc -o not",
+    "cursive fmt project ma": "cursive fmt project main.cursive",
     "cursive test --filter ma": "cursive test --filter ma",
 }
 
@@ -122,3 +126,10 @@ class Manual(ProjectTest):
             for option in options.splitlines():
                 if "--help" not in option:
                     self.assertIn(" ".join(option.split()), " ".join(section.split()))
+
+    def test_it_has_the_variables_of_the_docs(self) -> None:
+        table = (ROOT / "docs/command-line.md").read_text().split("| Variable |")[1]
+        section = self.succeed("manual").stdout.split(".SH ENVIRONMENT")[1].split(".SH")[0]
+        self.assertEqual(
+            re.findall(r"\.TP\n\\fB(\w+)", section), re.findall(r"^\| `([A-Z_]+)` ", table, re.M)
+        )

@@ -16,7 +16,7 @@ typedef struct {
 
 static Offer offer_for_value(Arena *arena, const char *name) {
     if (strcmp(name, "PATH") == 0) return (Offer){OFFER_SOURCES, NULL};
-    if (strcmp(name, "FOLDER") == 0) return (Offer){OFFER_FOLDERS, NULL};
+    if (strcmp(name, "DIR") == 0) return (Offer){OFFER_FOLDERS, NULL};
     if (strcmp(name, "DIR") == 0) return (Offer){OFFER_FOLDERS, NULL};
     if (strcmp(name, "FILE") == 0 || strcmp(name, "HEADER") == 0) return (Offer){OFFER_FILES, NULL};
     const char *const *choices = value_choices(arena, name);

@@ -33,7 +33,8 @@ static const Entry VARIABLES[] = {
     {"XDG_CACHE_HOME", "Where single files are built and fetched packages are kept. The default "
                        "is `~/.cache`."},
     {"CURSIVE_LIBCLANG", "The libclang that `bindings --from-c` loads, if not the system's."},
-    {"PATH", "Must have `cc`, which links, and `git` to fetch a package."},
+    {"CURSIVE_DEBUG_STD", "If set, a debug build has lines and variables for `std` too."},
+    {"PATH", "Must have `cc`, which links, `git` to fetch a package, and `gdb` for `debug`."},
 };
 
 static const Entry FILES[] = {
