@@ -13,9 +13,9 @@ procedure apply<T>(value: T, action: |T| -> i32) -> i32 { action(value) }
 procedure through(divider: $Divider) -> i32 {
     apply(0, |by| divider~>divide(by))
 }
-public procedure main(_ctx: Context) -> i32 {
-    let ten = Ten {}
-    through(ten as $Divider)
+public procedure main(ctx: Context) -> i32 {
+    let boxed: Box<|Ten| -> i32> = Box::new(ctx.heap, |ten: Ten| through(ten as $Divider))
+    boxed(Ten {})
 }
 """
 
@@ -71,6 +71,7 @@ class Backtraces(ProjectTest):
             "  program::through::{closure} at p.cursive:7:19",
             "  program::apply<i32, {closure} |i32| -> i32> at p.cursive:5:59",
             "  program::through at p.cursive:7:5",
+            "  program::main::{closure} at p.cursive:10:66",
             "  program::main at p.cursive:11:5",
         ])
         self.assertEqual(self.cursive("run", "p.cursive", "--release").stderr, message + "\n")

@@ -13,8 +13,8 @@ void walk_frames(void *context, Backtrace *backtrace) {
     Machine *machine = context;
     for (const Frame *frame = machine->frame; frame && !is_calling_c(frame);
          frame = frame->caller) {
-        if (!frame->body->decl || !frame->statement) continue;
         const Instance *instance = frame->routine->instance;
+        if (instance_is_glue(machine->program, instance) || !frame->statement) continue;
         Routine *routine = machine->routines[instance->index];
         if (!routine->name)
             routine->name = instance_name(machine->program, &machine->arena, instance);

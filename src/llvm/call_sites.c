@@ -22,7 +22,7 @@ static void add_entry(Generator *generator, LLVMValueRef value, const char *sect
 void list_function(Generator *generator, LLVMValueRef function, const Instance *instance) {
     if (generator->plan->release) return;
     LLVMValueRef names = LLVMConstNull(generator->pointer);
-    if (instance && instance->decl) {
+    if (instance && !instance_is_glue(generator->program, instance)) {
         TextBuilder both = {.arena = generator->arena};
         text_add(&both, instance_name(generator->program, generator->arena, instance));
         text_add_bytes(&both, "", 1);

@@ -21,14 +21,13 @@ LLVMMetadataRef debug_variant_part(LLVMDIBuilderRef builder, LLVMMetadataRef tag
                                                    unwrap(builder)->getOrCreateArray(members)));
 }
 
-LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *name,
+LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *name, uint64_t bytes,
                                          LLVMMetadataRef integer, LLVMMetadataRef *enumerators,
                                          uint32_t count) {
-    DIType *base = unwrap<DIType>(integer);
     return wrap(unwrap(builder)->createEnumerationType(
-        nullptr, name, nullptr, 0, base->getSizeInBits(), 0,
-        unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(enumerators), count)), base, 0, "",
-        true));
+        nullptr, name, nullptr, 0, 8 * bytes, 0,
+        unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(enumerators), count)),
+        unwrap<DIType>(integer), 0, "", true));
 }
 
 LLVMMetadataRef debug_subprogram(LLVMDIBuilderRef builder, LLVMMetadataRef scope, const char *name,

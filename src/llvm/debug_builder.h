@@ -18,7 +18,7 @@ typedef struct {
 LLVMMetadataRef debug_variant_part(LLVMDIBuilderRef builder, LLVMMetadataRef tag,
                                    const DebugVariant *variants, uint32_t count);
 // An enumeration whose names are inside it.
-LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *name,
+LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *name, uint64_t bytes,
                                          LLVMMetadataRef integer, LLVMMetadataRef *enumerators,
                                          uint32_t count);
 // The definition of a function. A debugger starts at the one that `is_main`, and looks no further

@@ -130,7 +130,7 @@ static void add_short_name(Function *function, const Instance *instance, const c
 bool debug_covers(const Generator *generator, const Instance *instance) {
     const Plan *plan = generator->plan;
     if (plan->checks_timing) return true;
-    return !plan->release && instance->decl &&
+    return !plan->release && instance->decl && !instance->decl->file->derived_from.start &&
            (plan->debugs_library || !instance_is_standard(instance));
 }
 

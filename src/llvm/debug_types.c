@@ -89,7 +89,7 @@ static LLVMMetadataRef describe_tag(DebugTypes *types, const Type *type) {
         names[i] = LLVMDIBuilderCreateEnumerator(types->builder, name, strlen(name),
                                                  (int64_t)type_tag(type, i), true);
     }
-    return debug_scoped_enumeration(types->builder, name_of(types, type),
+    return debug_scoped_enumeration(types->builder, name_of(types, type), type->layout.tag_size,
                                     basic(types, "tag", type->layout.tag_size, DW_ATE_UNSIGNED),
                                     names, type->count);
 }

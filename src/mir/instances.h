@@ -71,6 +71,12 @@ static inline bool instance_is_standard(const Instance *instance) {
     return instance->decl && instance->decl->file->package->is_standard;
 }
 
+// The entry, and what only passes on the call of a boxed closure. A backtrace leaves these out.
+static inline bool instance_is_glue(const Program *program, const Instance *instance) {
+    return !instance->decl || instance->decl == program->core.call_erased ||
+           instance->decl == program->core.call_concrete;
+}
+
 // Whether an error in the instance would be the fault of what uses it.
 bool instance_depends_on_user(const Instance *instance);
 // Moves an error that is inside `std`, or that only some type arguments cause, to the line that
