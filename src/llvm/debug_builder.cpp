@@ -15,7 +15,7 @@ LLVMMetadataRef debug_variant_part(LLVMDIBuilderRef builder, LLVMMetadataRef tag
             unwrap(builder)->getOrCreateArray(ArrayRef(unwrap(variant.members), variant.count)),
             cast_or_null<Constant>(unwrap(variant.tag)), nullptr));
     // Equal nodes are merged, and a debugger finds a tag only within its own structure.
-    DIDerivedType *own_tag = MDNode::replaceWithDistinct(unwrap<DIDerivedType>(tag)->clone());
+    auto *own_tag = cast<DIDerivedType>(MDNode::replaceWithDistinct(unwrap<MDNode>(tag)->clone()));
     return wrap(unwrap(builder)->createVariantPart(nullptr, "", nullptr, 0, 0, 0, DINode::FlagZero,
                                                    own_tag,
                                                    unwrap(builder)->getOrCreateArray(members)));
