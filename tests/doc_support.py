@@ -127,6 +127,8 @@ public record Roster {
     public procedure count(~) -> u32 { calls }
 }
 
+public record Pipe { public from: Ptr<Vec<i32>>@Valid, public to: Ptr<Vec<i32>>@Valid }
+public procedure pour(pipe: unique Pipe) { loop item in *pipe.from { pipe.to~>push(item) } }
 public procedure note_call() { calls += 1 }
 public procedure either<T>(move a: T, move _b: T) -> T { a }
 

@@ -107,6 +107,8 @@ class Contents(SiteTest):
             (roster, "method.count", "Reads the static calls."),
             ("geo/text/procedure.first_word.html", "main", "The result views text."),
             ("geo/text/procedure.note_call.html", "main", "Writes calls."),
+            ("geo/text/procedure.pour.html", "main", "Writes what pipe.to refers to. "
+             "These must be distinct: what pipe.to and pipe.from refer to."),
             ("geo/text/procedure.either.html", "main", "The result views what a refers to."),
             ("geo/text/procedure.stated.html", "main", "The result views a and _b."),
             ("units/procedure.unused.html", "main", "The result views text."),

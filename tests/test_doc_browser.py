@@ -61,6 +61,8 @@ class InChromium(SiteTest):
             "vec::push": "std::prelude::Vec::push",
             "map insert": "std::prelude::Map::insert",
             "json::parse": "std::json::parse",
+            "read line": "std::prelude::Console::read_line",
+            "Circle::doubled": "geo::Shape::doubled",
             "POINT": "geo::POINT",
             "area": "geo::Shape::area",
             "first_w": "geo::text::first_word",

@@ -88,6 +88,7 @@ static void add_pieces(Sheet *sheet, const Decl *scope, Signature pieces, bool a
         } else if (is_name && !acts_as_keyword(token, piece->text)) {
             path = follow(sheet, scope, token, path);
             if (path.address.page) url = html_url(sheet, path.address);
+            if (path.decl && path.decl->kind >= DECL_RECORD) colour = "type";
         }
         add_run(&sheet->main, piece->text, colour, url);
     }

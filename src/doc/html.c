@@ -94,18 +94,19 @@ void html_source_link(Sheet *sheet, const Decl *decl) {
 }
 
 static void add_page_links(const Sheet *sheet, TextBuilder *out, Pages pages) {
+    bool lists_all = sheet->page->kind == PAGE_MODULE;
     VEC_EACH(page, pages) {
         if ((*page)->kind != PAGE_MODULE) continue;
         bool is_current = false;
         for (const Page *step = sheet->page; step; step = step->parent) is_current |= step == *page;
+        // To list every module on every page would make a large site grow by their product.
+        if (!is_current && (*page)->parent && !lists_all) continue;
         text_add_format(out, "<a%s href=\"%s\">%s</a>\n", is_current ? " class=\"current\"" : "",
                         html_url(sheet, (Address){*page, NULL}),
                         html_escaped(sheet->arena, (*page)->name));
         if (!is_current) continue;
         text_add(out, "<div>\n");
-        // An item's page needs the room for its members.
-        if (sheet->page->kind == PAGE_MODULE || !sheet->contents.length)
-            add_page_links(sheet, out, (*page)->children);
+        add_page_links(sheet, out, (*page)->children);
         text_add(out, "</div>\n");
     }
 }

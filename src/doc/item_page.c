@@ -146,7 +146,9 @@ static bool has_member(const Page *page, Symbol name) {
 static void add_lender(Sheet *sheet, const Page *lender) {
     text_add(&sheet->main, "<dt>");
     html_link(sheet, &sheet->main, (Address){lender, NULL}, lender->name);
-    text_add(&sheet->main, "</dt><dd class=\"names\">");
+    text_add(&sheet->main, "</dt><dd>");
+    if (lender->decl) prose_summary(sheet, lender->decl);
+    text_add(&sheet->main, "<p class=\"names\">");
     VEC_EACH(member, lender->members) {
         const Decl *method = *member;
         if (method->kind != DECL_PROCEDURE || has_member(sheet->page, method->name) ||
@@ -157,7 +159,7 @@ static void add_lender(Sheet *sheet, const Page *lender) {
                   decl_name(sheet->plan->program, method));
         text_add(&sheet->main, "\n");
     }
-    text_add(&sheet->main, "</dd>\n");
+    text_add(&sheet->main, "</p></dd>\n");
 }
 
 static void add_slice_methods(Sheet *sheet) {
@@ -188,12 +190,17 @@ void extension_row(Sheet *sheet, const Decl *decl) {
 }
 
 static void add_implementors(Sheet *sheet, Section *section, bool are_classes) {
+    const Page *previous = NULL;
     VEC_EACH(item, sheet->page->implementors) {
-        if (((*item)->kind == DECL_CLASS) != are_classes ||
-            address_of_decl(sheet->plan, *item)->page == sheet->page)
+        const Decl *decl = item->decl;
+        // That a type has a subclass too is no news.
+        bool is_implied = !decl_list_has(&decl->classes.direct, sheet->page->decl);
+        if ((decl->kind == DECL_CLASS) != are_classes || item->home == sheet->page ||
+            (is_implied && item->home == previous))
             continue;
+        previous = item->home;
         open_section(sheet, section);
-        extension_row(sheet, *item);
+        extension_row(sheet, decl);
     }
 }
 

@@ -11,6 +11,12 @@ typedef struct Page Page;
 typedef VEC(Page *) Pages;
 typedef VEC(const Decl *) Decls;
 
+// A type, an extension or a subclass.
+typedef struct {
+    const Decl *decl;
+    const Page *home;
+} Implementor;
+
 struct Page {
     PageKind kind;
     const char *name;
@@ -18,13 +24,13 @@ struct Page {
     const char *path;
     const char *folder; // Of a module: where its items are.
     const Package *package;
-    const Page *parent; // A module's, or NULL for the root of a package.
-    const Decl *decl;   // Of a module or an item.
-    const File *file;   // Of a source.
-    Pages children;     // Of a module, in the order of their names.
-    Decls members;      // All that has an anchor here, but for extensions.
-    Decls extensions;   // Whose members are shown here.
-    Decls implementors; // Of a class: types, extensions and subclasses.
+    const Page *parent;            // A module's, or NULL for the root of a package.
+    const Decl *decl;              // Of a module or an item.
+    const File *file;              // Of a source.
+    Pages children;                // Of a module, in the order of their names.
+    Decls members;                 // All that has an anchor here, but for extensions.
+    Decls extensions;              // Whose members are shown here.
+    VEC(Implementor) implementors; // Of a class, in the order of their pages' names.
 };
 
 // Where a declaration is described.

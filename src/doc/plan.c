@@ -246,7 +246,9 @@ static void note_implementor(Plan *plan, const Decl *decl) {
         return;
     VEC_EACH(class, decl->classes.all) {
         Page *page = *class == decl ? NULL : page_of_decl(plan, *class);
-        if (page) VEC_PUSH(plan->arena, page->implementors, decl);
+        if (page)
+            VEC_PUSH(plan->arena, page->implementors,
+                     (Implementor){decl, page_of_decl(plan, decl)});
     }
 }
 
@@ -255,6 +257,21 @@ static int compare_names(const void *left, const void *right) {
     const Page *a = *(Page *const *)left, *b = *(Page *const *)right;
     int order = strverscmp(a->name, b->name);
     return order ? order : strcmp(a->path, b->path);
+}
+
+static int compare_implementors(const void *left, const void *right) {
+    const Implementor *a = left, *b = right;
+    if (a->home != b->home) return compare_names((const void *)&a->home, (const void *)&b->home);
+    return (a->decl->span.start > b->decl->span.start) -
+           (a->decl->span.start < b->decl->span.start);
+}
+
+static void sort_lists(Page *page) {
+    if (page->children.count)
+        qsort((void *)page->children.items, page->children.count, sizeof(Page *), compare_names);
+    if (page->implementors.count)
+        qsort(page->implementors.items, page->implementors.count, sizeof(Implementor),
+              compare_implementors);
 }
 
 static void plan_roots(Plan *plan) {
@@ -282,11 +299,7 @@ void plan_site(Plan *plan) {
             if ((*item)->kind == DECL_EXTENSION) plan_extension(plan, *item);
     VEC_EACH(module, *modules)
         VEC_EACH(item, (*module)->parts) note_implementor(plan, *item);
-    VEC_EACH(page, plan->pages) {
-        Pages *children = &(*page)->children;
-        if (children->count)
-            qsort((void *)children->items, children->count, sizeof(Page *), compare_names);
-    }
+    VEC_EACH(page, plan->pages) sort_lists(*page);
 }
 
 const char *page_title(Arena *arena, const Page *page) {

@@ -108,13 +108,24 @@ static void write_sentence(TextBuilder *out, const char *opening, Names names) {
     text_add(out, ".");
 }
 
+// Whether another store says the same of a whole that its holder is in.
+static bool is_implied(const Deeds *deeds, const Store *store) {
+    VEC_EACH(other, deeds->stores) {
+        bool implies = other != store && covers(other->holder, store->holder);
+        VEC_EACH(name, store->viewed) implies = implies && names_cover(other->viewed, *name);
+        if (implies) return true;
+    }
+    return false;
+}
+
 static void write_deeds(TextBuilder *out, const Deeds *deeds, bool is_assumed) {
     write_sentence(out, is_assumed ? "The result may view" : "The result views", deeds->result);
-    // A holder that is only perhaps written was given to a body that is not known.
-    VEC_EACH(store, deeds->stores)
-        write_store(out, *store,
-                    is_assumed || (names_cover(deeds->maybe_written, store->holder) &&
-                                   !names_cover(deeds->written, store->holder)));
+    VEC_EACH(store, deeds->stores) {
+        // A holder that is only perhaps written was given to a body that is not known.
+        bool is_unsure = names_cover(deeds->maybe_written, store->holder) &&
+                         !names_cover(deeds->written, store->holder);
+        if (!is_implied(deeds, store)) write_store(out, *store, is_assumed || is_unsure);
+    }
     Names others = {0};
     VEC_EACH(name, deeds->maybe_written)
         if (!names_cover(deeds->written, *name)) VEC_PUSH(deeds->arena, others, *name);
@@ -180,8 +191,7 @@ static void write_demands(LoanChecker *checker, TextBuilder *out) {
         add_name(checker->arena, &pair, name_of(checker, demand->other));
         if (pair.count < 2) continue;
         TextBuilder sentence = {.arena = checker->arena};
-        write_names(&sentence, "Needs", pair);
-        text_add(&sentence, " to be distinct.");
+        write_sentence(&sentence, "These must be distinct:", pair);
         if (!strstr(text_finish(out), text_finish(&sentence)))
             text_add_format(out, "%s%s", out->length ? " " : "", text_finish(&sentence));
     }

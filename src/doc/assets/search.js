@@ -15,6 +15,7 @@
     let scrolledTo = 0;
 
     const fold = (text) => text.normalize("NFC").toLowerCase();
+    const bare = (text) => text.replaceAll("_", "");
 
     function load() {
         loading ??= new Promise((resolve) => {
@@ -45,7 +46,6 @@
     // Lower is better, and Infinity is no match.
     function nameCost(item, word, typed) {
         const at = item.key.indexOf(word);
-        const bare = (text) => text.replaceAll("_", "");
         if (item.key === word) return item.name === typed ? 0 : 1;
         if (bare(item.key) === bare(word)) return 2;
         if (at === 0) return 3;
@@ -53,10 +53,11 @@
         return word.length > 3 && isTypo(item.key, word) ? 6 : Infinity;
     }
 
-    // The last word is a name, and those before it are what it is in. Failing that, each word is a
-    // part of the name or the summary.
+    // The last word is a name, and those before it are what it is in. Failing that, the words are
+    // parts of a name or a summary.
     function cost(item, words, typed) {
         const owners = words.slice(0, -1);
+        if (owners.length && words.at(-1) && bare(item.key) === bare(words.join(""))) return 2;
         if (owners.every((word) => item.owners.some((owner) => owner.startsWith(word)))) {
             const isExact = owners.every((word) => item.owners.includes(word));
             const name = nameCost(item, words.at(-1), typed);
@@ -64,7 +65,8 @@
         }
         if (words.every((word) => item.key.includes(word))) return 7;
         const isInProse = (word) => item.key.includes(word) || item.prose.includes(word);
-        return words.join("").length > 2 && words.every(isInProse) ? 8 : Infinity;
+        if (words.join("").length > 2 && words.every(isInProse)) return 8;
+        return Infinity;
     }
 
     function search(query) {
@@ -72,6 +74,12 @@
         if (!typed.length) return [];
         // `Vec::` asks for all that is in it.
         if (/(::|~>|\.|@)$/.test(query)) typed.push("");
+        const matches = rank(typed);
+        // A type also has methods that are not in it: those of its classes, or of a slice.
+        return matches.length || !typed.at(-1) ? matches : rank(typed.slice(-1));
+    }
+
+    function rank(typed) {
         const words = typed.map(fold);
         return items
             .map((item) => ({ item, cost: cost(item, words, typed.at(-1)) }))
