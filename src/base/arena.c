@@ -4,6 +4,7 @@
 
 #include "base/fault.h"
 
+#include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -124,4 +125,16 @@ void arena_reset(Arena *arena) {
 void arena_free(Arena *arena) {
     free_chunks(arena->chunks);
     *arena = (Arena){0};
+}
+
+void arena_retain_memory(void) {
+    enum { LARGEST_KEPT = 32 << 20 }; // The most that glibc allows.
+    mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
+    mallopt(M_TRIM_THRESHOLD, INT32_MAX);
+    // Threads come and go with each check, and each would otherwise keep a heap of its own.
+    mallopt(M_ARENA_MAX, 1);
+}
+
+void arena_return_memory(void) {
+    malloc_trim(0);
 }

@@ -24,6 +24,10 @@ char *arena_vformat(Arena *arena, const char *format, va_list arguments)
 // Forgets every allocation but keeps one chunk for reuse.
 void arena_reset(Arena *arena);
 void arena_free(Arena *arena);
+// For a process that compiles again and again: keeps freed memory for the next time, since fresh
+// pages cost a third of a check. `arena_return_memory` gives what is free back to the system.
+void arena_retain_memory(void);
+void arena_return_memory(void);
 
 #define NEW(arena, T) ((T *)arena_allocate(arena, sizeof(T)))
 #define NEW_ARRAY(arena, T, count) ((T *)arena_allocate(arena, sizeof(T) * (size_t)(count)))

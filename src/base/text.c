@@ -56,6 +56,20 @@ Text text_of(const char *string) {
     return (Text){string, strlen(string)};
 }
 
+Text text_difference(Text old, Text new) {
+    enum { STRIDE = 256 };
+    size_t shortest = old.length < new.length ? old.length : new.length, start = 0, end = 0;
+    while (start + STRIDE <= shortest && !memcmp(old.bytes + start, new.bytes + start, STRIDE))
+        start += STRIDE;
+    while (start < shortest && old.bytes[start] == new.bytes[start]) start++;
+    const char *old_end = old.bytes + old.length, *new_end = new.bytes + new.length;
+    while (start + end + STRIDE <= shortest &&
+           !memcmp(old_end - end - STRIDE, new_end - end - STRIDE, STRIDE))
+        end += STRIDE;
+    while (start + end < shortest && *(old_end - end - 1) == *(new_end - end - 1)) end++;
+    return (Text){old.bytes + start, old.length - start - end};
+}
+
 bool text_equal(Text a, Text b) {
     return a.length == b.length && (a.length == 0 || memcmp(a.bytes, b.bytes, a.length) == 0);
 }

@@ -21,6 +21,9 @@ const char *text_finish(const TextBuilder *builder);
 
 Text text_of(const char *string);
 bool text_equal(Text a, Text b);
+// The part of `old` that is left when the start and the end that it shares with `new` are taken
+// off.
+Text text_difference(Text old, Text new);
 
 // Finds the candidate nearest to a misspelt word: `Speller speller = {word};`, then offer each.
 typedef struct {

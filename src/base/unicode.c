@@ -2,12 +2,25 @@
 // scalar's age keeps the set of identifiers the same under a later ICU.
 #include "base/unicode.h"
 
+#include "base/text.h"
+
 #include "base/fault.h"
 
 #include <ctype.h>
 #include <unicode/uchar.h>
 #include <unicode/unorm2.h>
 #include <unicode/ustring.h>
+
+Text utf8_mend(Arena *arena, Text text) {
+    TextBuilder valid = {.arena = arena};
+    for (;;) {
+        size_t length = utf8_valid_prefix(text);
+        text_add_bytes(&valid, text.bytes, length);
+        if (length == text.length) return (Text){text_finish(&valid), valid.length};
+        text_add(&valid, "\uFFFD");
+        text = (Text){text.bytes + length + 1, text.length - length - 1};
+    }
+}
 
 bool unicode_is_scalar(uint64_t value) {
     return value <= 0x10FFFF && (value < 0xD800 || value > 0xDFFF);

@@ -47,6 +47,11 @@ const CommandInfo COMMANDS[COMMAND_COUNT] = {
          PATH_DETAILS
          "\nThe site also covers its dependencies and std. Without `-o`, it is build/doc.",
          NULL},
+    [COMMAND_LSP] =
+        {"lsp", "[OPTIONS]", "Serve an editor",
+         "An editor starts this command, and speaks the Language Server Protocol on its\n"
+         "standard input and output.",
+         NULL},
     [COMMAND_CLEAN] = {"clean", "[PATH] [OPTIONS]", "Remove what builds have written", PATH_DETAILS,
                        NULL},
     [COMMAND_UPDATE] = {"update", "[PATH] [OPTIONS]", "Move the pins in Cursive.lock",
@@ -86,6 +91,7 @@ typedef enum {
     OPTION_FILTER,
     OPTION_CHECK,
     OPTION_JSON,
+    OPTION_STDIO,
     OPTION_FROM_C,
     OPTION_TO,
     OPTION_OUTPUT,
@@ -128,6 +134,7 @@ static const OptionInfo OPTIONS[] = {
     [OPTION_CHECK] = {"--check", NULL, "Only name the files that would change, and fail if any",
                       FOR_FMT, 0},
     [OPTION_JSON] = {"--json", NULL, "Print the audit as JSON", FOR_AUDIT, 0},
+    [OPTION_STDIO] = {"--stdio", NULL, "Change nothing; some editors pass it", 1 << COMMAND_LSP, 0},
     [OPTION_FROM_C] = {"--from-c", "HEADER", "Declare in Cursive what a C header declares",
                        FOR_BINDINGS, 0},
     [OPTION_TO] = {"--to", "LANGUAGE", "Wrap a library for python, rust, go or typescript",
@@ -264,6 +271,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
     case OPTION_CHECK: arguments->check = true; break;
+    case OPTION_STDIO: break;
     case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;
     case OPTION_FROM_C: arguments->c_header = value; break;
@@ -363,7 +371,8 @@ static const char *read_operand(const Parser *parser, const char *word) {
     const char *hint = arguments->command == COMMAND_TEST ? "; choose tests with `--filter`" : "";
     if (command_runs_program(arguments->command))
         hint = "; the program's own arguments go after `--`";
-    if (arguments->operand || arguments->command == COMMAND_MANUAL)
+    if (arguments->operand || arguments->command == COMMAND_MANUAL ||
+        arguments->command == COMMAND_LSP)
         return arena_format(parser->arena, "unexpected argument `%s`%s", shown(parser, word), hint);
     arguments->operand = word;
     return arguments->command == COMMAND_COMPLETIONS ? read_shell(parser, word) : NULL;

@@ -25,6 +25,7 @@ Status command_compile(Invocation *invocation);
 Status command_run_tests(Invocation *invocation);
 Status command_fmt(Invocation *invocation);
 Status command_doc(Invocation *invocation);
+Status command_lsp(Invocation *invocation);
 Status command_clean(Invocation *invocation);
 Status command_update(Invocation *invocation);
 Status command_audit(Invocation *invocation);
@@ -41,3 +42,5 @@ bool command_open_packages(Invocation *invocation, Resolution *resolution);
 Status command_become_debugger(Invocation *invocation);
 // Removes the site from each output folder of the open project. False after reporting an error.
 bool command_clean_docs(Invocation *invocation);
+// lib/cursive, beside the compiler's own folder. NULL after reporting an error.
+const char *command_library_folder(Invocation *invocation);

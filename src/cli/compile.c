@@ -48,7 +48,7 @@ static bool check_executable_is_possible(Invocation *invocation) {
 }
 
 // PREFIX/lib/cursive for PREFIX/bin/cursive, whatever links the compiler was started through.
-static const char *find_library_folder(Invocation *invocation) {
+const char *command_library_folder(Invocation *invocation) {
     Arena *arena = invocation->arena;
     const char *compiler = process_executable(arena);
     if (compiler)
@@ -96,7 +96,7 @@ Status command_compile(Invocation *invocation) {
     if (!load_project(invocation) || !check_executable_is_possible(invocation))
         return STATUS_REFUSED;
     bool documents = arguments->command == COMMAND_DOC;
-    CompilationOptions options = {.library_folder = find_library_folder(invocation),
+    CompilationOptions options = {.library_folder = command_library_folder(invocation),
                                   .thread_count = arguments->thread_count ? arguments->thread_count
                                                                           : threads_available(),
                                   .release = arguments->release,

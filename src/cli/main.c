@@ -29,6 +29,7 @@ static Status dispatch(Invocation *invocation) {
     case COMMAND_TEST: return command_compile(invocation);
     case COMMAND_FMT: return command_fmt(invocation);
     case COMMAND_DOC: return command_doc(invocation);
+    case COMMAND_LSP: return command_lsp(invocation);
     case COMMAND_CLEAN: return command_clean(invocation);
     case COMMAND_UPDATE: return command_update(invocation);
     case COMMAND_AUDIT: return command_audit(invocation);

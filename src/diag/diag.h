@@ -19,7 +19,8 @@ typedef struct {
 typedef struct {
     Arena *arena;
     Code code;
-    Phase phase; // The code's own, unless the reporter knows better.
+    Phase phase;    // The code's own, unless the reporter knows better.
+    uint32_t stage; // For the driver: the part of a check that found it.
     Span span;
     const char *message;
     const char *label; // Shown under `span`, or NULL.

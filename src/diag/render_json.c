@@ -8,16 +8,7 @@
 
 // JSON cannot hold bytes that are not UTF-8, so each becomes U+FFFD.
 static json_t *string_or_null(Arena *arena, const char *string) {
-    if (!string) return json_null();
-    TextBuilder valid = {.arena = arena};
-    Text rest = text_of(string);
-    for (;;) {
-        size_t length = utf8_valid_prefix(rest);
-        text_add_bytes(&valid, rest.bytes, length);
-        if (length == rest.length) return json_string(text_finish(&valid));
-        text_add(&valid, "\xEF\xBF\xBD");
-        rest = (Text){rest.bytes + length + 1, rest.length - length - 1};
-    }
+    return string ? json_string(utf8_mend(arena, text_of(string)).bytes) : json_null();
 }
 
 // Jansson fails only for lack of memory here, and passes that on through a null value.

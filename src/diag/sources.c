@@ -3,7 +3,7 @@
 
 #include <string.h>
 
-const Source *sources_add(Sources *sources, const char *path, Text text) {
+Source *sources_add(Sources *sources, const char *path, Text text) {
     Source *source = NEW(sources->arena, Source);
     const Source *last = sources->files.count ? VEC_LAST(sources->files) : NULL;
     // The gap of one gives the end of each file an offset of its own.
@@ -35,7 +35,10 @@ static const Source *find_source(const Sources *sources, uint32_t offset) {
 Location sources_locate(const Sources *sources, uint32_t offset) {
     if (!offset) return (Location){0};
     const Source *source = find_source(sources, offset);
-    offset -= source->base;
+    return source_locate(source, offset - source->base);
+}
+
+Location source_locate(const Source *source, uint32_t offset) {
     uint32_t low = 0, high = source->line_starts.count;
     while (high - low > 1) {
         uint32_t middle = low + (high - low) / 2;

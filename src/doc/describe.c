@@ -15,18 +15,6 @@ typedef struct {
     Signature pieces;
 } Writer;
 
-static const Token *first_token_from(const Tree *tree, uint32_t offset) {
-    uint32_t low = 0, high = tree->tokens.count - 1;
-    while (low < high) {
-        uint32_t middle = low + (high - low) / 2;
-        if (tree->tokens.items[middle].span.start < offset)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return &tree->tokens.items[low];
-}
-
 static void add_words(Writer *writer, const char *words) {
     VEC_PUSH(writer->arena, writer->pieces, (SignaturePiece){words, NULL, {"", 0}});
 }
@@ -62,7 +50,7 @@ static Text text_of_token(const Tree *tree, const Token *token) {
 }
 
 static void add_span(Writer *writer, Span span) {
-    const Token *first = first_token_from(writer->tree, span.start);
+    const Token *first = tree_token_at(writer->tree, span.start);
     for (const Token *token = first; token->kind != TOKEN_END; token++) {
         Text text = text_of_token(writer->tree, token);
         uint32_t start = token->span.end - (uint32_t)text.length;
@@ -82,7 +70,7 @@ Signature describe_span(Arena *arena, const Tree *tree, Span span) {
 }
 
 static uint32_t start_of_members(const Tree *tree, const Node *node) {
-    const Token *token = first_token_from(tree, node->span.start);
+    const Token *token = tree_token_at(tree, node->span.start);
     while (token->kind != TOKEN_END && token->kind != TOKEN_OPEN_BRACE &&
            token->span.start < node->span.end)
         token++;
@@ -163,7 +151,7 @@ static void add_opaque(Writer *writer, const Node *node) {
     Span span = node->span;
     if (node->kind == NODE_ALIAS && node->field.type) {
         const Node *hidden = tree_at(writer->tree, node->field.type);
-        const Token *token = first_token_from(writer->tree, hidden->span.start);
+        const Token *token = tree_token_at(writer->tree, hidden->span.start);
         while (token->kind != TOKEN_EQUAL && token->span.start > span.start) token--;
         if (token->kind == TOKEN_EQUAL) span.end = token->span.start;
     }
@@ -217,7 +205,10 @@ Signature describe_pieces(Arena *arena, const Program *program, const Decl *decl
 }
 
 const char *describe_signature(Arena *arena, const Program *program, const Decl *decl) {
-    Signature pieces = describe_pieces(arena, program, decl);
+    return describe_text(arena, describe_pieces(arena, program, decl));
+}
+
+const char *describe_text(Arena *arena, Signature pieces) {
     TextBuilder out = {.arena = arena};
     VEC_EACH(piece, pieces) {
         text_add(&out, piece->before);

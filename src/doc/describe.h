@@ -22,5 +22,6 @@ typedef struct {
 typedef VEC(SignaturePiece) Signature;
 
 Signature describe_pieces(Arena *arena, const Program *program, const Decl *decl);
+const char *describe_text(Arena *arena, Signature pieces);
 // One piece for each token within `span`, all on one line.
 Signature describe_span(Arena *arena, const Tree *tree, Span span);

@@ -38,6 +38,7 @@ void compilation_free(Compilation *compilation) {
         arena_free(&compilation->workers[i].scratch);
     }
     types_free(&compilation->program.types);
+    arena_free(&compilation->whole);
     arena_free(&compilation->arena);
     free(compilation);
 }
@@ -71,11 +72,19 @@ static void check_one_body(Compilation *compilation, Worker *worker, uint32_t in
     const Decl *decl = program->bodies.items[index];
     Location at = sources_locate(compilation->sources, decl->span.start);
     fault_set_place(at.source->path, at.line);
+    uint32_t first = worker->diagnostics.list.count;
     TypedBody typed;
     if (check_body(program, decl, &worker->scratch, &worker->diagnostics, &typed) &&
         compilation->declarations_are_sound)
         compilation->bodies[index] = lower_with_closures(compilation, worker, &typed);
+    for (uint32_t i = first; i < worker->diagnostics.list.count; i++)
+        worker->diagnostics.list.items[i]->stage = decl->body;
+    compilation->is_checked[index] = true;
     arena_reset(&worker->scratch);
+}
+
+static bool must_stop(const Compilation *compilation) {
+    return compilation->options.should_stop && *compilation->options.should_stop;
 }
 
 // A body of `std` waits until an instance needs it, unless callers need the type that it hides.
@@ -86,14 +95,15 @@ static bool is_checked_at_once(const Compilation *compilation, const Decl *decl)
 
 static void check_body_task(void *context, uint32_t index, uint32_t number) {
     Compilation *compilation = context;
-    if (is_checked_at_once(compilation, compilation->program.bodies.items[index]))
+    if (!compilation->is_checked[index] && !must_stop(compilation) &&
+        is_checked_at_once(compilation, compilation->program.bodies.items[index]))
         check_one_body(compilation, &compilation->workers[number], index);
 }
 
 static const Body *find_body(void *context, const Decl *decl) {
     Compilation *compilation = context;
     Worker *worker = &compilation->workers[0];
-    if (!compilation->bodies[decl->body - 1]) {
+    if (!compilation->is_checked[decl->body - 1]) {
         check_one_body(compilation, worker, decl->body - 1);
         diag_merge(compilation->diagnostics, &worker->diagnostics);
     }
@@ -119,16 +129,27 @@ static bool check_declarations(Compilation *compilation) {
         if (in_declaration && code_is_error(diagnostic->code))
             compilation->declarations_are_sound = false;
     }
+    uint32_t count = compilation->program.bodies.count;
+    compilation->bodies = NEW_ARRAY(&compilation->arena, Body *, count);
+    compilation->is_checked = NEW_ARRAY(&compilation->arena, bool, count);
     return true;
 }
 
+void compilation_declare(Compilation *compilation) {
+    if (!compilation->is_loaded) compilation->has_declarations = check_declarations(compilation);
+    compilation->is_loaded = true;
+}
+
 static void check_bodies(Compilation *compilation) {
-    uint32_t count = compilation->program.bodies.count;
-    compilation->bodies = NEW_ARRAY(&compilation->arena, Body *, count);
-    threads_run(compilation->options.thread_count, count, check_body_task, compilation);
+    threads_run(compilation->options.thread_count, compilation->program.bodies.count,
+                check_body_task, compilation);
     for (uint32_t i = 0; i < compilation->options.thread_count; i++)
         diag_merge(compilation->diagnostics, &compilation->workers[i].diagnostics);
-    // Only a declaration that is met while it is being resolved has the error type in silence.
+}
+
+// Only a declaration that is met while it is being resolved has the error type in silence.
+static void refuse_silent_failure(Compilation *compilation) {
+    uint32_t count = compilation->program.bodies.count;
     for (uint32_t i = 0; i < count && !compilation->diagnostics->error_count; i++) {
         if (!compilation->bodies[i] &&
             is_checked_at_once(compilation, compilation->program.bodies.items[i]))
@@ -142,8 +163,9 @@ static void check_whole_program(Compilation *compilation) {
     Program *program = &compilation->program;
     Instances *instances = &compilation->instances;
     *instances = (Instances){.program = program,
-                             .arena = &compilation->arena,
+                             .arena = &compilation->whole,
                              .find_body = find_body,
+                             .spares_bodies = compilation->options.is_revisable,
                              .words_summaries = compilation->options.words_summaries,
                              .context = compilation};
     VEC_EACH(decl, program->bodies) {
@@ -209,10 +231,20 @@ static void relocate_examples(const Compilation *compilation) {
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     (void)index, (void)worker;
     Compilation *compilation = context;
-    if (check_declarations(compilation)) {
-        if (!compilation->program.types.endless) check_bodies(compilation);
-        if (!compilation->diagnostics->error_count) check_whole_program(compilation);
+    Diagnostics *diagnostics = compilation->diagnostics;
+    compilation_declare(compilation);
+    compilation_forget(compilation, STAGE_PROGRAM);
+    arena_reset(&compilation->whole);
+    compilation->instances = (Instances){0};
+    if (compilation->has_declarations && !compilation->program.types.endless)
+        check_bodies(compilation);
+    uint32_t first = diagnostics->list.count;
+    if (compilation->has_declarations && !must_stop(compilation)) {
+        refuse_silent_failure(compilation);
+        if (!diagnostics->error_count) check_whole_program(compilation);
     }
+    for (uint32_t i = first; i < diagnostics->list.count; i++)
+        if (!diagnostics->list.items[i]->stage) diagnostics->list.items[i]->stage = STAGE_PROGRAM;
     relocate_derived(compilation);
     relocate_examples(compilation);
     compilation_drop_borrowed_warnings(compilation);

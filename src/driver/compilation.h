@@ -3,7 +3,7 @@
 #pragma once
 
 #include "project/project.h"
-#include "sema/program.h"
+#include "sema/observer.h"
 #include "llvm/product.h"
 
 #include <stdio.h>
@@ -20,6 +20,9 @@ typedef struct {
     bool checks_packages; // Likewise, all of each dependency.
     bool words_summaries; // For `compilation_summary`.
     bool debugs_library;  // `std` has debug information too.
+    bool is_revisable;    // It may be checked more than once.
+    // If this is set during a check, that may end early. The next takes up the work. May be NULL.
+    const atomic_bool *should_stop;
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.
@@ -29,6 +32,18 @@ void compilation_free(Compilation *compilation);
 
 // Finds every error in the program, and returns whether there was none.
 bool compilation_check(Compilation *compilation);
+
+// Reads the files and resolves the declarations, which otherwise the first check does. It recurses
+// on the caller's stack, as do the next two.
+void compilation_declare(Compilation *compilation);
+// For an editor, in place of a check: resolves what declarations there are, however broken the
+// text, with all of `std`. NULL if `std` is not whole.
+Program *compilation_observe(Compilation *compilation, Observer *observer);
+
+// After either: gives a procedure the body in `text`, from its `{` to its `}`. The next check does
+// again only what that can change. False if the edit may change anything outside the body, and then
+// the compilation can only be freed.
+bool compilation_revise(Compilation *compilation, const Decl *procedure, Text text);
 
 // Its declarations, after a successful check.
 const Program *compilation_program(const Compilation *compilation);

@@ -5,16 +5,15 @@
 #include "driver/doc_examples.h"
 #include "sema/grants.h"
 #include "syntax/source_text.h"
-#include "syntax/syntax.h"
 
-typedef struct {
+struct Loader {
     Compilation *compilation;
     Table packages; // By their assemblies.
     const Assembly *standard;
     VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
     Table taint_names;
-} Loader;
+};
 
 static void want_standard_module(Loader *loader, const char *path) {
     VEC_EACH(module, loader->standard_modules)
@@ -96,30 +95,44 @@ static void want_named_siblings(Loader *loader, Package *user, const Tree *tree)
     }
 }
 
+static void want_named(Loader *loader, Package *package, const Tree *tree) {
+    if (package->assembly->language == CURSIVE_0) return;
+    want_named_modules(loader, tree, package->is_standard);
+    if (!package->is_standard && package->assembly->project->assemblies.count > 1)
+        want_named_siblings(loader, package, tree);
+}
+
+bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure, const Tree *body) {
+    Loader *loader = compilation->loader;
+    Package *package = (Package *)procedure->file->package;
+    uint32_t modules = loader->standard_modules.count, uses = package->uses.count;
+    want_named(loader, package, body);
+    return modules == loader->standard_modules.count && uses == package->uses.count;
+}
+
+SyntaxContext compilation_syntax(Compilation *compilation, const Package *package) {
+    return (SyntaxContext){&compilation->arena,         &compilation->symbols,
+                           compilation->sources,        compilation->diagnostics,
+                           package->assembly->language, package->is_standard,
+                           compilation->keeps_fragments};
+}
+
 static void add_source(Loader *loader, Package *package, const ProjectModule *module,
                        const Source *source, Span derived_from) {
     Compilation *compilation = loader->compilation;
     Arena *arena = &compilation->arena;
-    SyntaxContext context = {arena,
-                             &compilation->symbols,
-                             compilation->sources,
-                             compilation->diagnostics,
-                             package->assembly->language,
-                             package->is_standard};
+    SyntaxContext context = compilation_syntax(compilation, package);
     const Tree *tree = source ? syntax_parse(&context, source) : NULL;
     if (tree && package == compilation->program.selected && !derived_from.start)
         VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
     if (source && package_is_dependency(package))
         table_put(&compilation->borrowed, arena, table_key(source), package);
-    if (!loader->is_whole) return;
+    if (compilation->keeps_fragments ? !tree : !loader->is_whole) return;
     grants_survey_file(&compilation->program, package, tree);
     DerivedList derived =
         program_add_file(&compilation->program, package, module, tree, derived_from);
-    if (context.language != CURSIVE_0) want_named_modules(loader, tree, package->is_standard);
-    if (context.language != CURSIVE_0 && !package->is_standard &&
-        package->assembly->project->assemblies.count > 1)
-        want_named_siblings(loader, package, tree);
+    want_named(loader, package, tree);
     VEC_EACH(item, derived) {
         const Source *written = sources_add(
             compilation->sources, arena_format(arena, "%s (derived)", source->path), item->text);
@@ -209,22 +222,24 @@ bool compilation_load(Compilation *compilation) {
                               arena_format(arena, "%s/std", compilation->options.library_folder),
                               standard))
         return false;
-    Loader loader = {.compilation = compilation, .standard = standard, .is_whole = true};
+    Loader *loader = compilation->loader = NEW(arena, Loader);
+    *loader = (Loader){.compilation = compilation, .standard = standard, .is_whole = true};
     Package *package = program_add_package(&compilation->program, standard, true);
-    want_standard_module(&loader, "core");
-    want_standard_module(&loader, "prelude");
+    want_standard_module(loader, "core");
+    want_standard_module(loader, "prelude");
     VEC_EACH(module, standard->modules)
-        if (compilation->options.checks_library) want_standard_module(&loader, module->path);
-    uint32_t loaded = load_standard_modules(&loader, package, 0);
-    list_taint_names(&loader);
-    load_packages(&loader);
-    if (compilation->options.is_testing && loader.is_whole) {
-        load_examples(&loader, compilation->program.selected);
-        if (compilation->options.checks_library) load_examples(&loader, package);
+        if (compilation->options.checks_library || compilation->keeps_fragments)
+            want_standard_module(loader, module->path);
+    uint32_t loaded = load_standard_modules(loader, package, 0);
+    list_taint_names(loader);
+    load_packages(loader);
+    if (compilation->options.is_testing && loader->is_whole) {
+        load_examples(loader, compilation->program.selected);
+        if (compilation->options.checks_library) load_examples(loader, package);
     }
-    load_standard_modules(&loader, package, loaded);
+    load_standard_modules(loader, package, loaded);
     fault_set_place(NULL, 0);
-    return loader.is_whole;
+    return loader->is_whole || compilation->keeps_fragments;
 }
 
 void compilation_drop_borrowed_warnings(Compilation *compilation) {

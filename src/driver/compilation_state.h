@@ -3,6 +3,7 @@
 
 #include "driver/compilation.h"
 #include "interp/interp.h"
+#include "syntax/syntax.h"
 #include "llvm/backend.h"
 
 // What one thread uses while it checks bodies.
@@ -11,6 +12,12 @@ typedef struct {
     Arena scratch; // Emptied after each body.
     Diagnostics diagnostics;
 } Worker;
+
+// The `stage` of a diagnostic, unless it is the `body` of a declaration.
+#define STAGE_DECLARATIONS 0U
+#define STAGE_PROGRAM UINT32_MAX
+
+typedef struct Loader Loader;
 
 struct Compilation {
     const Project *project;
@@ -25,8 +32,12 @@ struct Compilation {
     Table borrowed;          // For each source of a dependency, its package.
     Table examples;          // For each source of an example, the one that has its comment.
     Worker *workers;
-    bool declarations_are_sound;
-    Body **bodies; // Parallel to `program.bodies`; NULL for one with errors.
+    Loader *loader;
+    bool keeps_fragments;
+    bool is_loaded, has_declarations, declarations_are_sound;
+    Body **bodies;    // Parallel to `program.bodies`; NULL for one with errors.
+    bool *is_checked; // Likewise.
+    Arena whole;      // For the instances, which each check finds anew.
     Instances instances;
     Plan plan;
     CSymbols c_symbols;
@@ -37,3 +48,8 @@ struct Compilation {
 bool compilation_load(Compilation *compilation);
 // A warning in a dependency is for its author, who sees it by checking that package itself.
 void compilation_drop_borrowed_warnings(Compilation *compilation);
+// Whether all that a new body could need of `std` and of other assemblies has been read.
+bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure, const Tree *body);
+SyntaxContext compilation_syntax(Compilation *compilation, const Package *package);
+// Removes the diagnostics of one stage.
+void compilation_forget(Compilation *compilation, uint32_t stage);

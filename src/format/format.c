@@ -29,7 +29,7 @@ static bool read_document(const Job *job, const Sources *sources, const Source *
     symbols_init(symbols, document->arena);
     token_intern_words(symbols);
     SyntaxContext context = {document->arena, symbols,       sources,
-                             diagnostics,     job->language, job->is_standard};
+                             diagnostics,     job->language, .is_standard = job->is_standard};
     document->language = job->language;
     document->tree = syntax_parse(&context, source);
     if (diagnostics->error_count) return false;

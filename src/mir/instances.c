@@ -187,7 +187,7 @@ static Body *body_for(Instances *instances, const Instance *instance) {
         return make_erased_call(instances, instance);
     const Body *body = instance->decl ? generic_body(instances, instance->decl) : instance->body;
     if (body && (instance->code || body->is_abstract)) return specialise(instances, instance, body);
-    return (Body *)body;
+    return body && instances->spares_bodies ? mir_duplicate(body, instances->arena) : (Body *)body;
 }
 
 static void explore(Instances *instances, Instance *instance, Arena *scratch) {

@@ -43,6 +43,7 @@ typedef struct {
     // Gives the body of one of `program->bodies`, or NULL after an error.
     const Body *(*find_body)(void *context, const Decl *decl);
     void *context;
+    bool spares_bodies; // What `find_body` gives must stay as it is.
     InstanceList all, unexplored;
     VEC(MethodTable *) tables;
     Table by_code, destructors, tables_by_bound, dispatched;

@@ -150,6 +150,17 @@ static void thread_jumps(Body *body) {
     }
 }
 
+static void copy_details(Statement *statement, Arena *arena) {
+    if (statement->kind == STATEMENT_CALL) {
+        const Call *call = statement->call;
+        statement->call = arena_copy(arena, call, sizeof *call + call->count * sizeof(Operand));
+    } else if (statement->kind == STATEMENT_DROP) {
+        const Drop *drop = statement->drop;
+        statement->drop =
+            arena_copy(arena, drop, sizeof *drop + drop->count * sizeof drop->parts[0]);
+    }
+}
+
 static void keep_statement(Body *body, Statement *statement, const BlockId *renamed, Arena *arena) {
     statement->unwind = renamed[statement->unwind];
     if (statement->kind == STATEMENT_GOTO || statement->kind == STATEMENT_BRANCH) {
@@ -159,12 +170,8 @@ static void keep_statement(Body *body, Statement *statement, const BlockId *rena
         const Call *call = statement->call;
         body->is_abstract |=
             (call->signature->flags | (call->code ? call->code->flags : 0)) & IS_ABSTRACT;
-        statement->call = arena_copy(arena, call, sizeof *call + call->count * sizeof(Operand));
-    } else if (statement->kind == STATEMENT_DROP) {
-        const Drop *drop = statement->drop;
-        statement->drop =
-            arena_copy(arena, drop, sizeof *drop + drop->count * sizeof drop->parts[0]);
     }
+    copy_details(statement, arena);
 }
 
 #define KEEP(arena, vec) \
@@ -202,5 +209,18 @@ Body *mir_compact(const Body *original, Arena *arena, Arena *scratch) {
         Text *text = &value->data.text;
         text->bytes = arena_copy(arena, text->bytes, text->length);
     }
+    return body;
+}
+
+Body *mir_duplicate(const Body *original, Arena *arena) {
+    Body *body = arena_copy(arena, original, sizeof(Body));
+    KEEP(arena, body->blocks);
+    VEC_EACH(block, body->blocks) {
+        KEEP(arena, *block);
+        VEC_EACH(statement, *block) copy_details(statement, arena);
+    }
+    KEEP(arena, body->locals);
+    KEEP(arena, body->places);
+    KEEP(arena, body->values);
     return body;
 }

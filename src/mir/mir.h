@@ -258,6 +258,8 @@ Operand mir_add_value(Body *body, Arena *arena, Value value);
 // Moves a body to `arena` with its blocks in reverse post-order, leaving out those that cannot be
 // reached and statements that do nothing.
 Body *mir_compact(const Body *original, Arena *arena, Arena *scratch);
+// One that can be changed without changing the original. The two share their closures.
+Body *mir_duplicate(const Body *original, Arena *arena);
 // A fault if the body is not well formed.
 void mir_verify(const Program *program, const Body *body);
 // A place as the user would write it, or NULL if it is part of a temporary.

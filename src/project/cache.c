@@ -147,6 +147,11 @@ static bool fetch_in_workshop(const Request *request) {
 }
 
 static bool fetch(Request *request) {
+    if (request->cache->is_passive)
+        return !diag_help(
+            diag_report(request->cache->diagnostics, E_PRJ_9007, request->pin->source.url_span,
+                        "the package `%s` has not been fetched yet", request->pin->name),
+            "run `cursive check` once; an editor never fetches");
     int error = folder_create(request->store);
     if (error) return report_unstored(request, request->store, error);
     remove_abandoned_workshops(request);

@@ -10,6 +10,7 @@ typedef struct {
     Diagnostics *diagnostics;
     const char *top; // The folder that a relative URL starts from.
     FILE *progress;  // Told of each fetch, or NULL.
+    bool is_passive; // What is not there yet is an error.
 } Cache;
 
 // The real path of a folder that holds the pin's files, checked against its hash. Git is run only

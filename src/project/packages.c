@@ -222,14 +222,18 @@ bool packages_resolve(Arena *arena, Sources *sources, Diagnostics *diagnostics, 
     // To a single file and to Cursive 0, a lock is just another file.
     if (top->is_single_file || !manifest_takes_dependencies(top)) return true;
     Resolver resolver = {
-        arena, sources,    diagnostics,
-        top,   resolution, .cache = {arena, diagnostics, top->root, resolution->progress}};
+        arena,
+        sources,
+        diagnostics,
+        top,
+        resolution,
+        .cache = {arena, diagnostics, top->root, resolution->progress, resolution->is_passive}};
     // Without this, a build could write back the pins that an update has just moved.
-    int guard = top->dependencies.count ? folder_lock(top->root) : -1;
-    bool resolved =
-        lock_read(arena, sources, diagnostics, top->root, &resolution->before) &&
-        follow_all(&resolver, top) &&
-        lock_write(arena, diagnostics, top->root, &resolution->before, &resolution->after);
+    int guard = top->dependencies.count && !resolution->is_passive ? folder_lock(top->root) : -1;
+    bool resolved = lock_read(arena, sources, diagnostics, top->root, &resolution->before) &&
+                    follow_all(&resolver, top) &&
+                    (resolution->is_passive || lock_write(arena, diagnostics, top->root,
+                                                          &resolution->before, &resolution->after));
     folder_unlock(guard);
     return resolved;
 }

@@ -9,6 +9,7 @@
 
 typedef struct {
     bool moves_pins; // Ask each repository again, whatever the lock says.
+    bool is_passive; // Fetch nothing, and leave the lock as it is.
     FILE *progress;  // Told of each fetch, or NULL.
     // Filled in: the lock as it was, and as it is.
     Pins before, after;

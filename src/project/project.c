@@ -54,15 +54,8 @@ static const char *single_file_output(Arena *arena, const char *real_path) {
                      arena_format(arena, "%016" PRIx64, hash_text(text_of(real_path))));
 }
 
-static bool open_single_file(Arena *arena, Diagnostics *diagnostics, const char *path,
-                             Project *project) {
-    ProjectFile file = {.shown_path = path_printable(arena, path)};
-    file.path = path_resolve(arena, path);
-    if (!file.path) {
-        diag_report(diagnostics, E_SRC_0102, (Span){0}, "cannot read `%s`: %s", file.shown_path,
-                    file_error_text(errno));
-        return false;
-    }
+void project_of_file(Arena *arena, ProjectFile file, Project *project) {
+    *project = (Project){.shown_root = ""};
     ProjectModule module = {.path = SINGLE_FILE_ASSEMBLY, .is_root = true};
     VEC_PUSH(arena, module.files, file);
     Assembly assembly = {.name = SINGLE_FILE_ASSEMBLY,
@@ -74,7 +67,20 @@ static bool open_single_file(Arena *arena, Diagnostics *diagnostics, const char 
     VEC_PUSH(arena, assembly.modules, module);
     VEC_PUSH(arena, project->assemblies, assembly);
     project->is_single_file = true;
-    project->root = path[0] == '/' ? assembly.source_root : resolve(arena, diagnostics, ".");
+    project->root = assembly.source_root;
+}
+
+static bool open_single_file(Arena *arena, Diagnostics *diagnostics, const char *path,
+                             Project *project) {
+    ProjectFile file = {.shown_path = path_printable(arena, path)};
+    file.path = path_resolve(arena, path);
+    if (!file.path) {
+        diag_report(diagnostics, E_SRC_0102, (Span){0}, "cannot read `%s`: %s", file.shown_path,
+                    file_error_text(errno));
+        return false;
+    }
+    project_of_file(arena, file, project);
+    if (path[0] != '/') project->root = resolve(arena, diagnostics, ".");
     return project->root != NULL;
 }
 
@@ -83,7 +89,7 @@ static bool has_manifest(Arena *arena, const char *folder) {
     return file_exists(path_join(arena, folder, MANIFEST_NAME)) || errno != ENOENT;
 }
 
-static const char *nearest_project(Arena *arena, const char *folder) {
+const char *project_nearest(Arena *arena, const char *folder) {
     for (; !has_manifest(arena, folder); folder = path_parent(arena, folder))
         if (strcmp(folder, "/") == 0) return NULL;
     return folder;
@@ -94,7 +100,7 @@ static void report_no_manifest(Arena *arena, Diagnostics *diagnostics, const cha
     Diagnostic *report = diag_report(
         diagnostics, E_PRJ_0101, (Span){0}, "there is no " MANIFEST_NAME " in `%s`%s",
         path_printable(arena, path ? path : folder), path ? "" : " or any folder above it");
-    const char *above = nearest_project(arena, folder);
+    const char *above = project_nearest(arena, folder);
     if (file_exists(path_join(arena, folder, "cursive.toml")))
         diag_help(report, "rename `cursive.toml`: the name starts with a capital");
     else if (above)
@@ -128,7 +134,7 @@ static const char *find_root(Arena *arena, Diagnostics *diagnostics, const char 
     const char *folder = resolve(arena, diagnostics, path ? path : ".");
     if (!folder) return NULL;
     if (has_manifest(arena, folder)) return folder;
-    const char *root = path ? NULL : nearest_project(arena, folder);
+    const char *root = path ? NULL : project_nearest(arena, folder);
     if (!root) report_no_manifest(arena, diagnostics, folder, path);
     return root;
 }

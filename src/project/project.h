@@ -77,6 +77,10 @@ struct Project {
 // This and the next two return false after reporting an error.
 bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, const char *path,
                   Project *project);
+// A program that is one file, which need not exist yet.
+void project_of_file(Arena *arena, ProjectFile file, Project *project);
+// The nearest folder with a manifest, at or above this absolute one. NULL if there is none.
+const char *project_nearest(Arena *arena, const char *folder);
 // Lists the modules of every assembly, those of its packages too.
 bool project_discover(Arena *arena, Diagnostics *diagnostics, Project *project);
 // Sets `selected`, and every label. `name` may be NULL if there is only one assembly.

@@ -189,9 +189,10 @@ static uint32_t parameter_named(const Reading *reading, const Node *name) {
     uint32_t first = reading->decl->parent->kind == DECL_STATE && !has_receiver;
     if (name->kind == NODE_NAME && first && name->symbol == WORD_SELF) return 0;
     TREE_EACH(parameter, site->file->tree, parameters) {
-        if (name->kind == NODE_NAME &&
-            site_node(site, parameter->field.name)->symbol == name->symbol)
-            return first + parameter_index;
+        const Node *declared = site_node(site, parameter->field.name);
+        if (name->kind != NODE_NAME || declared->symbol != name->symbol) continue;
+        observe(site, (Mention){name->span, .origin = declared->span});
+        return first + parameter_index;
     }
     refuse(site, name->span, "this is not the name of a parameter");
     return UINT32_MAX;

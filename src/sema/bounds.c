@@ -87,7 +87,7 @@ static void add_equalities(const Site *site, const Type *bound, NodeList argumen
         const Node *name = site_node(site, argument->field.name);
         const Type *associated = associated_in(site->program, bound, name->symbol);
         const Type *value = resolve_type(site, site_node(site, argument->field.value)).type;
-        if (associated)
+        if (associated && observe_decl(site, name, associated->decl))
             VEC_PUSH(site->program->arena, *list, (Predicate){PREDICATE_EQUAL, associated, value});
         else
             diag_report(site->diagnostics, E_TYP_9013, name->span, "`%s` has no type `%s`",

@@ -88,7 +88,7 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
 
 // clang-format off
 #define NOT_EXPRESSIONS \
-    case NODE_ERROR: case NODE_USING: case NODE_STATIC: case NODE_PROCEDURE: case NODE_PARAMETER: \
+    case NODE_USING: case NODE_STATIC: case NODE_PROCEDURE: case NODE_PARAMETER: \
     case NODE_EXTERN: case NODE_PRODUCT: \
     case NODE_RECORD: case NODE_ENUM: case NODE_MODAL: case NODE_CLASS: case NODE_STATE: \
     case NODE_VARIANT: case NODE_FIELD: case NODE_ALIAS: case NODE_PERMISSION_TYPE: \
@@ -103,6 +103,7 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
 
 static Expr *dispatch(Checker *checker, const Node *node, Expect expect) {
     switch (node->kind) {
+    case NODE_ERROR: return error_expr(checker, node->span);
     case NODE_NAME:
     case NODE_GENERIC:
     case NODE_PATH: return check_name(checker, node, expect);
@@ -143,6 +144,7 @@ Expr *check_expr(Checker *checker, const Node *node, Expect expect) {
         if (is_unknown(checker, expect.type) && !demanded_signature(checker, expect.type))
             expect.type = NULL;
     }
+    if (checker->site.observer) observe_scope(checker, node->span.start);
     Expr *expr = dispatch(checker, node, expect);
     if (!(expr->type->flags & HAS_VARIABLE)) return expr;
     advance_obligations(checker);
@@ -322,24 +324,31 @@ static void check_procedure(Checker *checker, const Hiding *hiding, TypedBody *b
         expect_type(body->result, node->flags & FLAG_TRANSITION ? E_TYP_2055 : E_SEM_3161);
     checker->result.releases_from = checker->depth;
     if (node->procedure.result)
-        checker->result.reason = node_at(checker, node->procedure.result)->span;
+        checker->result.reason = tree_at(decl->file->tree, node->procedure.result)->span;
     if ((body->result->flags & HOLDS_REGION) && !decl->file->package->is_standard)
         report(checker, E_MEM_3020, checker->result.reason, "a `Region` cannot leave its scope");
-    const Node *block = node_at(checker, node->procedure.body);
+    const Node *block = procedure_block(decl);
     Expect expect = checker->result;
     if (lacks_final_return(checker, decl, block)) expect.type = checker->types->error;
     if (checker->language == CURSIVE_0 && expect.code == E_SEM_3161) expect.code = E_TYP_9001;
     body->value = check_value(checker, block, expect);
 }
 
-bool check_body(Program *program, const Decl *decl, Arena *arena, Diagnostics *diagnostics,
-                TypedBody *body) {
-    if (decl->node->flags & FLAG_BROKEN) return false;
+Site body_site(Program *program, const Decl *decl, Arena *arena, Diagnostics *diagnostics) {
     Site site = site_of(program, decl);
+    site.file = body_file(decl);
     site.diagnostics = diagnostics;
     site.scratch = arena;
+    return site;
+}
+
+bool check_body_at(const Site *site, const Decl *decl, TypedBody *body) {
+    if (decl->kind == DECL_PROCEDURE && (procedure_block(decl)->flags & FLAG_BROKEN)) return false;
+    Program *program = site->program;
+    Arena *arena = site->scratch;
+    const Diagnostics *diagnostics = site->diagnostics;
     Checker checker;
-    checker_init(&checker, &site);
+    checker_init(&checker, site);
     checker.decl = decl;
     uint32_t errors = diagnostics->error_count;
     *body = (TypedBody){.decl = decl, .result = program->types.unit};
@@ -363,5 +372,13 @@ bool check_body(Program *program, const Decl *decl, Arena *arena, Diagnostics *d
     sound &= diagnostics->error_count == errors;
     if (sound) warn_unused_bindings(&checker);
     body->binding_count = checker.bindings.count;
+    if (site->observer)
+        VEC_EACH(expr, checker.expressions) VEC_PUSH(arena, site->observer->expressions, *expr);
     return sound;
+}
+
+bool check_body(Program *program, const Decl *decl, Arena *arena, Diagnostics *diagnostics,
+                TypedBody *body) {
+    Site site = body_site(program, decl, arena, diagnostics);
+    return check_body_at(&site, decl, body);
 }

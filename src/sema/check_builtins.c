@@ -297,18 +297,21 @@ static Expr *check_unwrap(Checker *checker, const Node *node, Expr *receiver) {
     return expr;
 }
 
+bool has_builtin_method(Checker *checker, const Type *type, Symbol word) {
+    bool is_cursive_1 = checker->language != CURSIVE_0;
+    return (word == WORD_SELECT && type->kind == TYPE_SECRET && type->element->kind == TYPE_BOOL) ||
+           (word == WORD_LENGTH && is_cursive_1 &&
+            (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)) ||
+           (word == WORD_UNWRAP && is_cursive_1 && type->kind == TYPE_UNION) ||
+           (word == WORD_CLONE && copies(checker, type)) ||
+           (word == WORD_ALLOC && type == checker->program->core.active_region);
+}
+
 Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver) {
     Symbol word = node_at(checker, node->call.method)->symbol;
     const Type *type = shallow(checker, receiver->type);
-    if (word == WORD_SELECT && type->kind == TYPE_SECRET && type->element->kind == TYPE_BOOL)
-        return check_select(checker, node, receiver);
-    bool is_cursive_1 = checker->language != CURSIVE_0;
-    bool applies = (word == WORD_LENGTH && is_cursive_1 &&
-                    (type->kind == TYPE_ARRAY || type->kind == TYPE_SLICE)) ||
-                   (word == WORD_UNWRAP && is_cursive_1 && type->kind == TYPE_UNION) ||
-                   (word == WORD_CLONE && copies(checker, type)) ||
-                   (word == WORD_ALLOC && type == checker->program->core.active_region);
-    if (!applies) return NULL;
+    if (!has_builtin_method(checker, type, word)) return NULL;
+    if (word == WORD_SELECT) return check_select(checker, node, receiver);
     uint32_t count = word == WORD_ALLOC;
     if (!check_argument_count(checker, node, text_for(checker, word), count, count))
         return error_expr(checker, node->span);

@@ -40,9 +40,11 @@ static LoopScope *find_loop(Checker *checker, const Node *node) {
     const char *keyword = node->token == TOKEN_BREAK ? "`break`" : "`continue`";
     Speller speller = {.word = label ? text_for(checker, label->symbol) : ""};
     for (LoopScope *loop = checker->loop; loop; loop = loop->outer) {
-        if (!label || loop->label == label->symbol)
+        bool is_named = label && loop->label && loop->label->symbol == label->symbol;
+        if (is_named) observe(&checker->site, (Mention){label->span, .origin = loop->label->span});
+        if (!label || is_named)
             return refuse_in_defer(checker, node->span, keyword, loop->defer_depth) ? NULL : loop;
-        speller_offer(&speller, text_for(checker, loop->label));
+        if (loop->label) speller_offer(&speller, text_for(checker, loop->label->symbol));
     }
     if (!label) {
         report(checker, node->token == TOKEN_BREAK ? E_SEM_3162 : E_SEM_3163, node->span,
@@ -219,7 +221,9 @@ Expr *check_loop(Checker *checker, const Node *node, Expect expect) {
                        .defer_depth = checker->defer_depth,
                        .provenance = provenance,
                        .can_finish = node->loop.head != 0};
-    if (node->loop.label) scope.label = node_at(checker, node->loop.label)->symbol;
+    scope.label = tree_node(tree_of(checker), node->loop.label);
+    if (scope.label)
+        observe(&checker->site, (Mention){scope.label->span, .origin = scope.label->span});
     checker->loop = &scope;
     Expr *body = check_loop_body(checker, node, loop);
     loop->loop.body = let ? block_of(checker, let, body) : body;

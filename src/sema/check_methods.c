@@ -72,11 +72,14 @@ static void report_no_method(Checker *checker, const Type *const *types, uint32_
     blame_label(checker, error, types[count - 1]);
 }
 
-bool refuse_destructor(Checker *checker, const Decl *method, Span span) {
+bool is_destructor(const Program *program, const Decl *method) {
     const Decl *owner = method->parent;
-    if (method->name != WORD_DROP || owner->kind < DECL_RECORD || owner->kind > DECL_EXTENSION ||
-        !decl_list_has(&owner->classes.all, checker->program->core.drop))
-        return false;
+    return method->name == WORD_DROP && owner->kind >= DECL_RECORD &&
+           owner->kind <= DECL_EXTENSION && decl_list_has(&owner->classes.all, program->core.drop);
+}
+
+bool refuse_destructor(Checker *checker, const Decl *method, Span span) {
+    if (!is_destructor(checker->program, method)) return false;
     return diag_help(
         report(checker, E_MEM_3005, span, "a destructor cannot be called by hand"),
         "it runs when the value's owner ends; `move` the value into a block to end it early");
@@ -167,7 +170,7 @@ Expr *call_by_name(Checker *checker, Expr *receiver, Symbol name) {
 static Expr *call_method(Checker *checker, const Node *node, Expr *receiver, Member member,
                          Expect expect) {
     const Node *name = node_at(checker, node->call.method);
-    const Decl *method = member.item.decl;
+    const Decl *method = observe_decl(&checker->site, name, member.item.decl);
     if (!admit_method(checker, receiver->type, member, name->span) ||
         !give_type_arguments(checker, member.item, node->call.types, name->span))
         return abandon_call(checker, node);
@@ -181,8 +184,7 @@ static Expr *call_method(Checker *checker, const Node *node, Expr *receiver, Mem
     return check_arguments(checker, node, call, 1, expect);
 }
 
-// What else has methods that the value can use: what it holds, its elements, or its text.
-static Expr *next_receiver(Checker *checker, Expr *receiver) {
+Expr *next_receiver(Checker *checker, Expr *receiver) {
     if (checker->language == CURSIVE_0) return NULL;
     if (element_type(checker, receiver->type)) return whole_slice(checker, receiver);
     Expr *view = is_tainted(checker, receiver->type) ? view_of_tainted(checker, receiver)
@@ -191,10 +193,10 @@ static Expr *next_receiver(Checker *checker, Expr *receiver) {
 }
 
 Expr *check_method_call(Checker *checker, const Node *node, Expect expect) {
-    enum { MOST_STEPS = 16 };
     Expr *receiver = check_expr(checker, node_at(checker, node->call.callee), ANYTHING);
     const Node *name = node_at(checker, node->call.method);
-    const Type *tried[MOST_STEPS];
+    if (is_asked(checker, name)) list_methods(checker, receiver);
+    const Type *tried[MOST_RECEIVER_STEPS];
     uint32_t count = 0;
     Member nearest = {0}, guest = {0};
     Expr *guest_receiver = NULL;
@@ -215,7 +217,7 @@ Expr *check_method_call(Checker *checker, const Node *node, Expect expect) {
         if (builtin) return builtin;
         if (member.item.decl || member.unmet.subject) nearest = member;
         receiver = next_receiver(checker, receiver);
-    } while (receiver && count < MOST_STEPS);
+    } while (receiver && count < MOST_RECEIVER_STEPS);
     if (guest_receiver) return call_method(checker, node, guest_receiver, guest, expect);
     report_no_method(checker, tried, count, name, nearest);
     return abandon_call(checker, node);

@@ -6,17 +6,20 @@ static bool is_primitive(const Node *node) {
     return node->kind == NODE_NAME && word_is_primitive(node->symbol);
 }
 
+const Type *with_fresh_arguments(Checker *checker, const Decl *decl, Span span) {
+    resolve_decl(checker->program, decl);
+    Item item = item_of(checker, decl, NULL);
+    for (uint32_t i = 0; i < generics_count(decl->generics); i++)
+        item.arguments[i] = new_argument(checker, decl->generics->parameters.items[i], span);
+    return as_seen(checker, type_substitute(checker->program, decl->type, item.arguments), span);
+}
+
 // A generic type that is named with no arguments gets fresh ones.
 static const Type *type_named_by(Checker *checker, const Node *node, const Decl *decl) {
     bool is_self = node->kind == NODE_NAME && node->symbol == WORD_SELF_TYPE;
     if (!decl || is_self || !own_parameter_count(decl) || node->kind == NODE_GENERIC)
         return written_type(checker, node).type;
-    resolve_decl(checker->program, decl);
-    Item item = item_of(checker, decl, NULL);
-    for (uint32_t i = 0; i < generics_count(decl->generics); i++)
-        item.arguments[i] = new_argument(checker, decl->generics->parameters.items[i], node->span);
-    return as_seen(checker, type_substitute(checker->program, decl->type, item.arguments),
-                   node->span);
+    return with_fresh_arguments(checker, decl, node->span);
 }
 
 // False after an error.
@@ -32,7 +35,8 @@ bool give_type_arguments(Checker *checker, Item item, NodeList types, Span span)
 static Item resolve_in_class(Checker *checker, const Node *node, const Decl *class) {
     const Node *base = node_at(checker, node->member.base),
                *name = node_at(checker, node->member.name);
-    const Decl *method = lookup_method(class, name->symbol).method;
+    const Decl *method =
+        observe_decl(&checker->site, name, lookup_method(class, name->symbol).method);
     if (!method) {
         lookup_path(&checker->site, node, WANT_VALUE);
         return (Item){0};
@@ -66,7 +70,7 @@ static Item resolve_in_type(Checker *checker, const Type *type, const Node *name
     if (!found) found = lookup_constant(&checker->site, type, name->symbol);
     Member member = found ? (Member){.item = item_of(checker, found, found->generics ? type : NULL)}
                           : find_member(checker, type, name->symbol);
-    const Decl *decl = member.item.decl;
+    const Decl *decl = observe_decl(&checker->site, name, member.item.decl);
     if (!decl) {
         report_no_procedure(checker, type, name, member);
     } else if (decl->kind == DECL_PROCEDURE && decl->procedure.has_receiver &&

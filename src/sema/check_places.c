@@ -36,7 +36,7 @@ static Expr *check_class_field(Checker *checker, Expr *base, const Node *name) {
         const Decl *field = fact->kind == PREDICATE_CLASS
                                 ? table_get(&fact->bound->decl->parts_by_name, name->symbol)
                                 : NULL;
-        if (!field) continue;
+        if (!observe_decl(&checker->site, name, field)) continue;
         Expr *expr = field_expr(checker, base, name->span,
                                 field_type(checker, fact->bound, field, name->span), field->index);
         expr->field.decl = field;
@@ -47,8 +47,7 @@ static Expr *check_class_field(Checker *checker, Expr *base, const Node *name) {
 
 // A `Box` or the like has the fields of what it holds, unless its own can be seen here.
 static Expr *open_for_field(Checker *checker, Expr *base, const Node *name) {
-    enum { MOST_STEPS = 16 };
-    for (int i = 0; i < MOST_STEPS; i++) {
+    for (int i = 0; i < MOST_RECEIVER_STEPS; i++) {
         base = follow_pointers(checker, base);
         const Decl *own = base->type->kind == TYPE_RECORD && name->kind == NODE_NAME
                               ? table_get(&base->type->decl->parts_by_name, name->symbol)
@@ -102,6 +101,7 @@ static void report_no_fields(Checker *checker, const Expr *base, const Node *nam
 }
 
 Expr *check_field(Checker *checker, Expr *base, const Node *name) {
+    if (is_asked(checker, name)) list_fields(checker, base);
     base = open_for_field(checker, base, name);
     const Type *type = shallow(checker, base->type);
     if (is_broken(type)) return base;

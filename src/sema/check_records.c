@@ -4,7 +4,7 @@
 #include "sema/foreign.h"
 
 // A state's fields belong to its module, unless Cursive 1 marks them otherwise (§5.5).
-static bool field_is_visible(const Checker *checker, const Decl *field) {
+bool field_is_visible(const Checker *checker, const Decl *field) {
     const File *file = checker->site.file;
     if (field->parent->kind == DECL_CLASS) return true;
     bool by_module = field->parent->kind == DECL_STATE && !file->package->is_standard &&
@@ -17,6 +17,7 @@ const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Co
     const DeclList *fields = is_class ? &owner->classes.effective_fields : &owner->parts;
     const Decl *field = is_class ? find_named(fields, name->symbol)
                                  : table_get(&owner->parts_by_name, name->symbol);
+    observe_decl(&checker->site, name, field);
     // The fields that Cursive 1 adds to `Context` are those with defaults.
     if (field && field->body && owner == checker->program->core.context &&
         gate(checker, missing, name->span, "this capability"))

@@ -59,6 +59,7 @@ bool declare(Checker *checker, Binding *binding, bool shadow_is_written) {
     if (!binding->name) return false;
     binding->hidden = table_get(&checker->locals, binding->name);
     table_put(&checker->locals, checker->arena, binding->name, binding);
+    observe_binding(checker, binding->span, binding);
     if (binding->name == WORD_UNDERSCORE) return false;
     return refuse_reserved_name(&checker->site, binding->name, binding->span) ||
            check_hiding(checker, binding, shadow_is_written);
@@ -167,6 +168,7 @@ Expr *use_item(Checker *checker, Item item, const Node *node, Expect expect) {
 
 Expr *check_name(Checker *checker, const Node *node, Expect expect) {
     Binding *local = node->kind == NODE_NAME ? table_get(&checker->locals, node->symbol) : NULL;
+    if (local) observe_binding(checker, node->span, local);
     if (local) return use_binding(checker, local, node->span);
     bool failed = false;
     Item item = resolve_callee(checker, node, &failed);

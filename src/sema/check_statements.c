@@ -172,6 +172,7 @@ static Expr *dispatch_statement(Checker *checker, const Node *node) {
 Expr *check_statement(Checker *checker, const Node *node) {
     uint32_t provenance = checker->provenance;
     checker->provenance = 0;
+    observe_scope(checker, node->span.start);
     Expr *statement = dispatch_statement(checker, node);
     checker->provenance = provenance;
     return statement;
@@ -225,6 +226,7 @@ Expr *check_block(Checker *checker, const Node *node, Expect expect) {
     uint32_t mark = scope_enter(checker);
     if (!expect.releases_from) expect.releases_from = checker->depth;
     check_block_contents(checker, node, block, expect);
+    observe_scope(checker, node->span.end - 1);
     scope_leave(checker, mark);
     checker->unsafe_depth -= is_unsafe;
     const Expr *tail = block->block.tail;

@@ -58,7 +58,7 @@ typedef VEC(Expr *) ExprList;
 typedef struct LoopScope {
     struct LoopScope *outer;
     Expr *loop;
-    Symbol label;
+    const Node *label; // Or NULL.
     Expect expect;
     uint32_t defer_depth, provenance;
     bool can_finish, has_bare_break;
@@ -117,7 +117,25 @@ static inline Expect expect_type(const Type *type, Code code) {
 
 #define ANYTHING ((Expect){0})
 
+// Each step opens an owner or makes a view. No real value is wrapped nearly so deep.
+enum { MOST_RECEIVER_STEPS = 16 };
+
+// observer.c
+void observe_binding(const Checker *checker, Span span, const Binding *binding);
+// The locals that are now in scope are those at `offset`.
+void observe_scope(const Checker *checker, uint32_t offset);
+
+// candidates.c: for the name that the observer asks about.
+static inline bool is_asked(const Checker *checker, const Node *name) {
+    return checker->site.observer && checker->site.observer->asked == name;
+}
+
+void list_fields(Checker *checker, Expr *base);
+void list_methods(Checker *checker, Expr *receiver);
+
 // check_body.c
+Site body_site(Program *program, const Decl *decl, Arena *arena, Diagnostics *diagnostics);
+bool check_body_at(const Site *site, const Decl *decl, TypedBody *body);
 void checker_init(Checker *checker, const Site *site);
 // Solves what is left, and makes the checks that wait for final types. False if any type is broken.
 bool checker_finish(Checker *checker);
@@ -157,6 +175,8 @@ void warn_unused_bindings(Checker *checker);
 
 // check_paths.c
 Item resolve_item(Checker *checker, const Node *node, Want want);
+// The type of a generic declaration, with its arguments left to be inferred.
+const Type *with_fresh_arguments(Checker *checker, const Decl *decl, Span span);
 // The record, state or variant that a literal or a pattern names.
 Item resolve_constructor(Checker *checker, const Node *node);
 // Looks through `Self` or an alias, if that stands for a record.
@@ -177,6 +197,11 @@ Item item_of(Checker *checker, const Decl *decl, const Type *owner);
 Member find_member(Checker *checker, const Type *type, Symbol name);
 // Whether a type of this form does, given the right arguments.
 bool may_implement(Checker *checker, const Type *type, const Decl *class);
+// Visits the visible procedures that `owner` has, or that the type may have by its form.
+typedef void ProcedureVisitor(void *context, const Decl *procedure);
+void visit_procedures_of(const Checker *checker, const Decl *owner, ProcedureVisitor *visit,
+                         void *context);
+void visit_procedures(Checker *checker, const Type *type, ProcedureVisitor *visit, void *context);
 void offer_member_names(Checker *checker, const Type *type, Speller *speller);
 
 // infer.c
@@ -349,6 +374,7 @@ Expr *check_default_record(Checker *checker, Item item, Span span, Expect expect
 // `arguments` is NULL if the variant is named with no brackets.
 Expr *check_variant(Checker *checker, Item named, Span span, const NodeList *arguments,
                     Expect expect);
+bool field_is_visible(const Checker *checker, const Decl *field);
 // Reports a field that is missing or hidden, and then returns NULL.
 const Decl *find_field(Checker *checker, const Decl *owner, const Node *name, Code missing);
 
@@ -393,6 +419,9 @@ Expr *lend_unique(Checker *checker, Expr *value, Code code);
 Expr *check_method_call(Checker *checker, const Node *node, Expect expect);
 // Whether the method that a name found may be called here.
 bool admit_method(Checker *checker, const Type *type, Member member, Span span);
+// What else has methods that the value can use: what it holds, its elements, or its text.
+Expr *next_receiver(Checker *checker, Expr *receiver);
+bool is_destructor(const Program *program, const Decl *method);
 bool refuse_destructor(Checker *checker, const Decl *method, Span span);
 // NULL unless the receiver has a method of this name that takes nothing else.
 Expr *call_by_name(Checker *checker, Expr *receiver, Symbol name);
@@ -400,6 +429,7 @@ Expr *call_by_name(Checker *checker, Expr *receiver, Symbol name);
 // check_builtins.c
 bool is_builtin_procedure(const Checker *checker, const Node *callee);
 Expr *check_builtin_call(Checker *checker, const Node *node);
+bool has_builtin_method(Checker *checker, const Type *type, Symbol word);
 // NULL if no built-in method of that name applies to the receiver.
 Expr *check_builtin_method(Checker *checker, const Node *node, Expr *receiver);
 Expr *check_transmute(Checker *checker, const Node *node);

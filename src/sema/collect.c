@@ -39,6 +39,7 @@ static Decl *find_module(Program *program, Package *package, const ProjectModule
             child = new_module(program, package, name,
                                arena_string(program->arena, wanted->path, prefix));
             table_put(&module->module.children, program->arena, name, child);
+            VEC_PUSH(program->arena, module->members, child);
         }
         module = child;
         if (!start[length]) break;
@@ -102,6 +103,7 @@ Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node *node, 
     if (name) {
         decl->name = site_node(site, name)->symbol;
         decl->span = site_node(site, name)->span;
+        if (kind != DECL_IMPORT && decl->name) observe_decl(site, site_node(site, name), decl);
     }
     return decl;
 }
@@ -351,7 +353,8 @@ DerivedList program_add_file(Program *program, Package *package, const ProjectMo
     File *file = NEW(program->arena, File);
     *file = (File){tree, find_module(program, package, module), package,
                    package->assembly->language, derived_from};
-    Site site = {program, program->diagnostics, program->arena, .file = file};
+    Site site = {program, program->diagnostics, program->arena, .file = file,
+                 .observer = program->observer};
     VEC_PUSH(program->arena, file->module->module.files, file);
     if (!file->module->file) {
         file->module->file = file;

@@ -123,7 +123,8 @@ const Type *resolve_length(const Site *site, const Node *node) {
     const Decl *parameter = node->kind == NODE_NAME && site->scope
                                 ? find_parameter(site->scope->generics, node->symbol)
                                 : NULL;
-    if (parameter && parameter_is_constant(parameter)) return parameter->type;
+    if (parameter && parameter_is_constant(parameter))
+        return observe_decl(site, node, parameter)->type;
     Constant value = {0};
     bool is_negated = node->kind == NODE_UNARY && node->token == TOKEN_MINUS;
     Constness constness = is_negated ? CONSTANT_NOT : evaluate(site, node, NULL, &value);

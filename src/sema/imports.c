@@ -6,10 +6,12 @@
 
 // Import paths start at a module, never at another import's alias.
 static Decl *module_at(const Site *site, const Node *path) {
-    if (path->kind == NODE_NAME) return lookup_top_module(site, path->symbol);
-    const Decl *parent = module_at(site, site_node(site, path->member.base));
-    Symbol name = site_node(site, path->member.name)->symbol;
-    return parent ? table_get(&parent->module.children, name) : NULL;
+    const Node *name = path->kind == NODE_NAME ? path : site_node(site, path->member.name);
+    const Decl *parent = name == path ? NULL : module_at(site, site_node(site, path->member.base));
+    Decl *module = parent ? table_get(&parent->module.children, name->symbol) : NULL;
+    if (name == path) module = lookup_top_module(site, name->symbol);
+    observe_decl(site, name, module);
+    return module;
 }
 
 static Symbol first_name(const Site *site, const Node *path) {
@@ -72,6 +74,14 @@ static Decl *resolve_import(const Site *site, const Decl *import) {
     return whole;
 }
 
+static void observe_import(const Site *site, const Decl *import) {
+    const Node *name = site_node(site, import->node->using_.path);
+    if (name->kind == NODE_PATH) name = site_node(site, name->member.name);
+    observe_decl(site, name, import->import.target);
+    if (import->node->using_.alias)
+        observe_decl(site, site_node(site, import->node->using_.alias), import->import.target);
+}
+
 // The files of a module share one scope, but each may import what it uses.
 static void check_repetition(const Site *site, const Decl *import) {
     Decl *first = (Decl *)import->import.repeats;
@@ -96,6 +106,7 @@ Decl *follow_import(Program *program, Decl *decl) {
         decl->progress = UNDER_WAY;
         if (resolve_deeper(program, decl->span)) decl->import.target = resolve_import(&site, decl);
         program->depth--;
+        observe_import(&site, decl);
         decl->progress = FINISHED;
         if (decl->import.repeats) check_repetition(&site, decl);
     }

@@ -8,8 +8,13 @@ Site site_of(Program *program, const Decl *decl) {
     const Decl *owner = decl;
     while (owner->parent->kind != DECL_MODULE) owner = owner->parent;
     bool names_self = owner->kind >= DECL_RECORD && owner->kind <= DECL_EXTENSION;
-    return (Site){program,    program->diagnostics,      program->arena,
-                  decl->file, names_self ? owner : NULL, .scope = decl};
+    return (Site){program,
+                  program->diagnostics,
+                  program->arena,
+                  decl->file,
+                  names_self ? owner : NULL,
+                  .scope = decl,
+                  .observer = program->observer};
 }
 
 bool decl_is_visible(const Decl *decl, const File *from) {
@@ -304,9 +309,9 @@ static Decl *lookup_member(const Site *site, const Decl *owner, const Node *name
     return NULL;
 }
 
-static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool is_prefix) {
-    if (path->kind == NODE_GENERIC)
-        return lookup_segment(site, site_node(site, path->call.callee), want, is_prefix);
+static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool is_prefix);
+
+static Decl *find_segment(const Site *site, const Node *path, Want want, bool is_prefix) {
     if (path->kind == NODE_PATH) {
         const Node *base = site_node(site, path->member.base),
                    *name = site_node(site, path->member.name);
@@ -334,6 +339,13 @@ static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool 
     if (is_own && has_members(decl)) return decl;
     if (!module) report_unknown_prefix(site, path);
     return module;
+}
+
+static Decl *lookup_segment(const Site *site, const Node *path, Want want, bool is_prefix) {
+    if (path->kind == NODE_GENERIC) path = site_node(site, path->call.callee);
+    Decl *decl = find_segment(site, path, want, is_prefix);
+    observe_decl(site, path->kind == NODE_PATH ? site_node(site, path->member.name) : path, decl);
+    return decl;
 }
 
 Decl *lookup_path(const Site *site, const Node *path, Want want) {

@@ -182,26 +182,42 @@ bool may_implement(Checker *checker, const Type *type, const Decl *class) {
            implementations_at(class, ANY_HEAD);
 }
 
-static void offer_names(const Checker *checker, Speller *speller, const Decl *owner) {
+void visit_procedures_of(const Checker *checker, const Decl *owner, ProcedureVisitor *visit,
+                         void *context) {
     const DeclList *own =
         owner->kind == DECL_CLASS ? &owner->classes.effective_methods : &owner->methods;
     VEC_EACH(method, *own) {
         if (owner->kind == DECL_CLASS || (*method)->procedure.is_virtual ||
             decl_is_visible(*method, checker->site.file))
-            speller_offer(speller, decl_name(checker->program, *method));
+            visit(context, *method);
     }
     if (owner->kind < DECL_RECORD || owner->kind > DECL_EXTENSION || owner->kind == DECL_CLASS)
         return;
-    VEC_EACH(class, owner->classes.direct) offer_names(checker, speller, *class);
+    VEC_EACH(class, owner->classes.direct) visit_procedures_of(checker, *class, visit, context);
 }
 
-void offer_member_names(Checker *checker, const Type *type, Speller *speller) {
-    if (type->decl) offer_names(checker, speller, type->decl);
+void visit_procedures(Checker *checker, const Type *type, ProcedureVisitor *visit, void *context) {
+    if (type->decl) visit_procedures_of(checker, type->decl, visit, context);
     if (checker->language == CURSIVE_0) return;
     PredicateList facts = facts_about(checker->program, checker->generics, type, checker->arena);
     VEC_EACH(fact, facts)
-        if (fact->kind == PREDICATE_CLASS) offer_names(checker, speller, fact->bound->decl);
+        if (fact->kind == PREDICATE_CLASS)
+            visit_procedures_of(checker, fact->bound->decl, visit, context);
     if (type_head(type) == ANY_HEAD) return;
     VEC_EACH(extension, *extensions_at(checker->program, type_head(type)))
-        offer_names(checker, speller, *extension);
+        visit_procedures_of(checker, *extension, visit, context);
+}
+
+typedef struct {
+    const Program *program;
+    Speller *speller;
+} Offer;
+
+static void offer_name(void *context, const Decl *procedure) {
+    const Offer *offer = context;
+    speller_offer(offer->speller, decl_name(offer->program, procedure));
+}
+
+void offer_member_names(Checker *checker, const Type *type, Speller *speller) {
+    visit_procedures(checker, type, offer_name, &(Offer){checker->program, speller});
 }

@@ -11,10 +11,10 @@ static void add(Checker *checker, Obligation obligation);
 typedef struct {
     const Type *fact;
     const Implementation *implementation;
-} Candidate;
+} Contender;
 
 // Unifies `bound` with the candidate. If `origin` is given, also demands what that needs.
-static bool apply(Checker *checker, Candidate candidate, const Type *bound,
+static bool apply(Checker *checker, Contender candidate, const Type *bound,
                   const Obligation *origin) {
     if (candidate.fact) return unify(checker, candidate.fact, bound);
     const Generics *generics = candidate.implementation->owner->generics;
@@ -38,11 +38,11 @@ static bool apply(Checker *checker, Candidate candidate, const Type *bound,
 typedef struct {
     Checker *checker;
     const Type *bound;
-    Candidate first;
+    Contender first;
     uint32_t count;
 } Search;
 
-static void offer(Search *search, Candidate candidate) {
+static void offer(Search *search, Contender candidate) {
     Snapshot snapshot = take_snapshot(search->checker);
     bool applies = apply(search->checker, candidate, search->bound, NULL);
     roll_back(search->checker, snapshot);
@@ -56,7 +56,7 @@ static void offer(Search *search, Candidate candidate) {
 static void offer_implementations(Search *search, uint64_t head) {
     for (const Implementation *each = implementations_at(search->bound->decl, head); each;
          each = each->next)
-        offer(search, (Candidate){NULL, each});
+        offer(search, (Contender){NULL, each});
 }
 
 static Search search_for(Checker *checker, Predicate predicate) {
@@ -65,13 +65,13 @@ static Search search_for(Checker *checker, Predicate predicate) {
         facts_about(checker->program, checker->generics, predicate.subject, checker->arena);
     VEC_EACH(fact, facts) {
         if (fact->kind == PREDICATE_CLASS && fact->bound->decl == predicate.bound->decl)
-            offer(&search, (Candidate){fact->bound, NULL});
+            offer(&search, (Contender){fact->bound, NULL});
     }
     if (predicate.subject->kind == TYPE_DYNAMIC) {
         const Type *own =
             type_bound_of_object(checker->program, predicate.subject, predicate.subject);
         own = bound_as(checker->program, own, predicate.bound->decl);
-        if (own) offer(&search, (Candidate){own, NULL});
+        if (own) offer(&search, (Contender){own, NULL});
     }
     if (search.count) return search;
     uint64_t head = type_head(predicate.subject);

@@ -41,6 +41,7 @@ static Binding *bind_again(Matcher *matcher, const Node *name, const Binding *fr
                              "`%s` is bound differently here, as a `%s`",
                              text_for(checker, name->symbol), show(checker, fresh->type)),
                       first->span, "it is a `%s` here", show(checker, first->type));
+        observe_binding(checker, name->span, first);
         return first;
     }
     report(checker, E_SEM_9004, name->span, "`%s` is not bound in every alternative",

@@ -101,9 +101,11 @@ static void check_fields(Matcher *matcher, Pattern *pattern, const Node *node, c
 static const Decl *state_named(Checker *checker, const Type *type, const Node *name) {
     for (uint32_t i = 0; type->kind == TYPE_UNION && i < type->count; i++) {
         const Decl *decl = type->parts[i]->decl;
-        if (decl && decl->kind == DECL_STATE && decl->name == name->symbol) return decl;
+        if (decl && decl->kind == DECL_STATE && decl->name == name->symbol)
+            return observe_decl(&checker->site, name, decl);
         if (decl && decl->kind == DECL_MODAL && table_get(&decl->parts_by_name, name->symbol))
-            return table_get(&decl->parts_by_name, name->symbol);
+            return observe_decl(&checker->site, name,
+                                table_get(&decl->parts_by_name, name->symbol));
     }
     bool is_state = type->kind == TYPE_RECORD && type->decl->kind == DECL_STATE;
     return resolve_state(&checker->site, is_state ? type->decl->parent->type : type, name);

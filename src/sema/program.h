@@ -163,7 +163,7 @@ struct Decl {
     const Type *type;
     DeclList parts;   // A module's items; fields; variants; states.
     DeclList methods; // With procedures that have no receiver.
-    DeclList members; // Types and constants.
+    DeclList members; // Types and constants; a module's modules.
     Table parts_by_name, methods_by_name;
     const Generics *generics;     // Its own, or those of its parent. NULL if there are none.
     const Attributes *attributes; // Or NULL.
@@ -187,6 +187,7 @@ struct Decl {
             bool is_virtual;        // A class's method, or the implementation of one.
             const Decl *implements; // Which.
             uint32_t closure;       // For a closure, its place among those in its body plus one.
+            const File *revision;   // Whose one item is the body, if an editor has replaced that.
         } procedure;
         struct {
             Constant value;
@@ -263,7 +264,8 @@ struct Program {
     Decl *core_module, *prelude_module;
     Decl *taint_module; // The rest of the prelude. NULL unless the program needs it.
     DeclList modules;
-    Table extensions; // Lists of them, by the head of their type.
+    struct Observer *observer; // Of the declarations, while they are resolved. Or NULL.
+    Table extensions;          // Lists of them, by the head of their type.
     bool is_testing;
     DeclList bodies; // Procedures, initialisers and fields with defaults, in source order.
     const Decl *main;
@@ -310,8 +312,25 @@ static inline const char *decl_name(const Program *program, const Decl *decl) {
 // With its module and its owners: "geo::shapes::Circle::area".
 const char *decl_path(const Program *program, Arena *arena, const Decl *decl);
 const char *decl_kind_name(const Decl *decl);
+bool decl_is_visible(const Decl *decl, const File *from);
 // Whether the runtime supplies this procedure, in C.
 bool decl_is_runtime(const Decl *decl);
+
+// Where the text of its body is.
+static inline const File *body_file(const Decl *decl) {
+    bool is_revised = decl->kind == DECL_PROCEDURE && decl->procedure.revision;
+    return is_revised ? decl->procedure.revision : decl->file;
+}
+
+static inline const Node *procedure_block(const Decl *procedure) {
+    const Tree *tree = body_file(procedure)->tree;
+    return procedure->procedure.revision ? tree_item(tree, tree->items, 0)
+                                         : tree_at(tree, procedure->node->procedure.body);
+}
+
+// Gives a procedure the body that `syntax_parse_body` made. Returns whether its callers are
+// compiled just as before.
+bool program_revise(Program *program, Decl *procedure, const Tree *body);
 
 const Decl *find_named(const DeclList *list, Symbol name);
 bool decl_list_has(const DeclList *list, const Decl *decl);

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "sema/generics.h"
+#include "sema/observer.h"
 
 // Where a name or a type is written.
 typedef struct Site {
@@ -16,6 +17,7 @@ typedef struct Site {
     // In a body, makes a type that is to be inferred. Otherwise NULL.
     const Type *(*infer)(const struct Site *site, Span span);
     Decl *opaque_owner; // The procedure whose result is being resolved, or NULL.
+    Observer *observer; // Or NULL.
 } Site;
 
 Site site_of(Program *program, const Decl *decl);
@@ -27,6 +29,11 @@ static inline const Node *site_node(const Site *site, NodeId id) {
 static inline const char *site_text(const Site *site, Symbol symbol) {
     return symbol_text(site->program->symbols, symbol);
 }
+
+// observer.c
+void observe(const Site *site, Mention mention);
+// Returns `decl`, which may be NULL.
+const Decl *observe_decl(const Site *site, const Node *name, const Decl *decl);
 
 // collect.c
 Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node *node, NodeId name);
@@ -85,7 +92,6 @@ Decl *lookup_prefix(const Site *site, const Node *path, Want want);
 Decl *lookup_constant(const Site *site, const Type *type, Symbol name);
 // The module that the first name of a path stands for, or NULL.
 Decl *lookup_top_module(const Site *site, Symbol name);
-bool decl_is_visible(const Decl *decl, const File *from);
 void report_invisible(const Site *site, Code code, Span span, const Decl *decl);
 // Reports a name that was not found, with the nearest of those in `speller` and the module.
 Diagnostic *report_unknown_name(const Site *site, const Node *name, Want want, Speller speller);

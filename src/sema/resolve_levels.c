@@ -33,7 +33,7 @@ static const Type *resolve_product(const Site *site, const Node *path) {
     }
     if (!module) return program->types.error;
     const Decl *product = name->kind == NODE_NAME ? find_product(site, module, name->symbol) : NULL;
-    if (!product) {
+    if (!observe_decl(site, name, product)) {
         diag_help(diag_report(site->diagnostics, E_SEC_9020, path->span, "this is not a product"),
                   "declare one with `product Name`, or bring it in with `using`");
         return program->types.error;
@@ -69,10 +69,12 @@ const Type *resolve_level(const Site *site, const Node *node) {
     if (node->kind != NODE_NAME) return refuse_level(site, node);
     const Decl *parameter =
         site->scope ? find_parameter(site->scope->generics, node->symbol) : NULL;
-    if (parameter && parameter_is_level(parameter)) return parameter->type;
+    if (parameter && parameter_is_level(parameter))
+        return observe_decl(site, node, parameter)->type;
     const Decl *fixed = table_get(&program->core.levels->parts_by_name, node->symbol);
-    return fixed && !names_product(site, node) ? type_applied(program, TYPE_LEVEL, fixed, NULL, 0)
-                                               : refuse_level(site, node);
+    return observe_decl(site, node, fixed) && !names_product(site, node)
+               ? type_applied(program, TYPE_LEVEL, fixed, NULL, 0)
+               : refuse_level(site, node);
 }
 
 Diagnostic *advise_to_reveal(Diagnostic *error) {

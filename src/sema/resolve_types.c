@@ -27,14 +27,15 @@ static WrittenType resolve_alias(const Site *site, const Decl *alias) {
     return (WrittenType){alias->type, alias->permission};
 }
 
-static const Type *find_associated(const Site *site, const Type *base, Symbol name) {
+static const Type *find_associated(const Site *site, const Type *base, const Node *name) {
     Program *program = site->program;
     PredicateList facts =
         facts_about(program, site->scope ? site->scope->generics : NULL, base, site->scratch);
     VEC_EACH(fact, facts) {
-        const Type *found =
-            fact->kind == PREDICATE_CLASS ? associated_in(program, fact->bound, name) : NULL;
-        if (found) return found;
+        const Type *found = fact->kind == PREDICATE_CLASS
+                                ? associated_in(program, fact->bound, name->symbol)
+                                : NULL;
+        if (found && observe_decl(site, name, found->decl)) return found;
     }
     DeclList owners = {0};
     if (site->owner) VEC_PUSH(site->scratch, owners, (Decl *)site->owner);
@@ -42,10 +43,11 @@ static const Type *find_associated(const Site *site, const Type *base, Symbol na
     VEC_EACH(extension, *extensions_at(program, type_head(base)))
         VEC_PUSH(site->scratch, owners, *extension);
     VEC_EACH(owner, owners) {
-        const Decl *member = find_named(&(*owner)->members, name);
+        const Decl *member = find_named(&(*owner)->members, name->symbol);
         Arguments arguments = {0};
         if (member && member->kind != DECL_STATIC &&
             type_match(program, (*owner)->type, base, arguments)) {
+            observe_decl(site, name, member);
             for (uint32_t i = 0; i < generics_count((*owner)->generics); i++)
                 if (!arguments[i]) arguments[i] = (*owner)->generics->identity[i];
             return type_substitute(program,
@@ -72,7 +74,7 @@ static const Type *resolve_associated(const Site *site, const Node *path) {
     const Type *base = resolve_plain(site, path->member.base);
     const Node *name = site_node(site, path->member.name);
     if (base->flags & HAS_ERROR) return base;
-    const Type *found = find_associated(site, base, name->symbol);
+    const Type *found = find_associated(site, base, name);
     if (found) return found;
     Diagnostic *error =
         diag_report(site->diagnostics, E_MOD_1301, name->span, "`%s` has no type `%s`",
@@ -167,7 +169,7 @@ const Decl *resolve_state(const Site *site, const Type *modal, const Node *name)
     if (modal->flags & HAS_ERROR) return NULL;
     bool is_modal = modal->kind == TYPE_MODAL;
     const Decl *state = is_modal ? table_get(&modal->decl->parts_by_name, name->symbol) : NULL;
-    if (state) return state;
+    if (observe_decl(site, name, state)) return state;
     Diagnostic *error =
         diag_report(site->diagnostics, E_TYP_9011, name->span, "`%s` has no state `@%s`",
                     type_name(site->program, site->scratch, modal), site_text(site, name->symbol));
@@ -269,6 +271,7 @@ static const Type *resolve_pointer(const Site *site, const Node *node) {
 
 static const Type *resolve_compound(const Site *site, const Node *node) {
     Program *program = site->program;
+    if (node->kind == NODE_ERROR) return program->types.error;
     if (node->kind == NODE_NEVER_TYPE) return program->types.never;
     if (node->kind == NODE_TUPLE_TYPE || node->kind == NODE_UNION_TYPE)
         return resolve_list(site, node);

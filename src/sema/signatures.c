@@ -12,9 +12,11 @@ static bool is_bare_name(const Tree *tree, NodeId id, Symbol name) {
 }
 
 // Whether the body takes the parameter's address, or passes it on to a call that might.
-static bool may_keep_address(const Tree *tree, const Node *procedure, Symbol name) {
-    for (NodeId id = procedure->procedure.first; id < procedure->procedure.body; id++) {
-        const Node *node = tree_at(tree, id);
+static bool may_keep_address(const Decl *procedure, Symbol name) {
+    if (!procedure->body) return false;
+    const Tree *tree = body_file(procedure)->tree;
+    NodeId first = procedure->procedure.revision ? 1 : procedure->node->procedure.first;
+    for (const Node *node = tree_at(tree, first); node < procedure_block(procedure); node++) {
         if (node->kind == NODE_UNARY && node->token == TOKEN_AMPERSAND &&
             is_bare_name(tree, node->operand, name))
             return true;
@@ -31,7 +33,32 @@ static bool may_keep_address(const Tree *tree, const Node *procedure, Symbol nam
     return false;
 }
 
+// Returns whether the answers are as they were.
+static bool find_kept_addresses(const Decl *procedure) {
+    const Type *signature = procedure->type, *result = signature->element;
+    bool gives_out = !type_is_scalar(result) || result->kind == TYPE_POINTER, is_same = true;
+    for (uint32_t i = 0; i < signature->count; i++) gives_out |= signature->modes[i] != MODE_READ;
+    for (uint32_t i = 0; gives_out && i < signature->count; i++) {
+        Parameter *parameter = &procedure->procedure.parameters[i];
+        bool may_be_kept = may_keep_address(procedure, parameter->name);
+        is_same &= may_be_kept == parameter->address_may_be_kept;
+        parameter->address_may_be_kept = may_be_kept;
+    }
+    return is_same;
+}
+
+bool program_revise(Program *program, Decl *procedure, const Tree *body) {
+    File *file = arena_copy(program->arena, procedure->file, sizeof(File));
+    file->tree = body;
+    procedure->procedure.revision = file;
+    return procedure->type->kind == TYPE_FUNCTION && find_kept_addresses(procedure) &&
+           !procedure->members.count;
+}
+
 static WrittenType resolve_receiver(const Site *site, const Decl *procedure, const Node *node) {
+    // The parser has refused this, so only an editor comes here.
+    if (procedure->parent->kind == DECL_MODULE)
+        return (WrittenType){site->program->types.error, PLAIN};
     resolve_decl(site->program, procedure->parent);
     const Type *self = procedure->parent->type;
     if (!node->field.type)
@@ -49,7 +76,7 @@ static const Type *resolve_target_state(const Site *site, const Decl *transition
     const Node *name = site_node(site, transition->node->procedure.result);
     const Decl *modal = transition->parent->parent;
     const Decl *state = table_get(&modal->parts_by_name, name->symbol);
-    if (state) return state->type;
+    if (observe_decl(site, name, state)) return state->type;
     diag_suggest(diag_report(site->diagnostics, E_TYP_2059, name->span,
                              "`%s` has no state `@%s` to move to", decl_name(site->program, modal),
                              site_text(site, name->symbol)),
@@ -122,18 +149,16 @@ void resolve_signature(const Site *site, Decl *decl) {
         WrittenType written = resolve_parameter(site, decl, node);
         uint32_t at = first + node_index;
         parameters[at] = (Parameter){name->symbol, written.permission, false, name->span};
+        observe(site, (Mention){name->span, .origin = name->span});
         types[at] = written.type;
         modes[at] = mode_of(node->flags & FLAG_MOVE, written.permission);
     }
     const Type *result = resolve_result(site, decl);
-    bool gives_out = !type_is_scalar(result) || result->kind == TYPE_POINTER;
-    for (uint32_t i = 0; i < count; i++) gives_out |= modes[i] != MODE_READ;
-    for (uint32_t i = 0; gives_out && i < count; i++)
-        parameters[i].address_may_be_kept = may_keep_address(tree, decl->node, parameters[i].name);
     decl->procedure.parameters = parameters;
     decl->procedure.has_receiver = first || written_receiver;
     decl->procedure.is_virtual = decl->parent->kind == DECL_CLASS;
     decl->type = type_function(site->program, types, modes, count, result);
+    find_kept_addresses(decl);
     if (decl_is_test(decl)) check_test(site, decl);
 }
 

@@ -21,6 +21,7 @@ bool parser_starts_expression(TokenKind kind) {
 
 NodeId parse_literal(Parser *parser) {
     Token token = *parser->token;
+    if (parser->lost) return parser_add(parser, token.span.start, (Node){.kind = NODE_ERROR});
     // Cursive 0 sees a name and then a literal, which is where its two codes come from.
     if (token.kind >= TOKEN_BYTE && token.kind <= TOKEN_RAW_STRING)
         parser_gate(parser, parser->surroundings.in_list ? E_SRC_0520 : E_SRC_0510, token.span,
@@ -65,14 +66,16 @@ static NodeId parse_format(Parser *parser) {
     Surroundings outer = parser->surroundings;
     parser->surroundings = (Surroundings){.in_list = true};
     parser_nest(parser);
-    parser_push(parser, parse_literal(parser));
+    NodeId opening = parse_literal(parser);
+    parser_push(parser, opening);
     while (!parser->lost && !parser_at(parser, TOKEN_FORMAT_END)) {
         uint32_t value_start = parser_here(parser);
         Node value = {NODE_FIELD, .field.value = parse_expression(parser)};
         if (parser_at(parser, TOKEN_FORMAT_STYLE)) value.field.type = parse_literal(parser);
         parser_push(parser, parser_add(parser, value_start, value));
         if (!parser_at(parser, TOKEN_FORMAT_TEXT)) parser_fail(parser, "`}`");
-        parser_push(parser, parse_literal(parser));
+        // Even in a fragment, a text follows each value.
+        parser_push(parser, parser->lost ? opening : parse_literal(parser));
     }
     parser_close(parser, TOKEN_FORMAT_END, outer);
     NodeList items = parser_finish_list(parser, mark);

@@ -93,13 +93,8 @@ static void check_receiver(Parser *parser, NodeKind owner, Node *procedure) {
 static void parse_procedure_body(Parser *parser, NodeKind owner, Node *procedure) {
     bool may_lack_body = owner == NODE_CLASS || parser->context->is_standard;
     if (may_lack_body && !parser_at(parser, TOKEN_OPEN_BRACE)) return;
-    uint32_t errors = parser->error_count;
     procedure->procedure.first = parser->tree->nodes.count;
-    procedure->procedure.body = parse_block(parser);
-    if (parser->error_count == errors || parser->lost) return;
-    // The signature is whole, so the rest of the program can still be checked.
-    procedure->flags |= FLAG_BROKEN;
-    parser->error_count = errors;
+    procedure->procedure.body = parse_body(parser);
 }
 
 // `owner` is NODE_ERROR at the top level.
@@ -269,7 +264,7 @@ static NodeList parse_members(Parser *parser, NodeKind owner) {
         Token *first = parser->token;
         NodeId member = parse_member(parser, owner);
         parse_member_end(parser, owner, parser_node(parser, member));
-        if (!parser->lost) parser_push(parser, member);
+        if (parser_keeps_entry(parser)) parser_push(parser, member);
         parser_recover(parser, first, TOKEN_COMMA);
     }
     if (!parser_at(parser, TOKEN_CLOSE_BRACE))
@@ -411,7 +406,8 @@ NodeList parse_items(Parser *parser) {
     while (!parser_at(parser, TOKEN_END)) {
         Token *first = parser->token;
         // After an error, a stray `}` may have ended a body early: the rest of that is no item.
-        if (parser->is_unbalanced && parser->has_failed && !parser_restarts_at(parser, first)) {
+        if (parser->tree->is_unbalanced && parser->has_failed &&
+            !parser_restarts_at(parser, first)) {
             parser->error_count++;
             parser_advance(parser);
             continue;
@@ -421,15 +417,17 @@ NodeList parse_items(Parser *parser) {
         if (!at_union(parser) && !parser_at_extern(parser)) habits_refuse_item(parser);
         NodeId item = parse_item_after_visibility(parser);
         attach_attributes(parser, item, attributes);
+        if (item && parser_keeps_entry(parser)) {
+            parser_node(parser, item)->token = visibility;
+            parser_push(parser, item);
+        }
         if (parser->lost) {
             recover_item(parser, first);
             continue;
         }
-        parser_node(parser, item)->token = visibility;
-        parser_push(parser, item);
         Span span = parser->token->span;
         if (!parser_accept(parser, TOKEN_SEMICOLON) ||
-            (parser->is_unbalanced && parser->has_failed))
+            (parser->tree->is_unbalanced && parser->has_failed))
             continue;
         Diagnostic *error = parser_report(parser, E_SRC_0520, span, "a declaration takes no `;`");
         diag_edit(diag_help(error, "remove it"), span, "");

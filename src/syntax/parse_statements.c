@@ -201,7 +201,7 @@ NodeId parse_block(Parser *parser) {
         }
         if (!parser_accept(parser, TOKEN_SEMICOLON) && needs_terminator(node))
             expect_terminator(parser);
-        if (!parser->lost) parser_push(parser, statement);
+        if (parser_keeps_entry(parser)) parser_push(parser, statement);
         parser_recover(parser, first, TOKEN_SEMICOLON);
     }
     if (!parser_at(parser, TOKEN_CLOSE_BRACE))
@@ -209,6 +209,15 @@ NodeId parse_block(Parser *parser) {
     parser_close(parser, TOKEN_CLOSE_BRACE, outer);
     block.block.statements = parser_finish_list(parser, mark);
     return parser_add(parser, opening.start, block);
+}
+
+NodeId parse_body(Parser *parser) {
+    uint32_t errors = parser->error_count;
+    NodeId body = parse_block(parser);
+    if (parser->error_count == errors || parser->lost) return body;
+    if (!parser->context->keeps_fragments) parser_node(parser, body)->flags |= FLAG_BROKEN;
+    parser->error_count = errors;
+    return body;
 }
 
 // An arm that is a statement becomes a block that holds it.

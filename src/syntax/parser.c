@@ -94,7 +94,7 @@ bool parser_starts_item(TokenKind kind) {
 }
 
 bool parser_restarts_at(const Parser *parser, const Token *token) {
-    return parser->is_unbalanced && token->starts_line && parser_starts_item(token->kind) &&
+    return parser->tree->is_unbalanced && token->starts_line && parser_starts_item(token->kind) &&
            sources_locate(parser->context->sources, token->span.start).column == 1;
 }
 
@@ -281,7 +281,8 @@ NodeId parse_path(Parser *parser) {
 #define KEEP(arena, vec) \
     ((vec).items = arena_copy(arena, (vec).items, sizeof *(vec).items * (vec).count))
 
-Tree *syntax_parse(const SyntaxContext *context, const Source *source) {
+static Tree *parse_source(const SyntaxContext *context, const Source *source,
+                          NodeList (*rule)(Parser *)) {
     Arena scratch = {0};
     Tree *tree = NEW(context->arena, Tree);
     tree->source = source;
@@ -291,17 +292,34 @@ Tree *syntax_parse(const SyntaxContext *context, const Source *source) {
     int64_t braces = 0;
     VEC_EACH(token, tree->tokens)
         braces += (token->kind == TOKEN_OPEN_BRACE) - (token->kind == TOKEN_CLOSE_BRACE);
-    parser.is_unbalanced = braces != 0;
+    tree->is_unbalanced = braces != 0;
     // Index 0 is no node, and the empty list.
     VEC_PUSH(&scratch, tree->nodes, (Node){0});
     VEC_PUSH(&scratch, parser.heights, 0);
     VEC_PUSH(&scratch, tree->lists, 0);
-    tree->items = parse_items(&parser);
+    tree->items = rule(&parser);
     KEEP(context->arena, tree->tokens);
     KEEP(context->arena, tree->nodes);
     KEEP(context->arena, tree->lists);
     arena_free(&scratch);
     return tree;
+}
+
+Tree *syntax_parse(const SyntaxContext *context, const Source *source) {
+    return parse_source(context, source, parse_items);
+}
+
+// An editor's user has most likely not yet closed a brace, so there the block may be left open.
+static NodeList parse_lone_body(Parser *parser) {
+    parser_push(parser, parse_body(parser));
+    bool ends_well =
+        parser->context->keeps_fragments || !(parser->lost || parser->tree->is_unbalanced);
+    return ends_well && parser->token->kind == TOKEN_END ? parser_finish_list(parser, 0) : 0;
+}
+
+Tree *syntax_parse_body(const SyntaxContext *context, const Source *source) {
+    Tree *tree = parse_source(context, source, parse_lone_body);
+    return tree->items && !tree->lacks_declarations ? tree : NULL;
 }
 
 const Tree *syntax_parse_snippet(Arena *arena, Text text, Language language) {

@@ -22,8 +22,8 @@ typedef struct {
     uint32_t previous_end;
     Surroundings surroundings;
     bool lost, gave_up;
-    bool is_unbalanced, has_failed; // The file's braces do not pair up; the way was lost before.
-    uint32_t error_count;           // With the lexer's errors that were met.
+    bool has_failed;      // The way was lost before.
+    uint32_t error_count; // With the lexer's errors that were met.
     uint32_t nesting, chain_length;
     VEC(uint16_t) heights;
     VEC(NodeId) pending; // The items of the lists that are being parsed.
@@ -39,6 +39,11 @@ static inline bool parser_at(const Parser *parser, TokenKind kind) {
 
 static inline bool parser_is_cursive_0(const Parser *parser) {
     return parser->context->language == CURSIVE_0;
+}
+
+// Whether the entry that has just been parsed belongs in the tree.
+static inline bool parser_keeps_entry(const Parser *parser) {
+    return !parser->lost || (parser->context->keeps_fragments && !parser->gave_up);
 }
 
 // Whether a line break before the current token ends what is being parsed.
@@ -125,6 +130,8 @@ bool parser_starts_literal(TokenKind kind);
 NodeId parse_control(Parser *parser);
 bool parser_starts_control(TokenKind kind);
 NodeId parse_block(Parser *parser);
+// A procedure's block. An error in it is not counted, since it hides no declaration.
+NodeId parse_body(Parser *parser);
 NodeId parse_arm_body(Parser *parser);
 NodeId parse_binding(Parser *parser, NodeKind kind);
 NodeId parse_pattern(Parser *parser);

@@ -12,7 +12,12 @@
 static const char BYTE_ORDER_MARK[] = "\xEF\xBB\xBF";
 enum { MARK_LENGTH = sizeof BYTE_ORDER_MARK - 1 };
 
-static Text normalise_line_ends(Arena *arena, Text text) {
+bool source_has_mark(Text text) {
+    return !strncmp(text.bytes, BYTE_ORDER_MARK, MARK_LENGTH);
+}
+
+Text source_normalise(Arena *arena, Text text) {
+    if (source_has_mark(text)) text = (Text){text.bytes + MARK_LENGTH, text.length - MARK_LENGTH};
     if (!memchr(text.bytes, '\r', text.length)) return text;
     char *bytes = arena_allocate(arena, text.length + 1);
     size_t length = 0;
@@ -69,24 +74,34 @@ void source_report_unread(Diagnostics *diagnostics, const char *path, int failur
 const Source *source_load(Sources *sources, Diagnostics *diagnostics, const char *path,
                           const char *shown_path) {
     Text text;
-    int failure = file_read(sources->arena, path, LIMIT_FILE_BYTES, &text);
-    if (!failure && !has_room(sources, text)) failure = EFBIG;
+    bool is_edited = sources->find_edited && sources->find_edited(sources->context, path, &text);
+    int failure = is_edited ? 0 : file_read(sources->arena, path, LIMIT_FILE_BYTES, &text);
+    if (!failure && (text.length > LIMIT_FILE_BYTES || !has_room(sources, text))) failure = EFBIG;
     if (failure) {
         source_report_unread(diagnostics, shown_path, failure);
         return NULL;
     }
-    return source_from_text(sources, diagnostics, text, shown_path);
+    const Source *source = source_from_text(sources, diagnostics, text, shown_path);
+    VEC_LAST(sources->files)->file = path;
+    return source;
 }
 
 const Source *source_from_text(Sources *sources, Diagnostics *diagnostics, Text text,
                                const char *shown_path) {
-    bool marked = !strncmp(text.bytes, BYTE_ORDER_MARK, MARK_LENGTH);
-    if (marked) text = (Text){text.bytes + MARK_LENGTH, text.length - MARK_LENGTH};
-    text = normalise_line_ends(sources->arena, text);
-    const Source *source = sources_add(sources, shown_path, text);
-    if (marked)
-        diag_help(diag_report(diagnostics, W_SRC_0101, span_in(source, 0, text.length > 0),
+    const Source *source = sources_add(sources, shown_path, source_normalise(sources->arena, text));
+    if (source_has_mark(text))
+        diag_help(diag_report(diagnostics, W_SRC_0101, span_in(source, 0, source->text.length > 0),
                               "the file starts with a byte-order mark"),
                   "save it as UTF-8 without one");
     return check_encoding(diagnostics, source) ? source : NULL;
+}
+
+const Source *source_add_part(Sources *sources, const Source *whole, Text text) {
+    if (whole->text.length + text.length > LIMIT_FILE_BYTES || !has_room(sources, text) ||
+        utf8_valid_prefix(text) < text.length ||
+        memmem(text.bytes, text.length, BYTE_ORDER_MARK, MARK_LENGTH))
+        return NULL;
+    Source *source = sources_add(sources, whole->path, text);
+    source->file = whole->file;
+    return source;
 }

@@ -11,3 +11,10 @@ const Source *source_from_text(Sources *sources, Diagnostics *diagnostics, Text 
                                const char *shown_path);
 // `failure` is an error of `file_read`.
 void source_report_unread(Diagnostics *diagnostics, const char *path, int failure);
+
+// These take a file's bytes, with a zero after them.
+bool source_has_mark(Text text);
+// Without a byte-order mark, and with LF for each line end.
+Text source_normalise(Arena *arena, Text text);
+// Adds new text, already normalised, for a part of `whole`. NULL if a file could not hold it.
+const Source *source_add_part(Sources *sources, const Source *whole, Text text);

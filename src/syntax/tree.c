@@ -93,3 +93,15 @@ void tree_print(FILE *stream, const Tree *tree, const Sources *sources, const Sy
     fprintf(stream, "file %s\n", tree->source->path);
     TREE_EACH(item, tree, tree->items) print_node(&printer, item, 1);
 }
+
+const Token *tree_token_at(const Tree *tree, uint32_t offset) {
+    uint32_t low = 0, high = tree->tokens.count - 1;
+    while (low < high) {
+        uint32_t middle = low + (high - low) / 2;
+        if (tree->tokens.items[middle].span.start < offset)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return &tree->tokens.items[low];
+}

@@ -103,7 +103,7 @@ enum {
     FLAG_TUPLE_PAYLOAD = 1 << 9,
     FLAG_RECORD_PAYLOAD = 1 << 10,
     FLAG_PARENTHESISED = 1 << 11,
-    FLAG_BROKEN = 1 << 12, // A procedure with a syntax error in its body.
+    FLAG_BROKEN = 1 << 12, // A procedure's body that a syntax error has left a hole in.
     FLAG_IMPORT = 1 << 13,
     FLAG_LINEAR = 1 << 14,
     FLAG_OPAQUE = 1 << 15,
@@ -161,6 +161,7 @@ typedef struct {
     NodeList items;
     // A syntax error outside any body may have hidden a declaration.
     bool lacks_declarations;
+    bool is_unbalanced; // Its braces do not pair up.
 } Tree;
 
 // NULL for no node.
@@ -202,6 +203,8 @@ static inline bool node_is_headless(const Node *node) {
 // NULL for a declaration that has none.
 const Node *tree_header(const Tree *tree, const Node *declaration);
 NodeList tree_attributes(const Tree *tree, const Node *declaration);
+// The first token that starts at or after the offset, or else the last.
+const Token *tree_token_at(const Tree *tree, uint32_t offset);
 const char *node_shape(NodeKind kind);
 // Cursive 0 §3.3.8.7, IsPlace.
 bool tree_is_place(const Tree *tree, const Node *node);

@@ -1,0 +1,81 @@
+// What an editor needs of a compilation: declarations from broken text, and a new body for one
+// procedure without reading the rest again.
+#include "driver/compilation_state.h"
+
+#include "syntax/source_text.h"
+
+Program *compilation_observe(Compilation *compilation, Observer *observer) {
+    Program *program = &compilation->program;
+    compilation->keeps_fragments = true;
+    program->observer = observer;
+    bool is_whole = compilation_load(compilation) && program_resolve(program);
+    program->observer = NULL;
+    return is_whole ? program : NULL;
+}
+
+void compilation_forget(Compilation *compilation, uint32_t stage) {
+    Diagnostics *diagnostics = compilation->diagnostics;
+    uint32_t kept = 0;
+    VEC_EACH(item, diagnostics->list) {
+        if ((*item)->stage != stage)
+            diagnostics->list.items[kept++] = *item;
+        else
+            diagnostics->error_count -= code_is_error((*item)->code);
+    }
+    diagnostics->list.count = kept;
+}
+
+// An import stays marked once it is used, so a body must not lose a use of one.
+static bool keeps_imports_used(const Decl *procedure, const Tree *body) {
+    const Table *names = &procedure->file->module->parts_by_name;
+    Span old = procedure_block(procedure)->span;
+    const Token *token = tree_token_at(body_file(procedure)->tree, old.start);
+    for (; token->span.start < old.end; token++) {
+        const Decl *named = token->kind == TOKEN_IDENTIFIER ? table_get(names, token->value) : NULL;
+        if (!named || named->kind != DECL_IMPORT) continue;
+        const Token *same = body->tokens.items;
+        while (same->kind != TOKEN_END &&
+               (same->kind != TOKEN_IDENTIFIER || same->value != token->value ||
+                same[-1].kind != token[-1].kind))
+            same++;
+        if (same->kind == TOKEN_END) return false;
+    }
+    return true;
+}
+
+// What the parser said of the old body goes with it.
+static void replace_diagnostics(Compilation *compilation, const Decl *procedure, Span old,
+                                uint32_t first_new) {
+    Diagnostics *diagnostics = compilation->diagnostics;
+    for (uint32_t i = 0; i < first_new; i++) {
+        Diagnostic *diagnostic = diagnostics->list.items[i];
+        if (diagnostic->span.start >= old.start && diagnostic->span.start < old.end)
+            diagnostic->stage = procedure->body;
+    }
+    compilation_forget(compilation, procedure->body);
+}
+
+bool compilation_revise(Compilation *compilation, const Decl *procedure, Text text) {
+    const Package *package = procedure->file->package;
+    bool is_checked = !compilation->keeps_fragments;
+    // What a dependency holds decides which grants it needs.
+    if (procedure->file->tree->is_unbalanced || compilation->program.types.endless ||
+        (is_checked && (!compilation->declarations_are_sound || package_is_dependency(package))))
+        return false;
+    text.bytes = arena_string(&compilation->arena, text.bytes, text.length);
+    const Source *source =
+        source_add_part(compilation->sources, procedure->file->tree->source, text);
+    SyntaxContext context = compilation_syntax(compilation, package);
+    uint32_t first_new = compilation->diagnostics->list.count;
+    const Tree *body = source ? syntax_parse_body(&context, source) : NULL;
+    if (!body || !compilation_has_loaded_for(compilation, procedure, body) ||
+        (is_checked && !keeps_imports_used(procedure, body)))
+        return false;
+    replace_diagnostics(compilation, procedure, procedure_block(procedure)->span, first_new);
+    // Only its compilation changes a declaration.
+    bool is_confined = program_revise(&compilation->program, (Decl *)procedure, body);
+    if (!is_checked) return true;
+    compilation->bodies[procedure->body - 1] = NULL;
+    compilation->is_checked[procedure->body - 1] = false;
+    return is_confined;
+}
