@@ -166,7 +166,7 @@
     addEventListener("keydown", (event) => {
         if (event.key === "Escape") return close();
         const isModified = event.ctrlKey || event.metaKey || event.altKey;
-        if (event.target === input || isModified || (event.key !== "/" && event.key !== "s")) return;
+        if (event.target === input || isModified || !["/", "s"].includes(event.key)) return;
         event.preventDefault();
         input.focus();
         input.select();
