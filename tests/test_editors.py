@@ -11,7 +11,7 @@ import subprocess
 import unittest
 
 from harness import ROOT, TESTS
-from support import SECONDS, ProjectTest
+from support import BROKEN, CURSIVE_1, HELPER, SECONDS, ProjectTest, assembly, program
 
 NEOVIM = ROOT / "editors/neovim"
 VSCODE = ROOT / "editors/vscode"
@@ -163,6 +163,31 @@ class Neovim(ProjectTest):
             local first = vim.fn.getqflist()[1]
             return {vim.fn.bufname(first.bufnr), first.lnum, first.col, first.type}""")
         self.assertEqual(found, ["a.cursive", 2, 5, "E"])
+
+    def test_one_server_for_each_project_and_one_for_lone_files(self) -> None:
+        for project in ["one", "one/inner"]:
+            self.write(f"{project}/Cursive.toml", CURSIVE_1 + assembly())
+            self.write(f"{project}/src/main.cursive", program())
+        self.write("one/src/deep/more.cursive", HELPER)
+        self.write("a.cursive", program())
+        self.write("b.cursive", BROKEN)
+        found = self.answer("one/src/main.cursive", """
+            local found = {}
+            for _, name in ipairs({'one/src/deep/more', 'one/src/main', 'one/inner/src/main',
+                                   'a', 'b'}) do
+              vim.cmd('hide edit ' .. name .. '.cursive')
+              local function attached()
+                local clients = vim.lsp.get_clients and vim.lsp.get_clients({bufnr = 0})
+                return select(2, next(clients or vim.lsp.buf_get_clients(0)))
+              end
+              vim.wait(30000, attached, 5)
+              table.insert(found, {attached().id, attached().config.root_dir or ''})
+            end
+            vim.wait(30000, function() return #vim.diagnostic.get(0, {severity = 1}) > 0 end, 5)
+            return {found, vim.diagnostic.get(0, {severity = 1})[1].code}""", serves=True)
+        outer, inner = str(self.folder / "one"), str(self.folder / "one/inner")
+        servers = [[1, outer], [1, outer], [2, inner], [3, ""], [3, ""]]
+        self.assertEqual(found, [servers, "E-MOD-1301"])
 
 
 class VsCode(unittest.TestCase):
