@@ -214,10 +214,10 @@ class VsCode(unittest.TestCase):
             with self.subTest(line):
                 self.assertIn([text, f"{scope}.cursive"], tokens)
         self.assertTrue(programs)
-        for path, program in zip(paths, programs, strict=True):
+        for path, result in zip(paths, programs, strict=True):
             with self.subTest(str(path)):
-                self.assertTrue(program["is_closed"])
-                tokens = [token for line in program["lines"] for token in line]
+                self.assertTrue(result["is_closed"])
+                tokens = [token for line in result["lines"] for token in line]
                 self.assertFalse([text for text, scope in tokens if scope.startswith("invalid")])
                 unscoped = "".join(text for text, scope in tokens if scope == "source.cursive")
                 self.assertLessEqual(set(unscoped), set(" ()[]{}"))

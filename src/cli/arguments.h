@@ -1,5 +1,4 @@
-// The command line, parsed. One table of commands and one of options drive the parser, the help,
-// the suggestions, the completions and the manual page, so that they cannot disagree.
+// The command line, parsed by the tables of command_table.h.
 #pragma once
 
 #include "bindings/bindings.h"
