@@ -55,9 +55,16 @@ static bool opens_at_end(const Layout *layout, const Group *group) {
            !fits(layout, layout->indent + INDENT, group->first + 1, close);
 }
 
+// A comment may end the line short of the group's `reach`.
+static uint32_t reach_of(const Layout *layout, const Group *group) {
+    const Measure *last = &layout->measures[group->last];
+    bool reaches = group->reach && layout->measures[group->reach].breaks == last->breaks;
+    return reaches ? group->reach : last->line_end;
+}
+
 static void open_group(Layout *layout, const Group *group) {
     Frame *frame = &layout->frames[group - layout->document->groups.items];
-    uint32_t reach = group->reach ? group->reach : layout->measures[group->last].line_end;
+    uint32_t reach = reach_of(layout, group);
     *frame = (Frame){group, layout->indent, !fits(layout, layout->column, group->first, reach)};
     if (group->kind == GROUP_BODY) frame->is_broken = VEC_LAST(layout->open)->is_broken;
     if (frame->is_broken && opens_at_end(layout, group)) {
@@ -200,8 +207,8 @@ static bool lacks_blank_line(const Document *document, const Piece *piece) {
 // A comment that ended a line still does, and one that started a line still does.
 static void put_broken_gap(Layout *layout, const Piece *piece, uint32_t indent) {
     const Document *document = layout->document;
-    bool closes = piece->gap == GAP_CLOSE;
-    uint32_t comment_indent = closes ? inner_indent(&layout->frames[piece->group]) : indent;
+    bool closes = piece->gap == GAP_CLOSE || piece_hugs_comment(piece, false);
+    uint32_t comment_indent = indent + (closes && piece->kind != TOKEN_END ? INDENT : 0);
     bool adds_blank = piece->wants_blank && lacks_blank_line(document, piece);
     bool allows_blank = piece->gap == GAP_ENTRY || piece->gap == GAP_ITEM || closes;
     bool is_first = piece[-1].partner > (uint32_t)(piece - 1 - document->pieces.items);
