@@ -64,7 +64,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
 .PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto fuzz-format
-.PHONY: bench lint format clean
+.PHONY: fuzz-editor bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
@@ -165,6 +165,12 @@ fuzz-secrets:
 	@$(MAKE) all
 	python3 fuzz/secrets/secrets_run.py --compiler $(COMPILER) --count 2000
 
+fuzz-editor:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) edits examples tests --count 50
+	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) prefixes examples
+
 fuzz-format:
 	@tools/setup.sh build test
 	@$(MAKE) all
@@ -191,8 +197,8 @@ lint-style:
 	python3 tools/check_layers.py src
 	python3 tools/check_columns.py $(CURSIVE_FOLDERS)
 	flake8 --max-line-length 100 src tools bench runtime tests fuzz
-	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS)
-	mypy --strict --cache-dir $(BUILD)/mypy fuzz
+	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS) tests/lsp_client.py
+	mypy --strict --cache-dir $(BUILD)/mypy fuzz tests/lsp_client.py
 	shellcheck .ci/run $(call find_files,tools bench tests,*.sh)
 
 lint-cursive: $(COMPILER)

@@ -13,6 +13,7 @@ from pathlib import Path
 import check_scaling
 import check_speed
 import crypto_speed
+import editor_speed
 import run_speed
 from measure import BenchmarkError
 
@@ -27,7 +28,7 @@ def parse_arguments() -> argparse.Namespace:
     names = run_speed.kernel_names()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parts = [*run_speed.GROUPS, "crypto", "check", "scaling"]
+    parts = [*run_speed.GROUPS, "crypto", "check", "editor", "scaling"]
     parser.add_argument("--only", choices=parts, help="run one part")
     parser.add_argument(
         "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
@@ -53,6 +54,9 @@ def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
         crypto_speed.compare(compiler, scratch, options.rounds)
     if options.only in (None, "check"):
         check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
+        print()
+    if options.only in (None, "editor"):
+        editor_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
         print()
     if options.only in (None, "scaling"):
         check_scaling.compare(compiler, scratch, options.rounds)

@@ -11,6 +11,7 @@ import subprocess
 import unittest
 
 from harness import ROOT, TESTS
+from lsp_support import SHAPES, in_main
 from support import BROKEN, CURSIVE_1, HELPER, SECONDS, ProjectTest, assembly, program
 
 NEOVIM = ROOT / "editors/neovim"
@@ -188,6 +189,24 @@ class Neovim(ProjectTest):
         outer, inner = str(self.folder / "one"), str(self.folder / "one/inner")
         servers = [[1, outer], [1, outer], [2, inner], [3, ""], [3, ""]]
         self.assertEqual(found, [servers, "E-MOD-1301"])
+
+    def test_a_session_with_the_server(self) -> None:
+        self.project(CURSIVE_1 + assembly(), in_main('let _s = "🦀é"; ctx.io~>println(größa)'))
+        self.write("src/shapes/shapes.cursive", SHAPES)
+        script = (ROOT / "tests/editors/session.lua").read_text()
+        seen = self.answer("src/main.cursive", script, serves=True)
+        self.assertEqual(seen, {
+            "underlined": "größa",
+            "hover": "```cursive\nlet größe: string@View\n```",
+            "methods": ["grow", "area"],
+            "signature": ["grow(~!, by: f64, times: u32)", 1],
+            "definition": 15,
+            "references": 2,
+            "symbols": ["main"],
+        })
+        self.assertIn("println(maß)\n", (self.folder / "src/main.cursive").read_text())
+        self.succeed("fmt", "--check", "src/main.cursive")
+        self.succeed("check")
 
 
 class VsCode(unittest.TestCase):

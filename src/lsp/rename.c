@@ -66,10 +66,15 @@ typedef struct {
     Request *request;
     const char *name;
     json_t *changes;
-    Documents documents; // As they would be.
-    const Occurrence *anchor;
-    uint32_t anchor_index; // Where that would then be.
+    Documents documents;  // As they would be.
+    VEC(uint32_t) starts; // Where the name would then be, for each occurrence.
+    uint32_t asked;       // The same, for the one at the cursor.
 } Plan;
+
+static bool is_at_cursor(const Request *request, const Occurrence *item) {
+    return strcmp(item->view->path, request->view->path) == 0 &&
+           item->extent.start <= request->index && request->index <= item->extent.end;
+}
 
 // Returns the first occurrence in the next file.
 static const Occurrence *plan_file(Plan *plan, const Occurrence *item, const Occurrence *end) {
@@ -83,7 +88,8 @@ static const Occurrence *plan_file(Plan *plan, const Occurrence *item, const Occ
         Extent extent = name_within(view, item->extent);
         const char *written = replacement(arena, item, plan->name, &start);
         text_add_bytes(&text, old.bytes + copied, extent.start - copied);
-        if (item == plan->anchor) plan->anchor_index = text.length + start;
+        VEC_PUSH(arena, plan->starts, text.length + start);
+        if (is_at_cursor(plan->request, item)) plan->asked = VEC_LAST(plan->starts);
         text_add(&text, written);
         copied = extent.end;
         json_push(edits, json_pack("{so ss}", "range", request_range(plan->request, view, extent),
@@ -112,22 +118,23 @@ static bool keeps_meaning(const Plan *plan, const Search *before) {
         analysis && analysis->program ? analysis_view(analysis, request->view->path) : NULL;
     Search after = {request, &trial, &plan->documents, .keeps_spelling = true};
     if (view && view->file) {
-        Cursor cursor = cursor_at(request->arena, analysis, view, plan->anchor_index);
+        Cursor cursor = cursor_at(request->arena, analysis, view, plan->asked);
         cursor_observe(&cursor);
         const Mention *mention = cursor_mention(&cursor, cursor.offset);
         if (mention) occurrences_find(&after, &cursor, mention);
     }
+    bool is_same = after.found.count == before->found.count && after.errors <= before->errors;
+    for (uint32_t i = 0; is_same && i < plan->starts.count; i++) {
+        const Occurrence *item = &after.found.items[i];
+        is_same = name_within(item->view, item->extent).start == plan->starts.items[i];
+    }
     workspace_clear(&trial);
-    return after.found.count == before->found.count && after.errors <= before->errors;
+    return is_same;
 }
 
-static json_t *make_changes(Request *request, const Search *search, const char *name,
-                            Extent asked) {
+static json_t *make_changes(Request *request, const Search *search, const char *name) {
     Plan plan = {request, name, json_object(), .documents = documents_copy(search->documents)};
     const Occurrence *item = search->found.items, *end = item + search->found.count;
-    VEC_EACH(each, search->found)
-        if (strcmp(each->view->path, request->view->path) == 0 && each->extent.start == asked.start)
-            plan.anchor = each;
     while (item < end) item = plan_file(&plan, item, end);
     if (!keeps_meaning(&plan, search) && !request->error)
         request_fail(request, ERROR_REQUEST_FAILED,
@@ -154,5 +161,5 @@ json_t *answer_rename(Request *request) {
                             "an error hides what the name means at %s:%u; mend that first",
                             doubtful->original->path,
                             source_locate(view_source(doubtful), search.doubt.extent.start).line);
-    return make_changes(request, &search, name.bytes, view_extent(request->view, mention->span));
+    return make_changes(request, &search, name.bytes);
 }

@@ -42,13 +42,15 @@ const Tree *view_tree(const View *view, uint32_t offset) {
     return view->file->tree;
 }
 
-// Where braces do not pair up, a declaration runs on to the next.
+// After a syntax error outside any body, where a declaration ends is unsure: it runs on to the
+// next.
 static const Decl *find_innermost(const View *view, const DeclList *list, uint32_t index) {
     const Decl *found = NULL;
     VEC_EACH(item, *list) {
         if ((*item)->file != view->file || view_index(view, (*item)->node->span.start) > index)
             continue;
-        if (view->file->tree->is_unbalanced || index <= view_index(view, (*item)->node->span.end))
+        if (view->file->tree->lacks_declarations ||
+            index <= view_index(view, (*item)->node->span.end))
             found = *item;
     }
     if (!found || found->kind == DECL_INITIALISER) return found;

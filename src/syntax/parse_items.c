@@ -43,7 +43,7 @@ static NodeId parse_receiver(Parser *parser, uint32_t start, uint16_t flags) {
     Span span = parser->token->span;
     if (parser_accept(parser, TOKEN_PERCENT))
         diag_help(parser_report(parser, E_TYP_1101, span, "a shared receiver is not supported"),
-                  "use `~` to read or `~!` to write; threads share data through a `Mutex`");
+                  "use `~` to read or `~!` to write");
     NodeId name = parser_add(parser, name_start, (Node){NODE_NAME, .symbol = WORD_SELF});
     return parser_add(parser, start,
                       (Node){NODE_PARAMETER, .flags = flags | FLAG_RECEIVER, .field.name = name});

@@ -207,7 +207,7 @@ static NodeId parse_permitted_type(Parser *parser, ParseRule *self) {
     TokenKind permission = parser_peek(parser);
     if (parser_accept(parser, TOKEN_SHARED))
         diag_help(parser_report(parser, E_TYP_1101, span, "`shared` is not supported"),
-                  "use `const` to read or `unique` to write; threads share data through a `Mutex`");
+                  "use `const` to read or `unique` to write");
     bool permitted = parser_accept(parser, TOKEN_CONST) || parser_accept(parser, TOKEN_UNIQUE);
     NodeId type = self == parse_type ? parse_union_type(parser) : parse_single_type(parser, self);
     TokenKind next = parser_ahead(parser, 1)->kind;

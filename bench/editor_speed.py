@@ -1,0 +1,106 @@
+"""Time the language server after an edit in a large project, against a cold `cursive check`.
+
+Hover and completion are sent right behind the edit, so they race with its diagnostics.
+"""
+
+import shutil
+import statistics
+import sys
+import time
+from pathlib import Path
+
+from check_speed import generate
+from measure import BenchmarkError, run, verdict
+
+sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
+
+from lsp_client import Client  # noqa: E402
+
+MANIFEST = '''[language]
+version = "1.0.0"
+
+[assembly]
+name = "large"
+kind = "executable"
+root = "src"
+'''
+MARK = "var total = self."
+# Each is put before the mark, or before its record, and says whether it is an error.
+EDITS = {
+    "In a body": ("let _new{} = 1; ", False),
+    "In a body, with an error": ("missing{}; ", True),
+    "A new declaration": ("procedure added{}() {{}}\n", False),
+}
+Times = dict[str, list[float]]
+
+
+def make_project(folder: Path, lines: int, seed: int) -> Path:
+    """Give the file in the middle."""
+    source, _ = generate(folder.with_name("whole"), lines, seed)
+    (folder / "src").mkdir(parents=True)
+    (folder / "Cursive.toml").write_text(MANIFEST)
+    parts = source.read_text().split("procedure run_group")
+    for number, part in enumerate(parts):
+        start = "procedure run_group" if number else ""
+        (folder / f"src/part{number:03}.cursive").write_text(start + part)
+    return folder / f"src/part{len(parts) // 2:03}.cursive"
+
+
+def time_edit(client: Client, uri: str, addition: str, is_wrong: bool, times: Times) -> None:
+    text = client.texts[uri]
+    mark = text.index(MARK)
+    place = text.rindex("record ", 0, mark) if addition.endswith("\n") else mark
+    cursor = mark + len(addition) + len(MARK)
+    started = time.perf_counter()
+    client.edit(uri, place, place, addition)
+    asked = {method: client.send_at(method, uri, cursor) for method in ("hover", "completion")}
+    client.wait_until(lambda: all(number in client.answers for number in asked.values()))
+    if bool(client.diagnostics(uri)) != is_wrong:
+        raise BenchmarkError(f"wrong diagnostics after adding {addition!r}")
+    times.setdefault("diagnostics", []).append(client.published[uri]["time"] - started)
+    for method, number in asked.items():
+        times.setdefault(method, []).append(client.answers[number]["time"] - started)
+        if "u64" not in str(client.answer(number)):
+            raise BenchmarkError(f"a wrong answer to {method} after adding {addition!r}")
+    client.edit(uri, place, place + len(addition), "")
+    client.ask_at("hover", uri, mark)
+    client.diagnostics(uri)
+
+
+def report(cold: float, medians: dict[str, dict[str, float]]) -> None:
+    print(f"{'Milliseconds':<26}{'diagnostics':>12}{'x check':>9}{'hover':>9}{'completion':>12}")
+    for name, row in medians.items():
+        print(f"{name:<26}{row['diagnostics'] * 1000:12.1f}{row['diagnostics'] / cold:9.2f}"
+              f"{row['hover'] * 1000:9.1f}{row['completion'] * 1000:12.1f}")
+    print(f"{'A cold cursive check':<26}{cold * 1000:12.1f}")
+    rows = medians.values()
+    print(verdict("Diagnostics come no later than a cold check ends",
+                  all(row["diagnostics"] <= cold for row in rows)))
+    print(verdict("Hover and completion do not wait for a check",
+                  all(max(row["hover"], row["completion"]) < cold / 2 for row in rows)))
+
+
+def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -> None:
+    print(f"The language server on a project of {lines:,} lines, median of {rounds}", flush=True)
+    project = scratch / "edited"
+    file = make_project(project, lines, seed)
+    client, uri = Client(compiler), file.as_uri()
+    checks: list[float] = []
+    times: dict[str, Times] = {name: {} for name in EDITS}
+    try:
+        client.start()
+        client.open(uri, file.read_text())
+        client.ask_at("hover", uri, 0)
+        client.diagnostics(uri)
+        for number in range(rounds):
+            checks.append(run([compiler, "check", project]).seconds)
+            shutil.rmtree(project / "build", ignore_errors=True)
+            for name, (addition, is_wrong) in EDITS.items():
+                time_edit(client, uri, addition.format(number), is_wrong, times[name])
+    finally:
+        client.kill()
+    medians = {
+        name: {what: statistics.median(seconds) for what, seconds in row.items()}
+        for name, row in times.items()
+    }
+    report(statistics.median(checks), medians)
