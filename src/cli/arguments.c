@@ -95,6 +95,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
     case OPTION_CHECK: arguments->check = true; break;
+    case OPTION_TIMINGS: arguments->timings = true; break;
     case OPTION_STDIO: break;
     case OPTION_JSON: arguments->json = true; break;
     case OPTION_FILTER: arguments->filter = value; break;

@@ -38,7 +38,7 @@ typedef struct {
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *filter, *c_header;
     VEC(const char *) paths; // All the operands of `fmt`, which takes any number.
-    bool check;
+    bool check, timings;
     const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;

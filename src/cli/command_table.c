@@ -125,6 +125,7 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
                             0},
     [OPTION_JOBS] = {"--jobs", "N", "Use N threads (the default is one for each core)",
                      FOR_COMPILING | FOR_DEBUG | FOR_DOC, 'j'},
+    [OPTION_TIMINGS] = {"--timings", NULL, "Show the time that each stage takes", FOR_COMPILING, 0},
     [OPTION_HELP] = {"--help", NULL, "Show this help", FOR_ALL, 'h'},
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };

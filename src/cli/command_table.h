@@ -27,6 +27,7 @@ typedef enum {
     OPTION_EMIT,
     OPTION_DIAGNOSTICS,
     OPTION_JOBS,
+    OPTION_TIMINGS,
     OPTION_HELP,
     OPTION_VERSION,
 } Option;

@@ -16,6 +16,7 @@ typedef struct {
     Project project;
     Compilation *compilation; // Or NULL. It owns text that the diagnostics refer to.
     const char *executable;   // What was built, or NULL.
+    Stopwatch *stopwatch;     // NULL without `--timings`.
 } Invocation;
 
 Status command_new(Invocation *invocation);

@@ -95,6 +95,7 @@ Status command_compile(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     if (!load_project(invocation) || !check_executable_is_possible(invocation))
         return STATUS_REFUSED;
+    stopwatch_lap(invocation->stopwatch, "project");
     bool documents = arguments->command == COMMAND_DOC;
     CompilationOptions options = {.library_folder = command_library_folder(invocation),
                                   .thread_count = arguments->thread_count ? arguments->thread_count
@@ -105,7 +106,8 @@ Status command_compile(Invocation *invocation) {
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
                                   .checks_library = documents || getenv("CURSIVE_CHECK_STD"),
                                   .checks_packages = documents,
-                                  .words_summaries = documents};
+                                  .words_summaries = documents,
+                                  .stopwatch = invocation->stopwatch};
     if (!options.library_folder) return STATUS_REFUSED;
 
     invocation->compilation = compilation_new(&invocation->project, &invocation->sources,

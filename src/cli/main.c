@@ -105,9 +105,11 @@ static int serve(Invocation *invocation, int count, char **words) {
         arguments_complain(invocation->arguments.command, complaint);
         return STATUS_USAGE;
     }
+    if (invocation->arguments.timings) invocation->stopwatch = stopwatch_start(invocation->arena);
     Status status = dispatch(invocation);
     if (!finish_output(invocation)) status = STATUS_REFUSED;
     show_diagnostics(invocation);
+    stopwatch_print(invocation->stopwatch, stderr);
     if (status == STATUS_SUCCESS && invocation->compilation &&
         invocation->arguments.command == COMMAND_TEST &&
         invocation->arguments.emit == EMIT_NOTHING) {

@@ -56,6 +56,7 @@ static void generate_unit(void *context, uint32_t index, uint32_t worker) {
 static Generation generation_begin(const Build *build) {
     progress_stage(build->progress, "Generating code", 0);
     uint32_t count = compilation_plan_units(build->compilation);
+    stopwatch_lap(build->options.stopwatch, "plan");
     return (Generation){
         .build = build, .units = NEW_ARRAY(build->arena, Unit, count), .unit_count = count};
 }
@@ -65,6 +66,7 @@ static bool generation_run(Generation *generation) {
     progress_stage(build->progress, build->options.release ? "Optimising" : "Generating code",
                    generation->unit_count);
     threads_run(build->options.thread_count, generation->unit_count, generate_unit, generation);
+    stopwatch_lap(build->options.stopwatch, "generate");
     for (uint32_t i = 0; i < generation->unit_count; i++) {
         const char *failure = generation->units[i].failure;
         if (!failure) continue;
@@ -241,6 +243,7 @@ static bool write_and_link(const Generation *generation, Plan *plan) {
                     "cannot write `%s`: %s", shown(build, file->path), file_error_text(error));
         return false;
     }
+    stopwatch_lap(build->options.stopwatch, "write");
     Linking linking = {build->arena, build->diagnostics, compilation_program(build->compilation),
                        build->options.library_folder, objects};
     if (plan->whole_object)
@@ -258,6 +261,7 @@ static bool publish(const Generation *generation, Plan *plan) {
     progress_stage(build->progress, build->executable ? "Linking" : "Writing", 0);
     sigset_t previous = process_defer_interrupts();
     bool published = write_and_link(generation, plan);
+    stopwatch_lap(build->options.stopwatch, "link");
     process_allow_interrupts(&previous);
     folder_unlock(lock);
     return published;

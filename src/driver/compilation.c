@@ -113,6 +113,7 @@ static const Body *find_body(void *context, const Decl *decl) {
 static bool check_declarations(Compilation *compilation) {
     uint32_t before_loading = compilation->diagnostics->list.count;
     if (!compilation_load(compilation)) return false;
+    stopwatch_lap(compilation->options.stopwatch, "parse");
     if (!program_resolve(&compilation->program)) {
         diag_help(diag_report(compilation->diagnostics, E_OUT_9003, (Span){0},
                               "the standard library in `%s` is not whole",
@@ -187,10 +188,12 @@ static void check_whole_program(Compilation *compilation) {
     }
     program_refuse_endless_types(program);
     REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
+    stopwatch_lap(compilation->options.stopwatch, "instances");
     if (!compilation->diagnostics->error_count) loans_check(instances);
     if (!compilation->diagnostics->error_count && declassifiers_survey(instances))
         grants_check(program);
     if (program->meets_c) instances_find_shared_state(instances);
+    stopwatch_lap(compilation->options.stopwatch, "loans");
 }
 
 // What is wrong in the code that `derive` wrote is shown at the attribute.
@@ -233,11 +236,13 @@ static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) 
     Compilation *compilation = context;
     Diagnostics *diagnostics = compilation->diagnostics;
     compilation_declare(compilation);
+    stopwatch_lap(compilation->options.stopwatch, "declarations");
     compilation_forget(compilation, STAGE_PROGRAM);
     arena_reset(&compilation->whole);
     compilation->instances = (Instances){0};
     if (compilation->has_declarations && !compilation->program.types.endless)
         check_bodies(compilation);
+    stopwatch_lap(compilation->options.stopwatch, "bodies");
     uint32_t first = diagnostics->list.count;
     if (compilation->has_declarations && !must_stop(compilation)) {
         refuse_silent_failure(compilation);

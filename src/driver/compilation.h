@@ -2,6 +2,7 @@
 // in memory. It writes no file. Freeing it frees everything, its diagnostics' text included.
 #pragma once
 
+#include "driver/stopwatch.h"
 #include "project/project.h"
 #include "sema/observer.h"
 #include "llvm/product.h"
@@ -23,6 +24,7 @@ typedef struct {
     bool is_revisable;    // It may be checked more than once.
     // If this is set during a check, that may end early. The next takes up the work. May be NULL.
     const atomic_bool *should_stop;
+    Stopwatch *stopwatch; // Or NULL.
 } CompilationOptions;
 
 // `project`, `sources` and `diagnostics` must outlive the compilation.
