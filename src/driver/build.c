@@ -53,9 +53,9 @@ static void generate_unit(void *context, uint32_t index, uint32_t worker) {
     progress_step(generation->build->progress);
 }
 
-static Generation generation_begin(const Build *build) {
+static Generation generation_begin(const Build *build, bool splits_modules) {
     progress_stage(build->progress, "Generating code", 0);
-    uint32_t count = compilation_plan_units(build->compilation);
+    uint32_t count = compilation_plan_units(build->compilation, splits_modules);
     stopwatch_lap(build->options.stopwatch, "plan");
     return (Generation){
         .build = build, .units = NEW_ARRAY(build->arena, Unit, count), .unit_count = count};
@@ -89,7 +89,7 @@ static void generation_end(Generation *generation) {
 }
 
 bool build_text(const Build *build, Product product, Text *text) {
-    Generation generation = generation_begin(build);
+    Generation generation = generation_begin(build, false);
     generation.wanted[product] = true;
     bool generated = generation_run(&generation);
     TextBuilder out = {.arena = build->arena};
@@ -274,7 +274,10 @@ bool build_write(Build *build) {
                   "set XDG_CACHE_HOME or HOME to an absolute path");
         return false;
     }
-    Generation generation = generation_begin(build);
+    // Cursive 0 §2.5 has one object for each module, and so does whoever asks for the IR.
+    const Assembly *assembly = build->project->selected;
+    Generation generation = generation_begin(build, assembly->language != CURSIVE_0 &&
+                                                        assembly->emit_ir == EMIT_IR_NONE);
     Plan plan = plan_files(&generation);
     bool built =
         prepare_folders(build, &plan) && generation_run(&generation) && publish(&generation, &plan);

@@ -342,7 +342,7 @@ const char *compilation_debugger_script(const Compilation *compilation, Arena *a
     return arena_format(arena, "%s/cursive_gdb.py", compilation->options.library_folder);
 }
 
-uint32_t compilation_plan_units(Compilation *compilation) {
+uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
     const CompilationOptions *options = &compilation->options;
     compilation->plan = (Plan){
         .instances = &compilation->instances,
@@ -351,7 +351,8 @@ uint32_t compilation_plan_units(Compilation *compilation) {
         .debugger_script = compilation_debugger_script(compilation, compilation->instances.arena),
         .debugs_library = options->debugs_library,
         .release = options->release,
-        .checks_timing = options->checks_timing};
+        .checks_timing = options->checks_timing,
+        .splits_modules = splits_modules};
     backend_plan(&compilation->plan);
     return compilation->plan.units.count;
 }

@@ -77,9 +77,11 @@ bool compilation_load_c(Compilation *compilation);
 int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count);
 
 // After a successful check: divides the program into units, each of which becomes one object
-// file, and returns how many. A debug build has one for each module, and a release build has one.
-uint32_t compilation_plan_units(Compilation *compilation);
-// The path of the unit's module, such as "net::http". No two units have the same.
+// file, and returns how many. A release build has one. A debug build has one for each module, or
+// if it `splits_modules`, many small ones.
+uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules);
+// The path of the unit's module, such as "net::http", perhaps with a hash. No two units have the
+// same.
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit);
 
 // Generates the `wanted` products of one unit into `arena`. Different units may be generated at

@@ -19,17 +19,19 @@ typedef struct {
     const char *debugger_script;
     bool debugs_library; // `std` has debug information too.
     bool release;
-    bool checks_timing; // Valgrind is told what is secret, and there is debug information.
+    bool checks_timing;  // Valgrind is told what is secret, and there is debug information.
+    bool splits_modules; // A debug build may have more units than modules.
     const Abi *abi;
     bool has_secrets;
     const bool *is_scrubbed; // By instance: it can run within a `[[scrub]]` procedure.
     VEC(Unit) units;
-    const char **symbols; // By instance.
+    const char **symbols;       // By instance.
+    const char **table_symbols; // By method table.
 } Plan;
 
 // Decides what is generated, and in which unit. A debug build has a unit for each of the program's
-// modules. A release build is one unit, so that all of it is optimised together.
-// The caller has filled in the fields before `abi`.
+// modules, or many small ones. A release build is one unit, so that all of it is optimised
+// together. The caller has filled in the fields before `abi`.
 void backend_plan(Plan *plan);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.

@@ -137,11 +137,12 @@ static LLVMValueRef declare_runtime(Generator *generator, const Instance *instan
 }
 
 LLVMValueRef instance_function(Generator *generator, const Instance *instance) {
-    LLVMValueRef *function = &generator->functions[instance->index];
-    if (!*function)
-        *function = instance->body ? declare_body(generator, instance)
-                                   : declare_runtime(generator, instance);
-    return *function;
+    LLVMValueRef function = table_get(&generator->functions, table_key(instance));
+    if (function) return function;
+    function =
+        instance->body ? declare_body(generator, instance) : declare_runtime(generator, instance);
+    table_put(&generator->functions, generator->arena, table_key(instance), function);
+    return function;
 }
 
 typedef struct {

@@ -25,8 +25,7 @@ typedef struct {
     LLVMContextRef context;
     LLVMModuleRef module;
     LLVMTypeRef flag, byte, integer, word, pointer, nothing;
-    LLVMValueRef *functions; // By instance.
-    Table globals, drop_glue, padding_glue, locations;
+    Table functions, globals, drop_glue, padding_glue, locations;
     DebugInfo *debug; // NULL in a release build that does not check timing.
 } Generator;
 

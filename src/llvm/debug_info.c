@@ -119,7 +119,8 @@ static void add_short_name(Function *function, const Instance *instance, const c
         path = path_separator(path);
         if (path) path += strlen("::");
     }
-    text_add_format(&symbol, "ILj%uEEE", instance->index);
+    uint64_t hash = hash_text(text_of(generator->plan->symbols[instance->index]));
+    text_add_format(&symbol, "ILj%uEEE", (uint32_t)hash);
     LLVMSetLinkage(LLVMAddAlias2(generator->module, LLVMGlobalGetValueType(function->value), 0,
                                  function->value, text_finish(&symbol)),
                    LLVMInternalLinkage);

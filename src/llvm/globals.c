@@ -104,7 +104,7 @@ void define_static(Generator *generator, const Decl *decl) {
 }
 
 LLVMValueRef class_table(Generator *generator, const MethodTable *methods) {
-    const char *name = arena_format(generator->arena, "table_%u", methods->index);
+    const char *name = generator->plan->table_symbols[methods->index];
     LLVMValueRef table = LLVMGetNamedGlobal(generator->module, name);
     if (table) return table;
     uint32_t count = methods->object->decl->classes.effective_methods.count;

@@ -1,11 +1,10 @@
-// Divides a program into units, and gives each instance a symbol of its own.
-#include "llvm/backend.h"
+// Decides what of a program is generated, and divides that into units.
+#include "llvm/plan.h"
 
 #include "base/fault.h"
 
 #include <llvm-c/ErrorHandling.h>
 #include <llvm-c/Target.h>
-#include <string.h>
 
 static void on_fatal_error(const char *reason) {
     fault("LLVM: %s", reason);
@@ -16,29 +15,6 @@ static void start_llvm(void) {
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
     LLVMInitializeNativeAsmParser();
-}
-
-static void name_instances(Plan *plan) {
-    const Instances *instances = plan->instances;
-    Arena *arena = instances->arena;
-    plan->symbols = NEW_ARRAY(arena, const char *, instances->all.count);
-    Table taken = {0};
-    VEC_EACH(item, instances->all) {
-        const Instance *instance = *item;
-        if (instance->is_abstract) continue;
-        char *name =
-            instance->body
-                ? arena_format(arena, "%s", instance_name(instances->program, arena, instance))
-                : arena_format(arena, "cursive_rt_%s",
-                               decl_name(instances->program, instance->decl));
-        // A linker takes `@` to start a symbol's version.
-        for (char *at = name; (at = strchr(at, '@'));) *at = '.';
-        // A module and a type may have the same path.
-        if (table_get(&taken, hash_text(text_of(name)) | 1))
-            name = arena_format(arena, "%s.%u", name, instance->index);
-        table_put(&taken, arena, hash_text(text_of(name)) | 1, name);
-        plan->symbols[instance->index] = name;
-    }
 }
 
 static void mark_used(const Instances *instances, bool *used, Instance *root) {
@@ -106,10 +82,13 @@ void backend_plan(Plan *plan) {
     const Program *program = instances->program;
     Arena *arena = instances->arena;
     plan->abi = &ABI_SYSTEM_V;
-    name_instances(plan);
+    Hasher hasher = {.program = program, .arena = arena};
+    plan_symbols(plan, &hasher);
+    bool splits = plan->splits_modules && !plan->release;
     Table by_module = {0};
     VEC_EACH(module, program->modules) {
-        if (plan->release || (*module)->module.package->is_standard || (*module)->module.example)
+        if (plan->release || splits || (*module)->module.package->is_standard ||
+            (*module)->module.example)
             continue;
         table_put(&by_module, arena, table_key(*module),
                   arena_copy(arena, &plan->units.count, sizeof(uint32_t)));
@@ -131,4 +110,7 @@ void backend_plan(Plan *plan) {
         if (decl->file->package->is_standard) continue;
         VEC_EACH(part, decl->parts) VEC_PUSH(arena, unit->statics, *part);
     }
+    if (!splits) return;
+    Unit whole = plan->units.items[--plan->units.count];
+    plan_small_units(plan, &hasher, &whole);
 }

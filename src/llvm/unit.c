@@ -51,8 +51,6 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
     generator->word = LLVMInt64TypeInContext(context);
     generator->pointer = LLVMPointerTypeInContext(context, 0);
     generator->nothing = LLVMVoidTypeInContext(context);
-    generator->functions =
-        NEW_ARRAY(generator->arena, LLVMValueRef, generator->plan->instances->all.count);
 }
 
 static void fill_module(Generator *generator, const Unit *unit) {
