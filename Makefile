@@ -179,7 +179,7 @@ fuzz-format:
 bench:
 	@tools/setup.sh build bench
 	@$(MAKE) all
-	python3 bench/run.py --compiler $(COMPILER)
+	python3 bench/run.py --compiler $(COMPILER) --results $(BUILD)/bench.json
 
 find_files = $(sort $(shell find $(1) -name build -prune -o -name '$(2)' -print))
 C_FILES = $(foreach name,*.c *.h *.cpp,$(call find_files,src runtime bench tests fuzz,$(name)))

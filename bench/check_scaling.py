@@ -4,9 +4,10 @@ Both programs are dense in references, so the loan checker has its full share of
 """
 
 from collections.abc import Callable
-from pathlib import Path
+from functools import partial
 
-from measure import Command, best_seconds, interleave, verdict
+from measure import Trial, best_seconds, take_turns, verdict
+from workshop import Workshop
 
 ALLOWED_GROWTH = 15
 
@@ -67,17 +68,17 @@ SHAPES: dict[str, tuple[Callable[[int], str], int]] = {
 }
 
 
-def compare(compiler: Path, scratch: Path, rounds: int) -> None:
-    print(f"Checking against a program a tenth the size, best of {rounds}")
+def compare(shop: Workshop) -> None:
+    print(f"Checking against a program a tenth the size, best of {shop.rounds}")
     print(f"{'':<30}{'seconds':>9}{'a tenth':>9}{'growth':>9}")
     growths = []
     for label, (write, size) in SHAPES.items():
-        commands: dict[str, Command] = {}
+        trials: dict[str, Trial] = {}
         for name, count in (("large", size), ("small", size // 10)):
-            source = scratch / f"{name}.cursive"
+            source = shop.scratch / f"{name}.cursive"
             source.write_text(write(count), encoding="utf-8")
-            commands[name] = [compiler, "check", source]
-        runs = interleave(commands, rounds)
+            trials[name] = partial(shop.cold, "check", source)
+        runs = take_turns(trials, shop.rounds)
         large, small = best_seconds(runs["large"]), best_seconds(runs["small"])
         growths.append(large / small)
         print(f"{f'{size} {label}':<30}{large:9.3f}{small:9.3f}{growths[-1]:9.1f}", flush=True)

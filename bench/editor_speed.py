@@ -3,27 +3,20 @@
 Hover and completion are sent right behind the edit, so they race with its diagnostics.
 """
 
-import shutil
 import statistics
 import sys
 import time
 from pathlib import Path
 
-from check_speed import generate
-from measure import BenchmarkError, run, verdict
+from measure import BenchmarkError, verdict
+from results import Row, both_times
+from workshop import Workshop
 
 sys.path.append(str(Path(__file__).resolve().parent.parent / "tests"))
 
 from lsp_client import Client  # noqa: E402
 
-MANIFEST = '''[language]
-version = "1.0.0"
-
-[assembly]
-name = "large"
-kind = "executable"
-root = "src"
-'''
+ALLOWED_RATIO = 0.25
 MARK = "var total = self."
 # Each is put before the mark, or before its record, and says whether it is an error.
 EDITS = {
@@ -32,18 +25,6 @@ EDITS = {
     "A new declaration": ("procedure added{}() {{}}\n", False),
 }
 Times = dict[str, list[float]]
-
-
-def make_project(folder: Path, lines: int, seed: int) -> Path:
-    """Give the file in the middle."""
-    source, _ = generate(folder.with_name("whole"), lines, seed)
-    (folder / "src").mkdir(parents=True)
-    (folder / "Cursive.toml").write_text(MANIFEST)
-    parts = source.read_text().split("procedure run_group")
-    for number, part in enumerate(parts):
-        start = "procedure run_group" if number else ""
-        (folder / f"src/part{number:03}.cursive").write_text(start + part)
-    return folder / f"src/part{len(parts) // 2:03}.cursive"
 
 
 def time_edit(client: Client, uri: str, addition: str, is_wrong: bool, times: Times) -> None:
@@ -80,11 +61,12 @@ def report(cold: float, medians: dict[str, dict[str, float]]) -> None:
                   all(max(row["hover"], row["completion"]) < cold / 2 for row in rows)))
 
 
-def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -> None:
-    print(f"The language server on a project of {lines:,} lines, median of {rounds}", flush=True)
-    project = scratch / "edited"
-    file = make_project(project, lines, seed)
-    client, uri = Client(compiler), file.as_uri()
+def compare(shop: Workshop) -> list[Row]:
+    rounds = shop.short_rounds
+    print(f"The language server on {shop.lines:,} lines, median of {rounds}", flush=True)
+    program = shop.program(shop.lines)
+    file = program.middle_file()
+    client, uri = Client(shop.compiler), file.as_uri()
     checks: list[float] = []
     times: dict[str, Times] = {name: {} for name in EDITS}
     try:
@@ -93,8 +75,7 @@ def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -
         client.ask_at("hover", uri, 0)
         client.diagnostics(uri)
         for number in range(rounds):
-            checks.append(run([compiler, "check", project]).seconds)
-            shutil.rmtree(project / "build", ignore_errors=True)
+            checks.append(shop.cold("check", program.project).seconds)
             for name, (addition, is_wrong) in EDITS.items():
                 time_edit(client, uri, addition.format(number), is_wrong, times[name])
     finally:
@@ -103,4 +84,8 @@ def compare(compiler: Path, scratch: Path, rounds: int, lines: int, seed: int) -
         name: {what: statistics.median(seconds) for what, seconds in row.items()}
         for name, row in times.items()
     }
-    report(statistics.median(checks), medians)
+    cold = statistics.median(checks)
+    report(cold, medians)
+    edited = medians["In a body"]["diagnostics"]
+    return [Row("Editor diagnostics after editing one body", "the cold `check`", ALLOWED_RATIO,
+                edited / cold, both_times(edited, cold))]

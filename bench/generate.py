@@ -1,229 +1,160 @@
 #!/usr/bin/env python3
-"""Generate a large Cursive program and its twin in C, line for line, from a seed.
+"""Generate a large Cursive program from a seed, with twins in C and Rust, statement for statement.
 
-The program is a series of units: an enum, a record with methods, and procedures that use them and
-call earlier units. Both programs exit with the same status, which depends on every unit.
+The folder gets project/ (Cursive, in modules), whole.cursive (the same in one file), whole.c and
+crate/ (Rust, in the same modules). All exit with the same status, which depends on every unit.
 """
 
 import argparse
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from twins import Twin, Writer, same
+from units import BLANK, Unit, step_head
 
-NOUNS = ["Account", "Buffer", "Channel", "Engine", "Ledger", "Parcel", "Router", "Sensor", "Ticket"]
-FIELDS = ["balance", "capacity", "count", "height", "level", "limit", "offset", "weight", "width"]
-VARIANTS = ["Adjust", "Cancel", "Close", "Merge", "Open", "Refill", "Resize", "Split", "Update"]
-VERBS = ["blend", "estimate", "measure", "rank", "score", "settle"]
-HISTORY = 8
-UNITS_IN_A_GROUP = 20
-BLANK = same("")
-TOTAL = same("total")
+UNITS_IN_A_FILE = 10
+FILES_IN_A_MODULE = 2
+MANIFEST = """\
+[language]
+version = "1.0.0"
+
+[assembly]
+name = "large"
+kind = "executable"
+root = "src"
+"""
 
 
-class Unit:
-    """One family of declarations. `helpers` gains its procedure of two numbers."""
+@dataclass
+class File:
+    lines: list[Twin] = field(default_factory=list)
+    called: set[str] = field(default_factory=set)
 
-    def __init__(self, writer: Writer, number: int, helpers: list[str]) -> None:
-        random = writer.random
-        self.writer = writer
-        self.helpers = helpers
-        self.record = f"{random.choice(NOUNS)}{number}"
-        self.event = f"{self.record}Event"
-        self.prefix = self.record.lower()
-        self.fields = random.sample(FIELDS, random.randint(3, 6))
-        self.variants = random.sample(VARIANTS, random.randint(3, 6))
-        self.carrying = self.variants[1:]
 
-    def write(self) -> str:
-        """Write the unit, and give the name of the procedure that exercises it."""
-        for part in (self.helper, self.enum, self.record_and_methods, self.summary, self.driver):
-            part()
-            self.writer.line(BLANK)
-        return f"run_{self.prefix}"
+class Generator:
+    """Writes the modules in turn. `homes` has the module of each procedure that others may call."""
 
-    def tag(self, variant: str) -> str:
-        return f"{self.prefix}_{variant}".upper()
+    def __init__(self, seed: int) -> None:
+        self.writer = Writer(seed)
+        self.helpers: list[str] = []
+        self.homes: dict[str, str] = {}
+        self.written = 0
 
-    def start_total(self, values: list[Twin]) -> None:
-        value = self.writer.expression(values)
-        self.writer.line(value.within("var total = #", "u64 total = #;"))
+    def start_file(self) -> File:
+        self.written += len(self.writer.lines)
+        file = File()
+        self.writer.lines = file.lines
+        return file
 
-    def give(self, value: Twin) -> None:
-        self.writer.line(value.within("#", "return #;"))
+    def has(self, lines: int) -> bool:
+        return self.written + len(self.writer.lines) >= lines
 
-    def call_helper(self, values: list[Twin]) -> Twin:
-        random = self.writer.random
-        name = random.choice(self.helpers)
-        first, second = random.choice(values), self.writer.expression(values, 0)
-        return Twin(f"{name}({first.cursive}, {second.cursive})", f"{name}({first.c}, {second.c})")
-
-    def helper(self) -> None:
+    def chain(self, name: str, steps: list[str]) -> None:
+        """Write a procedure that passes a number through each of `steps`."""
         writer = self.writer
-        name = f"{writer.random.choice(VERBS)}_{self.prefix}"
-        writer.line(same(f"// Combines two readings of {self.record}."))
-        head = Twin(
-            f"procedure {name}(first: u64, second: u64) -> u64",
-            f"static u64 {name}(u64 first, u64 second)",
-        )
-        with writer.block(head):
-            writer.line(Twin("var total = first ^ second", "u64 total = first ^ second;"))
-            values = [same("first"), same("second"), TOTAL]
-            writer.statements(TOTAL, values, writer.random.randint(3, 7))
-            self.give(TOTAL)
-        self.helpers.append(name)
-
-    def enum(self) -> None:
-        writer = self.writer
-        head = Twin(f"enum {self.event} <: Bitcopy", "typedef struct { enum")
-        with writer.block(head, Twin("}", f"}} tag; u64 amount; }} {self.event};")):
-            for variant in self.variants:
-                payload = "(u64)" if variant in self.carrying else ""
-                writer.line(Twin(variant + payload, f"{self.tag(variant)},"))
-
-    def record_and_methods(self) -> None:
-        """Cursive's record closes after its methods, and C's before them."""
-        writer = self.writer
-        writer.line(Twin(f"record {self.record} {{", "typedef struct {"))
-        for field in self.fields:
-            writer.line(Twin(f"    {field}: u64", f"    u64 {field};"))
-        writer.line(Twin(f"    history: [u64; {HISTORY}]", f"    u64 history[{HISTORY}];"))
-        writer.line(Twin("", f"}} {self.record};"))
-        writer.depth += 1
-        self.value_method()
+        with writer.block(step_head(name)):
+            writer.line(Twin("var total = seed", "u64 total = seed;", "let mut total = seed;"))
+            for step in steps:
+                writer.line(same(f"total = {step}(total)").within("#", "#;", "#;"))
+            writer.line(Twin("total", "return total;", "total"))
         writer.line(BLANK)
-        self.apply_method()
-        writer.depth -= 1
-        writer.line(Twin("}", ""))
 
-    def own_fields(self) -> list[Twin]:
-        return [Twin(f"self.{field}", f"self->{field}") for field in self.fields]
+    def module(self, name: str, lines: int) -> list[File]:
+        files: list[File] = []
+        steps: list[str] = []
+        while len(steps) < UNITS_IN_A_FILE * FILES_IN_A_MODULE and not self.has(lines):
+            if len(steps) % UNITS_IN_A_FILE == 0:
+                files.append(self.start_file())
+            unit = Unit(self.writer, len(self.helpers), self.helpers)
+            steps.append(unit.write())
+            files[-1].called |= unit.called
+            self.homes[self.helpers[-1]] = name
+        self.chain(f"run_{name}", steps)
+        self.homes[f"run_{name}"] = name
+        return files
 
-    def value_method(self) -> None:
-        writer = self.writer
-        head = Twin(
-            "procedure value(~) -> u64",
-            f"static u64 {self.prefix}_value(const {self.record} *self)",
-        )
+    def modules(self, lines: int) -> Iterator[tuple[str, list[File]]]:
+        number = 0
+        while not self.has(lines):
+            yield f"group{number:03}", self.module(f"group{number:03}", lines)
+            number += 1
+
+    def root(self, modules: list[str]) -> File:
+        writer, file = self.writer, self.start_file()
+        steps = [f"run_{module}" for module in modules]
+        file.called.update(steps)
+        self.chain("run_all", steps)
+        head = Twin("public procedure main(_ctx: Context) -> i32", "int main(void)", "fn main()")
         with writer.block(head):
-            values = self.own_fields()
-            self.start_total(values)
-            writer.statements(TOTAL, values, writer.random.randint(2, 5))
-            writer.update(TOTAL, self.call_helper(values))
-            self.give(TOTAL)
-
-    def apply_method(self) -> None:
-        writer = self.writer
-        head = Twin(
-            f"procedure apply(~!, event: {self.event})",
-            f"static void {self.prefix}_apply({self.record} *self, {self.event} event)",
-        )
-        with writer.block(head):
-            with writer.block(Twin("match event", "switch (event.tag)")):
-                for variant in self.variants:
-                    self.arm(variant)
-            slot = writer.random.choice(self.own_fields()).within(
-                f"self.history[(# % {HISTORY}) as usize]", f"self->history[# % {HISTORY}]"
+            status = same("status = run_all(1) % 251")
+            writer.line(status.within("let #", "const u64 #;", "let #;"))
+            writer.line(
+                Twin("status as i32", "return (int)status;", "std::process::exit(status as i32)")
             )
-            writer.update(slot, Twin("self~>value()", f"{self.prefix}_value(self)"))
+        return file
 
-    def arm(self, variant: str) -> None:
-        writer = self.writer
-        values = self.own_fields()
-        target = writer.random.choice(values)
-        payload = "(amount)" if variant in self.carrying else ""
-        head = Twin(f"{self.event}::{variant}{payload} =>", f"case {self.tag(variant)}:")
-        with writer.block(head, Twin("}", "} break;")):
-            if payload:
-                values.append(Twin("amount", "event.amount"))
-                writer.update(target, values[-1])
-            writer.statements(target, values, writer.random.randint(1, 2), depth=1)
-
-    def summary(self) -> None:
-        writer = self.writer
-        head = Twin(
-            f"procedure summarise_{self.prefix}(items: [u64]) -> u64",
-            f"static u64 summarise_{self.prefix}(const u64 *items, u64 length)",
-        )
-        with writer.block(head):
-            writer.line(Twin("var total: u64 = 0", "u64 total = 0;"))
-            loop = Twin("loop at in 0..items~>length()", "for (u64 at = 0; at < length; at++)")
-            with writer.block(loop):
-                values = [same("items[at]"), TOTAL]
-                skip = writer.condition(values[:1])
-                writer.line(skip.within("if # { continue }", "if (#) { continue; }"))
-                writer.update(TOTAL, self.call_helper(values))
-                writer.statements(TOTAL, values, writer.random.randint(1, 2), depth=1)
-            self.give(TOTAL)
-
-    def literal(self, values: list[Twin]) -> None:
-        writer = self.writer
-        head = Twin(f"var item = {self.record}", f"{self.record} item =")
-        with writer.block(head, Twin("}", "};")):
-            for field in self.fields:
-                writer.line(writer.expression(values, 0).within(f"{field}: #", f".{field} = #,"))
-            writer.line(Twin(f"history: [0; {HISTORY}]", ".history = {0},"))
-
-    def send(self, variant: str, values: list[Twin]) -> None:
-        carries = variant in self.carrying
-        amount = self.writer.expression(values, 0) if carries else same("0")
-        self.writer.line(amount.within(
-            f"item~>apply({self.event}::{variant}{'(#)' if carries else ''})",
-            f"{self.prefix}_apply(&item, ({self.event}){{{self.tag(variant)}, #}});",
-        ))
-
-    def driver(self) -> None:
-        name = f"run_{self.prefix}"
-        head = Twin(f"procedure {name}(seed: u64) -> u64", f"static u64 {name}(u64 seed)")
-        with self.writer.block(head):
-            self.literal([same("seed")])
-            for variant in self.variants:
-                self.send(variant, [same("seed"), *(same(f"item.{one}") for one in self.fields)])
-            summarise = f"summarise_{self.prefix}"
-            self.give(Twin(
-                f"seed +% item~>value() +% {summarise}(item.history)",
-                f"seed + {self.prefix}_value(&item) + {summarise}(item.history, {HISTORY})",
-            ))
+    def imports(self, module: str | None, files: list[File]) -> list[Twin]:
+        """The lines that bring in what these files call in other modules."""
+        wanted: dict[str, list[str]] = {}
+        for name in sorted({name for file in files for name in file.called}):
+            if self.homes[name] != module:
+                wanted.setdefault(self.homes[name], []).append(name)
+        lines = []
+        for home, names in sorted(wanted.items()):
+            path = f"{home}::{names[0]}" if len(names) == 1 else f"{home}::{{{', '.join(names)}}}"
+            lines.append(Twin(f"using {path}", "", f"use crate::{path};"))
+        return [*lines, BLANK] if lines else []
 
 
-def write_chain(writer: Writer, name: str, steps: list[str]) -> str:
-    """Write a procedure that passes a number through each of `steps`, and give its name."""
-    head = Twin(f"procedure {name}(seed: u64) -> u64", f"static u64 {name}(u64 seed)")
-    with writer.block(head):
-        writer.line(Twin("var total = seed", "u64 total = seed;"))
-        for step in steps:
-            writer.line(same(f"total = {step}(total)").within("#", "#;"))
-        writer.line(Twin("total", "return total;"))
-    writer.line(BLANK)
-    return name
+def save(path: Path, lines: Iterable[str]) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text("\n".join(lines) + "\n")
 
 
-def generate(lines: int, seed: int) -> Writer:
-    writer = Writer(seed)
-    writer.line(same(f"// Generated by bench/generate.py from seed {seed}."))
-    writer.line(Twin("", "typedef unsigned long long u64;"))
-    helpers: list[str] = []
-    groups: list[str] = []
-    while len(writer.cursive) < lines:
-        units: list[str] = []
-        while len(units) < UNITS_IN_A_GROUP and len(writer.cursive) < lines:
-            units.append(Unit(writer, len(helpers), helpers).write())
-        groups.append(write_chain(writer, f"run_group{len(groups)}", units))
-    write_chain(writer, "run_all", groups)
-    with writer.block(Twin("public procedure main(_ctx: Context) -> i32", "int main(void)")):
-        writer.line(Twin("let status = run_all(1) % 251", "const u64 status = run_all(1) % 251;"))
-        writer.line(Twin("status as i32", "return (int)status;"))
-    return writer
+def generate(folder: Path, lines: int, seed: int) -> None:
+    generator = Generator(seed)
+    note = f"// Generated by bench/generate.py from seed {seed}."
+    whole_cursive, whole_c = [note], [note, "typedef unsigned long long u64;"]
+
+    def save_file(name: str, module: str | None, file: File) -> None:
+        code = generator.imports(module, [file]) + file.lines
+        save(folder / f"project/src/{name}.cursive", (line.cursive for line in code))
+        whole_cursive.extend(line.cursive for line in file.lines)
+        whole_c.extend(line.c for line in file.lines)
+
+    def rust_of(module: str | None, files: list[File]) -> list[str]:
+        code = generator.imports(module, files) + [line for file in files for line in file.lines]
+        return [line.rust for line in code]
+
+    modules = []
+    for module, files in generator.modules(lines):
+        modules.append(module)
+        for number, file in enumerate(files):
+            save_file(f"{module}/part{number}", module, file)
+        save(folder / f"crate/{module}.rs", rust_of(module, files))
+    root = generator.root(modules)
+    save_file("main", None, root)
+    save(folder / "project/Cursive.toml", MANIFEST.splitlines())
+    save(folder / "crate/main.rs", [*(f"mod {one};" for one in modules), *rust_of(None, [root])])
+    save(folder / "whole.cursive", whole_cursive)
+    save(folder / "whole.c", whole_c)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("stem", type=Path, help="writes STEM.cursive and STEM.c")
+    parser.add_argument("folder", type=Path, help="where to write: a new or empty folder")
     parser.add_argument("--lines", type=int, default=100_000, help="the least number of lines")
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    writer = generate(options.lines, options.seed)
-    options.stem.with_suffix(".cursive").write_text("\n".join(writer.cursive) + "\n")
-    options.stem.with_suffix(".c").write_text("\n".join(writer.c) + "\n")
+    if options.lines < 1:
+        parser.error("--lines must be at least 1")
+    try:
+        if options.folder.exists() and any(options.folder.iterdir()):
+            parser.error(f"{options.folder} is not empty")
+        generate(options.folder, options.lines, options.seed)
+    except OSError as error:
+        parser.error(f"cannot write to {options.folder}: {error.strerror}")
 
 
 if __name__ == "__main__":

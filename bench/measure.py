@@ -8,8 +8,9 @@ import shlex
 import subprocess
 import tempfile
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 Command = Sequence[str | Path]
@@ -26,6 +27,9 @@ class Run:
     # Linux counts the memory of the process that starts a command too, so this has a floor.
     peak_megabytes: float
     output: str
+
+
+Trial = Callable[[], Run]
 
 
 def run(command: Command) -> Run:
@@ -49,15 +53,28 @@ def run(command: Command) -> Run:
     return Run(seconds, usage.ru_utime + usage.ru_stime, usage.ru_maxrss * 1024 / 1e6, output)
 
 
-def interleave(commands: Mapping[str, Command], rounds: int) -> dict[str, list[Run]]:
-    """Run each command once a round, with a different one going first each time."""
-    names = list(commands)
+def exit_status(command: Command) -> int:
+    """Run a program whose only result is its exit status."""
+    ended = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True)
+    if ended.returncode < 0 or ended.stdout or ended.stderr:
+        output = (ended.stdout + ended.stderr).decode(errors="replace")
+        raise BenchmarkError(f"{command[-1]} failed with {ended.returncode}\n{output[:4000]}")
+    return ended.returncode
+
+
+def take_turns(trials: Mapping[str, Trial], rounds: int) -> dict[str, list[Run]]:
+    """Make each trial once a round, with a different one going first each time."""
+    names = list(trials)
     runs: dict[str, list[Run]] = {name: [] for name in names}
     for round_number in range(rounds):
         first = round_number % len(names)
         for name in names[first:] + names[:first]:
-            runs[name].append(run(commands[name]))
+            runs[name].append(trials[name]())
     return runs
+
+
+def interleave(commands: Mapping[str, Command], rounds: int) -> dict[str, list[Run]]:
+    return take_turns({name: partial(run, command) for name, command in commands.items()}, rounds)
 
 
 def best_seconds(runs: Sequence[Run]) -> float:

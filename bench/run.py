@@ -1,21 +1,56 @@
 #!/usr/bin/env python3
-"""Benchmark Cursive: its programs against C and Rust, and its checker against Clang.
+"""Benchmark Cursive against C and Rust: how fast its programs run, and how fast they are built.
 
-The exit status is 1 if a build fails or checksums disagree. A missed target is only reported.
+The exit status is 1 if a build fails or twins disagree. A missed target is only reported.
 """
 
 import argparse
+import io
 import os
+import platform
+import re
 import sys
 import tempfile
+from collections.abc import Callable
+from contextlib import redirect_stdout
 from pathlib import Path
+from typing import TextIO
 
+import build_speed
 import check_scaling
-import check_speed
 import crypto_speed
 import editor_speed
+import results
 import run_speed
-from measure import BenchmarkError
+from measure import BenchmarkError, run
+from results import Part, Row
+from workshop import Workshop
+
+LINES = 100_000
+ROUNDS = 5
+# These print nothing: their rows are all that they find.
+BUILD_PARTS: dict[str, Callable[[Workshop], list[Row]]] = {
+    "check": build_speed.check,
+    "debug": build_speed.debug,
+    "hello": build_speed.hello,
+    "release": build_speed.release,
+    "huge": build_speed.huge,
+}
+PARTS = [
+    *run_speed.GROUPS, "crypto", "check", "debug", "editor", "hello", "release", "huge", "scaling"
+]
+
+
+class Recorder(io.StringIO):
+    """Keeps what is printed, and passes it on."""
+
+    def __init__(self, screen: TextIO) -> None:
+        super().__init__()
+        self.screen = screen
+
+    def write(self, text: str) -> int:
+        print(text, end="", file=self.screen, flush=True)
+        return super().write(text)
 
 
 def positive(text: str) -> int:
@@ -28,38 +63,81 @@ def parse_arguments() -> argparse.Namespace:
     names = run_speed.kernel_names()
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parts = [*run_speed.GROUPS, "crypto", "check", "editor", "scaling"]
-    parser.add_argument("--only", choices=parts, help="run one part")
+    parser.add_argument(
+        "--only", nargs="+", choices=PARTS, default=[], metavar="PART",
+        help=f"the parts to run, from: {', '.join(PARTS)}",
+    )
     parser.add_argument(
         "--kernels", nargs="+", choices=names, default=names, metavar="NAME",
         help=f"the kernels to run, from: {', '.join(names)}",
     )
-    parser.add_argument("--rounds", type=positive, default=5, help="runs of each (default 5)")
-    parser.add_argument("--lines", type=positive, default=100_000, help="size of the checked file")
-    parser.add_argument("--seed", type=int, default=1, help="seed of the checked file")
+    parser.add_argument(
+        "--rounds", type=positive, default=ROUNDS,
+        help=f"runs of each (default {ROUNDS}); long builds get fewer, and short ones more",
+    )
+    parser.add_argument(
+        "--lines", type=positive, default=LINES,
+        help="size of the generated program; `release` takes a tenth, and `huge` ten times as many",
+    )
+    parser.add_argument("--seed", type=int, default=1, help="seed of the generated program")
+    parser.add_argument(
+        "--results", type=Path, metavar="FILE",
+        help="keep the results in this JSON file; with --only, its other parts stay",
+    )
     options = parser.parse_args()
-    group = run_speed.GROUPS.get(options.only)
-    if group and not any(source.stem in options.kernels for source in group.sources):
-        parser.error(f"none of those kernels is in the part `{options.only}`")
+    for name, group in run_speed.GROUPS.items():
+        if name in options.only and not any(one.stem in options.kernels for one in group.sources):
+            parser.error(f"none of those kernels is in the part `{name}`")
     return options
+
+
+def describe_machine() -> str:
+    model = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    system = platform.freedesktop_os_release()["PRETTY_NAME"]
+    clang = run(["clang-22", "-dumpversion"]).output.strip()
+    rust = run_speed.rust_version().split()[1]
+    cores = f"{len(os.sched_getaffinity(0))} cores of {model[1] if model else platform.machine()}"
+    return f"{cores} under {system}, with Clang {clang} and Rust {rust}"
+
+
+def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
+    if name in BUILD_PARTS:
+        return BUILD_PARTS[name](shop)
+    if name == "editor":
+        return editor_speed.compare(shop)
+    if name == "scaling":
+        check_scaling.compare(shop)
+    elif name == "crypto":
+        crypto_speed.compare(shop.compiler, shop.scratch, shop.rounds)
+    else:
+        run_speed.compare(run_speed.GROUPS[name], kernels, shop.compiler, shop.scratch, shop.rounds)
+    return []
+
+
+def is_full(name: str, options: argparse.Namespace) -> bool:
+    if name in run_speed.GROUPS and set(options.kernels) != set(run_speed.kernel_names()):
+        return False
+    return bool(options.lines == LINES and options.rounds >= ROUNDS)
 
 
 def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
     compiler = options.compiler.resolve()
-    os.environ["XDG_CACHE_HOME"] = str(scratch / "cache")
-    for name, group in run_speed.GROUPS.items():
-        if options.only in (None, name):
-            run_speed.compare(group, options.kernels, compiler, scratch, options.rounds)
-    if options.only in (None, "crypto"):
-        crypto_speed.compare(compiler, scratch, options.rounds)
-    if options.only in (None, "check"):
-        check_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
-        print()
-    if options.only in (None, "editor"):
-        editor_speed.compare(compiler, scratch, options.rounds, options.lines, options.seed)
-        print()
-    if options.only in (None, "scaling"):
-        check_scaling.compare(compiler, scratch, options.rounds)
+    shop = Workshop(compiler, scratch, options.lines, options.seed, options.rounds)
+    shop.own_the_cache()
+    machine = describe_machine()
+    keeps_others = options.only and options.results and options.results.exists()
+    parts = results.load(options.results) if keeps_others else {}
+    rows: list[Row] = []
+    for name in (name for name in PARTS if name in (options.only or PARTS)):
+        print(f"== {name}", flush=True)
+        with redirect_stdout(Recorder(sys.stdout)) as printed:
+            found = run_part(name, shop, options.kernels)
+        rows += found
+        parts[name] = Part(found, printed.getvalue(), machine, is_full(name, options))
+        if options.results:
+            results.save(options.results, parts)
+    if rows:
+        print(f"\nOn {machine}\n{results.plain_table(rows)}")
 
 
 def main() -> int:

@@ -1,50 +1,77 @@
-"""Write the same code in Cursive and in C at once, and make up expressions and statements.
+"""Write the same code in Cursive, C and Rust at once, and make up expressions and statements.
 
-Every number is an unsigned 64-bit one that wraps, so both programs compute the same values.
+Every number is an unsigned 64-bit one that wraps, so all three programs compute the same values.
 """
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
 from random import Random
+from typing import NamedTuple
 
-WRAPPING = {"+": "+%", "-": "-%", "*": "*%", "^": "^", "|": "|", "&": "&"}
+WRAPPING = {"+": "wrapping_add", "-": "wrapping_sub", "*": "wrapping_mul"}
 LOCALS = ["base", "delta", "extra", "margin", "portion", "scaled", "share", "spare", "step"]
 
 
-@dataclass(frozen=True)
-class Twin:
-    """One piece of code in both languages."""
+class Twin(NamedTuple):
+    """One piece of code in each language."""
 
     cursive: str
     c: str
+    rust: str
+    # Rust warns of needless parentheses, so it gets them only where this is used as an operand.
+    is_infix_in_rust: bool = False
 
-    def within(self, cursive: str, c: str | None = None) -> "Twin":
+    def within(self, cursive: str, c: str | None = None, rust: str | None = None) -> "Twin":
         """Put this code in place of the `#` in a template for each language."""
-        return Twin(cursive.replace("#", self.cursive), (c or cursive).replace("#", self.c))
+        return Twin(
+            cursive.replace("#", self.cursive),
+            (c or cursive).replace("#", self.c),
+            (rust or cursive).replace("#", self.rust),
+        )
+
+    def grouped(self) -> "Twin":
+        return Twin(f"({self.cursive})", f"({self.c})", self.rust, self.is_infix_in_rust)
+
+    def rust_operand(self) -> str:
+        return f"({self.rust})" if self.is_infix_in_rust else self.rust
 
 
 def same(text: str) -> Twin:
-    return Twin(text, text)
+    return Twin(text, text, text)
 
 
-def joined(left: Twin, cursive: str, c: str, right: Twin) -> Twin:
-    return Twin(f"{left.cursive} {cursive} {right.cursive}", f"{left.c} {c} {right.c}")
+def joined(left: Twin, operator: str, right: Twin) -> Twin:
+    c = f"{left.c} {operator} {right.c}"
+    if operator in WRAPPING:
+        call = f"{left.rust_operand()}.{WRAPPING[operator]}({right.rust})"
+        return Twin(f"{left.cursive} {operator}% {right.cursive}", c, call)
+    rust = f"{left.rust_operand()} {operator} {right.rust_operand()}"
+    return Twin(f"{left.cursive} {operator} {right.cursive}", c, rust, is_infix_in_rust=True)
+
+
+def updated(target: Twin, operator: str, value: Twin) -> Twin:
+    c = f"{target.c} {operator}= {value.c};"
+    if operator in WRAPPING:
+        rust = f"{target.rust} = {joined(target, operator, value).rust};"
+        return Twin(f"{target.cursive} {operator}%= {value.cursive}", c, rust)
+    rust = f"{target.rust} {operator}= {value.rust};"
+    return Twin(f"{target.cursive} {operator}= {value.cursive}", c, rust)
 
 
 class Writer:
-    """Collects the lines of both programs."""
+    """Collects lines of code."""
 
     def __init__(self, seed: int) -> None:
         self.random = Random(seed)
-        self.cursive: list[str] = []
-        self.c: list[str] = []
+        self.lines: list[Twin] = []
         self.depth = 0
 
     def line(self, code: Twin) -> None:
         indent = "    " * self.depth
-        self.cursive.append((indent + code.cursive).rstrip())
-        self.c.append((indent + code.c).rstrip())
+        cursive, c, rust, _ = code
+        self.lines.append(
+            Twin(cursive and indent + cursive, c and indent + c, rust and indent + rust)
+        )
 
     @contextmanager
     def block(self, head: Twin, tail: Twin = same("}")) -> Iterator[None]:
@@ -59,19 +86,18 @@ class Writer:
 
     def operand(self, values: Sequence[Twin], depth: int) -> Twin:
         if depth > 0 and self.random.random() < 0.4:
-            return self.expression(values, depth - 1).within("(#)")
+            return self.expression(values, depth - 1).grouped()
         return self.random.choice(values)
 
     def expression(self, values: Sequence[Twin], depth: int = 1) -> Twin:
         left = self.operand(values, depth)
         roll = self.random.random()
         if roll < 0.1:
-            return left.within(f"# >> {self.random.randint(1, 31)}")
+            return joined(left, ">>", same(str(self.random.randint(1, 31))))
         if roll < 0.25:
-            return left.within(f"# {self.random.choice('/%')} {self.constant()}")
+            return joined(left, self.random.choice("/%"), same(str(self.constant())))
         right = same(str(self.constant())) if roll < 0.5 else self.operand(values, depth)
-        operator = self.random.choice("+++--**^^|&")
-        return joined(left, WRAPPING[operator], operator, right)
+        return joined(left, self.random.choice("+++--**^^|&"), right)
 
     def comparison(self, values: Sequence[Twin]) -> Twin:
         operator = self.random.choice(["<", ">", "<=", ">=", "==", "!="])
@@ -82,11 +108,10 @@ class Writer:
         if self.random.random() < 0.7:
             return self.comparison(values)
         operator = self.random.choice(["&&", "||"])
-        return joined(self.comparison(values), operator, operator, self.comparison(values))
+        return joined(self.comparison(values), operator, self.comparison(values))
 
     def update(self, target: Twin, value: Twin) -> None:
-        operator = self.random.choice("++-^")
-        self.line(joined(target, f"{WRAPPING[operator]}=", f"{operator}=", value).within("#", "#;"))
+        self.line(updated(target, self.random.choice("++-^"), value))
 
     def statements(self, target: Twin, values: Sequence[Twin], count: int, depth: int = 2) -> None:
         """Write statements that fold `values` into `target`. Every local that they bind is used."""
@@ -108,8 +133,9 @@ class Writer:
 
     def binding(self, target: Twin, values: Sequence[Twin]) -> Twin:
         name = self.fresh_name(LOCALS, values)
-        self.line(self.expression(values).within(f"let {name} = #", f"const u64 {name} = #;"))
-        self.update(target, joined(same(name), "*%", "*", self.operand(values, 1)))
+        value = self.expression(values)
+        self.line(value.within(f"let {name} = #", f"const u64 {name} = #;", f"let {name} = #;"))
+        self.update(target, joined(same(name), "*", self.operand(values, 1)))
         return same(name)
 
     def branch(self, target: Twin, values: Sequence[Twin], depth: int) -> None:
@@ -125,8 +151,10 @@ class Writer:
         name = self.fresh_name(["lap", "round", "turn"], values)
         limit = self.random.randint(2, 6)
         head = Twin(
-            f"loop {name} in 0..{limit}u64", f"for (u64 {name} = 0; {name} < {limit}; {name}++)"
+            f"loop {name} in 0..{limit}u64",
+            f"for (u64 {name} = 0; {name} < {limit}; {name}++)",
+            f"for {name} in 0..{limit}u64",
         )
         with self.block(head):
-            self.update(target, joined(same(name), "+%", "+", self.operand(values, 1)))
+            self.update(target, joined(same(name), "+", self.operand(values, 1)))
             self.statements(target, [*values, same(name)], self.random.randint(1, 2), depth)
