@@ -1,5 +1,6 @@
-// Chunks double in size up to a cap, so small compilations stay small and large ones call
-// malloc rarely. A request too big for a chunk gets one of its own.
+// Chunks double in size, so small compilations stay small. Larger ones move on to huge pages:
+// taking memory from the kernel 4 KiB at a time was a quarter of a check. A request too big for a
+// chunk gets one of its own.
 #include "base/arena.h"
 
 #include "base/fault.h"
@@ -7,7 +8,7 @@
 #include <malloc.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
+#include <sys/mman.h>
 
 // AddressSanitizer would see a chunk as one object. So all of it is poisoned but the allocations,
 // and a gap is left after each. It also holds freed memory back, so short-lived arenas start small.
@@ -20,26 +21,31 @@ enum { GAP = 16, FIRST_CHUNK = 256 };
 enum { GAP = 0, FIRST_CHUNK = 16 << 10 };
 #endif
 
-enum { ALIGNMENT = 16, LARGEST_CHUNK = 1 << 20 };
+enum { LARGEST_SMALL_CHUNK = 256 << 10, HUGE_PAGE = 2 << 20 };
 
 struct ArenaChunk {
     ArenaChunk *older;
     size_t size;
-    _Alignas(ALIGNMENT) char bytes[];
+    _Alignas(ARENA_ALIGNMENT) char bytes[];
 };
 
 static ArenaChunk *chunk_new(size_t size, ArenaChunk *older) {
-    ArenaChunk *chunk = malloc(sizeof(ArenaChunk) + size);
-    if (!chunk) fault_out_of_memory();
+    size_t whole = sizeof(ArenaChunk) + size;
+    void *memory = NULL;
+    if (posix_memalign(&memory, whole < HUGE_PAGE ? ARENA_ALIGNMENT : HUGE_PAGE, whole) != 0)
+        fault_out_of_memory();
+    // It is only advice, so a kernel that refuses it changes nothing.
+    if (whole >= HUGE_PAGE) madvise(memory, whole, MADV_HUGEPAGE);
+    ArenaChunk *chunk = memory;
     chunk->older = older;
     chunk->size = size;
     ASAN_POISON_MEMORY_REGION(chunk->bytes, size);
     return chunk;
 }
 
-static void *reserve_slowly(Arena *arena, size_t size) {
+static void *add_chunk(Arena *arena, size_t size) {
     size_t chunk_size = arena->chunks ? arena->chunks->size * 2 : FIRST_CHUNK;
-    if (chunk_size > LARGEST_CHUNK) chunk_size = LARGEST_CHUNK;
+    if (chunk_size > LARGEST_SMALL_CHUNK) chunk_size = HUGE_PAGE - sizeof(ArenaChunk);
     if (size > chunk_size / 2 && arena->chunks) {
         // The current chunk stays in front, so that its free space is not lost.
         arena->chunks->older = chunk_new(size, arena->chunks->older);
@@ -51,29 +57,19 @@ static void *reserve_slowly(Arena *arena, size_t size) {
     return arena->chunks->bytes;
 }
 
-static void *reserve(Arena *arena, size_t size) {
-    size_t padded = align_up(size + GAP, ALIGNMENT);
+void *arena_reserve_slowly(Arena *arena, size_t size) {
+    size_t padded = align_up(size + GAP, ARENA_ALIGNMENT);
     void *memory = arena->next;
     if (!arena->chunks || padded > (size_t)(arena->end - arena->next))
-        memory = reserve_slowly(arena, padded);
+        memory = add_chunk(arena, padded);
     else
         arena->next += padded;
     ASAN_UNPOISON_MEMORY_REGION(memory, size);
     return memory;
 }
 
-void *arena_allocate(Arena *arena, size_t size) {
-    return memset(reserve(arena, size), 0, size);
-}
-
-void *arena_copy(Arena *arena, const void *bytes, size_t size) {
-    void *copy = reserve(arena, size);
-    if (size) memcpy(copy, bytes, size);
-    return copy;
-}
-
 char *arena_string(Arena *arena, const char *bytes, size_t length) {
-    char *copy = reserve(arena, length + 1);
+    char *copy = arena_reserve(arena, length + 1);
     if (length) memcpy(copy, bytes, length);
     copy[length] = '\0';
     return copy;
@@ -84,7 +80,7 @@ char *arena_vformat(Arena *arena, const char *format, va_list arguments) {
     va_copy(again, arguments);
     size_t size = (size_t)vsnprintf(NULL, 0, format, again) + 1;
     va_end(again);
-    char *text = reserve(arena, size);
+    char *text = arena_reserve(arena, size);
     vsnprintf(text, size, format, arguments);
     return text;
 }
@@ -101,7 +97,7 @@ void *arena_grow(Arena *arena, const void *items, uint32_t *capacity, size_t ite
     uint32_t old = *capacity;
     if (old > UINT32_MAX / 2) fault_out_of_memory();
     *capacity = old ? old * 2 : 4;
-    void *grown = reserve(arena, *capacity * item_size);
+    void *grown = arena_reserve(arena, *capacity * item_size);
     if (old) memcpy(grown, items, old * item_size);
     return grown;
 }

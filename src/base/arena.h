@@ -5,6 +5,7 @@
 #include "base/base.h"
 
 #include <stdarg.h>
+#include <string.h>
 
 typedef struct ArenaChunk ArenaChunk;
 
@@ -13,9 +14,32 @@ typedef struct {
     char *next, *end;
 } Arena;
 
-// Returns zeroed memory, aligned for any type. Running out of memory is a fault.
-void *arena_allocate(Arena *arena, size_t size) __attribute__((returns_nonnull));
-void *arena_copy(Arena *arena, const void *bytes, size_t size) __attribute__((returns_nonnull));
+enum { ARENA_ALIGNMENT = 16 };
+
+void *arena_reserve_slowly(Arena *arena, size_t size) __attribute__((returns_nonnull));
+
+// Returns memory that may hold anything, aligned for any type. Running out of memory is a fault.
+static inline void *arena_reserve(Arena *arena, size_t size) {
+#ifndef CURSIVE_SANITIZE
+    size_t padded = align_up(size, ARENA_ALIGNMENT);
+    if (padded < (size_t)(arena->end - arena->next)) {
+        arena->next += padded;
+        return arena->next - padded;
+    }
+#endif
+    return arena_reserve_slowly(arena, size);
+}
+
+// The same, zeroed.
+static inline void *arena_allocate(Arena *arena, size_t size) {
+    return memset(arena_reserve(arena, size), 0, size);
+}
+
+static inline void *arena_copy(Arena *arena, const void *bytes, size_t size) {
+    void *copy = arena_reserve(arena, size);
+    return size ? memcpy(copy, bytes, size) : copy;
+}
+
 // Copies `length` bytes and adds a final zero.
 char *arena_string(Arena *arena, const char *bytes, size_t length);
 char *arena_format(Arena *arena, const char *format, ...) PRINTF_LIKE(2);
@@ -50,6 +74,11 @@ void *arena_grow(Arena *arena, const void *items, uint32_t *capacity, size_t ite
                                                               &(vec).capacity, sizeof(pushed_)); \
         (vec).items[(vec).count++] = pushed_; \
     } while (0)
+
+// Gives an empty array room for `room` items. Room that is never used costs next to nothing.
+#define VEC_RESERVE(arena, vec, room) \
+    ((vec).capacity = (uint32_t)(room), (vec).items = (__typeof__((vec).items))arena_reserve( \
+                                            arena, (vec).capacity * sizeof *(vec).items))
 
 #define VEC_LAST(vec) ((vec).items[(vec).count - 1])
 

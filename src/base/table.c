@@ -27,10 +27,22 @@ void table_put(Table *table, Arena *arena, uint64_t key, void *value) {
     *slot = (TableSlot){key, value};
 }
 
-// FNV-1a: names are short, so a simple loop is as fast as anything.
+static uint64_t read_bytes(const char *bytes, size_t count) {
+    uint64_t word = 0;
+    memcpy(&word, bytes, count);
+    return word;
+}
+
+// Most names are taken in by two reads, which may overlap.
 uint64_t hash_text(Text text) {
-    uint64_t hash = 0xCBF29CE484222325U;
-    for (size_t i = 0; i < text.length; i++)
-        hash = (hash ^ (uint8_t)text.bytes[i]) * 0x100000001B3U;
-    return hash;
+    const char *at = text.bytes, *end = at + text.length;
+    uint64_t hash = hash_mix(0, text.length);
+    if (text.length < 4)
+        return text.length ? hash_mix(hash, read_bytes(at, 1) << 16 |
+                                                read_bytes(at + text.length / 2, 1) << 8 |
+                                                read_bytes(end - 1, 1))
+                           : hash;
+    if (text.length < 8) return hash_mix(hash, read_bytes(at, 4) << 32 | read_bytes(end - 4, 4));
+    for (; end - at > 8; at += 8) hash = hash_mix(hash, read_bytes(at, 8));
+    return hash_mix(hash, read_bytes(end - 8, 8));
 }

@@ -2,9 +2,8 @@
 // scalar's age keeps the set of identifiers the same under a later ICU.
 #include "base/unicode.h"
 
-#include "base/text.h"
-
 #include "base/fault.h"
+#include "base/text.h"
 
 #include <ctype.h>
 #include <unicode/uchar.h>
@@ -56,13 +55,23 @@ size_t utf8_encode(uint32_t scalar, char bytes[static 4]) {
     return length;
 }
 
+size_t ascii_prefix(Text text) {
+    size_t at = 0;
+    for (uint64_t words[4]; text.length - at >= sizeof words; at += sizeof words) {
+        memcpy(words, text.bytes + at, sizeof words);
+        if ((words[0] | words[1] | words[2] | words[3]) & 0x8080808080808080U) break;
+    }
+    while (at < text.length && (uint8_t)text.bytes[at] < 0x80) at++;
+    return at;
+}
+
 size_t utf8_valid_prefix(Text text) {
     size_t at = 0;
     while (at < text.length) {
         uint32_t scalar;
-        size_t length = (uint8_t)text.bytes[at] < 0x80
-                            ? 1
-                            : utf8_decode((Text){text.bytes + at, text.length - at}, &scalar);
+        at += ascii_prefix((Text){text.bytes + at, text.length - at});
+        size_t length =
+            at < text.length ? utf8_decode((Text){text.bytes + at, text.length - at}, &scalar) : 0;
         if (!length) break;
         at += length;
     }

@@ -6,7 +6,8 @@
 // Decodes the scalar at the start of `text`, and returns its length: 0 if it is not valid UTF-8.
 size_t utf8_decode(Text text, uint32_t *scalar);
 size_t utf8_encode(uint32_t scalar, char bytes[static 4]);
-// The length of the longest prefix that is valid UTF-8.
+// The length of the longest prefix that is ASCII, or valid UTF-8.
+size_t ascii_prefix(Text text);
 size_t utf8_valid_prefix(Text text);
 // A copy with a final zero, and with U+FFFD for each byte that is not valid UTF-8.
 Text utf8_mend(Arena *arena, Text text);

@@ -47,7 +47,7 @@ static int read_record(Folder *folder) {
 
 static int write_record(const Folder *folder, const Symbols *names) {
     TextBuilder out = {.arena = folder->arena};
-    for (Symbol name = 1; name < names->texts.count; name++)
+    for (Symbol name = 1; name < names->count; name++)
         text_add_format(&out, "%s\n", symbol_text(names, name));
     return file_write(path_join(folder->arena, folder->path, RECORD_NAME),
                       text_of(text_finish(&out)));
@@ -91,7 +91,7 @@ static int remove_file(const Folder *folder, const char *name) {
 }
 
 static SiteFailure remove_all_but(const Folder *folder, const Symbols *kept) {
-    for (Symbol symbol = 1; symbol < folder->recorded.texts.count; symbol++) {
+    for (Symbol symbol = 1; symbol < folder->recorded.count; symbol++) {
         const char *name = symbol_text(&folder->recorded, symbol);
         int error = kept && symbols_find(kept, text_of(name)) ? 0 : remove_file(folder, name);
         if (error) return failure(folder, name, error);

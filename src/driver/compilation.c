@@ -43,6 +43,13 @@ void compilation_free(Compilation *compilation) {
     free(compilation);
 }
 
+void compilation_run_tasks(Compilation *compilation, uint32_t count, ThreadTask *task,
+                           void *context) {
+    threads_run(compilation->options.thread_count, count, task, context);
+    for (uint32_t i = 0; i < compilation->options.thread_count; i++)
+        diag_merge(compilation->diagnostics, &compilation->workers[i].diagnostics);
+}
+
 // Settles the drops of a freshly lowered body, and keeps it. NULL after an error.
 static Body *finish_body(Compilation *compilation, Worker *worker, Body *lowered) {
     if (!moves_check(&compilation->program, lowered, &worker->scratch, &worker->diagnostics) ||
@@ -141,13 +148,6 @@ void compilation_declare(Compilation *compilation) {
     compilation->is_loaded = true;
 }
 
-static void check_bodies(Compilation *compilation) {
-    threads_run(compilation->options.thread_count, compilation->program.bodies.count,
-                check_body_task, compilation);
-    for (uint32_t i = 0; i < compilation->options.thread_count; i++)
-        diag_merge(compilation->diagnostics, &compilation->workers[i].diagnostics);
-}
-
 // Only a declaration that is met while it is being resolved has the error type in silence.
 static void refuse_silent_failure(Compilation *compilation) {
     uint32_t count = compilation->program.bodies.count;
@@ -241,7 +241,8 @@ static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) 
     arena_reset(&compilation->whole);
     compilation->instances = (Instances){0};
     if (compilation->has_declarations && !compilation->program.types.endless)
-        check_bodies(compilation);
+        compilation_run_tasks(compilation, compilation->program.bodies.count, check_body_task,
+                              compilation);
     stopwatch_lap(compilation->options.stopwatch, "bodies");
     uint32_t first = diagnostics->list.count;
     if (compilation->has_declarations && !must_stop(compilation)) {

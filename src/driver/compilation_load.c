@@ -111,18 +111,26 @@ bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure,
 }
 
 SyntaxContext compilation_syntax(Compilation *compilation, const Package *package) {
-    return (SyntaxContext){&compilation->arena,         &compilation->symbols,
-                           compilation->sources,        compilation->diagnostics,
-                           package->assembly->language, package->is_standard,
-                           compilation->keeps_fragments};
+    return (SyntaxContext){&compilation->arena,
+                           &compilation->symbols,
+                           compilation->sources,
+                           compilation->diagnostics,
+                           package->assembly->language,
+                           package->is_standard,
+                           .keeps_fragments = compilation->keeps_fragments};
 }
 
-static void add_source(Loader *loader, Package *package, const ProjectModule *module,
-                       const Source *source, Span derived_from) {
+static const Tree *parse(Loader *loader, const Package *package, const Source *source) {
+    SyntaxContext context = compilation_syntax(loader->compilation, package);
+    return syntax_parse(&context, source);
+}
+
+// `tree` is NULL for a file that could not be read.
+static void add_tree(Loader *loader, Package *package, const ProjectModule *module,
+                     const Tree *tree, Span derived_from) {
     Compilation *compilation = loader->compilation;
     Arena *arena = &compilation->arena;
-    SyntaxContext context = compilation_syntax(compilation, package);
-    const Tree *tree = source ? syntax_parse(&context, source) : NULL;
+    const Source *source = tree ? tree->source : NULL;
     if (tree && package == compilation->program.selected && !derived_from.start)
         VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
@@ -137,18 +145,52 @@ static void add_source(Loader *loader, Package *package, const ProjectModule *mo
         const Source *written = sources_add(
             compilation->sources, arena_format(arena, "%s (derived)", source->path), item->text);
         table_put(&compilation->derived, arena, table_key(written), &item->from);
-        add_source(loader, package, module, written, item->from);
+        add_tree(loader, package, module, parse(loader, package, written), item->from);
     }
 }
 
-static void load_module(Loader *loader, Package *package, const ProjectModule *module) {
-    Compilation *compilation = loader->compilation;
+typedef struct {
+    const ProjectModule *module;
+    const Source *source; // NULL if it could not be read.
+    const Tree *tree;
+} LoadedFile;
+
+// Files of one package, which are parsed at once.
+typedef struct {
+    Loader *loader;
+    Package *package;
+    VEC(LoadedFile) files;
+} Batch;
+
+static void read_module(Batch *batch, const ProjectModule *module) {
+    Compilation *compilation = batch->loader->compilation;
     VEC_EACH(file, module->files) {
-        fault_set_place(file->shown_path, 1);
-        add_source(loader, package, module,
-                   source_load(compilation->sources, compilation->diagnostics, file->path,
-                               file->shown_path),
-                   (Span){0});
+        const Source *source = source_load(compilation->sources, compilation->diagnostics,
+                                           file->path, file->shown_path);
+        VEC_PUSH(&compilation->arena, batch->files, (LoadedFile){module, .source = source});
+    }
+}
+
+static void parse_task(void *context, uint32_t index, uint32_t number) {
+    const Batch *batch = context;
+    Compilation *compilation = batch->loader->compilation;
+    LoadedFile *file = &batch->files.items[index];
+    if (!file->source) return;
+    Worker *worker = &compilation->workers[number];
+    SyntaxContext syntax = compilation_syntax(compilation, batch->package);
+    syntax.arena = &worker->kept;
+    syntax.diagnostics = &worker->diagnostics;
+    syntax.scratch = &worker->scratch;
+    fault_set_place(file->source->path, 1);
+    file->tree = syntax_parse(&syntax, file->source);
+}
+
+static void load_batch(Batch *batch) {
+    Compilation *compilation = batch->loader->compilation;
+    compilation_run_tasks(compilation, batch->files.count, parse_task, batch);
+    VEC_EACH(file, batch->files) {
+        fault_set_place(file->source ? file->source->path : NULL, 1);
+        add_tree(batch->loader, batch->package, file->module, file->tree, (Span){0});
     }
 }
 
@@ -159,7 +201,9 @@ static void load_package(Loader *loader, Package *package) {
         if (assembly->language != CURSIVE_0)
             use_library(loader, package, dependency->library, dependency->name);
     }
-    VEC_EACH(module, assembly->modules) load_module(loader, package, module);
+    Batch batch = {loader, .package = package};
+    VEC_EACH(module, assembly->modules) read_module(&batch, module);
+    load_batch(&batch);
     grants_survey_manifest(&loader->compilation->program, package);
 }
 
@@ -195,7 +239,7 @@ static void load_example(Loader *loader, Package *package, const ExampleSource *
     VEC_EACH(text, found->files) {
         const Source *source = sources_add(compilation->sources, found->origin->path, *text);
         table_put(&compilation->examples, arena, table_key(source), (void *)found->origin);
-        add_source(loader, package, &module, source, (Span){0});
+        add_tree(loader, package, &module, parse(loader, package, source), (Span){0});
     }
     if (index < program->modules.count)
         program->modules.items[index]->module.example = &found->example;
@@ -210,8 +254,12 @@ static void load_examples(Loader *loader, const Package *documented) {
 }
 
 static uint32_t load_standard_modules(Loader *loader, Package *package, uint32_t first) {
-    for (; first < loader->standard_modules.count; first++)
-        load_module(loader, package, loader->standard_modules.items[first]);
+    while (first < loader->standard_modules.count) {
+        Batch batch = {loader, .package = package};
+        for (; first < loader->standard_modules.count; first++)
+            read_module(&batch, loader->standard_modules.items[first]);
+        load_batch(&batch);
+    }
     return first;
 }
 

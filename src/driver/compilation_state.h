@@ -1,6 +1,7 @@
 // What a compilation holds, shared by the compilation_*.c files.
 #pragma once
 
+#include "base/threads.h"
 #include "driver/compilation.h"
 #include "interp/interp.h"
 #include "syntax/syntax.h"
@@ -42,6 +43,10 @@ struct Compilation {
     Plan plan;
     CSymbols c_symbols;
 };
+
+// On all the workers, whose diagnostics then join the compilation's.
+void compilation_run_tasks(Compilation *compilation, uint32_t count, ThreadTask *task,
+                           void *context);
 
 // Reads and parses the standard library, the selected assembly, and the libraries that it uses.
 // False if a declaration may be missing, which would make errors of all its uses.

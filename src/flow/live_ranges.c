@@ -54,7 +54,8 @@ static void mention(const Ranger *ranger, PlaceId place, BlockId block, uint32_t
     if (position > range->last) range->last = position;
 }
 
-const LiveRange *live_ranges(const Body *body, const uint32_t *starts, Arena *arena) {
+const LiveRange *live_ranges(const Body *body, const uint32_t *starts, const bool *inert,
+                             Arena *arena) {
     Ranger ranger = {body, starts, find_loops(body, arena),
                      NEW_ARRAY(arena, LiveRange, body->locals.count)};
     for (uint32_t i = body->parameter_count + 1; i < body->locals.count; i++)
@@ -62,6 +63,10 @@ const LiveRange *live_ranges(const Body *body, const uint32_t *starts, Arena *ar
     for (BlockId id = 0; id < body->blocks.count; id++) {
         uint32_t position = starts[id];
         VEC_EACH(statement, body->blocks.items[id]) {
+            if (inert[position]) {
+                position++;
+                continue;
+            }
             if (statement->kind != STATEMENT_LIVE && statement->kind != STATEMENT_DEAD)
                 mention(&ranger, statement->target, id, position);
             for (uint32_t i = 0; i < mir_operand_count(statement); i++)

@@ -213,4 +213,8 @@ void check_payload(LoanChecker *checker, const Instance *instance);
 
 // live_ranges.c: for each local, the statements between which its value may be needed. Statements
 // are numbered from 0 through the blocks in order, and `starts` has the first of each block.
-const LiveRange *live_ranges(const Body *body, const uint32_t *starts, Arena *arena);
+const LiveRange *live_ranges(const Body *body, const uint32_t *starts, const bool *inert,
+                             Arena *arena);
+
+// loan_inertia.c: for each of the `count` statements, whether it can do nothing to any loan.
+const bool *inert_statements(const Body *body, uint32_t count, Arena *arena);

@@ -205,6 +205,7 @@ typedef struct {
     uint32_t *pointed_to, stamp; // By local: the last pruning that found a loan on it.
     LoanState *on_entry;
     bool *seen, *dirty;
+    const bool *inert; // By statement.
 } Solver;
 
 static bool is_in_range(const Solver *solver, const Storage *slot, uint32_t position) {
@@ -241,12 +242,18 @@ static void run_block(Solver *solver, BlockId id) {
     checker->state.count = 0;
     state_merge(checker->arena, &checker->state, solver->on_entry[id]);
     uint32_t position = solver->starts[id];
+    BlockId informed = 0; // The handler of panics that already has all of the state.
     VEC_EACH(statement, checker->body->blocks.items[id]) {
-        step(checker, statement);
-        forget_moved_cursors(checker);
-        prune(solver, position++);
+        bool is_inert = solver->inert[position++];
+        if (is_inert && statement->kind < STATEMENT_GOTO &&
+            (!statement->unwind || statement->unwind == informed))
+            continue;
+        if (!is_inert) step(checker, statement);
+        if (!is_inert) forget_moved_cursors(checker);
+        prune(solver, position - 1);
         VEC_EACH(holding, checker->state)
             if (holding->loans.count > MOST_LOANS) widen_loans(checker, holding);
+        informed = statement->unwind;
         BlockId successors[2];
         for (uint32_t i = mir_successors(statement, successors); i-- > 0;) {
             BlockId next = successors[i];
@@ -292,7 +299,11 @@ void solve_loans(LoanChecker *checker) {
     for (BlockId id = 0; id < body->blocks.count; id++)
         starts[id + 1] = starts[id] + body->blocks.items[id].count;
     checker->roots = NEW_ARRAY(checker->arena, LoanSet, body->places.count);
-    Solver solver = {checker, starts, live_ranges(body, starts, checker->arena),
+    const bool *inert = checker->keeps_journal
+                            ? NEW_ARRAY(checker->arena, bool, starts[body->blocks.count])
+                            : inert_statements(body, starts[body->blocks.count], checker->arena);
+    Solver solver = {checker, starts, live_ranges(body, starts, inert, checker->arena),
+                     .inert = inert,
                      .pointed_to = NEW_ARRAY(checker->arena, uint32_t, body->locals.count)};
     do {
         checker->must_restart = checker->has_error = false;

@@ -124,7 +124,20 @@ static void check_statement(MoveChecker *checker, const Statement *statement) {
         check_update(checker, statement->target);
 }
 
+static bool moves_or_drops(const Body *body) {
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            if (statement->kind == STATEMENT_DROP || statement->kind == STATEMENT_FORGET)
+                return true;
+            for (uint32_t i = 0; i < mir_operand_count(statement); i++)
+                if (mir_operand(statement, i).kind == OPERAND_MOVE) return true;
+        }
+    }
+    return false;
+}
+
 bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagnostics) {
+    if (!moves_or_drops(body)) return true;
     MoveChecker checker = {.program = program, .diagnostics = diagnostics};
     MoveFlow *flow = &checker.flow;
     move_flow_solve(flow, body, arena);

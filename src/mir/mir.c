@@ -1,47 +1,6 @@
 // Reading and extending a body: operands, edges, order, and the final compact copy.
 #include "mir/mir.h"
 
-const Type *mir_operand_type(const Body *body, Operand operand) {
-    if (operand.kind == OPERAND_VALUE) return body->values.items[operand.id].type;
-    return mir_type(body, operand.id);
-}
-
-PlaceId mir_root(const Body *body, PlaceId place) {
-    while (mir_place(body, place)->base) place = mir_place(body, place)->base;
-    return place;
-}
-
-uint32_t mir_operand_count(const Statement *statement) {
-    if (statement->kind == STATEMENT_CALL) return 1 + statement->call->count;
-    if (statement->c.kind) return 3;
-    return statement->b.kind ? 2 : statement->a.kind != OPERAND_NONE;
-}
-
-Operand mir_operand(const Statement *statement, uint32_t index) {
-    if (index == 0) return statement->a;
-    if (statement->kind == STATEMENT_CALL) return statement->call->arguments[index - 1];
-    return index == 1 ? statement->b : statement->c;
-}
-
-bool mir_names_place(const Statement *statement) {
-    return statement->kind >= STATEMENT_ADDRESS && statement->kind <= STATEMENT_IS_VARIANT;
-}
-
-bool mir_writes_target(const Statement *statement) {
-    return statement->target && statement->kind >= STATEMENT_USE &&
-           statement->kind <= STATEMENT_CALL;
-}
-
-uint32_t mir_successors(const Statement *statement, BlockId successors[static 2]) {
-    if (statement->kind != STATEMENT_GOTO && statement->kind != STATEMENT_BRANCH) {
-        successors[0] = statement->unwind;
-        return statement->unwind != 0;
-    }
-    successors[0] = statement->next[0];
-    successors[1] = statement->next[1];
-    return statement->kind == STATEMENT_GOTO ? 1 : 2;
-}
-
 typedef struct {
     BlockId block;
     uint32_t statement, edge;

@@ -237,17 +237,51 @@ static inline bool mir_is_place(Operand operand) {
     return operand.kind == OPERAND_COPY || operand.kind == OPERAND_MOVE;
 }
 
-const Type *mir_operand_type(const Body *body, Operand operand);
-PlaceId mir_root(const Body *body, PlaceId place);
+static inline const Type *mir_operand_type(const Body *body, Operand operand) {
+    if (operand.kind == OPERAND_VALUE) return body->values.items[operand.id].type;
+    return mir_type(body, operand.id);
+}
+
+static inline PlaceId mir_root(const Body *body, PlaceId place) {
+    while (mir_place(body, place)->base) place = mir_place(body, place)->base;
+    return place;
+}
+
 // The operands of a statement, with a call's arguments, by index from 0. Some may be OPERAND_NONE.
-uint32_t mir_operand_count(const Statement *statement);
-Operand mir_operand(const Statement *statement, uint32_t index);
+static inline uint32_t mir_operand_count(const Statement *statement) {
+    if (statement->kind == STATEMENT_CALL) return 1 + statement->call->count;
+    if (statement->c.kind) return 3;
+    return statement->b.kind ? 2 : statement->a.kind != OPERAND_NONE;
+}
+
+static inline Operand mir_operand(const Statement *statement, uint32_t index) {
+    if (index == 0) return statement->a;
+    if (statement->kind == STATEMENT_CALL) return statement->call->arguments[index - 1];
+    return index == 1 ? statement->b : statement->c;
+}
+
 // Whether operand `a` is a place that the statement refers to without reading its value.
-bool mir_names_place(const Statement *statement);
+static inline bool mir_names_place(const Statement *statement) {
+    return statement->kind >= STATEMENT_ADDRESS && statement->kind <= STATEMENT_IS_VARIANT;
+}
+
 // Whether the statement gives `target` a value.
-bool mir_writes_target(const Statement *statement);
+static inline bool mir_writes_target(const Statement *statement) {
+    return statement->target && statement->kind >= STATEMENT_USE &&
+           statement->kind <= STATEMENT_CALL;
+}
+
 // The blocks that can follow the statement, a panic's included. Returns how many.
-uint32_t mir_successors(const Statement *statement, BlockId successors[static 2]);
+static inline uint32_t mir_successors(const Statement *statement, BlockId successors[static 2]) {
+    if (statement->kind != STATEMENT_GOTO && statement->kind != STATEMENT_BRANCH) {
+        successors[0] = statement->unwind;
+        return statement->unwind != 0;
+    }
+    successors[0] = statement->next[0];
+    successors[1] = statement->next[1];
+    return statement->kind == STATEMENT_GOTO ? 1 : 2;
+}
+
 // The reachable blocks in reverse post-order. Sets `count`.
 BlockId *mir_order(const Body *body, Arena *arena, uint32_t *count);
 

@@ -36,8 +36,9 @@ static bool is_noncharacter(uint32_t scalar) {
 }
 
 static bool is_ascii_word_byte(char byte) {
-    return (byte >= 'a' && byte <= 'z') || (byte >= 'A' && byte <= 'Z') ||
-           (byte >= '0' && byte <= '9') || byte == '_';
+    static const bool IS_WORD[256] = {
+        ['0' ... '9'] = true, ['A' ... 'Z'] = true, ['_'] = true, ['a' ... 'z'] = true};
+    return IS_WORD[(uint8_t)byte];
 }
 
 // As the specification says, a file with a control character is lexed no further.
@@ -62,6 +63,16 @@ static void skip_comment_scalar(Lexer *lexer) {
         refuse_control_character(lexer, scalar, length);
     else
         lexer->at += length;
+}
+
+static void skip_line_comment(Lexer *lexer) {
+    for (;;) {
+        const char *at = lexer->at;
+        while (*at >= ' ' && *at <= '~') at++;
+        lexer->at = at;
+        if (at == lexer->end || *at == '\n') return;
+        skip_comment_scalar(lexer);
+    }
 }
 
 static void skip_block_comment(Lexer *lexer) {
@@ -89,7 +100,10 @@ static bool skip_trivia(Lexer *lexer) {
     bool line_ended = false;
     for (;;) {
         const char *start = lexer->at;
-        if (*start == ' ' || *start == '\n' || *start == '\t' || *start == '\f') {
+        while (*start == ' ') start++;
+        lexer->at = start;
+        if (*start > '/' && *start <= '~') return line_ended;
+        if (*start == '\n' || *start == '\t' || *start == '\f') {
             line_ended |= *lexer->at++ == '\n';
             continue;
         }
@@ -105,9 +119,9 @@ static bool skip_trivia(Lexer *lexer) {
             skip_block_comment(lexer);
             line_ended |= memchr(start, '\n', (size_t)(lexer->at - start)) != NULL;
         } else {
-            while (lexer->at < lexer->end && *lexer->at != '\n') skip_comment_scalar(lexer);
+            skip_line_comment(lexer);
         }
-        VEC_PUSH(lexer->context->arena, lexer->tree->comments, lexer_span(lexer, start, lexer->at));
+        VEC_PUSH(lexer->scratch, lexer->tree->comments, lexer_span(lexer, start, lexer->at));
     }
 }
 
@@ -128,9 +142,11 @@ static bool extend_word(Lexer *lexer) {
 }
 
 static Symbol scan_word(Lexer *lexer) {
-    const char *start = lexer->at;
-    size_t scalars = 0;
-    for (;; scalars++) {
+    const char *start = lexer->at, *at = start;
+    while (is_ascii_word_byte(*at)) at++;
+    lexer->at = at;
+    size_t scalars = (size_t)(at - start);
+    for (; (uint8_t)*at >= 0x80; scalars++) {
         if (is_ascii_word_byte(*lexer->at))
             lexer->at++;
         else if ((uint8_t)*lexer->at < 0x80 || !extend_word(lexer))
@@ -162,16 +178,18 @@ static bool at_label(const Lexer *lexer) {
     return *at != '\'';
 }
 
-static bool scan_punctuation(Lexer *lexer, Token *token) {
-    static const char SPELLINGS[][4] = {
+static const char SPELLINGS[][4] = {
 #define X(name, spelling) spelling,
-        PUNCTUATION(X)
+    PUNCTUATION(X)
 #undef X
-    };
+};
+
+// Those that start alike stand together, so only they are tried.
+static bool scan_punctuation(Lexer *lexer, Token *token) {
     const char *at = lexer->at;
-    for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++) {
+    for (size_t i = lexer->punctuation[(uint8_t)*at];
+         i < COUNT_OF(SPELLINGS) && SPELLINGS[i][0] == *at; i++) {
         const char *spelling = SPELLINGS[i];
-        if (spelling[0] != at[0]) continue;
         size_t length = 1;
         while (spelling[length] && spelling[length] == at[length]) length++;
         if (spelling[length]) continue;
@@ -214,6 +232,7 @@ static void scan_unusual(Lexer *lexer, Token *token) {
 
 static void scan_token(Lexer *lexer, Token *token) {
     char first = lexer->at[0], second = lexer->at[1];
+    if (scan_punctuation(lexer, token)) return;
     if (first >= '0' && first <= '9') {
         lexer_number(lexer, token);
     } else if ((first == 'b' || first == 'r') && second == '"') {
@@ -233,7 +252,7 @@ static void scan_token(Lexer *lexer, Token *token) {
         token->value = scan_word(lexer);
     } else if (first == '"' || first == '\'') {
         lexer_quoted(lexer, token, first == '"' ? TOKEN_STRING : TOKEN_CHARACTER);
-    } else if (!scan_punctuation(lexer, token)) {
+    } else {
         scan_unusual(lexer, token);
     }
 }
@@ -278,6 +297,10 @@ TokenKind lexer_token(Lexer *lexer, bool starts_line) {
 void lexer_run(const SyntaxContext *context, Tree *tree, Arena *scratch) {
     Text text = tree->source->text;
     Lexer lexer = {context, tree, scratch, text.bytes, .end = text.bytes + text.length};
+    for (size_t i = COUNT_OF(SPELLINGS); i-- > 0;)
+        lexer.punctuation[(uint8_t)SPELLINGS[i][0]] = (uint8_t)i;
+    // Few texts have more tokens than this.
+    VEC_RESERVE(scratch, tree->tokens, text.length / 3 + 1);
     while (lexer_token(&lexer, skip_trivia(&lexer)) != TOKEN_END) continue;
     judge_sensitive(&lexer);
 }

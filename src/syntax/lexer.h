@@ -12,6 +12,7 @@ typedef struct {
     const char *last_stray; // The last character that has no meaning.
     VEC(Span) sensitive;    // Bidirectional controls and joiners outside literals and comments.
     uint32_t format_depth;
+    uint8_t punctuation[256]; // For a byte that starts any, the first spelling that it starts.
 } Lexer;
 
 // Fills the tokens, literals and comments of `tree`. The last token is TOKEN_END.

@@ -10,7 +10,7 @@
 static void add(Lexer *lexer, TokenKind kind, const char *start, Literal literal) {
     Token token = {kind, .value = lexer->tree->literals.count,
                    .span = lexer_span(lexer, start, lexer->at)};
-    VEC_PUSH(lexer->context->arena, lexer->tree->literals, literal);
+    VEC_PUSH(lexer->scratch, lexer->tree->literals, literal);
     VEC_PUSH(lexer->scratch, lexer->tree->tokens, token);
 }
 

@@ -9,7 +9,7 @@
 
 static void store_literal(Lexer *lexer, Token *token, Literal literal) {
     token->value = lexer->tree->literals.count;
-    VEC_PUSH(lexer->context->arena, lexer->tree->literals, literal);
+    VEC_PUSH(lexer->scratch, lexer->tree->literals, literal);
 }
 
 static uint32_t digit_value(char digit) {

@@ -7,27 +7,9 @@
 
 #include <string.h>
 
-const Token *parser_ahead(const Parser *parser, uint32_t distance) {
-    const Token *token = parser->token;
-    for (; distance && token->kind != TOKEN_END; distance--) token++;
-    return token;
-}
-
 bool parser_is_word(const Parser *parser, const Token *token, const char *word) {
     return token->kind == TOKEN_IDENTIFIER &&
            strcmp(symbol_text(parser->context->symbols, token->value), word) == 0;
-}
-
-void parser_advance(Parser *parser) {
-    if (parser_at(parser, TOKEN_END)) return;
-    parser->previous_end = parser->token->span.end;
-    parser->token++;
-}
-
-bool parser_accept(Parser *parser, TokenKind kind) {
-    if (!parser_at(parser, kind)) return false;
-    parser_advance(parser);
-    return true;
 }
 
 void parser_expect(Parser *parser, TokenKind kind) {
@@ -165,27 +147,41 @@ void parser_close(Parser *parser, TokenKind bracket, Surroundings outer) {
     parser->surroundings = outer;
 }
 
-static uint32_t tallest_child(const Parser *parser, const Node *node) {
-    const uint32_t *lists = parser->tree->lists.items;
+// Only the height of a long node is remembered. That of a short one is found again by the one long
+// node above it, if there is any.
+static uint32_t height_of(const Parser *parser, NodeId id) {
+    if (!id) return 0;
+    const uint32_t *known = table_get(&parser->heights, id), *lists = parser->tree->lists.items;
+    if (known) return *known;
+    const Node *node = tree_at(parser->tree, id);
     uint32_t tallest = 0;
     const char *shape = node_shape(node->kind);
     for (size_t i = 0; shape[i] == 'n' || shape[i] == 'l'; i++) {
         const NodeId *children = shape[i] == 'n' ? &node->slots[i] : &lists[node->slots[i] + 1];
         uint32_t count = shape[i] == 'n' ? 1 : lists[node->slots[i]];
-        for (uint32_t j = 0; j < count; j++)
-            if (parser->heights.items[children[j]] > tallest)
-                tallest = parser->heights.items[children[j]];
+        for (uint32_t j = 0; j < count; j++) {
+            uint32_t height = height_of(parser, children[j]);
+            if (height > tallest) tallest = height;
+        }
     }
-    return tallest;
+    return tallest + 1;
+}
+
+static void check_height(Parser *parser, NodeId id) {
+    uint32_t height = height_of(parser, id);
+    table_put(&parser->heights, parser->scratch, id,
+              arena_copy(parser->scratch, &height, sizeof height));
+    if (height > LIMIT_TREE_HEIGHT) refuse_height(parser);
 }
 
 NodeId parser_add(Parser *parser, uint32_t start, Node node) {
+    // No byte of text makes more levels than this, so a shorter node cannot be too tall.
+    enum { LEVELS_IN_A_BYTE = 4 };
     node.span = (Span){start, parser->previous_end > start ? parser->previous_end : start};
-    uint32_t height = tallest_child(parser, &node) + 1;
-    if (height > LIMIT_TREE_HEIGHT) refuse_height(parser);
-    VEC_PUSH(parser->scratch, parser->heights, (uint16_t)height);
     VEC_PUSH(parser->scratch, parser->tree->nodes, node);
-    return parser->tree->nodes.count - 1;
+    NodeId id = parser->tree->nodes.count - 1;
+    if (node.span.end - start > LIMIT_TREE_HEIGHT / LEVELS_IN_A_BYTE) check_height(parser, id);
+    return id;
 }
 
 Node *parser_node(Parser *parser, NodeId id) {
@@ -283,25 +279,28 @@ NodeId parse_path(Parser *parser) {
 
 static Tree *parse_source(const SyntaxContext *context, const Source *source,
                           NodeList (*rule)(Parser *)) {
-    Arena scratch = {0};
+    Arena own = {0}, *scratch = context->scratch ? context->scratch : &own;
     Tree *tree = NEW(context->arena, Tree);
     tree->source = source;
-    lexer_run(context, tree, &scratch);
-    Parser parser = {context, tree, &scratch, tree->tokens.items,
-                     .surroundings.lines_matter = true};
+    lexer_run(context, tree, scratch);
+    Parser parser = {context, tree, scratch, tree->tokens.items, .surroundings.lines_matter = true};
     int64_t braces = 0;
     VEC_EACH(token, tree->tokens)
         braces += (token->kind == TOKEN_OPEN_BRACE) - (token->kind == TOKEN_CLOSE_BRACE);
     tree->is_unbalanced = braces != 0;
+    VEC_RESERVE(scratch, tree->nodes, tree->tokens.count);
+    VEC_RESERVE(scratch, tree->lists, tree->tokens.count / 2);
     // Index 0 is no node, and the empty list.
-    VEC_PUSH(&scratch, tree->nodes, (Node){0});
-    VEC_PUSH(&scratch, parser.heights, 0);
-    VEC_PUSH(&scratch, tree->lists, 0);
+    VEC_PUSH(scratch, tree->nodes, (Node){0});
+    VEC_PUSH(scratch, tree->lists, 0);
     tree->items = rule(&parser);
     KEEP(context->arena, tree->tokens);
+    KEEP(context->arena, tree->comments);
+    KEEP(context->arena, tree->literals);
     KEEP(context->arena, tree->nodes);
     KEEP(context->arena, tree->lists);
-    arena_free(&scratch);
+    arena_reset(scratch);
+    arena_free(&own);
     return tree;
 }
 

@@ -5,6 +5,7 @@
 // then finds its next entry and goes on.
 #pragma once
 
+#include "base/table.h"
 #include "syntax/syntax.h"
 
 // What the nearest enclosing bracket implies.
@@ -25,7 +26,7 @@ typedef struct {
     bool has_failed;      // The way was lost before.
     uint32_t error_count; // With the lexer's errors that were met.
     uint32_t nesting, chain_length;
-    VEC(uint16_t) heights;
+    Table heights;       // Of the nodes that are long enough to be too tall.
     VEC(NodeId) pending; // The items of the lists that are being parsed.
 } Parser;
 
@@ -55,10 +56,25 @@ static inline uint32_t parser_here(const Parser *parser) {
     return parser->token->span.start;
 }
 
-const Token *parser_ahead(const Parser *parser, uint32_t distance);
+static inline const Token *parser_ahead(const Parser *parser, uint32_t distance) {
+    const Token *token = parser->token;
+    for (; distance && token->kind != TOKEN_END; distance--) token++;
+    return token;
+}
+
+static inline void parser_advance(Parser *parser) {
+    if (parser_at(parser, TOKEN_END)) return;
+    parser->previous_end = parser->token->span.end;
+    parser->token++;
+}
+
+static inline bool parser_accept(Parser *parser, TokenKind kind) {
+    if (!parser_at(parser, kind)) return false;
+    parser_advance(parser);
+    return true;
+}
+
 bool parser_is_word(const Parser *parser, const Token *token, const char *word);
-void parser_advance(Parser *parser);
-bool parser_accept(Parser *parser, TokenKind kind);
 void parser_expect(Parser *parser, TokenKind kind);
 
 // Reports, and goes on as if nothing were wrong. NULL if the parser is lost.

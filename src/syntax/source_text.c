@@ -30,6 +30,14 @@ Text source_normalise(Arena *arena, Text text) {
     return (Text){bytes, length};
 }
 
+// Its first byte is rare, and `memchr` is many times faster than `memmem`.
+static const char *find_mark(Text text) {
+    const char *first = memchr(text.bytes, BYTE_ORDER_MARK[0], text.length);
+    return first ? memmem(first, text.length - (size_t)(first - text.bytes), BYTE_ORDER_MARK,
+                          MARK_LENGTH)
+                 : NULL;
+}
+
 static Span span_in(const Source *source, size_t offset, size_t length) {
     return (Span){source->base + (uint32_t)offset, source->base + (uint32_t)(offset + length)};
 }
@@ -46,7 +54,7 @@ static bool check_encoding(Diagnostics *diagnostics, const Source *source) {
                   utf16 ? "UTF-16" : "in an older encoding, such as Latin-1");
         return false;
     }
-    const char *mark = memmem(text.bytes, text.length, BYTE_ORDER_MARK, MARK_LENGTH);
+    const char *mark = find_mark(text);
     if (!mark) return true;
     Span span = span_in(source, (size_t)(mark - text.bytes), MARK_LENGTH);
     Diagnostic *error =
@@ -98,8 +106,7 @@ const Source *source_from_text(Sources *sources, Diagnostics *diagnostics, Text 
 
 const Source *source_add_part(Sources *sources, const Source *whole, Text text) {
     if (whole->text.length + text.length > LIMIT_FILE_BYTES || !has_room(sources, text) ||
-        utf8_valid_prefix(text) < text.length ||
-        memmem(text.bytes, text.length, BYTE_ORDER_MARK, MARK_LENGTH))
+        utf8_valid_prefix(text) < text.length || find_mark(text))
         return NULL;
     Source *source = sources_add(sources, whole->path, text);
     source->file = whole->file;

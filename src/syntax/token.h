@@ -6,7 +6,8 @@
 #include "base/symbols.h"
 #include "diag/sources.h"
 
-// The lexer takes the first that matches, so longer spellings come before their prefixes.
+// The lexer takes the first that matches, so longer spellings come before their prefixes. Those
+// that start alike stand together.
 // clang-format off
 #define PUNCTUATION(X) \
     X(OPEN_PAREN, "(") X(CLOSE_PAREN, ")") X(OPEN_BRACKET, "[") X(CLOSE_BRACKET, "]") \
