@@ -59,3 +59,12 @@ class Bench(ProjectTest):
             self.assertIn(expected, page.read_text())
         shapes = ElementTree.parse(self.folder / "page.svg").findall("{*}path")
         self.assertEqual([shape.get("class") for shape in shapes], ["met", "missed", "target"])
+
+    def test_a_program_whose_output_differs_from_its_twins_is_caught(self) -> None:
+        program = self.write("wrong", "#!/bin/sh\necho 1: nothing costs 0\n")
+        liar = self.write("liar", f'#!/bin/sh\ncp "{program}" "$5"\n')
+        for path in (program, liar):
+            path.chmod(0o755)
+        result = self.measure(liar, "--only", "kernels", "--kernels", "io_lines")
+        self.assertEqual(result.returncode, 1)
+        self.assertIn("the outputs of io_lines do not agree", result.stderr)

@@ -231,9 +231,12 @@ static void read_codes(Inflater *self, Input *input) {
         Entry entry = read_symbol(input, self->literals);
         size_t value = value_of(entry);
         require(entry & LITERAL && (value != 16 || at > 0), "invalid length");
-        if (value < 16) run = 1;
-        else if (value == 18) run = 11 + read_number(input, 7);
-        else run = 3 + read_number(input, value == 16 ? 2 : 3);
+        if (value < 16)
+            run = 1;
+        else if (value == 18)
+            run = 11 + read_number(input, 7);
+        else
+            run = 3 + read_number(input, value == 16 ? 2 : 3);
         require(at + run <= total, "too many lengths");
         memset(lengths + at, value < 16 ? (int)value : value == 16 ? lengths[at - 1] : 0, run);
     }

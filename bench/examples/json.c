@@ -243,8 +243,10 @@ static void print_quoted(Text text) {
         fwrite_unlocked(at, 1, end - at, stdout);
         if (end == text.data + text.length) break;
         const char *known = memchr(ESCAPED, *end, strlen(ESCAPED));
-        if (known) fputs_unlocked((char[]){'\\', LETTERS[known - ESCAPED], 0}, stdout);
-        else printf("\\u%04x", *end);
+        if (known)
+            fputs_unlocked((char[]){'\\', LETTERS[known - ESCAPED], 0}, stdout);
+        else
+            printf("\\u%04x", *end);
         at = end + 1;
     }
     putchar_unlocked('"');

@@ -90,8 +90,10 @@ static void print_row(const Board *board, int row) {
     for (int column = 0; column < 9; column++) {
         if (column % 3 == 0) printf("│ ");
         int digit = board->cells[row * 9 + column];
-        if (digit == 0) printf("· ");
-        else printf("%d ", digit);
+        if (digit == 0)
+            printf("· ");
+        else
+            printf("%d ", digit);
     }
     printf("│");
 }
