@@ -102,11 +102,13 @@ Status command_compile(Invocation *invocation) {
                                                                           : threads_available(),
                                   .release = arguments->release,
                                   .is_testing = arguments->command == COMMAND_TEST,
+                                  .keeps_tokens = documents || arguments->command == COMMAND_TEST ||
+                                                  arguments->emit == EMIT_TOKENS,
                                   .checks_timing = arguments->constant_time,
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
                                   .checks_library = documents || getenv("CURSIVE_CHECK_STD"),
                                   .checks_packages = documents,
-                                  .words_summaries = documents,
+                                  .keeps_loans = documents,
                                   .stopwatch = invocation->stopwatch};
     if (!options.library_folder) return STATUS_REFUSED;
 

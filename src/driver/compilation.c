@@ -38,6 +38,7 @@ void compilation_free(Compilation *compilation) {
         arena_free(&compilation->workers[i].scratch);
     }
     types_free(&compilation->program.types);
+    loans_free(compilation->loans);
     arena_free(&compilation->whole);
     arena_free(&compilation->arena);
     free(compilation);
@@ -163,11 +164,14 @@ static void refuse_silent_failure(Compilation *compilation) {
 static void check_whole_program(Compilation *compilation) {
     Program *program = &compilation->program;
     Instances *instances = &compilation->instances;
+    loans_free(compilation->loans);
+    compilation->loans = NULL;
+    compilation->revised.count = 0;
+    arena_reset(&compilation->whole);
     *instances = (Instances){.program = program,
                              .arena = &compilation->whole,
                              .find_body = find_body,
                              .spares_bodies = compilation->options.is_revisable,
-                             .words_summaries = compilation->options.words_summaries,
                              .context = compilation};
     VEC_EACH(decl, program->bodies) {
         const Package *package = (*decl)->file->package;
@@ -177,23 +181,46 @@ static void check_whole_program(Compilation *compilation) {
             instances_require(instances, *decl);
     }
     instances_add_exports(instances);
-    DeclList initialisers = statics_order(instances);
+    compilation->initialisers = statics_order(instances);
     program_warn_unused_imports(program);
     Worker *worker = &compilation->workers[0];
     if (program_is_whole(program) && !compilation->diagnostics->error_count) {
-        const Body *entry = finish_body(compilation, worker,
-                                        mir_lower_entry(program, &initialisers, &worker->scratch));
+        const Body *entry =
+            finish_body(compilation, worker,
+                        mir_lower_entry(program, &compilation->initialisers, &worker->scratch));
         diag_merge(compilation->diagnostics, &worker->diagnostics);
         if (entry) instances_add_entry(instances, entry);
     }
     program_refuse_endless_types(program);
     REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
     stopwatch_lap(compilation->options.stopwatch, "instances");
-    if (!compilation->diagnostics->error_count) loans_check(instances);
+    LoanCheck *loans = compilation->diagnostics->error_count ? NULL : loans_check(instances);
     if (!compilation->diagnostics->error_count && declassifiers_survey(instances))
         grants_check(program);
+    compilation->was_sound = !compilation->diagnostics->error_count;
+    if (compilation->options.keeps_loans)
+        compilation->loans = loans;
+    else
+        loans_free(loans);
     if (program->meets_c) instances_find_shared_state(instances);
     stopwatch_lap(compilation->options.stopwatch, "loans");
+}
+
+static void claim_for_program(const Diagnostics *diagnostics, uint32_t first) {
+    for (uint32_t i = first; i < diagnostics->list.count; i++)
+        if (!diagnostics->list.items[i]->stage) diagnostics->list.items[i]->stage = STAGE_PROGRAM;
+}
+
+static void check_program(Compilation *compilation) {
+    const Diagnostics *diagnostics = compilation->diagnostics;
+    uint32_t first = diagnostics->list.count;
+    refuse_silent_failure(compilation);
+    if (!diagnostics->error_count && !compilation_recheck(compilation)) {
+        claim_for_program(diagnostics, first);
+        compilation_forget(compilation, STAGE_PROGRAM);
+        check_whole_program(compilation);
+    }
+    claim_for_program(diagnostics, first);
 }
 
 // What is wrong in the code that `derive` wrote is shown at the attribute.
@@ -234,23 +261,14 @@ static void relocate_examples(const Compilation *compilation) {
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     (void)index, (void)worker;
     Compilation *compilation = context;
-    Diagnostics *diagnostics = compilation->diagnostics;
     compilation_declare(compilation);
     stopwatch_lap(compilation->options.stopwatch, "declarations");
     compilation_forget(compilation, STAGE_PROGRAM);
-    arena_reset(&compilation->whole);
-    compilation->instances = (Instances){0};
     if (compilation->has_declarations && !compilation->program.types.endless)
         compilation_run_tasks(compilation, compilation->program.bodies.count, check_body_task,
                               compilation);
     stopwatch_lap(compilation->options.stopwatch, "bodies");
-    uint32_t first = diagnostics->list.count;
-    if (compilation->has_declarations && !must_stop(compilation)) {
-        refuse_silent_failure(compilation);
-        if (!diagnostics->error_count) check_whole_program(compilation);
-    }
-    for (uint32_t i = first; i < diagnostics->list.count; i++)
-        if (!diagnostics->list.items[i]->stage) diagnostics->list.items[i]->stage = STAGE_PROGRAM;
+    if (compilation->has_declarations && !must_stop(compilation)) check_program(compilation);
     relocate_derived(compilation);
     relocate_examples(compilation);
     compilation_drop_borrowed_warnings(compilation);
@@ -266,7 +284,7 @@ const Program *compilation_program(const Compilation *compilation) {
 }
 
 const char *compilation_summary(const Compilation *compilation, Arena *arena, const Decl *decl) {
-    return loans_summary(&compilation->instances, arena, decl);
+    return compilation->loans ? loans_summary(compilation->loans, arena, decl) : NULL;
 }
 
 typedef struct {

@@ -19,8 +19,9 @@ typedef struct {
     bool checks_timing;   // It is to run under Valgrind, which follows its secrets.
     bool checks_library;  // All of `std`, and not only what the program uses.
     bool checks_packages; // Likewise, all of each dependency.
-    bool words_summaries; // For `compilation_summary`.
+    bool keeps_loans;     // For `compilation_summary`, and to check revisions quickly.
     bool debugs_library;  // `std` has debug information too.
+    bool keeps_tokens;    // Dumps, examples, descriptions and revisions need them.
     bool is_revisable;    // It may be checked more than once.
     // If this is set during a check, that may end early. The next takes up the work. May be NULL.
     const atomic_bool *should_stop;
@@ -50,7 +51,7 @@ bool compilation_revise(Compilation *compilation, const Decl *procedure, Text te
 // Its declarations, after a successful check.
 const Program *compilation_program(const Compilation *compilation);
 
-// After a check with `words_summaries`: the procedure's loan summary as Markdown, such as "The
+// After a check with `keeps_loans`: the procedure's loan summary as Markdown, such as "The
 // result views `text`." NULL if it has none: it is no procedure, the check did not reach it, or
 // errors ended the check before loans.
 const char *compilation_summary(const Compilation *compilation, Arena *arena, const Decl *decl);

@@ -12,7 +12,7 @@ struct Loader {
     const Assembly *standard;
     VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
-    Table taint_names;
+    VEC(Symbol) taint_names;
 };
 
 static void want_standard_module(Loader *loader, const char *path) {
@@ -24,20 +24,25 @@ static void want_standard_module(Loader *loader, const char *path) {
     }
 }
 
+static const char *text_at(const Loader *loader, const Tree *tree, NodeId name) {
+    return symbol_text(&loader->compilation->symbols, tree_at(tree, name)->symbol);
+}
+
+static bool is_std(const Tree *tree, NodeId id) {
+    return tree_at(tree, id)->kind == NODE_NAME && tree_at(tree, id)->symbol == WORD_STD;
+}
+
 // Beyond the core and the prelude, a module of `std` is read only if a path names it.
 static void want_named_modules(Loader *loader, const Tree *tree, bool is_standard) {
-    for (const Token *token = tree->tokens.items; token->kind != TOKEN_END; token++) {
-        if (token->kind != TOKEN_IDENTIFIER) continue;
-        if (!is_standard && table_get(&loader->taint_names, token->value))
-            want_standard_module(loader, "taint");
-        if (token->value != WORD_STD || token[1].kind != TOKEN_COLON_COLON) continue;
-        for (const Token *name = token + 2;
-             name->kind != TOKEN_END && name->kind != TOKEN_CLOSE_BRACE; name++) {
-            if (name->kind == TOKEN_IDENTIFIER)
-                want_standard_module(loader,
-                                     symbol_text(&loader->compilation->symbols, name->value));
-            if (token[2].kind != TOKEN_OPEN_BRACE) break;
-        }
+    VEC_EACH(name, loader->taint_names)
+        if (!is_standard && tree_may_have(tree, *name)) want_standard_module(loader, "taint");
+    if (!tree_may_have(tree, WORD_STD)) return;
+    VEC_EACH(node, tree->nodes) {
+        if (node->kind == NODE_PATH && is_std(tree, node->member.base))
+            want_standard_module(loader, text_at(loader, tree, node->member.name));
+        if (node->kind == NODE_USING && is_std(tree, node->using_.path))
+            TREE_EACH(item, tree, node->using_.names)
+                want_standard_module(loader, text_at(loader, tree, item->using_.path));
     }
 }
 
@@ -53,8 +58,9 @@ static void list_taint_names(Loader *loader) {
     // clang-format on
     Compilation *compilation = loader->compilation;
     for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        table_put(&loader->taint_names, &compilation->arena,
-                  symbols_intern(&compilation->symbols, text_of(NAMES[i])), loader);
+        VEC_PUSH(&compilation->arena, loader->taint_names,
+                 symbols_intern(&compilation->symbols, text_of(NAMES[i])));
+    REQUIRE(VEC_LAST(loader->taint_names) < NOTED_WORDS);
 }
 
 // Its files are read when its turn comes.
@@ -85,13 +91,14 @@ static void want_sibling(Loader *loader, Package *user, const char *name) {
 
 // Cursive 1 reaches another assembly of the project by starting a path with its name.
 static void want_named_siblings(Loader *loader, Package *user, const Tree *tree) {
-    for (uint32_t i = 1; i + 1 < tree->tokens.count; i++) {
-        const Token *token = &tree->tokens.items[i];
-        TokenKind before = token[-1].kind;
-        bool starts_path = before == TOKEN_USING || before == TOKEN_IMPORT ||
-                           (token[1].kind == TOKEN_COLON_COLON && before != TOKEN_COLON_COLON);
-        if (token->kind == TOKEN_IDENTIFIER && starts_path)
-            want_sibling(loader, user, symbol_text(&loader->compilation->symbols, token->value));
+    VEC_EACH(node, tree->nodes) {
+        if (node->kind != NODE_PATH && node->kind != NODE_USING) continue;
+        NodeId start = node->kind == NODE_PATH ? node->member.base : node->using_.path;
+        // An item of a list of imports is a `using` too, which starts where its name does.
+        bool is_listed =
+            node->kind == NODE_USING && tree_at(tree, start)->span.start == node->span.start;
+        if (tree_at(tree, start)->kind == NODE_NAME && !is_listed)
+            want_sibling(loader, user, text_at(loader, tree, start));
     }
 }
 
@@ -117,7 +124,8 @@ SyntaxContext compilation_syntax(Compilation *compilation, const Package *packag
                            compilation->diagnostics,
                            package->assembly->language,
                            package->is_standard,
-                           .keeps_fragments = compilation->keeps_fragments};
+                           .keeps_fragments = compilation->keeps_fragments,
+                           .drops_tokens = !compilation->options.keeps_tokens};
 }
 
 static const Tree *parse(Loader *loader, const Package *package, const Source *source) {
@@ -273,13 +281,13 @@ bool compilation_load(Compilation *compilation) {
     Loader *loader = compilation->loader = NEW(arena, Loader);
     *loader = (Loader){.compilation = compilation, .standard = standard, .is_whole = true};
     Package *package = program_add_package(&compilation->program, standard, true);
+    list_taint_names(loader);
     want_standard_module(loader, "core");
     want_standard_module(loader, "prelude");
     VEC_EACH(module, standard->modules)
         if (compilation->options.checks_library || compilation->keeps_fragments)
             want_standard_module(loader, module->path);
     uint32_t loaded = load_standard_modules(loader, package, 0);
-    list_taint_names(loader);
     load_packages(loader);
     if (compilation->options.is_testing && loader->is_whole) {
         load_examples(loader, compilation->program.selected);

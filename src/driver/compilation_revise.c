@@ -2,6 +2,8 @@
 // procedure without reading the rest again.
 #include "driver/compilation_state.h"
 
+#include "flow/declassifiers.h"
+#include "sema/grants.h"
 #include "syntax/source_text.h"
 
 Program *compilation_observe(Compilation *compilation, Observer *observer) {
@@ -55,11 +57,19 @@ static void replace_diagnostics(Compilation *compilation, const Decl *procedure,
     compilation_forget(compilation, procedure->body);
 }
 
+// What a dependency was found to need stays on its list, even if it is no longer reached.
+static bool lacks_grant(const Compilation *compilation) {
+    VEC_EACH(item, compilation->diagnostics->list)
+        if ((*item)->stage == STAGE_PROGRAM && (*item)->code == E_PRJ_9012) return true;
+    return false;
+}
+
 bool compilation_revise(Compilation *compilation, const Decl *procedure, Text text) {
     const Package *package = procedure->file->package;
     bool is_checked = !compilation->keeps_fragments;
     // What a dependency holds decides which grants it needs.
     if (procedure->file->tree->is_unbalanced || compilation->program.types.endless ||
+        lacks_grant(compilation) ||
         (is_checked && (!compilation->declarations_are_sound || package_is_dependency(package))))
         return false;
     text.bytes = arena_string(&compilation->arena, text.bytes, text.length);
@@ -77,5 +87,32 @@ bool compilation_revise(Compilation *compilation, const Decl *procedure, Text te
     if (!is_checked) return true;
     compilation->bodies[procedure->body - 1] = NULL;
     compilation->is_checked[procedure->body - 1] = false;
+    if (!decl_list_has(&compilation->revised, procedure))
+        VEC_PUSH(&compilation->arena, compilation->revised, (Decl *)procedure);
     return is_confined;
+}
+
+static bool keeps_order_of_statics(Compilation *compilation) {
+    DeclList order = statics_order(&compilation->instances);
+    bool is_same = order.count == compilation->initialisers.count;
+    for (uint32_t i = 0; is_same && i < order.count; i++)
+        is_same = order.items[i] == compilation->initialisers.items[i];
+    return is_same && !compilation->diagnostics->error_count;
+}
+
+bool compilation_recheck(Compilation *compilation) {
+    Instances *instances = &compilation->instances;
+    if (!compilation->loans || !compilation->was_sound) return false;
+    InstanceList renewed = {0};
+    VEC_EACH(instance, instances->all)
+        if (decl_list_has(&compilation->revised, (*instance)->decl))
+            VEC_PUSH(&compilation->whole, renewed, *instance);
+    compilation->revised.count = 0;
+    VEC_EACH(instance, renewed)
+        if (!instances_renew(instances, *instance)) return false;
+    if (!keeps_order_of_statics(compilation) || !loans_recheck(compilation->loans, renewed))
+        return false;
+    program_warn_unused_imports(&compilation->program);
+    if (declassifiers_survey(instances)) grants_check(&compilation->program);
+    return !compilation->diagnostics->error_count;
 }

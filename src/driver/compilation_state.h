@@ -3,6 +3,7 @@
 
 #include "base/threads.h"
 #include "driver/compilation.h"
+#include "flow/flow.h"
 #include "interp/interp.h"
 #include "syntax/syntax.h"
 #include "llvm/backend.h"
@@ -38,8 +39,12 @@ struct Compilation {
     bool is_loaded, has_declarations, declarations_are_sound;
     Body **bodies;    // Parallel to `program.bodies`; NULL for one with errors.
     bool *is_checked; // Likewise.
-    Arena whole;      // For the instances, which each check finds anew.
+    Arena whole;      // For the instances, which a check may find anew.
     Instances instances;
+    DeclList initialisers; // In the order that they run.
+    LoanCheck *loans;      // NULL unless it ran, and is to be kept.
+    bool was_sound;        // The last whole check found no error.
+    DeclList revised;      // The procedures whose bodies have changed since.
     Plan plan;
     CSymbols c_symbols;
 };
@@ -58,3 +63,6 @@ bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure,
 SyntaxContext compilation_syntax(Compilation *compilation, const Package *package);
 // Removes the diagnostics of one stage.
 void compilation_forget(Compilation *compilation, uint32_t stage);
+// Checks the revised bodies against what the last whole check knew. False, perhaps with errors that
+// are not real, if the program must be checked whole.
+bool compilation_recheck(Compilation *compilation);

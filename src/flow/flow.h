@@ -10,12 +10,19 @@ bool moves_check(Program *program, Body *body, Arena *arena, Diagnostics *diagno
 // Reports each linear value that is dropped, once drops are settled. True if there is none.
 bool linear_check(const Program *program, const Body *body, Arena *arena, Diagnostics *diagnostics);
 
+typedef struct LoanCheck LoanCheck;
+
 // Reports each use of a reference whose target may have ended or changed, each write to what is
 // read-only, and each call whose arguments overlap. It also settles when temporaries are dropped,
 // and with what it has learned it judges `reveal` blocks, payloads and `[[pure]]`.
-void loans_check(Instances *instances);
+LoanCheck *loans_check(Instances *instances);
+// Goes on after `instances_renew`, with those instances and any that are new. False, perhaps with
+// errors that are not real, unless they have none and all other bodies see them just as before.
+bool loans_recheck(LoanCheck *check, InstanceList renewed);
+// Accepts NULL.
+void loans_free(LoanCheck *check);
 // What a call of the procedure views, stores and writes, in sentences. NULL if that is not known.
-const char *loans_summary(const Instances *instances, Arena *arena, const Decl *decl);
+const char *loans_summary(LoanCheck *check, Arena *arena, const Decl *decl);
 
 // The order in which the initialisers of statics run, without those of constants. Reports one that
 // could meet a static before it has its value.

@@ -118,6 +118,8 @@ void loans_add(Arena *arena, LoanSet *set, Loan loan);
 // These two say whether the state grew.
 bool state_add(Arena *arena, LoanState *state, const Storage *slot, LoanSet loans);
 bool state_merge(Arena *arena, LoanState *into, LoanState from);
+// Whether they say the same in the same order, apart from places in the text.
+bool summaries_agree(const Summary *a, const Summary *b);
 
 // loan_places.c: a place is a set of loans too, one on each storage that it may be.
 LoanSet resolve_place(LoanChecker *checker, PlaceId id);
@@ -189,8 +191,10 @@ const char *storage_path(LoanChecker *checker, const Storage *storage);
 // As the user would write it, in backquotes, or else a phrase.
 const char *storage_name(LoanChecker *checker, const Storage *storage);
 
-// loan_words.c: adds to `Instances.summaries`.
-void word_summary(LoanChecker *checker, const Instance *instance);
+// loan_words.c
+const char *word_summary(LoanChecker *checker, Arena *arena, const Instance *instance);
+// For a procedure that is not checked. NULL if nothing is assumed of it either.
+const char *word_assumed_summary(const Program *program, Arena *arena, const Decl *decl);
 
 // loan_widening.c
 enum { MOST_LOANS = 32 };

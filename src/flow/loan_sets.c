@@ -68,3 +68,28 @@ bool state_merge(Arena *arena, LoanState *into, LoanState from) {
     VEC_EACH(holding, from) grew |= add_at(arena, into, &at, *holding);
     return grew;
 }
+
+static bool sets_agree(LoanSet a, LoanSet b) {
+    return a.count == b.count && !count_missing(a, b);
+}
+
+static bool writes_agree(const Write *a, const Write *b) {
+    return a->place == b->place && a->type == b->type && a->is_assumed == b->is_assumed &&
+           a->is_claim == b->is_claim && a->is_by_std == b->is_by_std &&
+           a->spared[0] == b->spared[0] && a->spared[1] == b->spared[1];
+}
+
+bool summaries_agree(const Summary *a, const Summary *b) {
+    bool agree = a->is_opaque == b->is_opaque && sets_agree(a->statics, b->statics) &&
+                 a->holdings.count == b->holdings.count && a->writes.count == b->writes.count &&
+                 a->demands.count == b->demands.count;
+    for (uint32_t i = 0; agree && i < a->holdings.count; i++)
+        agree = a->holdings.items[i].slot == b->holdings.items[i].slot &&
+                sets_agree(a->holdings.items[i].loans, b->holdings.items[i].loans);
+    for (uint32_t i = 0; agree && i < a->writes.count; i++)
+        agree = writes_agree(&a->writes.items[i], &b->writes.items[i]);
+    for (uint32_t i = 0; agree && i < a->demands.count; i++)
+        agree = a->demands.items[i].written == b->demands.items[i].written &&
+                a->demands.items[i].other == b->demands.items[i].other;
+    return agree;
+}

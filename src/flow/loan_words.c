@@ -252,20 +252,8 @@ static void follow_attributes(const Program *program, const Decl *decl, Deeds *d
     if (decl->attributes && decl->attributes->states_stores) assume_stores(program, decl, deeds);
 }
 
-// The abstract instance speaks for all the others. One of those serves if there is none.
-static bool is_declaration_itself(const Instance *instance) {
-    const Generics *generics = instance->decl->generics;
-    for (uint32_t i = 0; instance->code && i < generics_count(generics); i++)
-        if (instance->code->arguments[i] != generics->identity[i]) return false;
-    return true;
-}
-
-void word_summary(LoanChecker *checker, const Instance *instance) {
-    Instances *instances = checker->instances;
+const char *word_summary(LoanChecker *checker, Arena *arena, const Instance *instance) {
     const Decl *decl = instance->decl;
-    if (!decl || decl->kind != DECL_PROCEDURE || decl->procedure.closure) return;
-    if (table_get(&instances->summaries, table_key(decl)) && !is_declaration_itself(instance))
-        return;
     arena_reset(checker->arena);
     checker->body = instance->body;
     checker->summary = &checker->summaries[instance->index];
@@ -280,8 +268,7 @@ void word_summary(LoanChecker *checker, const Instance *instance) {
         text_add_format(&out,
                         "%sFollows raw pointers, so it may keep or write all that it is given.",
                         out.length ? " " : "");
-    table_put(&instances->summaries, instances->arena, table_key(decl),
-              (void *)finish(instances->arena, &out));
+    return finish(arena, &out);
 }
 
 static const char *word_assumption(const Program *program, Arena *arena, const Decl *decl) {
@@ -303,11 +290,7 @@ static const char *word_assumption(const Program *program, Arena *arena, const D
     return finish(arena, &out);
 }
 
-const char *loans_summary(const Instances *instances, Arena *arena, const Decl *decl) {
-    const Program *program = instances->program;
-    if (!program || decl->kind != DECL_PROCEDURE) return NULL;
-    const char *words = table_get(&instances->summaries, table_key(decl));
-    if (words) return words;
+const char *word_assumed_summary(const Program *program, Arena *arena, const Decl *decl) {
     bool has_none = !decl->body || decl->file->module == program->core_module;
     if (!has_none || !decl->type || decl->type->kind != TYPE_FUNCTION ||
         (decl->type->flags & HAS_ERROR) || (decl->node->flags & FLAG_EXTERN))

@@ -9,46 +9,50 @@
 typedef struct {
     InstanceList callers;
     bool *extended;
+    bool is_settled; // By an earlier round, which a recheck does not solve again.
     bool is_ordered, is_queued, is_solved, has_error;
 } Standing;
 
-typedef struct {
+struct LoanCheck {
     LoanChecker checker;
-    Standing *standings; // By instance.
+    Standing *standings;      // By instance.
+    uint32_t count, capacity; // Of those, and of the summaries.
     InstanceList queue;
-} Schedule;
+    Arena kept, scratch;
+};
 
-static bool is_checked(const Schedule *schedule, const Instance *instance) {
-    return !is_trusted(schedule->checker.program, instance);
+static bool is_checked(const LoanCheck *check, const Instance *instance) {
+    return !is_trusted(check->checker.program, instance);
 }
 
-static void enqueue(Schedule *schedule, Instance *instance) {
-    Standing *standing = &schedule->standings[instance->index];
-    if (!standing->is_queued) VEC_PUSH(schedule->checker.kept, schedule->queue, instance);
+static void enqueue(LoanCheck *check, Instance *instance) {
+    Standing *standing = &check->standings[instance->index];
+    if (standing->is_settled) return;
+    if (!standing->is_queued) VEC_PUSH(check->checker.kept, check->queue, instance);
     standing->is_queued = true;
 }
 
 // Queues the instance after all that it calls. A chain of calls may be too long to recurse on.
-static void enqueue_in_order(Schedule *schedule, Instance *start) {
+static void enqueue_in_order(LoanCheck *check, Instance *start) {
     typedef struct {
         Instance *instance;
         uint32_t next;
     } Visit;
     VEC(Visit) stack = {0};
-    Arena *arena = schedule->checker.kept;
+    Arena *arena = check->checker.kept;
     for (Instance *next = start;;) {
-        if (next && is_checked(schedule, next) && !schedule->standings[next->index].is_ordered) {
-            schedule->standings[next->index].is_ordered = true;
-            VEC_PUSH(schedule->checker.arena, stack, (Visit){next, 0});
+        if (next && is_checked(check, next) && !check->standings[next->index].is_ordered) {
+            check->standings[next->index].is_ordered = true;
+            VEC_PUSH(check->checker.arena, stack, (Visit){next, 0});
         }
         if (!stack.count) return;
         Visit *top = &VEC_LAST(stack);
         next =
             top->next < top->instance->calls.count ? top->instance->calls.items[top->next++] : NULL;
         if (next)
-            VEC_PUSH(arena, schedule->standings[next->index].callers, top->instance);
+            VEC_PUSH(arena, check->standings[next->index].callers, top->instance);
         else
-            enqueue(schedule, stack.items[--stack.count].instance);
+            enqueue(check, stack.items[--stack.count].instance);
     }
 }
 
@@ -82,9 +86,9 @@ static void survey_body(LoanChecker *checker) {
     checker->summary->is_opaque = is_opaque;
 }
 
-static void solve_instance(Schedule *schedule, const Instance *instance) {
-    LoanChecker *checker = &schedule->checker;
-    Standing *standing = &schedule->standings[instance->index];
+static void solve_instance(LoanCheck *check, const Instance *instance) {
+    LoanChecker *checker = &check->checker;
+    Standing *standing = &check->standings[instance->index];
     arena_reset(checker->arena);
     checker->reported = checker->crowds = (Table){0};
     checker->body = instance->body;
@@ -99,8 +103,8 @@ static void solve_instance(Schedule *schedule, const Instance *instance) {
     checker->journal.count = checker->journal.capacity = 0;
     solve_loans(checker);
     for (uint32_t i = 0; !standing->is_solved && i < checker->consulted.count; i++)
-        VEC_PUSH(checker->kept, schedule->standings[checker->consulted.items[i]->index].callers,
-                 schedule->checker.instances->all.items[instance->index]);
+        VEC_PUSH(checker->kept, check->standings[checker->consulted.items[i]->index].callers,
+                 check->checker.instances->all.items[instance->index]);
     standing->is_solved = true;
     standing->has_error = checker->has_error;
 }
@@ -153,11 +157,11 @@ static bool is_reported(const Instance *instance) {
     return !instance_is_standard(instance);
 }
 
-static void report_on(Schedule *schedule, const Instance *instance) {
-    LoanChecker *checker = &schedule->checker;
+static void report_on(LoanCheck *check, const Instance *instance) {
+    LoanChecker *checker = &check->checker;
     Diagnostics *diagnostics = checker->program->diagnostics;
     uint32_t first = diagnostics->list.count;
-    if (schedule->standings[instance->index].has_error) solve_instance(schedule, instance);
+    if (check->standings[instance->index].has_error) solve_instance(check, instance);
     checker->body = instance->body;
     checker->summary = &checker->summaries[instance->index];
     const Decl *decl = instance->decl;
@@ -172,53 +176,54 @@ static void report_on(Schedule *schedule, const Instance *instance) {
 }
 
 // An error that only some type arguments cause is likely to follow from any other, so it waits.
-static void report_all(Schedule *schedule) {
-    const Instances *instances = schedule->checker.instances;
-    const Diagnostics *diagnostics = instances->program->diagnostics;
-    schedule->checker.reports = true;
+static void report_all(LoanCheck *check, InstanceList instances) {
+    const Diagnostics *diagnostics = check->checker.program->diagnostics;
+    check->checker.reports = true;
     for (int depends = 0; depends < 2; depends++) {
-        schedule->checker.reports_once = depends;
-        VEC_EACH(instance, instances->all) {
+        check->checker.reports_once = depends;
+        VEC_EACH(instance, instances) {
             if (instance_depends_on_user(*instance) == depends &&
-                !(depends && diagnostics->error_count) && is_checked(schedule, *instance) &&
+                !(depends && diagnostics->error_count) && is_checked(check, *instance) &&
                 is_reported(*instance))
-                report_on(schedule, *instance);
+                report_on(check, *instance);
         }
     }
 }
 
-static void judge_purity(Schedule *schedule, const Instance *instance) {
-    check_pure(&schedule->checker, instance);
+static void judge_purity(LoanCheck *check, const Instance *instance) {
+    check_pure(&check->checker, instance);
 }
 
-static void judge_labels(Schedule *schedule, const Instance *instance) {
-    LoanChecker *checker = &schedule->checker;
+static void judge_labels(LoanCheck *check, const Instance *instance) {
+    LoanChecker *checker = &check->checker;
     check_payload(checker, instance);
     if (!has_reveal(checker->program, instance)) return;
     checker->keeps_journal = true;
-    solve_instance(schedule, instance);
+    solve_instance(check, instance);
     checker->keeps_journal = false;
     check_reveals(checker, instance);
 }
 
 // Each round waits for those before it to find nothing, as its errors could follow from theirs.
-static void judge_effects(Schedule *schedule) {
-    const Instances *instances = schedule->checker.instances;
+static void judge_effects(LoanCheck *check) {
+    const Instances *instances = check->checker.instances;
     for (int round = 0; round < 4 && !instances->program->diagnostics->error_count; round++) {
         VEC_EACH(instance, instances->all) {
-            if (instance_depends_on_user(*instance) == round / 2 &&
-                is_checked(schedule, *instance) && is_reported(*instance))
-                (round % 2 ? judge_labels : judge_purity)(schedule, *instance);
+            if (instance_depends_on_user(*instance) == round / 2 && is_checked(check, *instance) &&
+                is_reported(*instance))
+                (round % 2 ? judge_labels : judge_purity)(check, *instance);
         }
     }
 }
 
-static void conclude(Schedule *schedule, const Instance *instance) {
-    if (is_checked(schedule, instance)) describe_parameters(&schedule->checker, instance);
-    if (is_checked(schedule, instance) && schedule->checker.instances->words_summaries)
-        word_summary(&schedule->checker, instance);
+// Bodies that may be solved again are left as they are. No code is made from those.
+static void conclude(LoanCheck *check, const Instance *instance) {
+    const Instances *instances = check->checker.instances;
+    check->standings[instance->index].is_settled = true;
+    if (instances->spares_bodies) return;
+    if (is_checked(check, instance)) describe_parameters(&check->checker, instance);
     if (instance->body)
-        settle_temporaries(instance->body, schedule->standings[instance->index].extended);
+        settle_temporaries(instance->body, check->standings[instance->index].extended);
 }
 
 static void find_region_types(LoanChecker *checker, const Body *body) {
@@ -233,38 +238,113 @@ static void find_region_types(LoanChecker *checker, const Body *body) {
     }
 }
 
-void loans_check(Instances *instances) {
-    Arena kept = {0}, scratch = {0};
-    uint32_t count = instances->all.count;
-    Schedule schedule = {
-        {instances, instances->program,
-         .storages = {.program = instances->program, .instances = instances, .arena = &kept},
-         .summaries = NEW_ARRAY(&kept, Summary, count), &kept, &scratch},
-        .standings = NEW_ARRAY(&kept, Standing, count)};
-    Storages *storages = &schedule.checker.storages;
-    const DeclList *bodies = &instances->program->bodies;
-    for (uint32_t i = 0; i < bodies->count; i++) {
-        VEC_EACH(part, bodies->items[i]->parts) {
+static void make_room(LoanCheck *check) {
+    uint32_t count = check->checker.instances->all.count;
+    if (count > check->capacity) {
+        check->capacity = count + check->capacity / 2;
+        Summary *summaries = NEW_ARRAY(&check->kept, Summary, check->capacity);
+        Standing *standings = NEW_ARRAY(&check->kept, Standing, check->capacity);
+        for (uint32_t i = 0; i < check->count; i++)
+            summaries[i] = check->checker.summaries[i], standings[i] = check->standings[i];
+        check->checker.summaries = summaries;
+        check->standings = standings;
+    }
+    check->count = count;
+}
+
+static void solve_all(LoanCheck *check, InstanceList instances) {
+    check->queue.count = 0;
+    check->checker.reports = check->checker.reports_once = false;
+    VEC_EACH(instance, instances) enqueue_in_order(check, *instance);
+    for (uint32_t i = 0; i < check->queue.count; i++) {
+        const Instance *instance = check->queue.items[i];
+        Standing *standing = &check->standings[instance->index];
+        standing->is_queued = false;
+        solve_instance(check, instance);
+        for (uint32_t j = 0; check->checker.summary_grew && j < standing->callers.count; j++)
+            enqueue(check, standing->callers.items[j]);
+    }
+    report_all(check, instances);
+    judge_effects(check);
+    VEC_EACH(instance, instances) conclude(check, *instance);
+}
+
+LoanCheck *loans_check(Instances *instances) {
+    LoanCheck *check = NEW(instances->arena, LoanCheck);
+    Arena *kept = &check->kept;
+    check->checker = (LoanChecker){
+        instances, instances->program,
+        .storages = {.program = instances->program, .instances = instances, .arena = kept},
+        .kept = kept, .arena = &check->scratch};
+    make_room(check);
+    Storages *storages = &check->checker.storages;
+    VEC_EACH(decl, instances->program->bodies) {
+        VEC_EACH(part, (*decl)->parts) {
             const Storage *storage = storage_of_static(storages, *part);
-            if (storage->is_writable) VEC_PUSH(&kept, storages->writable_statics, storage);
+            if (storage->is_writable) VEC_PUSH(kept, storages->writable_statics, storage);
         }
     }
     VEC_EACH(instance, instances->all) {
-        if ((*instance)->is_value) VEC_PUSH(&kept, schedule.checker.procedure_values, *instance);
-        if ((*instance)->body) find_region_types(&schedule.checker, (*instance)->body);
+        if ((*instance)->is_value) VEC_PUSH(kept, check->checker.procedure_values, *instance);
+        if ((*instance)->body) find_region_types(&check->checker, (*instance)->body);
     }
-    for (uint32_t i = 0; i < count; i++) enqueue_in_order(&schedule, instances->all.items[i]);
-    for (uint32_t i = 0; i < schedule.queue.count; i++) {
-        const Instance *instance = schedule.queue.items[i];
-        Standing *standing = &schedule.standings[instance->index];
-        standing->is_queued = false;
-        solve_instance(&schedule, instance);
-        for (uint32_t j = 0; schedule.checker.summary_grew && j < standing->callers.count; j++)
-            enqueue(&schedule, standing->callers.items[j]);
+    solve_all(check, instances->all);
+    return check;
+}
+
+// What every body is solved against. Each of these only grows.
+static uint32_t count_shared_facts(const LoanChecker *checker) {
+    return checker->region_types.count + checker->read_only_targets.count;
+}
+
+// What only the old bodies needed is still there. That can add errors, but never hide one.
+bool loans_recheck(LoanCheck *check, InstanceList renewed) {
+    LoanChecker *checker = &check->checker;
+    const Instances *instances = checker->instances;
+    uint32_t known = check->count, facts = count_shared_facts(checker), values = 0;
+    VEC_EACH(instance, instances->all) values += (*instance)->is_value;
+    if (values != checker->procedure_values.count) return false;
+    make_room(check);
+    InstanceList changed = {0};
+    Summary *before = NEW_ARRAY(&check->kept, Summary, renewed.count);
+    VEC_EACH(instance, renewed) {
+        uint32_t index = (*instance)->index;
+        before[changed.count] = checker->summaries[index];
+        checker->summaries[index] = (Summary){0};
+        check->standings[index] = (Standing){0};
+        VEC_PUSH(&check->kept, changed, *instance);
     }
-    report_all(&schedule);
-    judge_effects(&schedule);
-    VEC_EACH(instance, instances->all) conclude(&schedule, *instance);
-    arena_free(&scratch);
-    arena_free(&kept);
+    for (uint32_t i = known; i < check->count; i++)
+        VEC_PUSH(&check->kept, changed, instances->all.items[i]);
+    VEC_EACH(instance, changed)
+        if ((*instance)->body) find_region_types(checker, (*instance)->body);
+    solve_all(check, changed);
+    bool is_confined =
+        !checker->program->diagnostics->error_count && facts == count_shared_facts(checker);
+    for (uint32_t i = 0; i < renewed.count; i++)
+        is_confined &= summaries_agree(&before[i], &checker->summaries[renewed.items[i]->index]);
+    return is_confined;
+}
+
+// That of the declaration itself, or else the first with any type arguments.
+static const Instance *instance_to_describe(const Instances *instances, const Decl *decl) {
+    const Instance *own = instances_find(instances, decl);
+    for (uint32_t i = 0; !own && decl->generics && i < instances->all.count; i++)
+        if (instances->all.items[i]->decl == decl) own = instances->all.items[i];
+    return own;
+}
+
+const char *loans_summary(LoanCheck *check, Arena *arena, const Decl *decl) {
+    if (decl->kind != DECL_PROCEDURE) return NULL;
+    const Instance *instance =
+        decl->body ? instance_to_describe(check->checker.instances, decl) : NULL;
+    return instance && is_checked(check, instance)
+               ? word_summary(&check->checker, arena, instance)
+               : word_assumed_summary(check->checker.program, arena, decl);
+}
+
+void loans_free(LoanCheck *check) {
+    if (!check) return;
+    arena_free(&check->scratch);
+    arena_free(&check->kept);
 }

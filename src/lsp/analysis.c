@@ -104,6 +104,7 @@ static void add_views(Analysis *analysis, const Documents *documents) {
 
 static void compile(Analysis *analysis, const AnalysisKind *kind) {
     CompilationOptions options = kind->options;
+    options.keeps_tokens = true;
     options.checks_library = !analysis->project.selected->modules.count;
     analysis->compilation =
         compilation_new(&analysis->project, &analysis->sources, &analysis->diagnostics, options);

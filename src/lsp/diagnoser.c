@@ -8,7 +8,7 @@
 #include <string.h>
 
 void diagnoser_init(Diagnoser *diagnoser, Transport *transport, const char *library_folder) {
-    CompilationOptions options = {library_folder, threads_available(), .words_summaries = true,
+    CompilationOptions options = {library_folder, threads_available(), .keeps_loans = true,
                                   .is_revisable = true, .should_stop = &diagnoser->has_news};
     *diagnoser =
         (Diagnoser){transport, .workspace.kind = {options, .checks = true},

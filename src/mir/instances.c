@@ -133,6 +133,7 @@ static void fill_table(Instances *instances, MethodTable *table) {
 void need_dispatch(Instances *instances, const Type *object, const Decl *method) {
     method = find_named(&object->decl->classes.effective_methods, method->name);
     if (table_get(&instances->dispatched, table_key(method))) return;
+    instances->has_failed |= instances->has_fixed_tables;
     table_put(&instances->dispatched, instances->arena, table_key(method), instances);
     for (uint32_t i = 0; i < instances->tables.count; i++)
         fill_table(instances, instances->tables.items[i]);
@@ -146,6 +147,7 @@ static const MethodTable *need_table(const Explorer *explorer, const Type *objec
     MethodTable *table = table_get(&instances->tables_by_bound, key);
     uint32_t count = object->decl->classes.effective_methods.count;
     if (!table) {
+        instances->has_failed |= instances->has_fixed_tables;
         table = NEW(arena, MethodTable);
         *table = (MethodTable){
             object, self, NEW_ARRAY(arena, Instance *, count), instances->tables.count, {0}};
@@ -219,14 +221,32 @@ static void explore_new(Instances *instances) {
     arena_free(&scratch);
 }
 
-Instance *instances_require(Instances *instances, const Decl *decl) {
+static const Type *own_code(Program *program, const Decl *decl) {
     const Generics *generics = decl->generics;
-    const Type *code = generics ? type_applied(instances->program, TYPE_CODE, decl,
-                                               generics->identity, generics->parameters.count)
-                                : NULL;
-    Instance *instance = need_instance(instances, decl, code, NULL, decl->span);
+    return generics ? type_applied(program, TYPE_CODE, decl, generics->identity,
+                                   generics->parameters.count)
+                    : NULL;
+}
+
+const Instance *instances_find(const Instances *instances, const Decl *decl) {
+    const Type *code = own_code(instances->program, decl);
+    return table_get(&instances->by_code, code ? table_key(code) : table_key(decl));
+}
+
+Instance *instances_require(Instances *instances, const Decl *decl) {
+    Instance *instance =
+        need_instance(instances, decl, own_code(instances->program, decl), NULL, decl->span);
     explore_new(instances);
     return instance;
+}
+
+bool instances_renew(Instances *instances, Instance *instance) {
+    instance->calls.count = instance->statics.count = 0;
+    instance->calls_unknown = false;
+    instances->has_fixed_tables = true;
+    VEC_PUSH(instances->arena, instances->unexplored, instance);
+    explore_new(instances);
+    return !instances->has_failed && !instances->program->types.endless;
 }
 
 void instances_add_entry(Instances *instances, const Body *body) {

@@ -48,8 +48,7 @@ typedef struct {
     VEC(MethodTable *) tables;
     Table by_code, destructors, tables_by_bound, dispatched;
     bool has_failed;
-    bool words_summaries; // The loan check is to fill in `summaries`.
-    Table summaries;      // Texts, by procedure.
+    bool has_fixed_tables; // To need another table, or another method in one, is to fail.
     Instance *entry;
     InstanceList exports;                     // Parallel to the program's.
     const Instance *root_context, *root_heap; // If an export takes what they give.
@@ -58,6 +57,11 @@ typedef struct {
 // Adds the instance and all that it needs. One that cannot be made is reported. A generic
 // declaration gives its abstract instance.
 Instance *instances_require(Instances *instances, const Decl *decl);
+// What that would give, or NULL if it has not been made.
+const Instance *instances_find(const Instances *instances, const Decl *decl);
+// Takes in the new body of an instance's declaration. What only the old one needed stays. False if
+// that failed, or would add to what a `$Class` can call; then the instances can only be discarded.
+bool instances_renew(Instances *instances, Instance *instance);
 void instances_add_entry(Instances *instances, const Body *body);
 // Adds the program's exports, and what the runtime supplies to them.
 void instances_add_exports(Instances *instances);

@@ -75,6 +75,11 @@ static int compare_hazards(const void *left, const void *right) {
 void grants_survey_file(Program *program, Package *package, const Tree *tree) {
     const Survey *survey = &(Survey){program, package, tree};
     uint32_t first = package->hazards.count;
+    bool may_have_any = tree_may_have(tree, WORD_DECLASSIFY) ||
+                        (!package->is_standard &&
+                         (tree_may_have(tree, WORD_UNSAFE) || tree_may_have(tree, WORD_EXTERN) ||
+                          tree_may_have(tree, WORD_EXPORT)));
+    if (!may_have_any) return;
     VEC_EACH(node, tree->nodes) {
         if (package->is_standard && node->kind != NODE_CALL) continue;
         if (node->kind == NODE_BLOCK && (node->flags & FLAG_UNSAFE)) {

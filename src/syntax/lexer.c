@@ -164,6 +164,7 @@ static Symbol scan_word(Lexer *lexer) {
 
 static void scan_identifier(Lexer *lexer, Token *token) {
     Symbol word = token->value = scan_word(lexer);
+    if (word < NOTED_WORDS) bitset_add(lexer->tree->words, word);
     bool reserved = word <= WORD_WIDEN;
     if (word == WORD_RESULT && lexer->context->language != CURSIVE_0) reserved = false;
     token->kind = reserved ? (TokenKind)(TOKEN_AS + (word - WORD_AS)) : TOKEN_IDENTIFIER;

@@ -167,21 +167,11 @@ static uint32_t height_of(const Parser *parser, NodeId id) {
     return tallest + 1;
 }
 
-static void check_height(Parser *parser, NodeId id) {
+void parser_check_height(Parser *parser, NodeId id) {
     uint32_t height = height_of(parser, id);
     table_put(&parser->heights, parser->scratch, id,
               arena_copy(parser->scratch, &height, sizeof height));
     if (height > LIMIT_TREE_HEIGHT) refuse_height(parser);
-}
-
-NodeId parser_add(Parser *parser, uint32_t start, Node node) {
-    // No byte of text makes more levels than this, so a shorter node cannot be too tall.
-    enum { LEVELS_IN_A_BYTE = 4 };
-    node.span = (Span){start, parser->previous_end > start ? parser->previous_end : start};
-    VEC_PUSH(parser->scratch, parser->tree->nodes, node);
-    NodeId id = parser->tree->nodes.count - 1;
-    if (node.span.end - start > LIMIT_TREE_HEIGHT / LEVELS_IN_A_BYTE) check_height(parser, id);
-    return id;
 }
 
 Node *parser_node(Parser *parser, NodeId id) {
@@ -294,6 +284,7 @@ static Tree *parse_source(const SyntaxContext *context, const Source *source,
     VEC_PUSH(scratch, tree->nodes, (Node){0});
     VEC_PUSH(scratch, tree->lists, 0);
     tree->items = rule(&parser);
+    if (context->drops_tokens) tree->tokens.count = 0;
     KEEP(context->arena, tree->tokens);
     KEEP(context->arena, tree->comments);
     KEEP(context->arena, tree->literals);

@@ -6,6 +6,7 @@
 #pragma once
 
 #include "base/table.h"
+#include "syntax/bounds.h"
 #include "syntax/syntax.h"
 
 // What the nearest enclosing bracket implies.
@@ -100,8 +101,20 @@ void parser_chain(Parser *parser);
 Surroundings parser_open(Parser *parser, TokenKind bracket);
 void parser_close(Parser *parser, TokenKind bracket, Surroundings outer);
 
+void parser_check_height(Parser *parser, NodeId id);
+
 // Adds a node that spans from `start` to the last token taken.
-NodeId parser_add(Parser *parser, uint32_t start, Node node);
+static inline NodeId parser_add(Parser *parser, uint32_t start, Node node) {
+    // No byte of text makes more levels than this, so a shorter node cannot be too tall.
+    enum { LEVELS_IN_A_BYTE = 4 };
+    node.span = (Span){start, parser->previous_end > start ? parser->previous_end : start};
+    VEC_PUSH(parser->scratch, parser->tree->nodes, node);
+    NodeId id = parser->tree->nodes.count - 1;
+    if (node.span.end - start > LIMIT_TREE_HEIGHT / LEVELS_IN_A_BYTE)
+        parser_check_height(parser, id);
+    return id;
+}
+
 Node *parser_node(Parser *parser, NodeId id);
 void parser_push(Parser *parser, NodeId item);
 // Makes a list of the items pushed since `pending.count` was `mark`.

@@ -15,7 +15,8 @@ typedef struct {
     // For an editor: a statement or a declaration with an error stays in the tree, as far as it was
     // read. What it lacks is NODE_ERROR, an empty list, or the name `_` with an empty span.
     bool keeps_fragments;
-    Arena *scratch; // Lent for one parse after another, and left empty. May be NULL.
+    bool drops_tokens; // Only tools need them once there is a tree.
+    Arena *scratch;    // Lent for one parse after another, and left empty. May be NULL.
 } SyntaxContext;
 
 // Always gives a tree, with what could be made of the text around any errors.

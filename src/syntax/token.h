@@ -51,7 +51,7 @@
     X(PTR, "Ptr") X(VALID, "Valid") X(NULL_STATE, "Null") X(EXPIRED, "Expired") \
     X(CURSIVE, "cursive") X(LENGTH, "length") X(UNWRAP, "unwrap") X(CLONE, "clone") \
     X(DROP, "drop") X(ALLOC, "alloc") X(WITH_QUOTA, "with_quota") X(STD, "std") \
-    X(SELECT, "select") \
+    X(SELECT, "select") X(EXTERN, "extern") X(EXPORT, "export") \
     X(ITER, "iter") X(SPLIT_AT, "split_at") X(INTO_ITER, "into_iter") X(CLOSURE, "{closure}") \
     /* The built-in procedures. Those after `replace` are for `std` alone. */ \
     X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \

@@ -2,6 +2,7 @@
 // to each other by index. The tree is never changed once it is parsed.
 #pragma once
 
+#include "base/bitset.h"
 #include "syntax/token.h"
 
 #include <stdio.h>
@@ -151,18 +152,26 @@ typedef struct {
 
 _Static_assert(sizeof(Node) == 32, "two nodes share a cache line");
 
+enum { NOTED_WORDS = 256 };
+
 typedef struct {
     const Source *source;
-    VEC(Token) tokens;
+    VEC(Token) tokens; // Empty if they were not asked for.
     VEC(Span) comments;
     VEC(Literal) literals;
     VEC(Node) nodes;
     VEC(uint32_t) lists;
     NodeList items;
+    BitWord words[NOTED_WORDS / 64]; // Which of the first symbols its text has.
     // A syntax error outside any body may have hidden a declaration.
     bool lacks_declarations;
     bool is_unbalanced; // Its braces do not pair up.
 } Tree;
+
+// If not, there is no need to search the tree for it.
+static inline bool tree_may_have(const Tree *tree, Symbol word) {
+    return word >= NOTED_WORDS || bitset_has(tree->words, word);
+}
 
 // NULL for no node.
 static inline const Node *tree_node(const Tree *tree, NodeId id) {
