@@ -46,6 +46,7 @@ RUNTIME := $(BUILD)/lib/cursive/libcursive_rt.a
 LIBRARY_RUNTIME := $(BUILD)/lib/cursive/libcursive_rt_library.a
 STD := $(BUILD)/lib/cursive/std
 SCRIPTS := $(BUILD)/lib/cursive/cursive_gdb.py $(BUILD)/lib/cursive/library.map
+SYSTEM_LIBRARIES := $(BUILD)/lib/cursive/system_libraries.txt
 MANUAL := $(BUILD)/share/man/man1/cursive.1
 FOR_BASH := $(BUILD)/share/bash-completion/completions/cursive
 FOR_ZSH := $(BUILD)/share/zsh/site-functions/_cursive
@@ -68,6 +69,7 @@ RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hid
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
+all: $(SYSTEM_LIBRARIES)
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -109,6 +111,12 @@ $(LIBRARY_RUNTIME): $(LIBRARY_OBJECTS)
 $(RUNTIME) $(LIBRARY_RUNTIME): runtime
 	$(call ANNOUNCE,archive,$@)
 	$(QUIET)rm -f $@ && $(AR) rcsD $@ $(filter %.o,$^)
+
+# What `cc` would link a program with, in its order, for the compiler's own linker.
+$(SYSTEM_LIBRARIES): Makefile
+	$(call ANNOUNCE,write,$@)
+	$(QUIET)for name in Scrt1.o libm.so.6 libgcc.a libc.so.6 libc_nonshared.a; do \
+	    $(RUNTIME_CC) -print-file-name=$$name; done >$@.tmp && mv $@.tmp $@
 
 $(BUILD)/obj/std.stamp: $(shell find std)
 	$(call ANNOUNCE,copy,$(STD))

@@ -105,7 +105,8 @@ class Running(ProjectTest):
         self.write("tools/cc", f"#!/bin/sh\n{link}\n").chmod(0o755)
         self.environment["PATH"] = f"{self.folder}/tools:{os.environ['PATH']}"
         self.project()
-        result = self.succeed("run", "project", "--", "a b", "--", "", cwd=self.scratch)
+        words = ["--release", "project", "--", "a b", "--", ""]
+        result = self.succeed("run", *words, cwd=self.scratch)
         self.assertEqual(result.stdout, f"{self.scratch}\n<a b><--><>")
 
     def test_a_single_file_of_any_name_builds_in_the_cache(self) -> None:

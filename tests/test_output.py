@@ -90,6 +90,7 @@ class Failures(ProjectTest):
         self.assertEqual([name for name in self.files() if name.endswith(".tmp")], [])
 
     def use_linker(self, script: str) -> None:
+        """Only a release build of this project runs `cc`."""
         linker = self.write("tools/cc", f"#!/bin/sh\n{script}\n")
         linker.chmod(0o755)
         self.environment["PATH"] = f"{linker.parent}:{os.environ['PATH']}"
@@ -137,27 +138,28 @@ class Failures(ProjectTest):
         self.refused("E-OUT-0403", "build", "--emit=llvm", stdout=writer)
 
     def test_a_failed_link_keeps_the_old_executable(self) -> None:
-        self.succeed("build")
-        before = (self.folder / "build/bin/app").read_bytes()
+        self.succeed("build", "--release")
+        before = (self.folder / "build/release/bin/app").read_bytes()
+        self.project(main=program(1))
         self.use_linker(FIND_OUTPUT + 'echo half > "$2"; echo "disk on fire" >&2; exit 3')
-        self.assertIn("disk on fire", self.refused("E-OUT-0404", "build"))
-        self.assertEqual((self.folder / "build/bin/app").read_bytes(), before)
+        self.assertIn("disk on fire", self.refused("E-OUT-0404", "build", "--release"))
+        self.assertEqual((self.folder / "build/release/bin/app").read_bytes(), before)
 
     def test_the_linker_writes_nothing(self) -> None:
         self.use_linker("exit 0")
-        self.refused("E-OUT-0404", "build")
+        self.refused("E-OUT-0404", "build", "--release")
 
     def test_interrupted_while_linking(self) -> None:
         self.use_linker("kill -TERM $PPID; exit 1")
-        self.assertEqual(self.cursive("build").returncode, -signal.SIGTERM)
+        self.assertEqual(self.cursive("build", "--release").returncode, -signal.SIGTERM)
 
     def test_the_executable_cannot_start(self) -> None:
         self.use_linker(FIND_OUTPUT + 'echo nonsense > "$2"')
-        self.refused("E-OUT-9002", "run")
+        self.refused("E-OUT-9002", "run", "--release")
 
     def test_no_linker(self) -> None:
         self.environment["PATH"] = str(self.scratch)
-        self.assertIn("apt install gcc", self.refused("E-OUT-0405", "build"))
+        self.assertIn("apt install gcc", self.refused("E-OUT-0405", "build", "--release"))
         self.succeed("check")
 
     def test_chosen_output_would_destroy_something(self) -> None:

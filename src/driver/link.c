@@ -1,13 +1,15 @@
-// The system's `cc` does the linking, because only it knows where the C library's start-up files
-// are. Its default linker is kept: on small programs gold saves 7 ms of 48, and lld adds 28.
+// Most debug executables are linked in this process. The system's `cc` does all other linking, with
+// its default linker, which is the one that users' C libraries are sure to work with.
 #include "driver/link.h"
 
 #include "base/files.h"
 #include "base/paths.h"
 #include "base/text.h"
+#include "elf/elf.h"
 #include "sema/foreign.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -98,12 +100,52 @@ static void add_c_libraries(Command *command) {
     ADD(command, "-lm", "-o", command->temporary);
 }
 
+// `make` asked `cc` for these, and put one on each line. Empty if the list cannot be read.
+static Paths system_libraries(const Linking *linking, const char *runtime) {
+    enum { LARGEST_LIST = 1 << 16 };
+    Arena *arena = linking->arena;
+    Paths paths = {0};
+    Text list;
+    if (file_read(arena, path_join(arena, linking->library_folder, "system_libraries.txt"),
+                  LARGEST_LIST, &list))
+        return paths;
+    VEC_PUSH(arena, paths, runtime);
+    for (const char *next = list.bytes; *next; next += *next == '\n') {
+        size_t length = strcspn(next, "\n");
+        VEC_PUSH(arena, paths, arena_string(arena, next, length));
+        next += length;
+    }
+    return paths;
+}
+
+static bool names_c_libraries(const Program *program) {
+    VEC_EACH(package, program->packages)
+        if ((*package)->assembly->link.count || (*package)->assembly->link_paths.count) return true;
+    return false;
+}
+
+// Reports nothing: if this fails, `cc` either succeeds or says why.
+static bool link_in_process(const Command *command, const char *runtime) {
+    const Linking *linking = command->linking;
+    if (names_c_libraries(linking->program)) return false;
+    Paths libraries = system_libraries(linking, runtime);
+    ElfInputs inputs = {linking->objects.items, linking->objects.count, libraries.items,
+                        libraries.count};
+    // It is made again, so that the user's mask decides who may run it.
+    unlink(command->temporary);
+    int descriptor = open(command->temporary, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, ACCESSPERMS);
+    if (descriptor < 0) return false;
+    bool is_linked = elf_link(&inputs, descriptor);
+    return close(descriptor) == 0 && is_linked;
+}
+
 bool link_executable(const Linking *linking, const char *executable, bool release) {
     const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
     Command command;
     if (!check_runtime(linking->diagnostics, runtime) ||
         !begin(&command, linking, "executable", executable))
         return false;
+    if (!release && link_in_process(&command, runtime)) return end(&command, true);
     ADD(&command, "cc", "-Wl,--gc-sections,--as-needed");
     if (!release) ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
     VEC_EACH(object, linking->objects) ADD(&command, *object);
