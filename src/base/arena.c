@@ -29,14 +29,29 @@ struct ArenaChunk {
     _Alignas(ARENA_ALIGNMENT) char bytes[];
 };
 
+// The sanitizers find misuse only of what `malloc` gave.
+static bool is_mapped(size_t whole) {
+    return !GAP && whole >= HUGE_PAGE;
+}
+
+// Asking `malloc` for this alignment would leave its heap full of holes.
+static void *map_huge_pages(size_t size) {
+    size = align_up(size, HUGE_PAGE);
+    char *mapped =
+        mmap(NULL, size + HUGE_PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    if (mapped == MAP_FAILED) return NULL;
+    size_t before = align_up((uintptr_t)mapped, HUGE_PAGE) - (uintptr_t)mapped;
+    if (before) munmap(mapped, before);
+    munmap(mapped + before + size, HUGE_PAGE - before);
+    // It is only advice, so a kernel that refuses it changes nothing.
+    madvise(mapped + before, size, MADV_HUGEPAGE);
+    return mapped + before;
+}
+
 static ArenaChunk *chunk_new(size_t size, ArenaChunk *older) {
     size_t whole = sizeof(ArenaChunk) + size;
-    void *memory = NULL;
-    if (posix_memalign(&memory, whole < HUGE_PAGE ? ARENA_ALIGNMENT : HUGE_PAGE, whole) != 0)
-        fault_out_of_memory();
-    // It is only advice, so a kernel that refuses it changes nothing.
-    if (whole >= HUGE_PAGE) madvise(memory, whole, MADV_HUGEPAGE);
-    ArenaChunk *chunk = memory;
+    ArenaChunk *chunk = is_mapped(whole) ? map_huge_pages(whole) : malloc(whole);
+    if (!chunk) fault_out_of_memory();
     chunk->older = older;
     chunk->size = size;
     ASAN_POISON_MEMORY_REGION(chunk->bytes, size);
@@ -105,7 +120,11 @@ void *arena_grow(Arena *arena, const void *items, uint32_t *capacity, size_t ite
 static void free_chunks(ArenaChunk *chunk) {
     while (chunk) {
         ArenaChunk *older = chunk->older;
-        free(chunk);
+        size_t whole = sizeof(ArenaChunk) + chunk->size;
+        if (is_mapped(whole))
+            munmap(chunk, align_up(whole, HUGE_PAGE));
+        else
+            free(chunk);
         chunk = older;
     }
 }
@@ -124,8 +143,7 @@ void arena_free(Arena *arena) {
 }
 
 void arena_retain_memory(void) {
-    enum { LARGEST_KEPT = 32 << 20 }; // The most that glibc allows.
-    mallopt(M_MMAP_THRESHOLD, LARGEST_KEPT);
+    mallopt(M_MMAP_THRESHOLD, HUGE_PAGE);
     mallopt(M_TRIM_THRESHOLD, INT32_MAX);
     // Threads come and go with each check, and each would otherwise keep a heap of its own.
     mallopt(M_ARENA_MAX, 1);

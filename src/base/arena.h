@@ -48,8 +48,8 @@ char *arena_vformat(Arena *arena, const char *format, va_list arguments)
 // Forgets every allocation but keeps one chunk for reuse.
 void arena_reset(Arena *arena);
 void arena_free(Arena *arena);
-// For a process that compiles again and again: keeps freed memory for the next time, since fresh
-// pages cost a third of a check. `arena_return_memory` gives what is free back to the system.
+// For a process that compiles again and again: keeps small chunks for the next time, since fresh
+// pages are dear. `arena_return_memory` gives those that are free back to the system.
 void arena_retain_memory(void);
 void arena_return_memory(void);
 
