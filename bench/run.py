@@ -100,6 +100,17 @@ def describe_machine() -> str:
     return f"{cores} under {system}, with Clang {clang} and Rust {rust}"
 
 
+def run_time_rows(group: run_speed.Group, ratios: run_speed.Ratios) -> list[Row]:
+    rust, c = "Rust with overflow checks", "unchecked `clang-22 -O3`"
+    mean, count = "Run time, geometric mean", f"{len(ratios.programs)} programs"
+    name, worst = ratios.worst("Rust")
+    return [
+        Row(mean, rust, group.allowed_means["Rust"], ratios.mean("Rust"), count),
+        Row(mean, c, group.allowed_means["C"], ratios.mean("C"), count),
+        Row("Run time, worst program", rust, group.allowed_worst, worst, f"`{name}`"),
+    ]
+
+
 def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
     if name in BUILD_PARTS:
         return BUILD_PARTS[name](shop)
@@ -110,7 +121,10 @@ def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
     elif name == "crypto":
         crypto_speed.compare(shop.compiler, shop.scratch, shop.rounds)
     else:
-        run_speed.compare(run_speed.GROUPS[name], kernels, shop.compiler, shop.scratch, shop.rounds)
+        group = run_speed.GROUPS[name]
+        ratios = run_speed.compare(group, kernels, shop.compiler, shop.scratch, shop.rounds)
+        if ratios and name == "kernels":
+            return run_time_rows(group, ratios)
     return []
 
 
