@@ -5,55 +5,49 @@
 
 #include <string.h>
 
-// An address is kept as its distance from the entry.
+// The block that has a call, as its distance from the start of the function.
+typedef struct {
+    uint32_t block, line, column;
+} CallEntry;
+
 typedef struct __attribute__((packed)) {
-    int32_t start;
+    int32_t start; // Its distance from this entry.
     uint32_t size;
     const char *names; // The procedure's and then its file's, or null for glue.
+    const CallEntry *calls;
+    uint32_t call_words;
 } FunctionEntry;
 
-// Each place in the source is some addresses, a zero, its line and its column.
-typedef int32_t CallWord __attribute__((aligned(1)));
-
-// The linker defines these for each section that exists. A library must not export them.
+// The linker defines these if the section exists. A library must not export them.
 #define FUNCTIONS __start_cursive_functions
 #define FUNCTIONS_END __stop_cursive_functions
-#define CALLS __start_cursive_calls
-#define CALLS_END __stop_cursive_calls
 __attribute__((weak, visibility("hidden"))) extern const FunctionEntry FUNCTIONS[], FUNCTIONS_END[];
-__attribute__((weak, visibility("hidden"))) extern const CallWord CALLS[], CALLS_END[];
 
-static uintptr_t address_in(const void *entry, int32_t distance) {
-    return (uintptr_t)entry + (uintptr_t)(intptr_t)distance;
+static uintptr_t offset_in(const FunctionEntry *function, uintptr_t address) {
+    return address - (uintptr_t)function - (uintptr_t)(intptr_t)function->start;
 }
 
-// Finds the last call that starts from `lowest` up to `address`.
-static void find_place(uintptr_t lowest, uintptr_t address, BacktraceFrame *frame) {
-    for (const CallWord *word = CALLS; word != CALLS_END; word += 3) {
-        bool is_nearer = false;
-        for (; *word; word++) {
-            uintptr_t start = address_in(word, *word);
-            if (start < lowest || start > address) continue;
-            lowest = start;
-            is_nearer = true;
-        }
-        if (!is_nearer) continue;
-        frame->line = (uint32_t)word[1];
-        frame->column = (uint32_t)word[2];
+// Finds the last call whose block starts no later than `offset`.
+static void find_place(const FunctionEntry *function, uintptr_t offset, BacktraceFrame *frame) {
+    uint32_t nearest = 0;
+    for (size_t i = 0; i < function->call_words * sizeof(uint32_t) / sizeof(CallEntry); i++) {
+        const CallEntry *call = &function->calls[i];
+        if (call->block < nearest || call->block > offset) continue;
+        nearest = call->block;
+        frame->line = call->line;
+        frame->column = call->column;
     }
 }
 
 // False if the address is not in generated code. For glue, `frame` has no procedure.
 static bool describe(uintptr_t address, BacktraceFrame *frame) {
     const FunctionEntry *function = FUNCTIONS;
-    while (function != FUNCTIONS_END &&
-           address - address_in(function, function->start) >= function->size)
-        function++;
+    while (function != FUNCTIONS_END && offset_in(function, address) >= function->size) function++;
     if (function == FUNCTIONS_END) return false;
     *frame = (BacktraceFrame){.procedure = function->names};
     if (!function->names) return true;
     frame->file = function->names + strlen(function->names) + 1;
-    find_place(address_in(function, function->start), address, frame);
+    find_place(function, offset_in(function, address), frame);
     return true;
 }
 

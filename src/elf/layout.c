@@ -35,7 +35,6 @@ static const OutputKind KINDS[OUT_COUNT] = {
     [OUT_SLOTS] = {".got", SHT_PROGBITS, WRITE, false, SLOT_BYTES},
     [OUT_DATA] = {".data", SHT_PROGBITS, WRITE, true},
     [OUT_FUNCTIONS] = {"cursive_functions", SHT_PROGBITS, WRITE, true},
-    [OUT_CALLS] = {"cursive_calls", SHT_PROGBITS, WRITE, true},
     [OUT_ZEROS] = {".bss", SHT_NOBITS, WRITE, true},
     [OUT_SCRIPTS] = {".debug_gdb_scripts", SHT_PROGBITS, 0, true},
     [OUT_ARANGES] = {".debug_aranges", SHT_PROGBITS, 0, true},

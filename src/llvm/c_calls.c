@@ -74,7 +74,7 @@ void generate_c_call(Function *function, const Statement *statement) {
     LLVMValueRef returned = LLVMBuildCall2(function->builder, c_function_type(generator, &shape),
                                            callee, words, count, "");
     describe_c_passing(generator, returned, &shape);
-    if (!call->procedure) list_call(function, returned);
+    if (!call->procedure) list_call(function);
     if (!call->procedure)
         unwind_from_call(function,
                          call_c(function, "cursive_rt_call_end", generator->flag, NULL, 0));

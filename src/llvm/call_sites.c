@@ -1,47 +1,70 @@
 // The tables from which a debug build prints a backtrace: each function's extent and name, and the
-// place in the source of each call that can panic. LLVM writes an entry for whatever carries this
-// metadata, so they add no instruction. runtime/platform_linux_frames.c reads them.
+// place in the source of each call that can panic. They add no instruction, and
+// runtime/platform_linux_frames.c reads them.
+//
+// LLVM writes an entry for each function that carries `pcsections`. It would do so for calls too,
+// but in an order that varies from run to run. So a call is found by its block, which has no call
+// from another place.
 #include "llvm/codegen.h"
 
 #include <string.h>
 
-static void add_entry(Generator *generator, LLVMValueRef value, const char *section,
-                      LLVMValueRef data) {
-    LLVMContextRef context = generator->context;
-    LLVMMetadataRef item = LLVMValueAsMetadata(data);
-    LLVMMetadataRef parts[] = {LLVMMDStringInContext2(context, section, strlen(section)),
-                               LLVMMDNodeInContext2(context, &item, 1)};
-    LLVMMetadataRef entry = LLVMMDNodeInContext2(context, parts, COUNT_OF(parts));
-    unsigned kind = LLVMGetMDKindIDInContext(context, "pcsections", strlen("pcsections"));
-    if (LLVMIsAFunction(value))
-        LLVMGlobalSetMetadata(value, kind, entry);
-    else
-        LLVMSetMetadata(value, kind, LLVMMetadataAsValue(context, entry));
+static LLVMValueRef names_of(Generator *generator, const Instance *instance) {
+    TextBuilder both = {.arena = generator->arena};
+    text_add(&both, instance_name(generator->program, generator->arena, instance));
+    text_add_bytes(&both, "", 1);
+    Span span = instance->body->locals.items[0].span;
+    text_add(&both, sources_locate(generator->program->sources, span.start).source->path);
+    size_t length = both.length;
+    return text_constant(generator, (Text){text_finish(&both), length});
 }
 
-void list_function(Generator *generator, LLVMValueRef function, const Instance *instance) {
-    if (generator->plan->release) return;
-    LLVMValueRef names = LLVMConstNull(generator->pointer);
-    if (instance && !instance_is_glue(generator->program, instance)) {
-        TextBuilder both = {.arena = generator->arena};
-        text_add(&both, instance_name(generator->program, generator->arena, instance));
-        text_add_bytes(&both, "", 1);
-        Span span = instance->body->locals.items[0].span;
-        text_add(&both, sources_locate(generator->program->sources, span.start).source->path);
-        size_t length = both.length;
-        names = text_constant(generator, (Text){text_finish(&both), length});
-    }
-    add_entry(generator, function, "cursive_functions", names);
-}
-
-void list_call(Function *function, LLVMValueRef call) {
+static LLVMValueRef calls_of(const Function *function) {
     Generator *generator = function->generator;
-    if (generator->plan->release || !function->statement) return;
+    if (!function->calls.count) return LLVMConstNull(generator->pointer);
+    LLVMValueRef words =
+        LLVMConstArray2(generator->integer, function->calls.items, function->calls.count);
+    LLVMValueRef table = private_constant(generator, words, sizeof(uint32_t));
+    LLVMSetSection(table, ".rodata.calls");
+    return table;
+}
+
+void list_function(const Function *function) {
+    static const char SECTION[] = "cursive_functions", KIND[] = "pcsections";
+    Generator *generator = function->generator;
+    if (generator->plan->release) return;
+    LLVMContextRef context = generator->context;
+    LLVMValueRef none = LLVMConstNull(generator->pointer);
+    LLVMMetadataRef fields[] = {
+        LLVMValueAsMetadata(function->listed ? names_of(generator, function->listed) : none),
+        LLVMValueAsMetadata(calls_of(function)),
+        LLVMValueAsMetadata(LLVMConstInt(generator->integer, function->calls.count, false))};
+    LLVMMetadataRef parts[] = {LLVMMDStringInContext2(context, SECTION, sizeof SECTION - 1),
+                               LLVMMDNodeInContext2(context, fields, COUNT_OF(fields))};
+    LLVMGlobalSetMetadata(function->value, LLVMGetMDKindIDInContext(context, KIND, sizeof KIND - 1),
+                          LLVMMDNodeInContext2(context, parts, COUNT_OF(parts)));
+}
+
+static LLVMValueRef offset_of(const Function *function, LLVMBasicBlockRef block) {
+    const Generator *generator = function->generator;
+    if (block == LLVMGetEntryBasicBlock(function->value)) return LLVMConstNull(generator->integer);
+    LLVMValueRef start = LLVMConstPtrToInt(function->value, generator->word);
+    LLVMValueRef here =
+        LLVMConstPtrToInt(LLVMBlockAddress(function->value, block), generator->word);
+    return LLVMConstTrunc(LLVMConstSub(here, start), generator->integer);
+}
+
+void list_call(Function *function) {
+    Generator *generator = function->generator;
+    if (!function->listed) return;
     Location at = sources_locate(generator->program->sources, function->statement->span.start);
-    // This follows an address for each of the call's instructions, and the zero ends those.
-    LLVMValueRef place[] = {LLVMConstNull(generator->integer),
-                            LLVMConstInt(generator->integer, at.line, false),
-                            LLVMConstInt(generator->integer, at.column, false)};
-    add_entry(generator, call, "cursive_calls",
-              LLVMConstArray2(generator->integer, place, COUNT_OF(place)));
+    VEC_PUSH(generator->arena, function->calls,
+             offset_of(function, LLVMGetInsertBlock(function->builder)));
+    VEC_PUSH(generator->arena, function->calls, LLVMConstInt(generator->integer, at.line, false));
+    VEC_PUSH(generator->arena, function->calls, LLVMConstInt(generator->integer, at.column, false));
+    // Otherwise the test for a panic ends the block.
+    if (function->statement->unwind) return;
+    LLVMBasicBlockRef onward = following_block(function);
+    LLVMBuildBr(function->builder, onward);
+    LLVMPositionBuilderAtEnd(function->builder, onward);
 }

@@ -253,7 +253,7 @@ void generate_call(Function *function, const Statement *statement) {
         // The statements that follow are generated as usual, and never reached.
         LLVMPositionBuilderAtEnd(function->builder, function_block(function));
     } else if (!is_runtime) {
-        list_call(function, returned);
+        list_call(function);
         unwind_from_call(function, has_panicked(function, result, returned));
     }
     if (!type_is_scalar(result)) return;

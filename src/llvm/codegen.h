@@ -42,6 +42,8 @@ typedef struct {
     bool *in_register;
     // Where a scalar is returned beside the flag: a phi for each, in the one block that returns.
     LLVMValueRef returned[2];
+    const Instance *listed;  // What a backtrace calls it. NULL for glue, and in a release build.
+    VEC(LLVMValueRef) calls; // The words of its table for backtraces.
 } Function;
 
 // The statement must not remove `instruction`.
@@ -56,6 +58,8 @@ bool is_intrinsic(LLVMValueRef instruction, const char *name);
 void function_begin(Function *function, Generator *generator, LLVMValueRef value);
 void function_end(Function *function);
 LLVMBasicBlockRef function_block(Function *function);
+// Keeps the usual path in order, which is how a debug build lays it out.
+LLVMBasicBlockRef following_block(Function *function);
 LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align);
 void add_attribute(Generator *generator, LLVMValueRef function, LLVMAttributeIndex index,
                    const char *name, uint64_t value);
@@ -106,6 +110,7 @@ void assign_scalar(Function *function, PlaceId target, LLVMValueRef value);
 
 // globals.c
 LLVMValueRef scalar_constant(const Generator *generator, const Type *type, Constant constant);
+LLVMValueRef private_constant(Generator *generator, LLVMValueRef value, uint32_t align);
 LLVMValueRef text_constant(Generator *generator, Text text);
 // The address of a constant slice or view.
 LLVMValueRef pair_constant(Generator *generator, Text text);
@@ -239,9 +244,9 @@ void clear_padding(Function *function, const Type *type, LLVMValueRef address);
 void generate_body(Generator *generator, const Instance *instance);
 
 // call_sites.c
-// For backtraces. `instance` is NULL for glue, which they leave out.
-void list_function(Generator *generator, LLVMValueRef function, const Instance *instance);
-void list_call(Function *function, LLVMValueRef call);
+// For backtraces: a function that is complete, and the call that has just been built.
+void list_function(const Function *function);
+void list_call(Function *function);
 
 // debug_info.c and debug_lines.c
 void debug_begin_unit(Generator *generator, const Unit *unit);

@@ -10,7 +10,6 @@ void function_begin(Function *function, Generator *generator, LLVMValueRef value
                            .value = value,
                            .builder = LLVMCreateBuilderInContext(generator->context),
                            .prologue = LLVMCreateBuilderInContext(generator->context)};
-    list_function(generator, value, NULL);
     LLVMBasicBlockRef slots = function_block(function), start = function_block(function);
     LLVMPositionBuilderAtEnd(function->prologue, slots);
     LLVMPositionBuilderBefore(function->prologue, LLVMBuildBr(function->prologue, start));
@@ -18,12 +17,19 @@ void function_begin(Function *function, Generator *generator, LLVMValueRef value
 }
 
 void function_end(Function *function) {
+    list_function(function);
     LLVMDisposeBuilder(function->builder);
     LLVMDisposeBuilder(function->prologue);
 }
 
 LLVMBasicBlockRef function_block(Function *function) {
     return LLVMAppendBasicBlockInContext(function->generator->context, function->value, "");
+}
+
+LLVMBasicBlockRef following_block(Function *function) {
+    LLVMBasicBlockRef block = function_block(function);
+    LLVMMoveBasicBlockAfter(block, LLVMGetInsertBlock(function->builder));
+    return block;
 }
 
 LLVMValueRef function_slot(Function *function, uint64_t size, uint32_t align) {

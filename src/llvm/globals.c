@@ -9,7 +9,7 @@ LLVMValueRef scalar_constant(const Generator *generator, const Type *type, Const
     return type->word ? integer_constant(scalar, constant.bits) : LLVMConstNull(scalar);
 }
 
-static LLVMValueRef private_constant(Generator *generator, LLVMValueRef value, uint32_t align) {
+LLVMValueRef private_constant(Generator *generator, LLVMValueRef value, uint32_t align) {
     LLVMValueRef global = LLVMAddGlobal(generator->module, LLVMTypeOf(value), "");
     LLVMSetInitializer(global, value);
     LLVMSetGlobalConstant(global, true);

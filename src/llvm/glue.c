@@ -79,7 +79,7 @@ static LLVMValueRef glue_for(Generator *generator, Table *made, const char *role
 static LLVMValueRef drop_at(Function *function, const Type *type, LLVMValueRef address) {
     if (!(type->flags & NEEDS_DROP)) return calm(function);
     LLVMValueRef call = call_direct(function, drop_glue(function->generator, type), &address, 1);
-    list_call(function, call);
+    list_call(function);
     return call;
 }
 

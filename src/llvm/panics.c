@@ -18,13 +18,6 @@ static void branch_rarely(Function *function, LLVMValueRef condition, LLVMBasicB
         LLVMMetadataAsValue(context, LLVMMDNodeInContext2(context, weights, COUNT_OF(weights))));
 }
 
-// Keeps the usual path in order, which is how a debug build lays it out.
-static LLVMBasicBlockRef following_block(Function *function) {
-    LLVMBasicBlockRef block = function_block(function);
-    LLVMMoveBasicBlockAfter(block, LLVMGetInsertBlock(function->builder));
-    return block;
-}
-
 void unwind_if(Function *function, LLVMValueRef panicked) {
     // With no edge a panic is under way, and the runtime does not return from a second.
     if (!function->statement->unwind) return;
@@ -69,7 +62,7 @@ static void raise_if(Function *function, LLVMValueRef failed, const char *name,
                                ? location_constant(generator, function->statement->span)
                                : LLVMConstNull(generator->pointer);
     LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
-    list_call(function, call);
+    list_call(function);
     add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
     if (function->statement->unwind)
         LLVMBuildBr(function->builder, function->blocks[function->statement->unwind]);

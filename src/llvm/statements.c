@@ -312,7 +312,8 @@ void generate_body(Generator *generator, const Instance *instance) {
     fault_set_place(at.source->path, at.line);
     Function function;
     function_begin(&function, generator, home_of(generator, instance));
-    list_function(generator, function.value, instance);
+    if (!generator->plan->release && !instance_is_glue(generator->program, instance))
+        function.listed = instance;
     function.body = body;
     function.locals = NEW_ARRAY(generator->arena, LLVMValueRef, body->locals.count);
     function.in_register = NEW_ARRAY(generator->arena, bool, body->locals.count);
@@ -323,6 +324,12 @@ void generate_body(Generator *generator, const Instance *instance) {
     if (has_lines) debug_begin_function(&function, instance);
     add_blocks(&function);
     for (BlockId id = 0; id < body->blocks.count; id++) {
+        // Only checks that cannot fail led there.
+        if (id && !LLVMGetFirstUse(LLVMBasicBlockAsValue(function.blocks[id]))) {
+            LLVMDeleteBasicBlock(function.blocks[id]);
+            function.blocks[id] = NULL;
+            continue;
+        }
         LLVMPositionBuilderAtEnd(function.builder, function.blocks[id]);
         VEC_EACH(statement, body->blocks.items[id]) {
             function.statement = statement;
