@@ -40,13 +40,17 @@ bool compilation_check(Compilation *compilation);
 // on the caller's stack, as do the next two.
 void compilation_declare(Compilation *compilation);
 // For an editor, in place of a check: resolves what declarations there are, however broken the
-// text, with all of `std`. NULL if `std` is not whole.
+// text. NULL if `std` is not whole.
 Program *compilation_observe(Compilation *compilation, Observer *observer);
 
 // After either: gives a procedure the body in `text`, from its `{` to its `}`. The next check does
 // again only what that can change. False if the edit may change anything outside the body, and then
 // the compilation can only be freed.
 bool compilation_revise(Compilation *compilation, const Decl *procedure, Text text);
+
+// After syntax errors have hidden declarations of the file `old`, and so ended the check: gives it
+// new text, which is normalised. NULL unless that hides some too, and then as for the last.
+const Source *compilation_revise_broken(Compilation *compilation, const Source *old, Text text);
 
 // Its declarations, after a successful check.
 const Program *compilation_program(const Compilation *compilation);

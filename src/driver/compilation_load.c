@@ -15,13 +15,22 @@ struct Loader {
     VEC(Symbol) taint_names;
 };
 
+static void want_all_standard_modules(Loader *loader);
+
 static void want_standard_module(Loader *loader, const char *path) {
     VEC_EACH(module, loader->standard_modules)
         if (text_equal(text_of((*module)->path), text_of(path))) return;
     VEC_EACH(module, loader->standard->modules) {
-        if (text_equal(text_of(module->path), text_of(path)))
-            VEC_PUSH(&loader->compilation->arena, loader->standard_modules, module);
+        if (!text_equal(text_of(module->path), text_of(path))) continue;
+        VEC_PUSH(&loader->compilation->arena, loader->standard_modules, module);
+        return;
     }
+    // In an editor, the name is being typed, and could become that of any.
+    if (loader->compilation->keeps_fragments) want_all_standard_modules(loader);
+}
+
+static void want_all_standard_modules(Loader *loader) {
+    VEC_EACH(module, loader->standard->modules) want_standard_module(loader, module->path);
 }
 
 static const char *text_at(const Loader *loader, const Tree *tree, NodeId name) {
@@ -40,9 +49,10 @@ static void want_named_modules(Loader *loader, const Tree *tree, bool is_standar
     VEC_EACH(node, tree->nodes) {
         if (node->kind == NODE_PATH && is_std(tree, node->member.base))
             want_standard_module(loader, text_at(loader, tree, node->member.name));
-        if (node->kind == NODE_USING && is_std(tree, node->using_.path))
-            TREE_EACH(item, tree, node->using_.names)
-                want_standard_module(loader, text_at(loader, tree, item->using_.path));
+        if (node->kind != NODE_USING || !is_std(tree, node->using_.path)) continue;
+        if (loader->compilation->keeps_fragments) want_all_standard_modules(loader);
+        TREE_EACH(item, tree, node->using_.names)
+            want_standard_module(loader, text_at(loader, tree, item->using_.path));
     }
 }
 
@@ -142,6 +152,8 @@ static void add_tree(Loader *loader, Package *package, const ProjectModule *modu
     if (tree && package == compilation->program.selected && !derived_from.start)
         VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
+    if (tree && tree->lacks_declarations)
+        table_put(&compilation->broken, arena, table_key(source), package);
     if (source && package_is_dependency(package))
         table_put(&compilation->borrowed, arena, table_key(source), package);
     if (compilation->keeps_fragments ? !tree : !loader->is_whole) return;
@@ -284,9 +296,8 @@ bool compilation_load(Compilation *compilation) {
     list_taint_names(loader);
     want_standard_module(loader, "core");
     want_standard_module(loader, "prelude");
-    VEC_EACH(module, standard->modules)
-        if (compilation->options.checks_library || compilation->keeps_fragments)
-            want_standard_module(loader, module->path);
+    if (compilation->keeps_fragments) want_standard_module(loader, "taint");
+    if (compilation->options.checks_library) want_all_standard_modules(loader);
     uint32_t loaded = load_standard_modules(loader, package, 0);
     load_packages(loader);
     if (compilation->options.is_testing && loader->is_whole) {

@@ -45,16 +45,33 @@ static bool keeps_imports_used(const Decl *procedure, const Tree *body) {
     return true;
 }
 
-// What the parser said of the old body goes with it.
-static void replace_diagnostics(Compilation *compilation, const Decl *procedure, Span old,
-                                uint32_t first_new) {
+// Of the first `count`. What the parser said of the old text goes with it.
+static void forget_within(Compilation *compilation, Span old, uint32_t count, uint32_t stage) {
     Diagnostics *diagnostics = compilation->diagnostics;
-    for (uint32_t i = 0; i < first_new; i++) {
+    for (uint32_t i = 0; i < count; i++) {
         Diagnostic *diagnostic = diagnostics->list.items[i];
         if (diagnostic->span.start >= old.start && diagnostic->span.start < old.end)
-            diagnostic->stage = procedure->body;
+            diagnostic->stage = stage;
     }
-    compilation_forget(compilation, procedure->body);
+    compilation_forget(compilation, stage);
+}
+
+static const Source *add_text(Compilation *compilation, const Source *whole, Text text) {
+    text.bytes = arena_string(&compilation->arena, text.bytes, text.length);
+    return source_add_part(compilation->sources, whole, text);
+}
+
+const Source *compilation_revise_broken(Compilation *compilation, const Source *old, Text text) {
+    Package *package = table_get(&compilation->broken, table_key(old));
+    if (!package || package_is_dependency(package) || compilation->keeps_fragments) return NULL;
+    // An error can be at the very end of a file.
+    Span span = {old->base, source_span(old).end + 1};
+    forget_within(compilation, span, compilation->diagnostics->list.count, STAGE_PROGRAM);
+    const Source *source = add_text(compilation, old, text);
+    SyntaxContext context = compilation_syntax(compilation, package);
+    if (!source || !syntax_parse(&context, source)->lacks_declarations) return NULL;
+    table_put(&compilation->broken, &compilation->arena, table_key(source), package);
+    return source;
 }
 
 // What a dependency was found to need stays on its list, even if it is no longer reached.
@@ -67,21 +84,24 @@ static bool lacks_grant(const Compilation *compilation) {
 bool compilation_revise(Compilation *compilation, const Decl *procedure, Text text) {
     const Package *package = procedure->file->package;
     bool is_checked = !compilation->keeps_fragments;
+    // Closing a body that the file left open would change how the rest of that is read.
+    bool stays_open = procedure->procedure.revision
+                          ? procedure->file->tree->is_unbalanced
+                          : procedure_block(procedure)->flags & FLAG_UNCLOSED;
     // What a dependency holds decides which grants it needs.
-    if (procedure->file->tree->is_unbalanced || compilation->program.types.endless ||
-        lacks_grant(compilation) ||
+    if ((procedure->file->tree->is_unbalanced && !stays_open) ||
+        compilation->program.types.endless || lacks_grant(compilation) ||
         (is_checked && (!compilation->declarations_are_sound || package_is_dependency(package))))
         return false;
-    text.bytes = arena_string(&compilation->arena, text.bytes, text.length);
-    const Source *source =
-        source_add_part(compilation->sources, procedure->file->tree->source, text);
+    const Source *source = add_text(compilation, procedure->file->tree->source, text);
     SyntaxContext context = compilation_syntax(compilation, package);
     uint32_t first_new = compilation->diagnostics->list.count;
     const Tree *body = source ? syntax_parse_body(&context, source) : NULL;
-    if (!body || !compilation_has_loaded_for(compilation, procedure, body) ||
+    if (!body || (stays_open && !(tree_item(body, body->items, 0)->flags & FLAG_UNCLOSED)) ||
+        !compilation_has_loaded_for(compilation, procedure, body) ||
         (is_checked && !keeps_imports_used(procedure, body)))
         return false;
-    replace_diagnostics(compilation, procedure, procedure_block(procedure)->span, first_new);
+    forget_within(compilation, procedure_block(procedure)->span, first_new, procedure->body);
     // Only its compilation changes a declaration.
     bool is_confined = program_revise(&compilation->program, (Decl *)procedure, body);
     if (!is_checked) return true;

@@ -141,28 +141,47 @@ void analysis_free(Analysis *analysis) {
     arena_free(&own);
 }
 
-// Hands the edit from the view's text to `text` to the compilation, if it is within one body.
-static bool revise(Analysis *analysis, View *view, Text text) {
-    Text old = view_source(view)->text;
-    Text changed = text_difference(old, text);
-    if (!changed.length && old.length == text.length) return true;
-    uint32_t start = (uint32_t)(changed.bytes - old.bytes);
-    const Decl *decl = view_declaration(view, start);
+static bool take_room(Analysis *analysis, Text text) {
+    bool fits = text.length + REVISION_OVERHEAD <= analysis->room;
+    if (fits) analysis->room -= text.length + REVISION_OVERHEAD;
+    return fits;
+}
+
+static bool revise_body(Analysis *analysis, View *view, Text text, Extent changed) {
+    const Decl *decl = view_declaration(view, changed.start);
     if (!decl || decl->kind != DECL_PROCEDURE || !decl->body) return false;
     Span span = procedure_block(decl)->span;
     if (decl->procedure.revision) span = source_span(decl->procedure.revision->tree->source);
     Extent body = view_extent(view, span);
-    if (start <= body.start || start + changed.length >= body.end || old.bytes[body.start] != '{' ||
-        old.bytes[body.end - 1] != '}')
+    Text old = view_source(view)->text;
+    // Its last byte must stay, unless that is the last of a file that has left it open.
+    bool is_last = view->file->tree->is_unbalanced && body.end == old.length;
+    if (changed.start <= body.start || changed.end >= body.end + is_last ||
+        old.bytes[body.start] != '{')
         return false;
     Text revised = {text.bytes + body.start, body.end - body.start + text.length - old.length};
-    if (revised.length + REVISION_OVERHEAD > analysis->room ||
-        !compilation_revise(analysis->compilation, decl, revised))
+    if (!take_room(analysis, revised) || !compilation_revise(analysis->compilation, decl, revised))
         return false;
-    analysis->room -= revised.length + REVISION_OVERHEAD;
     view_add_patch(view, &analysis->arena, decl, span);
     table_put(&analysis->views_by_source, &analysis->arena,
               table_key(body_file(decl)->tree->source), view);
+    return true;
+}
+
+// Hands the edit from the view's text to `text` to the compilation, if that can take it.
+static bool revise(Analysis *analysis, View *view, Text text) {
+    Text old = view_source(view)->text, changed = text_difference(old, text);
+    uint32_t start = (uint32_t)(changed.bytes - old.bytes);
+    if (!changed.length && old.length == text.length) return true;
+    if (view->file)
+        return revise_body(analysis, view, text, (Extent){start, start + (uint32_t)changed.length});
+    // The warning of a byte-order mark comes of reading the file, which is not done again.
+    if (!view->document || source_has_mark(view->document->raw) || !take_room(analysis, text))
+        return false;
+    const Source *source = compilation_revise_broken(analysis->compilation, view->original, text);
+    if (!source) return false;
+    view->original = source;
+    table_put(&analysis->views_by_source, &analysis->arena, table_key(source), view);
     return true;
 }
 

@@ -26,7 +26,9 @@ uint32_t view_offset(const View *view, uint32_t index) {
     VEC_EACH(patch, view->patches) {
         uint32_t start = patch->replaced.start + shift;
         if (index < start) break;
-        if (index - start < patch->text->text.length) return patch->text->base + (index - start);
+        bool is_open = procedure_block(patch->procedure)->flags & FLAG_UNCLOSED;
+        if (index - start < patch->text->text.length + is_open)
+            return patch->text->base + (index - start);
         shift += growth_of(patch);
     }
     return index - shift;

@@ -213,7 +213,12 @@ NodeId parse_block(Parser *parser) {
 
 NodeId parse_body(Parser *parser) {
     uint32_t errors = parser->error_count;
+    bool has_opened = parser_at(parser, TOKEN_OPEN_BRACE);
     NodeId body = parse_block(parser);
+    if (has_opened && parser->lost && parser->context->keeps_fragments) {
+        parser_node(parser, body)->flags |= FLAG_UNCLOSED;
+        parser_node(parser, body)->span.end = parser->previous_end = parser_here(parser);
+    }
     if (parser->error_count == errors || parser->lost) return body;
     if (!parser->context->keeps_fragments) parser_node(parser, body)->flags |= FLAG_BROKEN;
     parser->error_count = errors;

@@ -113,7 +113,8 @@ enum {
     FLAG_VARIADIC = FLAG_SHADOW,
     FLAG_GLOBAL = FLAG_PINNED,   // C's variable: a PROCEDURE whose result is the variable's type.
     FLAG_OVERLAID = FLAG_OPAQUE, // A `union`.
-    FLAG_LEVEL = FLAG_VAR,       // On a type parameter.
+    FLAG_UNCLOSED = FLAG_VAR, // On a body that is a fragment. It runs on to the next declaration.
+    FLAG_LEVEL = FLAG_VAR,    // On a type parameter.
 };
 
 typedef struct {
