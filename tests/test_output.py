@@ -68,6 +68,7 @@ class Layout(ProjectTest):
         for jobs in ["1", "2", "16"]:
             self.succeed("build", "-j", jobs)
             self.succeed("build", "--release", "-j", jobs)
+            shutil.rmtree(out / ".cursive-cache")
             builds.append({name: (out / name).read_bytes() for name in self.files("build")})
             shutil.rmtree(out)
         for other in builds[1:]:
@@ -120,6 +121,7 @@ class Failures(ProjectTest):
     def test_file_size_limit(self) -> None:
         self.succeed("build")
         before = (self.folder / "build/obj/app.o").read_bytes()
+        self.project(main=program(1))
         limit = (len(before) // 2, len(before) // 2)
         self.refused(
             "E-OUT-0402", "run", preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit)

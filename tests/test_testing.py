@@ -72,7 +72,7 @@ class Testing(ProjectTest):
         self.project(CURSIVE_1 + assembly())
         self.write("src/more.cursive", "[[test]]\nprocedure passes() {}\n")
         self.succeed("build")
-        built = {path: path.read_bytes() for path in self.folder.glob("build/*/*")}
+        built = {path: path.read_bytes() for path in self.folder.glob("build/[!.]*/*")}
         self.succeed("test")
         self.assertEqual({path: path.read_bytes() for path in built}, built)
         self.succeed("clean")

@@ -19,7 +19,7 @@ packages_of() {
             libcmark-gfm-dev libcmark-gfm-extensions-dev
         ;;
     test)
-        echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind gdb
+        echo python3 python3-jsonschema git libsqlite3-dev clang-22 valgrind gdb ninja-build
         echo cmake mypy golang-go node-typescript libsodium23 libssl3 chromium
         echo neovim zsh fish man-db
         rust_is_new_enough || echo rustc-web

@@ -8,7 +8,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <ftw.h>
+#include <signal.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/file.h>
 #include <sys/stat.h>
@@ -59,6 +61,14 @@ int file_create_temporary(Arena *arena, const char *path, const char **temporary
         if (file >= 0) return close(file) == 0 ? 0 : errno;
         if (errno != EEXIST) return errno;
     }
+}
+
+bool file_is_abandoned(const char *name) {
+    static const char START[] = ".cursive-";
+    if (strncmp(name, START, strlen(START)) != 0 || !path_has_extension(name, ".tmp")) return false;
+    char *end;
+    long process = strtol(name + strlen(START), &end, 10);
+    return *end == '-' && process > 0 && kill((pid_t)process, 0) != 0 && errno == ESRCH;
 }
 
 int file_write_all(int descriptor, Text contents) {

@@ -20,6 +20,9 @@ const char *file_error_text(int error);
 // Fails if `path` is something other than a regular file, which renaming would destroy.
 int file_create_temporary(Arena *arena, const char *path, const char **temporary);
 
+// Whether it is the name of such a file, whose process has ended.
+bool file_is_abandoned(const char *name);
+
 // These follow symbolic links.
 bool file_exists(const char *path);
 bool file_is_folder(const char *path);

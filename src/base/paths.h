@@ -4,6 +4,8 @@
 
 #include "base/arena.h"
 
+typedef VEC(const char *) Paths;
+
 // Either side may be empty, and then the result is the other.
 const char *path_join(Arena *arena, const char *folder, const char *name);
 // "." for a bare name, and "/" for "/".

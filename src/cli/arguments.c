@@ -51,7 +51,9 @@ static const char *read_choice(const Parser *parser, const char *taker, const ch
 static const char *read_emit(const Parser *parser, const char *value) {
     int choice = 0;
     const char *complaint = read_choice(parser, OPTIONS[OPTION_EMIT].name, value, "STAGE", &choice);
-    parser->arguments->emit = (Emit)(EMIT_TOKENS + choice);
+    parser->arguments->depfile = EMIT_TOKENS + choice > EMIT_ASM;
+    parser->arguments->emit =
+        parser->arguments->depfile ? EMIT_NOTHING : (Emit)(EMIT_TOKENS + choice);
     return complaint;
 }
 
@@ -89,6 +91,8 @@ static const char *read_jobs(const Parser *parser, const char *value) {
 
 static const char *apply_option(const Parser *parser, Option option, const char *value) {
     Arguments *arguments = parser->arguments;
+    if (option != OPTION_JOBS && option != OPTION_TIMINGS)
+        text_add_format(&arguments->settings, "%s%c%s%c", OPTIONS[option].name, 0, value, 0);
     switch (option) {
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
@@ -250,6 +254,8 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
     if (arguments->interpret && (arguments->release || arguments->emit != EMIT_NOTHING))
         return arena_format(arena, "`--interpret` generates no code, so it cannot go with `%s`",
                             arguments->release ? "--release" : "--emit");
+    if (arguments->depfile && arguments->command != COMMAND_BUILD)
+        return "`--emit=depfile` describes what is built, so it goes only with `build`";
     if (arguments->interpret && arguments->constant_time)
         return "`--constant-time` checks machine code, so it cannot go with `--interpret`";
     if (arguments->output && arguments->emit != EMIT_NOTHING)
@@ -264,7 +270,7 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
 }
 
 const char *arguments_parse(Arena *arena, int count, char **words, Arguments *arguments) {
-    *arguments = (Arguments){0};
+    *arguments = (Arguments){.settings.arena = arena};
     Parser parser = {arena, arguments, words, words + count};
     const char *complaint = NULL;
     while (!complaint && parser.next < parser.end) {

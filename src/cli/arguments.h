@@ -1,6 +1,7 @@
 // The command line, parsed by the tables of command_table.h.
 #pragma once
 
+#include "base/text.h"
 #include "bindings/bindings.h"
 #include "diag/render.h"
 
@@ -39,6 +40,9 @@ typedef struct {
     const char *operand, *assembly, *target, *output, *filter, *c_header;
     VEC(const char *) paths; // All the operands of `fmt`, which takes any number.
     bool check, timings;
+    bool depfile; // `--emit=depfile`, which adds to a build, so `emit` is EMIT_NOTHING.
+    // Each option that could change an output or a message, and its value, with a zero after each.
+    TextBuilder settings;
     const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;

@@ -117,7 +117,7 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
                          FOR_COMPILING | FOR_DEBUG | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
                        FOR_COMPILING, 0},
-    [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm, and stop",
+    [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm; or add a depfile",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
                             FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_DOC | FOR_BINDINGS |
@@ -130,7 +130,7 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };
 
-static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", NULL};
+static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", "depfile", NULL};
 static const char *const FORMATS[] = {
     [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
 static const char *const SHELLS[] = {

@@ -16,6 +16,7 @@ typedef struct {
     Project project;
     Compilation *compilation; // Or NULL. It owns text that the diagnostics refer to.
     const char *executable;   // What was built, or NULL.
+    bool has_colour;          // Diagnostics may be in colour.
     Stopwatch *stopwatch;     // NULL without `--timings`.
 } Invocation;
 

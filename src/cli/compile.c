@@ -4,9 +4,8 @@
 #include "base/process.h"
 #include "base/threads.h"
 #include "cli/commands.h"
-#include "driver/build.h"
+#include "cli/incremental.h"
 #include "driver/link.h"
-#include "tools/dossier.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -59,23 +58,19 @@ const char *command_library_folder(Invocation *invocation) {
     return NULL;
 }
 
-// The dossier describes the product, which the program of the tests is not.
-static bool write_outputs(Build *build) {
-    if (!build_write(build)) return false;
-    return build->options.is_testing ||
-           dossier_write(build->diagnostics, compilation_program(build->compilation),
-                         build->options.release);
+static bool writes_outputs(const Arguments *arguments) {
+    Command command = arguments->command;
+    return (command == COMMAND_BUILD || command == COMMAND_TEST || command_runs_program(command)) &&
+           arguments->emit == EMIT_NOTHING && !arguments->interpret;
 }
 
-static bool produce(const Arguments *arguments, Build *build, Text *listing) {
+static bool produce(const Arguments *arguments, Incremental *incremental, Text *listing) {
+    Build *build = incremental->build;
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
-    if (arguments->emit != EMIT_NOTHING || arguments->command == COMMAND_CHECK ||
-        arguments->command == COMMAND_AUDIT || arguments->command == COMMAND_BINDINGS ||
-        arguments->command == COMMAND_DOC ||
-        (build->options.is_testing && !compilation_test_count(build->compilation)))
-        return true;
-    return arguments->interpret ? compilation_load_c(build->compilation) : write_outputs(build);
+    if (build->options.is_testing && !compilation_test_count(build->compilation)) return true;
+    if (arguments->interpret) return compilation_load_c(build->compilation);
+    return !writes_outputs(arguments) || incremental_finish(incremental);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {
@@ -120,10 +115,15 @@ Status command_compile(Invocation *invocation) {
                    .compilation = invocation->compilation,
                    .options = options,
                    .executable = arguments->host || documents ? NULL : arguments->output};
+    Incremental incremental = {invocation, .build = &build};
+    if (writes_outputs(arguments)) {
+        if (!incremental_begin(&incremental)) return STATUS_REFUSED;
+        if (incremental_replay(&incremental)) return STATUS_SUCCESS;
+    }
     if (arguments->format == FORMAT_HUMAN) build.progress = progress_start(invocation->arena);
     progress_stage(build.progress, "Checking", 0);
     Text listing = {"", 0};
-    bool sound = compilation_check(build.compilation) && produce(arguments, &build, &listing);
+    bool sound = compilation_check(build.compilation) && produce(arguments, &incremental, &listing);
     progress_stop(build.progress);
 
     print_stage(build.compilation, arguments->emit, sound, listing);

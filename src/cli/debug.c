@@ -15,6 +15,7 @@ Status command_become_debugger(Invocation *invocation) {
                                      compilation_debugger_script(invocation->compilation, arena));
     const char *fixed[] = {"gdb",    "-quiet",
                            "-iex",   trust,
+                           "-d",     invocation->project.root,
                            "-ex",    "set print frame-arguments all",
                            "-ex",    "with breakpoint pending off -- break cursive_panic",
                            "--args", invocation->executable};

@@ -54,7 +54,7 @@ static void show_diagnostics(Invocation *invocation) {
     if (!invocation->diagnostics.list.count) return;
     diag_sort(&invocation->diagnostics);
     render_diagnostics(stderr, &invocation->diagnostics, &invocation->sources,
-                       invocation->arguments.format, wants_colour());
+                       invocation->arguments.format, invocation->has_colour);
     invocation->diagnostics = (Diagnostics){.arena = invocation->arena};
 }
 
@@ -137,8 +137,10 @@ int main(int argc, char **argv) {
     fault_catch_crashes();
     process_survive_failed_writes();
     Arena arena = {0};
-    Invocation invocation = {
-        .arena = &arena, .sources = {.arena = &arena}, .diagnostics = {.arena = &arena}};
+    Invocation invocation = {.arena = &arena,
+                             .sources = {.arena = &arena},
+                             .diagnostics = {.arena = &arena},
+                             .has_colour = wants_colour()};
     int status = serve(&invocation, argc - 1, argv + 1);
     if (invocation.compilation) compilation_free(invocation.compilation);
     arena_free(&arena);

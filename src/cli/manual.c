@@ -32,6 +32,7 @@ static const Entry VARIABLES[] = {
     {"TERM", "`dumb` turns colour and progress off."},
     {"XDG_CACHE_HOME", "Where single files are built and fetched packages are kept. The default "
                        "is `~/.cache`."},
+    {"CURSIVE_CACHE_LIMIT", "The most that a cache keeps, such as `2G`. The default is `256M`."},
     {"CURSIVE_DEBUG_STD", "If set, a debug build has lines and variables for `std` too."},
     {"CURSIVE_LIBCLANG", "The libclang that `bindings --from-c` loads, if not the system's."},
     {"PATH", "Must have `cc`, which links, `git` to fetch a package, and `gdb` for `debug`."},

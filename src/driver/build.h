@@ -1,7 +1,8 @@
 // From a checked compilation to files: objects, IR and an executable (Cursive 0 §2.5), or text on
-// a stream. Both functions return false after reporting an error.
+// a stream. A function that returns `bool` returns false after reporting an error.
 #pragma once
 
+#include "cache/inputs.h"
 #include "driver/compilation.h"
 #include "driver/progress.h"
 
@@ -15,8 +16,18 @@ typedef struct {
     // Where the executable goes, or NULL for its place in the output folder. `build_write` sets
     // it to the absolute path, and a library leaves it NULL.
     const char *executable;
+
+    // The rest are only for `build_write`.
+    Inputs inputs;
+    uint64_t cache_limit; // In bytes.
+    bool wants_depfile;
+    Text dossier;         // Empty if there is to be none.
+    StampedFiles outputs; // It fills these in.
 } Build;
 
+// Makes only what the output folder does not already have.
 bool build_write(Build *build);
+// Tells apart the builds that can share an output folder.
+uint64_t build_owner(const Build *build);
 // Generates one textual product of every unit and joins them, in the order of the units.
 bool build_text(const Build *build, Product product, Text *text);

@@ -365,7 +365,8 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
     const CompilationOptions *options = &compilation->options;
     compilation->plan = (Plan){
         .instances = &compilation->instances,
-        .folder = compilation->project->root,
+        // No product says where it was built. Only Valgrind's reports need that.
+        .folder = options->checks_timing ? compilation->project->root : ".",
         .library_folder = options->library_folder,
         .debugger_script = compilation_debugger_script(compilation, compilation->instances.arena),
         .debugs_library = options->debugs_library,
@@ -378,6 +379,10 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
 
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit) {
     return compilation->plan.units.items[unit].name;
+}
+
+Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena *scratch) {
+    return backend_key(&compilation->plan, &compilation->plan.units.items[unit], scratch);
 }
 
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,

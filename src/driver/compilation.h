@@ -2,6 +2,7 @@
 // in memory. It writes no file. Freeing it frees everything, its diagnostics' text included.
 #pragma once
 
+#include "base/digest.h"
 #include "driver/stopwatch.h"
 #include "project/project.h"
 #include "sema/observer.h"
@@ -89,6 +90,8 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules);
 // same.
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit);
 
+// With one compiler, units with the same key have the same products. It recurses, as the next does.
+Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena *scratch);
 // Generates the `wanted` products of one unit into `arena`. Different units may be generated at
 // once, through `threads_run`. Returns NULL, or LLVM's reason for failing.
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,

@@ -8,6 +8,8 @@
 #include "base/table.h"
 #include "base/text.h"
 #include "bindings/bindings.h"
+#include "cache/single_files.h"
+#include "cache/store.h"
 
 #include <errno.h>
 #include <inttypes.h>
@@ -80,7 +82,8 @@ static bool could_be_output(const char *name) {
     if (strcmp(name, DOSSIER_NAME) == 0) return true;
     const char *in_release = path_within(RELEASE_FOLDER, name);
     for (size_t i = 0; i < COUNT_OF(KINDS); i++)
-        if (is_of_kind(in_release ? in_release : name, KINDS[i].folder, KINDS[i].extension))
+        if (is_of_kind(in_release ? in_release : name, KINDS[i].folder, KINDS[i].extension) ||
+            is_of_kind(in_release ? in_release : name, KINDS[i].folder, DEPFILE_EXTENSION))
             return true;
     for (const Host *host = HOSTS; host < HOSTS + HOST_COUNT; host++)
         if (is_of_kind(name, host->name, host->extension) ||
@@ -102,6 +105,12 @@ static int read_record(Arena *arena, const char *root, Paths *names) {
     return 0;
 }
 
+static int write_record(Arena *arena, const char *root, Paths names) {
+    TextBuilder out = {.arena = arena};
+    VEC_EACH(name, names) text_add_format(&out, "%s\n", *name);
+    return file_write(path_join(arena, root, RECORD_NAME), (Text){out.bytes, out.length});
+}
+
 int outputs_record(Arena *arena, const char *root, Paths names) {
     Paths all = {0};
     int error = read_record(arena, root, &all);
@@ -112,10 +121,7 @@ int outputs_record(Arena *arena, const char *root, Paths names) {
     uint32_t count_before = all.count;
     VEC_EACH(name, names)
         if (!symbols_find(&known, text_of(*name))) VEC_PUSH(arena, all, *name);
-    if (all.count == count_before) return 0;
-    TextBuilder out = {.arena = arena};
-    VEC_EACH(name, all) text_add_format(&out, "%s\n", *name);
-    return file_write(path_join(arena, root, RECORD_NAME), (Text){out.bytes, out.length});
+    return all.count == count_before ? 0 : write_record(arena, root, all);
 }
 
 typedef struct {
@@ -143,6 +149,38 @@ static bool is_plain_file(const Cleaning *cleaning, const char *name) {
     return true;
 }
 
+void outputs_discard(Arena *arena, const char *root, Paths names) {
+    Paths recorded = {0}, kept = {0};
+    if (!names.count || read_record(arena, root, &recorded)) return;
+    Symbols unwanted;
+    symbols_init(&unwanted, arena);
+    VEC_EACH(name, names) symbols_intern(&unwanted, text_of(*name));
+    VEC_EACH(name, recorded) {
+        if (!symbols_find(&unwanted, text_of(*name)))
+            VEC_PUSH(arena, kept, *name);
+        else if (is_plain_file(&(Cleaning){arena, .root = root}, *name))
+            unlink(path_join(arena, root, *name));
+    }
+    write_record(arena, root, kept);
+}
+
+static void sweep_folder(Arena *arena, const char *folder) {
+    FolderEntries entries;
+    folder_list(arena, folder, &entries);
+    VEC_EACH(entry, entries)
+        if (file_is_abandoned(entry->name)) unlink(path_join(arena, folder, entry->name));
+}
+
+void outputs_sweep(Arena *arena, const char *root) {
+    const char *release = path_join(arena, root, RELEASE_FOLDER);
+    sweep_folder(arena, root);
+    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
+        if (i && strcmp(KINDS[i].folder, KINDS[i - 1].folder) == 0) continue;
+        sweep_folder(arena, path_join(arena, root, KINDS[i].folder));
+        sweep_folder(arena, path_join(arena, release, KINDS[i].folder));
+    }
+}
+
 // `rmdir` removes only an empty folder, so its failures need no report.
 static void remove_if_empty(const Cleaning *cleaning, const char *name) {
     const char *path = path_join(cleaning->arena, cleaning->root, name);
@@ -168,6 +206,8 @@ static bool remove_file(const Cleaning *cleaning, const char *name) {
 }
 
 static bool clean_folder(const Cleaning *cleaning) {
+    folder_remove(path_join(cleaning->arena, cleaning->root, STORE_FOLDER));
+    outputs_sweep(cleaning->arena, cleaning->root);
     Paths names = {0};
     int error = read_record(cleaning->arena, cleaning->root, &names);
     if (error) return error == ENOENT || report_unclean(cleaning, RECORD_NAME, error);
@@ -187,6 +227,7 @@ bool outputs_clean(Arena *arena, Diagnostics *diagnostics, const Project *projec
         int lock = folder_lock(cleaning.root);
         cleaned = clean_folder(&cleaning) && cleaned;
         folder_unlock(lock);
+        if (project->is_single_file) single_files_recount(arena, cleaning.root);
     }
     return cleaned;
 }

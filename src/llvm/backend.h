@@ -2,6 +2,7 @@
 #pragma once
 
 #include "abi/abi.h"
+#include "base/digest.h"
 #include "mir/instances.h"
 #include "llvm/product.h"
 
@@ -33,6 +34,9 @@ typedef struct {
 // modules, or many small ones. A release build is one unit, so that all of it is optimised
 // together. The caller has filled in the fields before `abi`.
 void backend_plan(Plan *plan);
+
+// A hash of all that generating the unit reads, apart from the compiler itself: see key.h.
+Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,

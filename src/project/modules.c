@@ -187,6 +187,7 @@ static bool walk(Discovery *discovery, const Visit *visit) {
     // An output folder is searched only if the user has made a module of it.
     else if (is_output)
         return true;
+    VEC_PUSH(arena, discovery->assembly->folders, path);
 
     for (uint32_t i = 0; i < count; i++)
         if (sorted[i].entry.is_folder && !enter(discovery, visit, sorted[i].entry)) return false;

@@ -39,6 +39,7 @@ struct Assembly {
     ManifestStrings link;
     ManifestStrings link_paths; // Their folders. Absolute.
     VEC(ProjectModule) modules;
+    VEC(const char *) folders; // All that were searched for them, apart from outputs. Absolute.
 };
 
 // Where a package came from.

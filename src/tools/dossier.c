@@ -2,11 +2,7 @@
 // it. docs/dossier.schema.json describes each field.
 #include "tools/dossier.h"
 
-#include "base/files.h"
-#include "base/paths.h"
-#include "base/process.h"
 #include "driver/link.h"
-#include "driver/outputs.h"
 #include "sema/generics.h"
 #include "syntax/bounds.h"
 #include "tools/audit.h"
@@ -79,8 +75,9 @@ static json_t *safety_json(const Audit *audit) {
     return json_pack("{ss so}", "classification", classification, "unsafe_packages", unsafe);
 }
 
-static Text dossier_text(Arena *arena, const Program *program, bool release) {
+Text dossier_text(Arena *arena, const Program *program, bool release) {
     const Assembly *assembly = program->selected->assembly;
+    if (assembly->language == CURSIVE_0) return (Text){"", 0};
     Audit audit = audit_gather(arena, program);
     json_t *object = json_object();
     json_put(object, "format_version", json_integer(AUDIT_FORMAT_VERSION));
@@ -97,30 +94,4 @@ static Text dossier_text(Arena *arena, const Program *program, bool release) {
     // Draft 4 §1.2.1. Whatever fault this compiler detects it refuses, so no build has one to log.
     json_put(object, "ifndr", json_array());
     return json_finish(arena, object);
-}
-
-static int publish(Arena *arena, const char *root, Text text) {
-    Paths names = {0};
-    VEC_PUSH(arena, names, DOSSIER_NAME);
-    int lock = folder_lock(root);
-    sigset_t previous = process_defer_interrupts();
-    int error = outputs_record(arena, root, names);
-    if (!error) error = file_write(path_join(arena, root, DOSSIER_NAME), text);
-    process_allow_interrupts(&previous);
-    folder_unlock(lock);
-    return error;
-}
-
-bool dossier_write(Diagnostics *diagnostics, const Program *program, bool release) {
-    const Assembly *assembly = program->selected->assembly;
-    if (assembly->language == CURSIVE_0) return true;
-    Arena arena = {0};
-    int error = publish(&arena, assembly->output_root, dossier_text(&arena, program, release));
-    if (error) {
-        const char *path = path_join(&arena, assembly->output_root, DOSSIER_NAME);
-        diag_report(diagnostics, E_CNF_0102, (Span){0}, "cannot write `%s`: %s",
-                    outputs_shown(&arena, assembly->project, path), file_error_text(error));
-    }
-    arena_free(&arena);
-    return !error;
 }

@@ -3,6 +3,5 @@
 
 #include "sema/program.h"
 
-// Writes it to the output folder of a program that has just been built. Cursive 0 has none.
-// Returns false after reporting an error.
-bool dossier_write(Diagnostics *diagnostics, const Program *program, bool release);
+// Empty for Cursive 0, which has none.
+Text dossier_text(Arena *arena, const Program *program, bool release);
