@@ -31,6 +31,11 @@ bool cursive_os_random(char *data, size_t length);
 // How many processors the process may run on, which is at least 1.
 size_t cursive_os_processor_count(void);
 
+// Fresh memory at a multiple of `size`, which is a power of two, or null. It is never freed.
+void *cursive_os_map_aligned(size_t size);
+// A hint that the memory will be used densely, so that fewer faults may bring it in.
+void cursive_os_prefer_huge_pages(void *memory, size_t size);
+
 // The one lock of a program or a library, which a thread may take again while it holds it.
 void cursive_os_lock(void);
 void cursive_os_unlock(void);
