@@ -11,8 +11,8 @@
 
 enum { BUFFER_BYTES = 64 << 10 };
 
-static char output[BUFFER_BYTES];
-static size_t output_length;
+static char output_bytes[BUFFER_BYTES];
+static Buffer output = {.pointer = output_bytes, .capacity = BUFFER_BYTES};
 static enum {
     OUTPUT_UNKNOWN,
     OUTPUT_TERMINAL,
@@ -44,9 +44,9 @@ void cursive_console_drain(void) {
         note_shared_failure(fflush(stdout) != 0);
         return;
     }
-    size_t length = output_length;
-    output_length = 0;
-    send_output(output, length);
+    size_t length = output.length;
+    output.length = 0;
+    send_output(output_bytes, length);
 }
 
 static bool output_is_terminal(void) {
@@ -61,25 +61,29 @@ __attribute__((noinline)) static void write_slowly(const char *data, size_t leng
         note_shared_failure(output_failure == IO_OK && fwrite(data, 1, length, stdout) < length);
         return;
     }
-    if (length > BUFFER_BYTES - output_length) cursive_console_drain();
+    if (length > BUFFER_BYTES - output.length) cursive_console_drain();
     if (length > BUFFER_BYTES) {
         send_output(data, length);
         return;
     }
-    memcpy(output + output_length, data, length);
-    output_length += length;
+    memcpy(output_bytes + output.length, data, length);
+    output.length += length;
     if (output_is_terminal() && memchr(data, '\n', length)) cursive_console_drain();
 }
 
 // A console has no deadline and no revoker, so its rights are all that there is to check.
 void cursive_rt_console_write(const Grant *grant, const char *data, size_t length) {
     if (grant->withheld & RIGHT_BASIC || length == 0) return;
-    if (output_kind != OUTPUT_ELSEWHERE || length > BUFFER_BYTES - output_length) {
+    if (output_kind != OUTPUT_ELSEWHERE || length > BUFFER_BYTES - output.length) {
         write_slowly(data, length);
         return;
     }
-    output_length += length;
-    memcpy(output + output_length - length, data, length);
+    output.length += length;
+    memcpy(output_bytes + output.length - length, data, length);
+}
+
+Buffer *cursive_rt_console_buffer(const Grant *grant) {
+    return output_kind == OUTPUT_ELSEWHERE && !(grant->withheld & RIGHT_BASIC) ? &output : NULL;
 }
 
 void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length) {

@@ -13,10 +13,11 @@ struct Heap {
     size_t quota, live;
 };
 
-// Sits just before a buffer's bytes. The buffer's capacity is what it has been charged for.
+// Sits just before a buffer's bytes. The buffer's capacity is what it has been charged for. On the
+// root heap that is all of its room, so there the header is only its last field.
 typedef struct {
+    size_t room;
     Heap *heap;
-    size_t charged, size; // `size` counts this header too.
 } BufferHeader;
 
 static const size_t LARGEST_BUFFER = PTRDIFF_MAX - sizeof(BufferHeader);
@@ -93,11 +94,17 @@ void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
     free(memory);
 }
 
-// Kept apart so that the path for the root heap saves no registers.
+// These two are kept apart so that the paths for the root heap save no registers.
 __attribute__((noinline)) static void *allocate_within_quota(Heap *heap, size_t size) {
     void *memory = fits_quota(heap, size) ? pool_take(size) : NULL;
     if (memory) charge(heap, size);
     return memory;
+}
+
+__attribute__((noinline)) static void free_within_quota(Heap *heap, void *memory, size_t size,
+                                                        size_t charged) {
+    refund(heap, charged);
+    pool_give_back(memory, size);
 }
 
 void *cursive_rt_block_allocate(Heap *heap, size_t size) {
@@ -112,43 +119,75 @@ void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t 
 }
 
 void cursive_rt_block_release(Heap *heap, void *memory, size_t size) {
-    refund(heap, size);
-    pool_give_back(memory, size);
+    if (heap->parent)
+        free_within_quota(heap, memory, size, size);
+    else
+        pool_give_back(memory, size);
 }
 
 HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size) {
     return fits_quota(heap, size) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
 }
 
-static BufferHeader *header_of(const Buffer *buffer) {
-    return (BufferHeader *)buffer->pointer - 1;
+static size_t header_size(const Heap *heap) {
+    return heap->parent ? sizeof(BufferHeader) : sizeof(Heap *);
+}
+
+static Heap *heap_of(const char *bytes) {
+    return ((Heap *const *)bytes)[-1];
+}
+
+static BufferHeader *whole_header_of(char *bytes) {
+    return (BufferHeader *)bytes - 1;
+}
+
+static char *put_header(char *block, Heap *heap, size_t room) {
+    char *bytes = block + header_size(heap);
+    ((Heap **)bytes)[-1] = heap;
+    if (heap->parent) whole_header_of(bytes)->room = room;
+    return bytes;
+}
+
+__attribute__((noinline)) static char *allocate_buffer_slowly(Heap *heap, size_t capacity) {
+    if (!fits_quota(heap, capacity) || capacity > LARGEST_BUFFER) return NULL;
+    char *block = pool_take(header_size(heap) + capacity);
+    if (!block) return NULL;
+    charge(heap, capacity);
+    return put_header(block, heap, capacity);
+}
+
+char *cursive_rt_buffer_allocate(Heap *heap, size_t capacity) {
+    size_t size = sizeof(Heap *) + capacity;
+    Page *page = heap->parent || capacity > POOL_LARGEST ? NULL : pool_page_with_room(size);
+    if (!page) return allocate_buffer_slowly(heap, capacity);
+    Heap **header = pool_take_from(page, pool_class(size));
+    *header = heap;
+    return (char *)(header + 1);
 }
 
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity,
                                     Buffer *buffer) {
     (void)table;
-    if (!fits_quota(heap, capacity)) return HEAP_QUOTA_EXCEEDED;
-    if (capacity > LARGEST_BUFFER) return HEAP_OUT_OF_MEMORY;
-    size_t size = sizeof(BufferHeader) + capacity;
-    BufferHeader *header = pool_take(size);
-    if (!header) return HEAP_OUT_OF_MEMORY;
-    *header = (BufferHeader){.heap = heap, .charged = capacity, .size = size};
-    charge(heap, capacity);
-    *buffer = (Buffer){.pointer = (char *)(header + 1), .capacity = capacity};
+    char *bytes = cursive_rt_buffer_allocate(heap, capacity);
+    if (!bytes) return cursive_rt_block_refusal(heap, capacity);
+    *buffer = (Buffer){.pointer = bytes, .capacity = capacity};
     return HEAP_OK;
 }
 
 static size_t room_in(const Buffer *buffer) {
-    return header_of(buffer)->size - sizeof(BufferHeader);
+    if (!heap_of(buffer->pointer)->parent) return buffer->capacity;
+    return whole_header_of(buffer->pointer)->room;
 }
 
 static bool resize(Buffer *buffer, size_t room) {
     if (room > LARGEST_BUFFER) return false;
-    size_t size = sizeof(BufferHeader) + room;
-    BufferHeader *header = cursive_pool_resize(header_of(buffer), header_of(buffer)->size, size);
-    if (!header) return false;
-    header->size = size;
-    buffer->pointer = (char *)(header + 1);
+    Heap *heap = heap_of(buffer->pointer);
+    size_t header = header_size(heap);
+    char *block =
+        cursive_pool_resize(buffer->pointer - header, header + room_in(buffer), header + room);
+    if (!block) return false;
+    buffer->pointer = put_header(block, heap, room);
+    if (!heap->parent) buffer->capacity = room;
     return true;
 }
 
@@ -160,9 +199,8 @@ static bool grow(Buffer *buffer, size_t needed) {
 }
 
 static void set_capacity(Buffer *buffer, size_t capacity) {
-    BufferHeader *header = header_of(buffer);
-    recharge(header->heap, header->charged, capacity);
-    buffer->capacity = header->charged = capacity;
+    recharge(heap_of(buffer->pointer), buffer->capacity, capacity);
+    buffer->capacity = capacity;
 }
 
 // A quota counts only the bytes that were asked for.
@@ -170,10 +208,10 @@ HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     if (extra > LARGEST_BUFFER - buffer->length) return HEAP_OUT_OF_MEMORY;
     size_t needed = buffer->length + extra;
     if (needed <= buffer->capacity) return HEAP_OK;
-    const Heap *heap = header_of(buffer)->heap;
+    const Heap *heap = heap_of(buffer->pointer);
     if (!fits_quota(heap, needed - buffer->capacity)) return HEAP_QUOTA_EXCEEDED;
     if (needed > room_in(buffer) && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
-    set_capacity(buffer, heap->parent ? needed : room_in(buffer));
+    if (heap->parent) set_capacity(buffer, needed);
     return HEAP_OK;
 }
 
@@ -192,13 +230,21 @@ HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t len
     return HEAP_OK;
 }
 
+void cursive_rt_buffer_free(char *bytes, size_t capacity) {
+    if (!bytes) return;
+    Heap *heap = heap_of(bytes);
+    if (heap->parent) {
+        BufferHeader *header = whole_header_of(bytes);
+        free_within_quota(heap, header, sizeof(BufferHeader) + header->room, capacity);
+    } else {
+        pool_give_back(bytes - sizeof(Heap *), sizeof(Heap *) + capacity);
+    }
+}
+
 void cursive_rt_buffer_release(Buffer *buffer) {
-    if (!buffer->pointer) return;
-    BufferHeader *header = header_of(buffer);
-    refund(header->heap, header->charged);
-    pool_give_back(header, header->size);
+    cursive_rt_buffer_free(buffer->pointer, buffer->capacity);
 }
 
 Heap *cursive_rt_buffer_heap(const Buffer *buffer) {
-    return header_of(buffer)->heap;
+    return heap_of(buffer->pointer);
 }

@@ -104,6 +104,10 @@ void *cursive_rt_block_allocate(Heap *heap, size_t size);
 void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size);
 void cursive_rt_block_release(Heap *heap, void *memory, size_t size);
 HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size);
+// The bytes of a buffer alone, so that generated code can keep the rest in registers. A refusal is
+// null, which may be freed too.
+char *cursive_rt_buffer_allocate(Heap *heap, size_t capacity);
+void cursive_rt_buffer_free(char *bytes, size_t capacity);
 HeapStatus cursive_rt_buffer_create(Heap *heap, const void *table, size_t capacity, Buffer *buffer);
 // On failure the buffer is as it was.
 HeapStatus cursive_rt_buffer_append(Buffer *buffer, const char *data, size_t length);
@@ -212,6 +216,8 @@ void cursive_rt_listing_close(Listing *listing);
 
 // From now on, output goes through the C library's buffer, in order with what C prints.
 void cursive_rt_console_share(void);
+// What is waiting for standard output, if the caller may add to that directly, and otherwise null.
+Buffer *cursive_rt_console_buffer(const Grant *grant);
 void cursive_rt_console_write(const Grant *grant, const char *data, size_t length);
 void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length);
 IoStatus cursive_rt_console_flush(const Grant *grant);

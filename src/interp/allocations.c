@@ -142,7 +142,7 @@ static void release_leftover(Machine *machine, Allocation *allocation) {
     if (allocation->kind == ALLOCATION_BLOCK)
         cursive_rt_heap_release(host, allocation->from_runtime, allocation->size);
     if (allocation->kind == ALLOCATION_BUFFER)
-        cursive_rt_buffer_release(&(Buffer){.pointer = allocation->from_runtime});
+        cursive_rt_buffer_free(allocation->from_runtime, allocation->size);
     if (allocation->kind == ALLOCATION_LISTING) cursive_rt_listing_close(host);
     release_memory(machine, allocation);
 }

@@ -53,6 +53,12 @@ static uint64_t console_write(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+// So there is no buffer to add to.
+static uint64_t console_buffer(Machine *machine, const uint64_t *words) {
+    host_grant(machine, words[0]);
+    return 0;
+}
+
 static uint64_t console_write_error(Machine *machine, const uint64_t *words) {
     const Grant *grant = host_grant(machine, words[0]);
     cursive_rt_console_write_error(grant, memory_text(machine, words[1], words[2]), words[2]);
@@ -116,6 +122,7 @@ const HostProcedure HOST_GRANTS[] = {
     {"grant_tie", grant_tie},
     {"grant_list", grant_list},
     {"grant_revoke", grant_revoke},
+    {"console_buffer", console_buffer},
     {"console_write", console_write},
     {"console_write_error", console_write_error},
     {"console_flush", console_flush},

@@ -102,14 +102,11 @@ void host_store_buffer(Machine *machine, Address address, Buffer buffer) {
     store_buffer(machine, address, storage, buffer.length);
 }
 
-static uint64_t buffer_create(Machine *machine, const uint64_t *words) {
+static uint64_t buffer_allocate(Machine *machine, const uint64_t *words) {
     Heap *heap = host_heap(machine, words[0]);
-    uint64_t capacity = words[2];
-    if (capacity > LARGEST_ALLOCATION) return cursive_rt_block_refusal(heap, capacity);
-    Buffer buffer = {0};
-    HeapStatus status = cursive_rt_buffer_create(heap, NULL, capacity, &buffer);
-    host_store_buffer(machine, words[3], buffer);
-    return status;
+    char *bytes =
+        words[1] <= LARGEST_ALLOCATION ? cursive_rt_buffer_allocate(heap, words[1]) : NULL;
+    return bytes ? allocation_new(machine, ALLOCATION_BUFFER, words[1], bytes)->address : 0;
 }
 
 static Allocation *load_buffer(Machine *machine, Address address, Buffer *buffer) {
@@ -155,11 +152,10 @@ static uint64_t buffer_heap(Machine *machine, const uint64_t *words) {
     return symbol_address(machine, ALLOCATION_HEAP, cursive_rt_buffer_heap(&buffer), NULL);
 }
 
-static uint64_t buffer_release(Machine *machine, const uint64_t *words) {
-    Address pointer = host_load_word(machine, words[0]);
-    if (!pointer) return 0;
-    Allocation *storage = memory_object(machine, pointer, ALLOCATION_BUFFER, ACCESS_RELEASE);
-    cursive_rt_buffer_release(&(Buffer){.pointer = storage->from_runtime});
+static uint64_t buffer_free(Machine *machine, const uint64_t *words) {
+    if (!words[0]) return 0;
+    Allocation *storage = memory_object(machine, words[0], ALLOCATION_BUFFER, ACCESS_RELEASE);
+    cursive_rt_buffer_free(storage->from_runtime, storage->size);
     allocation_end(machine, storage);
     return 0;
 }
@@ -204,9 +200,9 @@ const HostProcedure HOST_MEMORY[] = {
     {"block_refusal", block_refusal},
     {"buffer_reserve", buffer_reserve},
     {"buffer_heap", buffer_heap},
-    {"buffer_create", buffer_create},
+    {"buffer_allocate", buffer_allocate},
     {"buffer_append", buffer_append},
-    {"buffer_release", buffer_release},
+    {"buffer_free", buffer_free},
     {"arena_open", arena_open},
     {"arena_grow", arena_add_value},
     {"arena_reset", arena_empty},
