@@ -26,7 +26,8 @@ class Typing(ProjectTest):
         self.drive("prefixes", "examples", "--step", "3000")
 
     def test_diagnostics_after_random_edits_are_those_of_check(self):
-        self.drive("edits", "examples/sudoku", "--count", "12")
+        self.drive("edits", "examples/sudoku", "--count", "6")
+        self.drive("edits", *sorted((ROOT / "tests/loans").glob("*.cursive"))[::20], "--count", "6")
 
 
 class Memory(StartedTest):

@@ -28,6 +28,8 @@ BROWSING = ["definition", "typeDefinition", "implementation", "documentHighlight
 TOKEN = re.compile(r"\w+|~>|::|->|=>|\S")
 SCRAPS = ["{", "}", "(", ")", "[", "]", ".", "~>", "::", "@", ",", "|", '"', 'f"{', "<", "/*", "\n",
           "move ", "let ", "match ", "procedure ", "unsafe ", "&", "?", "=", "\u00e9", "\U0001f980"]
+# A test case's wrong lines start out as comments, so that an edit can bring one error in alone.
+WRONG_LINE, HIDDEN = re.compile(r"^(?=.*//~ E)", re.MULTILINE), "// wrong: "
 Finding = tuple[str, str, int, str]
 
 
@@ -56,6 +58,9 @@ def type_prefixes(client: Client, path: Path, step: int, dice: random.Random) ->
 
 
 def random_edit(text: str, dice: random.Random) -> tuple[int, int, str]:
+    hidden = list(re.finditer(HIDDEN, text))
+    if hidden and dice.random() < 0.5:
+        return *dice.choice(hidden).span(), ""
     tokens = list(TOKEN.finditer(text))
     token, other = dice.choice(tokens), dice.choice(tokens)
     line_start = text.rfind("\n", 0, token.start()) + 1
@@ -110,7 +115,7 @@ def compare(client: Client, compiler: Path, path: Path) -> None:
 def edit_at_random(client: Client, compiler: Path, path: Path, count: int,
                    dice: random.Random) -> int:
     original, uri = path.read_text(), path.as_uri()
-    client.open(uri, original)
+    client.open(uri, WRONG_LINE.sub(HIDDEN, original))
     undoing: list[tuple[int, int, str]] = []
     for _ in range(count):
         text = client.texts[uri]
