@@ -65,7 +65,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
 .PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto fuzz-format
-.PHONY: fuzz-editor bench lint format clean
+.PHONY: fuzz-loops fuzz-editor bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
@@ -79,6 +79,9 @@ $(COMPILER): $(OBJECTS) $(RUNTIME_OBJECTS) $(wildcard src/*/)
 	    -o $@ $(OBJECTS) $(RUNTIME_OBJECTS) $(LLVM_LIBRARIES) $(LIBRARIES)
 
 $(BUILD)/obj/src/llvm/%.o $(BUILD)/obj/src/from_c/%.o: INCLUDES = $(LLVM_INCLUDE) -I.
+# LLVM's containers must be compiled here as they were in its own libraries.
+$(BUILD)/obj/src/llvm/%.cpp.o: INSTRUMENT =
+$(BUILD)/obj/src/llvm/%.cpp.o: override CXXFLAGS += -O1 -DNDEBUG
 $(BUILD)/obj/src/base/digest.c.o: INCLUDES = $(LLVM_INCLUDE)
 $(BUILD)/obj/src/interp/%.o $(BUILD)/obj/src/bindings/%.o: INCLUDES = -I.
 $(BUILD)/obj/src/cli/test.c.o: INCLUDES = -I.
@@ -167,6 +170,11 @@ fuzz-abi:
 	@$(MAKE) all
 	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --count 5000
 	python3 fuzz/labels/label_run.py --compiler $(COMPILER) --count 3500
+
+fuzz-loops:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/loops/loop_run.py --compiler $(COMPILER) --count 5000
 
 fuzz-secrets:
 	@tools/setup.sh build test

@@ -137,6 +137,10 @@ int32_t cursive_panic_status(void) {
     return state.status;
 }
 
+void cursive_rt_panic_end(void) {
+    cursive_rt_process_exit(cursive_panic_status());
+}
+
 // A copy, since the call that is given it may take the place of this frame.
 #define FRAME (*(const StackFrame *)__builtin_frame_address(0))
 

@@ -23,6 +23,8 @@ void cursive_rt_reveal_leave(void);
 void cursive_rt_panic(int32_t status, const char *location);
 // A panic in `std` has no location, and is printed when unwinding reaches the program's own line.
 void cursive_rt_panic_locate(const char *location);
+// After a panic, in place of unwinding that could not be seen: ends the process with its status.
+_Noreturn void cursive_rt_panic_end(void);
 void cursive_rt_panic_bounds(size_t index, size_t length, const char *location);
 void cursive_rt_panic_message(const char *text, size_t length, const char *location);
 

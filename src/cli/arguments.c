@@ -73,6 +73,13 @@ static const char *read_format(const Parser *parser, const char *value) {
     return complaint;
 }
 
+static const char *read_cpu(const Parser *parser, const char *value) {
+    int choice = 0;
+    const char *complaint = read_choice(parser, OPTIONS[OPTION_CPU].name, value, "CPU", &choice);
+    parser->arguments->cpu = (Cpu)choice;
+    return complaint;
+}
+
 static const char *read_shell(const Parser *parser, const char *value) {
     int choice = 0;
     const char *complaint = read_choice(parser, "completions", value, "SHELL", &choice);
@@ -96,6 +103,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     switch (option) {
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
+    case OPTION_CPU: return read_cpu(parser, value);
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
     case OPTION_CHECK: arguments->check = true; break;
@@ -256,6 +264,8 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
                             arguments->release ? "--release" : "--emit");
     if (arguments->depfile && arguments->command != COMMAND_BUILD)
         return "`--emit=depfile` describes what is built, so it goes only with `build`";
+    if (arguments->interpret && arguments->cpu == CPU_NATIVE)
+        return "`--interpret` generates no code, so it cannot go with `--cpu=native`";
     if (arguments->interpret && arguments->constant_time)
         return "`--constant-time` checks machine code, so it cannot go with `--interpret`";
     if (arguments->output && arguments->emit != EMIT_NOTHING)

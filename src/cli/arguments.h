@@ -31,6 +31,7 @@ static inline bool command_runs_program(Command command) {
 }
 
 typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_ASM } Emit;
+typedef enum { CPU_BASELINE, CPU_NATIVE } Cpu;
 typedef enum { SHELL_BASH, SHELL_ZSH, SHELL_FISH } Shell;
 
 typedef struct {
@@ -46,6 +47,7 @@ typedef struct {
     const Host *host; // Of `--to`, or NULL.
     DiagnosticFormat format;
     Emit emit;
+    Cpu cpu;
     Shell shell;
     uint32_t thread_count;    // 0 if it was not given.
     char **program_arguments; // What follows `--` under `run`, `debug` and `bindings`.

@@ -97,6 +97,8 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_LIB] = {"--lib", NULL, "Make a library instead of a program", FOR_NEW, 0},
     [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
                         0},
+    [OPTION_CPU] = {"--cpu", "CPU", "baseline (the default), or native for this one only",
+                    FOR_BUILD | FOR_RUN | FOR_TEST, 0},
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
                           FOR_RUN | FOR_TEST, 0},
     [OPTION_CONSTANT_TIME] = {"--constant-time", NULL,
@@ -135,12 +137,14 @@ static const char *const FORMATS[] = {
     [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
 static const char *const SHELLS[] = {
     [SHELL_BASH] = "bash", [SHELL_ZSH] = "zsh", [SHELL_FISH] = "fish", NULL};
+static const char *const CPUS[] = {[CPU_BASELINE] = "baseline", [CPU_NATIVE] = "native", NULL};
 static const char *const TRIPLES[] = {HOST_TRIPLE, NULL};
 
 const char *const *value_choices(Arena *arena, const char *name) {
     if (strcmp(name, "STAGE") == 0) return STAGES;
     if (strcmp(name, "FORMAT") == 0) return FORMATS;
     if (strcmp(name, "SHELL") == 0) return SHELLS;
+    if (strcmp(name, "CPU") == 0) return CPUS;
     if (strcmp(name, "TRIPLE") == 0) return TRIPLES;
     bool is_code = strcmp(name, "CODE") == 0;
     if (!is_code && strcmp(name, "LANGUAGE") != 0) return NULL;

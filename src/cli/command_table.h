@@ -12,6 +12,7 @@ typedef struct {
 typedef enum {
     OPTION_LIB,
     OPTION_RELEASE,
+    OPTION_CPU,
     OPTION_INTERPRET,
     OPTION_CONSTANT_TIME,
     OPTION_FILTER,

@@ -99,6 +99,7 @@ Status command_compile(Invocation *invocation) {
                                   .is_testing = arguments->command == COMMAND_TEST,
                                   .keeps_tokens = documents || arguments->command == COMMAND_TEST ||
                                                   arguments->emit == EMIT_TOKENS,
+                                  .is_native = arguments->cpu == CPU_NATIVE,
                                   .checks_timing = arguments->constant_time,
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
                                   .checks_library = documents || getenv("CURSIVE_CHECK_STD"),

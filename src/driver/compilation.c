@@ -371,6 +371,7 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
         .debugger_script = compilation_debugger_script(compilation, compilation->instances.arena),
         .debugs_library = options->debugs_library,
         .release = options->release,
+        .is_native = options->is_native,
         .checks_timing = options->checks_timing,
         .splits_modules = splits_modules};
     backend_plan(&compilation->plan);

@@ -16,6 +16,7 @@ typedef struct {
     const char *library_folder; // lib/cursive, which holds std/.
     uint32_t thread_count;
     bool release;
+    bool is_native;       // It need run only on a processor like this machine's.
     bool is_testing;      // The program runs one of its tests, in place of `main`.
     bool checks_timing;   // It is to run under Valgrind, which follows its secrets.
     bool checks_library;  // All of `std`, and not only what the program uses.

@@ -21,6 +21,7 @@ typedef struct {
     bool debugs_library; // `std` has debug information too.
     bool release;
     bool checks_timing;  // Valgrind is told what is secret, and there is debug information.
+    bool is_native;      // It may use all the instructions of this machine's processor.
     bool splits_modules; // A debug build may have more units than modules.
     const Abi *abi;
     bool has_secrets;
@@ -37,6 +38,13 @@ void backend_plan(Plan *plan);
 
 // A hash of all that generating the unit reads, apart from the compiler itself: see key.h.
 Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch);
+
+typedef struct {
+    const char *name, *features; // As LLVM writes them.
+} Processor;
+
+// The baseline, so that a program runs wherever it is copied, unless the plan `is_native`.
+Processor backend_processor(const Plan *plan, Arena *arena);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,

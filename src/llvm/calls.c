@@ -1,6 +1,6 @@
 // The calling convention that codegen.h describes: declaring procedures, calling them, and the C
 // `main` that hands the program's entry to the runtime.
-#include "llvm/codegen.h"
+#include "llvm/whole_program.h"
 
 // A procedure has at most 256 parameters with its receiver, of two words each, and a result.
 enum { MOST_WORDS = 2 * 256 + 1 };
@@ -55,23 +55,37 @@ static void describe_memory(Generator *generator, LLVMValueRef function, unsigne
     if (is_exclusive) add_attribute(generator, function, word + 1, "noalias", 0);
 }
 
-static void describe_parameters(Generator *generator, LLVMValueRef function, const Body *body) {
+// What is passed for the parameter with this local.
+static const Type *passed_type(const Generator *generator, const Instance *instance, uint32_t i) {
+    const Type *type = mir_type(instance->body, instance->body->locals.items[i].place);
+    return is_unpacked(generator, instance, i) ? type->element : type;
+}
+
+static void describe_parameters(Generator *generator, LLVMValueRef function,
+                                const Instance *instance) {
+    const Body *body = instance->body;
     const Type *result = mir_type(body, RESULT_PLACE);
     unsigned word = 0;
     if (has_result_pointer(generator, result))
         describe_memory(generator, function, word++, result, true);
     for (uint32_t i = 1; i <= body->parameter_count; i++, word++) {
         const Local *local = &body->locals.items[i];
-        const Type *type = mir_type(body, local->place);
+        const Type *type = passed_type(generator, instance, i);
+        add_attribute(generator, function, word + 1, "noundef", 0);
         if (local->is_exclusive) add_attribute(generator, function, word + 1, "noalias", 0);
         if (local->is_unwritten) add_attribute(generator, function, word + 1, "readonly", 0);
-        if (local->is_alias)
+        if (local->is_alias && !is_unpacked(generator, instance, i))
             describe_memory(generator, function, word, type->element, false);
         else if (type_is_pair(generator->program, type))
-            word++;
+            describe_length(generator, type, function, ++word);
         else if (!type_is_scalar(type))
             describe_memory(generator, function, word, type, true);
     }
+}
+
+bool is_public_symbol(const Generator *generator, const Instance *instance) {
+    return !generator->plan->instances->entry && instance->decl->visibility == PUBLIC &&
+           instance->decl->file->package == generator->program->selected;
 }
 
 static LLVMValueRef declare_body(Generator *generator, const Instance *instance) {
@@ -80,10 +94,9 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     LLVMTypeRef words[MOST_WORDS] = {generator->pointer};
     unsigned count = has_result_pointer(generator, result);
     for (uint32_t i = 1; i <= body->parameter_count; i++)
-        count += add_words(generator, mir_type(body, body->locals.items[i].place), words + count);
+        count += add_words(generator, passed_type(generator, instance, i), words + count);
     const Plan *plan = generator->plan;
-    bool is_exported = !plan->instances->entry && instance->decl->visibility == PUBLIC &&
-                       instance->decl->file->package == generator->program->selected;
+    bool is_exported = is_public_symbol(generator, instance);
     LLVMValueRef function =
         add_function(generator, plan->symbols[instance->index],
                      LLVMFunctionType(return_type(generator, result, false), words, count, false),
@@ -102,7 +115,7 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     if (!plan->release)
         LLVMSetVisibility(function, LLVMHiddenVisibility);
     else
-        describe_parameters(generator, function, body);
+        describe_parameters(generator, function, instance);
     return function;
 }
 
@@ -162,6 +175,13 @@ static void add_argument(Function *function, Arguments *arguments, Operand opera
     }
 }
 
+// The operand is the address of a slice.
+static void add_unpacked(Function *function, Arguments *arguments, Operand operand) {
+    load_pair(function, mir_operand_type(function->body, operand)->element,
+              operand_scalar(function, operand), &arguments->words[arguments->count]);
+    arguments->count += 2;
+}
+
 // Takes the table from the end of the arguments, where the receiver's two words just put it.
 static LLVMValueRef method_from_table(Function *function, Arguments *arguments, const Call *call) {
     Generator *generator = function->generator;
@@ -176,14 +196,19 @@ static LLVMValueRef method_from_table(Function *function, Arguments *arguments, 
     return method;
 }
 
-static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const Type *result,
+static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const Call *call,
                                  Arguments arguments) {
     Generator *generator = function->generator;
+    const Type *result = call->signature->element;
     LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, arguments.count);
     for (unsigned i = 0; i < arguments.count; i++) types[i] = LLVMTypeOf(arguments.words[i]);
     LLVMTypeRef type =
         LLVMFunctionType(return_type(generator, result, false), types, arguments.count, false);
-    return LLVMBuildCall2(function->builder, type, callee, arguments.words, arguments.count, "");
+    LLVMValueRef returned =
+        call->object ? call_known_method(function, call, type, callee, arguments.words) : NULL;
+    return returned ? returned
+                    : LLVMBuildCall2(function->builder, type, callee, arguments.words,
+                                     arguments.count, "");
 }
 
 // Whether nothing is done from the statement `at` up to an `end`.
@@ -207,7 +232,8 @@ static bool leads_straight_to(const Body *body, const Statement *at, StatementKi
 static bool is_tail_recursion(const Function *function, const Statement *statement,
                               LLVMValueRef call) {
     const Body *body = function->body;
-    return function->generator->plan->release && LLVMGetCalledValue(call) == function->value &&
+    return function->generator->plan->release && !statement->call->object &&
+           LLVMGetCalledValue(call) == function->value &&
            (statement->target == RESULT_PLACE || type_is_unit(mir_type(body, RESULT_PLACE))) &&
            statement->unwind && leads_straight_to(body, statement + 1, STATEMENT_RETURN) &&
            leads_straight_to(body, body->blocks.items[statement->unwind].items, STATEMENT_RESUME);
@@ -232,7 +258,10 @@ void generate_call(Function *function, const Statement *statement) {
     if (arguments.count && type_is_scalar(result)) guard_slot(function, result, arguments.words[0]);
     LLVMValueRef indirect = call->procedure ? NULL : operand_scalar(function, statement->a);
     for (uint32_t i = 0; i < call->count; i++) {
-        add_argument(function, &arguments, call->arguments[i]);
+        if (is_unpacked(generator, call->callee, i + 1))
+            add_unpacked(function, &arguments, call->arguments[i]);
+        else
+            add_argument(function, &arguments, call->arguments[i]);
         if (i == 0 && is_dynamic) indirect = method_from_table(function, &arguments, call);
     }
     LLVMValueRef expanded =
@@ -244,7 +273,7 @@ void generate_call(Function *function, const Statement *statement) {
         return;
     }
     LLVMValueRef returned = indirect
-                                ? call_through(function, indirect, result, arguments)
+                                ? call_through(function, indirect, call, arguments)
                                 : call_direct(function, instance_function(generator, call->callee),
                                               arguments.words, arguments.count);
     bool in_register = returns_in_register(generator, result);

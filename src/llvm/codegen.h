@@ -8,6 +8,7 @@
 // pointer is returned for a debugger to follow, and null stands for the flag. A slice, a view or a
 // `$Class` is passed as its two words, and any other aggregate as the address of a copy that the
 // callee owns. The runtime's procedures take the same arguments, and return only their result.
+// unique_slices.c makes one exception.
 #pragma once
 
 #include "sema/foreign.h"
@@ -17,6 +18,7 @@
 #include <llvm-c/DebugInfo.h>
 
 typedef struct DebugInfo DebugInfo;
+typedef struct WholeProgram WholeProgram;
 
 typedef struct {
     const Plan *plan;
@@ -26,7 +28,8 @@ typedef struct {
     LLVMModuleRef module;
     LLVMTypeRef flag, byte, integer, word, pointer, nothing;
     Table functions, globals, drop_glue, padding_glue, locations;
-    DebugInfo *debug; // NULL in a release build that does not check timing.
+    DebugInfo *debug;    // NULL in a release build that does not check timing.
+    WholeProgram *whole; // NULL in a debug build.
 } Generator;
 
 // One function that is being generated: a body, or glue that has none.
@@ -34,6 +37,7 @@ typedef struct {
     Generator *generator;
     LLVMValueRef value;
     LLVMBuilderRef builder, prologue;
+    const Instance *instance;
     const Body *body;
     const Statement *statement;
     LLVMBasicBlockRef *blocks;
@@ -128,6 +132,8 @@ bool has_result_pointer(const Generator *generator, const Type *result);
 bool returns_address(const Generator *generator, const Type *result);
 // The flag, from what a call of a procedure returned.
 LLVMValueRef has_panicked(Function *function, const Type *result, LLVMValueRef returned);
+// Whether a release build of a library lets other objects call it.
+bool is_public_symbol(const Generator *generator, const Instance *instance);
 LLVMValueRef instance_function(Generator *generator, const Instance *instance);
 void generate_call(Function *function, const Statement *statement);
 void generate_c_main(Generator *generator, const Instance *entry);

@@ -1,6 +1,6 @@
 // Reading and writing places and operands, by the layouts of Cursive 0 §6.1. Addresses are made
 // from byte offsets, and every access states its alignment.
-#include "llvm/codegen.h"
+#include "llvm/whole_program.h"
 
 #include "base/fault.h"
 
@@ -82,6 +82,7 @@ void load_pair(Function *function, const Type *type, LLVMValueRef address,
     words[0] = load(function, generator->pointer, address, WORD_BYTES);
     words[1] = load(function, type->kind == TYPE_DYNAMIC ? generator->pointer : generator->word,
                     offset_by(function, address, WORD_BYTES), WORD_BYTES);
+    describe_pair(generator, type, words);
 }
 
 void store_pair(Function *function, LLVMValueRef address, const LLVMValueRef words[static 2]) {
@@ -94,7 +95,9 @@ static LLVMTypeRef tag_type(const Function *function, const Type *sum) {
 }
 
 LLVMValueRef load_tag(Function *function, const Type *sum, LLVMValueRef address) {
-    return load(function, tag_type(function, sum), address, sum->layout.tag_size);
+    LLVMValueRef tag = load(function, tag_type(function, sum), address, sum->layout.tag_size);
+    describe_tag(function->generator, sum, tag);
+    return tag;
 }
 
 LLVMValueRef holds_variant(Function *function, const Type *sum, LLVMValueRef address,
@@ -122,14 +125,18 @@ static LLVMValueRef read_scalar(Function *function, PlaceId id) {
         return function->locals[place->index];
     if (place->kind == PLACE_STATIC && place->decl->constant.constness >= CONSTANT_COMPUTED)
         return scalar_constant(function->generator, place->type, place->decl->constant.value);
-    return load_scalar(function, place->type, place_address(function, id));
+    LLVMValueRef value = load_scalar(function, place->type, place_address(function, id));
+    describe_access(function, value, id);
+    return value;
 }
 
 static LLVMValueRef first_element(Function *function, PlaceId items) {
     if (type_is_owning(mir_type(function->body, items))) return read_scalar(function, items);
     LLVMValueRef address = place_address(function, items);
     if (mir_type(function->body, items)->kind == TYPE_ARRAY) return address;
-    return load(function, function->generator->pointer, address, WORD_BYTES);
+    LLVMValueRef first = load(function, function->generator->pointer, address, WORD_BYTES);
+    describe_header(function->generator, first);
+    return first;
 }
 
 LLVMValueRef place_address(Function *function, PlaceId id) {
@@ -184,8 +191,12 @@ void operand_pair(Function *function, Operand operand, LLVMValueRef words[static
 
 void assign_scalar(Function *function, PlaceId target, LLVMValueRef value) {
     const Place *place = mir_place(function->body, target);
-    if (place->kind == PLACE_LOCAL && function->in_register[place->index])
+    if (place->kind == PLACE_LOCAL && function->in_register[place->index]) {
         function->locals[place->index] = value;
-    else
-        store_scalar(function, place->type, value, place_address(function, target));
+        return;
+    }
+    store_scalar(function, place->type, value, place_address(function, target));
+    if (function->generator->whole)
+        describe_access(function, LLVMGetLastInstruction(LLVMGetInsertBlock(function->builder)),
+                        target);
 }

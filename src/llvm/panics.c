@@ -1,6 +1,6 @@
 // Starting a panic, and following one. The runtime prints it and returns, and the code then takes
 // the statement's panic edge. Both are marked as cold, so they stay out of the hot path's way.
-#include "llvm/codegen.h"
+#include "llvm/whole_program.h"
 
 static void branch_rarely(Function *function, LLVMValueRef condition, LLVMBasicBlockRef rare,
                           LLVMBasicBlockRef usual) {
@@ -30,6 +30,23 @@ static bool is_users(const Body *body) {
     return body->decl && !body->decl->file->package->is_standard;
 }
 
+// Ends the block in which a panic has been reported, unless it began in `std` and is still held.
+static void leave_after_report(Function *function) {
+    Generator *generator = function->generator;
+    BlockId unwind = function->statement->unwind;
+    if (unwind && !(is_users(function->body) && panic_is_final(function))) {
+        LLVMBuildBr(function->builder, function->blocks[unwind]);
+        return;
+    }
+    if (unwind) {
+        LLVMValueRef call = call_c(function, "cursive_rt_panic_end", generator->nothing, NULL, 0);
+        describe_report(generator, LLVMGetCalledValue(call));
+        add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "noreturn",
+                      0);
+    }
+    LLVMBuildUnreachable(function->builder);
+}
+
 void unwind_from_call(Function *function, LLVMValueRef panicked) {
     Generator *generator = function->generator;
     const Statement *statement = function->statement;
@@ -45,8 +62,8 @@ void unwind_from_call(Function *function, LLVMValueRef panicked) {
     LLVMValueRef location = location_constant(generator, statement->span);
     LLVMValueRef call =
         call_c(function, "cursive_rt_panic_locate", generator->nothing, &location, 1);
-    add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
-    LLVMBuildBr(function->builder, function->blocks[statement->unwind]);
+    describe_report(generator, LLVMGetCalledValue(call));
+    leave_after_report(function);
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 
@@ -63,11 +80,8 @@ static void raise_if(Function *function, LLVMValueRef failed, const char *name,
                                : LLVMConstNull(generator->pointer);
     LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
     list_call(function);
-    add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "cold", 0);
-    if (function->statement->unwind)
-        LLVMBuildBr(function->builder, function->blocks[function->statement->unwind]);
-    else
-        LLVMBuildUnreachable(function->builder);
+    describe_report(generator, LLVMGetCalledValue(call));
+    leave_after_report(function);
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 

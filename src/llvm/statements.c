@@ -1,6 +1,6 @@
 // Generates a body: its locals and parameters, and then each statement of each block. Blocks are
 // in reverse post-order, so a value is always generated before its uses.
-#include "llvm/codegen.h"
+#include "llvm/whole_program.h"
 
 #include "base/fault.h"
 
@@ -8,10 +8,19 @@ static const Type *target_type(const Function *function) {
     return mir_type(function->body, function->statement->target);
 }
 
+// Unlike a `memcpy`, the loads can say what is known of the words.
+static void copy_pair(Function *function, LLVMValueRef address, Operand operand) {
+    LLVMValueRef words[2];
+    operand_pair(function, operand, words);
+    store_pair(function, address, words);
+}
+
 static void write_operand(Function *function, const Type *type, LLVMValueRef address,
                           Operand operand) {
     if (type_is_scalar(type))
         store_scalar(function, type, operand_scalar(function, operand), address);
+    else if (function->generator->whole && type_is_pair(function->generator->program, type))
+        copy_pair(function, address, operand);
     else
         copy_value(function, type, address, operand_address(function, operand));
 }
@@ -259,6 +268,13 @@ static LLVMValueRef receive(Function *function, const Type *type, unsigned *word
     return local;
 }
 
+// The parameter points to a slice of the callee's own, which holds the two words that were passed.
+static LLVMValueRef receive_unpacked(Function *function, const Type *type, unsigned *word) {
+    LLVMValueRef local = new_local(function, type);
+    store_scalar(function, type, receive(function, type->element, word), local);
+    return local;
+}
+
 static void place_locals(Function *function) {
     const Body *body = function->body;
     unsigned word = 0;
@@ -267,7 +283,9 @@ static void place_locals(Function *function) {
         if (i == 0 && has_result_pointer(function->generator, type))
             function->locals[i] = LLVMGetParam(function->value, word++);
         else if (i > 0 && i <= body->parameter_count)
-            function->locals[i] = receive(function, type, &word);
+            function->locals[i] = is_unpacked(function->generator, function->instance, i)
+                                      ? receive_unpacked(function, type, &word)
+                                      : receive(function, type, &word);
         else if (body->locals.items[i].is_lasting)
             function->locals[i] = lasting_storage(function->generator, type);
         else if (!function->in_register[i])
@@ -314,6 +332,7 @@ void generate_body(Generator *generator, const Instance *instance) {
     function_begin(&function, generator, home_of(generator, instance));
     if (!generator->plan->release && !instance_is_glue(generator->program, instance))
         function.listed = instance;
+    function.instance = instance;
     function.body = body;
     function.locals = NEW_ARRAY(generator->arena, LLVMValueRef, body->locals.count);
     function.in_register = NEW_ARRAY(generator->arena, bool, body->locals.count);

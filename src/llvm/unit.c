@@ -1,7 +1,8 @@
 // Generates one unit in an LLVM context of its own, optimises it, and emits what is wanted.
-#include "llvm/codegen.h"
+#include "llvm/whole_program.h"
 
 #include "base/fault.h"
+#include "llvm/pipeline.h"
 
 #include <llvm-c/Analysis.h>
 #include <llvm-c/BitWriter.h>
@@ -23,15 +24,14 @@ static Text take_buffer(Arena *arena, LLVMMemoryBufferRef buffer) {
     return text;
 }
 
-// The baseline CPU, so that a program runs wherever it is copied.
-static LLVMTargetMachineRef new_machine(bool release) {
+static LLVMTargetMachineRef new_machine(Processor processor, bool release) {
     char *triple = LLVMGetDefaultTargetTriple(), *problem = NULL;
     LLVMTargetRef target;
     if (LLVMGetTargetFromTriple(triple, &target, &problem)) fault("LLVM: %s", problem);
-    LLVMTargetMachineRef machine = LLVMCreateTargetMachine(
-        target, triple, strncmp(triple, "x86_64", strlen("x86_64")) ? "generic" : "x86-64", "",
-        release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone, LLVMRelocPIC,
-        LLVMCodeModelDefault);
+    LLVMTargetMachineRef machine =
+        LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
+                                release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
+                                LLVMRelocPIC, LLVMCodeModelDefault);
     LLVMDisposeMessage(triple);
     return machine;
 }
@@ -56,6 +56,7 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
 static void fill_module(Generator *generator, const Unit *unit) {
     if (!generator->plan->release || generator->plan->checks_timing)
         debug_begin_unit(generator, unit);
+    if (generator->plan->release) study_whole_program(generator, unit);
     // These come first, so that each has its symbol before an `extern` can ask for it.
     if (unit == generator->plan->units.items) generate_exports(generator);
     if (unit == generator->plan->units.items && generator->plan->has_secrets)
@@ -105,7 +106,7 @@ static void run_late_passes(LLVMModuleRef module, LLVMTargetMachineRef machine) 
 static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine) {
     const Plan *plan = generator->plan;
     LLVMModuleRef module = generator->module;
-    if (plan->release) run_passes(module, machine, "default<O3>", !plan->has_secrets);
+    if (plan->release) run_release_pipeline(module, machine, !plan->has_secrets);
     LLVMValueRef divider = plan->has_secrets ? review_barriers(module, plan->release) : NULL;
     if (plan->has_secrets && plan->release) run_late_passes(module, machine);
     if (plan->has_secrets) insert_wipes(generator);
@@ -127,7 +128,7 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
                              const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]) {
     Arena scratch = {0};
     Generator generator = {.plan = plan, .program = plan->instances->program, .arena = &scratch};
-    LLVMTargetMachineRef machine = new_machine(plan->release);
+    LLVMTargetMachineRef machine = new_machine(backend_processor(plan, &scratch), plan->release);
     start_module(&generator, unit, machine);
     fill_module(&generator, unit);
     LLVMValueRef divider = optimise(&generator, machine);
