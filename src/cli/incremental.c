@@ -3,6 +3,7 @@
 
 #include "base/fault.h"
 #include "cache/single_files.h"
+#include "llvm/backend.h"
 #include "tools/dossier.h"
 
 #include <stdlib.h>
@@ -33,6 +34,12 @@ static void add_settings(Digester *digester, const Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     digester_add_text(digester, (Text){arguments->settings.bytes, arguments->settings.length});
     digester_add_number(digester, invocation->has_colour);
+    // A folder may be shared by machines that `--cpu=native` tells apart.
+    if (arguments->cpu == CPU_NATIVE) {
+        Processor processor = backend_processor(&(Plan){.is_native = true}, invocation->arena);
+        digester_add_string(digester, processor.name);
+        digester_add_string(digester, processor.features);
+    }
     // `-o` names a file from the working folder, and perhaps by way of a link.
     if (arguments->output) {
         const char *folder = path_parent(invocation->arena, arguments->output);

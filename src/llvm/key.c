@@ -147,6 +147,9 @@ static void add_options(Key *key) {
     digester_add_string(&key->digester, plan->folder);
     digester_add_string(&key->digester, plan->library_folder);
     digester_add_string(&key->digester, plan->debugger_script);
+    Processor processor = backend_processor(plan, key->arena);
+    digester_add_string(&key->digester, processor.name);
+    digester_add_string(&key->digester, processor.features);
     KEY_ADD(key, plan->release, plan->debugs_library, plan->checks_timing, plan->splits_modules);
 }
 
@@ -159,6 +162,16 @@ static void add_program_facts(Key *key) {
     key_refer(key, REFERENT_INSTANCE, key->plan->instances->entry);
     key_refer(key, REFERENT_INSTANCE, key->plan->instances->root_context);
     key_refer(key, REFERENT_INSTANCE, key->plan->instances->root_heap);
+}
+
+// What whole_program.h reads, and code that is not generated may have a part in.
+static void add_whole_program(Key *key, const Unit *unit) {
+    VEC_EACH(instance, unit->instances)
+        KEY_ADD(key, (*instance)->is_value, (*instance)->is_in_table);
+    VEC_EACH(table, key->plan->instances->tables) {
+        key_refer(key, REFERENT_TYPE, (*table)->object);
+        key_refer(key, REFERENT_TABLE, *table);
+    }
 }
 
 static void add_exports(Key *key) {
@@ -187,6 +200,7 @@ Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch) {
         add_location(&key, (*decl)->span.start);
     }
     VEC_EACH(instance, unit->instances) add_body(&key, *instance);
+    if (plan->release) add_whole_program(&key, unit);
     key_describe_referents(&key);
     return digester_end(&key.digester);
 }

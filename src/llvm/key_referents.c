@@ -79,7 +79,7 @@ static void describe_module(Key *key, const Decl *module) {
 // One with a body is called as its locals say.
 static void describe_procedure(Key *key, const Decl *decl) {
     KEY_ADD(key, decl == key->program->main, decl_is_runtime(decl), decl_is_global(decl),
-            decl_is_variadic(decl));
+            decl_is_variadic(decl), decl->node && (decl->node->flags & FLAG_UNSAFE));
     if (!decl_is_runtime(decl) && !decl_is_foreign(decl)) return;
     key_refer(key, REFERENT_TYPE, decl->type);
     for (uint32_t i = 0; i < decl->type->count; i++)

@@ -218,15 +218,3 @@ void describe_length(Generator *generator, const Type *type, LLVMValueRef functi
                                                              LLVMGetIntTypeWidth(generator->word),
                                                              &least, &end));
 }
-
-// Told that it writes only the runtime's own state, LLVM can see that a procedure with checks
-// writes none of its caller's memory, and keep that in registers across a call.
-void describe_report(Generator *generator, LLVMValueRef function) {
-    // Two bits for each kind of memory, which are to read and to write. The second kind is that
-    // which generated code cannot reach.
-    enum { READS_ANY = 0x555, WRITES_ITS_OWN = 2 << 2 };
-    add_attribute(generator, function, LLVMAttributeFunctionIndex, "cold", 0);
-    if (generator->whole)
-        add_attribute(generator, function, LLVMAttributeFunctionIndex, "memory",
-                      READS_ANY | WRITES_ITS_OWN);
-}

@@ -30,21 +30,38 @@ static bool is_users(const Body *body) {
     return body->decl && !body->decl->file->package->is_standard;
 }
 
-// Ends the block in which a panic has been reported, unless it began in `std` and is still held.
-static void leave_after_report(Function *function) {
+// Nothing runs afterwards to see what the call writes. Told that it writes only the runtime's own
+// state, LLVM can keep memory in registers across a call of a procedure that has checks.
+static void hide_writes(Generator *generator, LLVMValueRef call) {
+    // Each kind of memory has a bit to read and one to write. The second kind is out of our reach.
+    enum { READS_ANY = 0x555, WRITES_ITS_OWN = 2 << 2 };
+    unsigned kind = LLVMGetEnumAttributeKindForName("memory", sizeof "memory" - 1);
+    LLVMAddCallSiteAttribute(
+        call, LLVMAttributeFunctionIndex,
+        LLVMCreateEnumAttribute(generator->context, kind, READS_ANY | WRITES_ITS_OWN));
+}
+
+static void end_process(Function *function, LLVMValueRef report) {
     Generator *generator = function->generator;
-    BlockId unwind = function->statement->unwind;
-    if (unwind && !(is_users(function->body) && panic_is_final(function))) {
-        LLVMBuildBr(function->builder, function->blocks[unwind]);
-        return;
-    }
-    if (unwind) {
-        LLVMValueRef call = call_c(function, "cursive_rt_panic_end", generator->nothing, NULL, 0);
-        describe_report(generator, LLVMGetCalledValue(call));
-        add_attribute(generator, LLVMGetCalledValue(call), LLVMAttributeFunctionIndex, "noreturn",
-                      0);
-    }
+    LLVMValueRef end = call_c(function, "cursive_rt_panic_end", generator->nothing, NULL, 0);
+    add_attribute(generator, LLVMGetCalledValue(end), LLVMAttributeFunctionIndex, "cold", 0);
+    add_attribute(generator, LLVMGetCalledValue(end), LLVMAttributeFunctionIndex, "noreturn", 0);
+    hide_writes(generator, report);
+    hide_writes(generator, end);
     LLVMBuildUnreachable(function->builder);
+}
+
+// `report` is the call that prints a panic, or in `std` holds it until its place is known.
+static void leave_after(Function *function, LLVMValueRef report) {
+    BlockId unwind = function->statement->unwind;
+    add_attribute(function->generator, LLVMGetCalledValue(report), LLVMAttributeFunctionIndex,
+                  "cold", 0);
+    if (!unwind)
+        LLVMBuildUnreachable(function->builder);
+    else if (is_users(function->body) && panic_is_final(function))
+        end_process(function, report);
+    else
+        LLVMBuildBr(function->builder, function->blocks[unwind]);
 }
 
 void unwind_from_call(Function *function, LLVMValueRef panicked) {
@@ -62,8 +79,7 @@ void unwind_from_call(Function *function, LLVMValueRef panicked) {
     LLVMValueRef location = location_constant(generator, statement->span);
     LLVMValueRef call =
         call_c(function, "cursive_rt_panic_locate", generator->nothing, &location, 1);
-    describe_report(generator, LLVMGetCalledValue(call));
-    leave_after_report(function);
+    leave_after(function, call);
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 
@@ -80,8 +96,7 @@ static void raise_if(Function *function, LLVMValueRef failed, const char *name,
                                : LLVMConstNull(generator->pointer);
     LLVMValueRef call = call_c(function, name, generator->nothing, arguments, count);
     list_call(function);
-    describe_report(generator, LLVMGetCalledValue(call));
-    leave_after_report(function);
+    leave_after(function, call);
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 

@@ -44,5 +44,3 @@ void describe_pair(Generator *generator, const Type *type, const LLVMValueRef wo
 void describe_tag(Generator *generator, const Type *sum, LLVMValueRef load);
 // Of the parameter that takes the second word of a pair.
 void describe_length(Generator *generator, const Type *type, LLVMValueRef function, unsigned word);
-// Of a function of the runtime that reports a panic.
-void describe_report(Generator *generator, LLVMValueRef function);
