@@ -66,6 +66,8 @@ void cursive_rt_c_set_error_number(int32_t value);
 extern const bool cursive_rt_wipes_heap;
 // The lowest stack pointer since a `[[scrub]]` procedure began.
 extern _Thread_local char *cursive_rt_stack_mark;
+// To that far below the caller's frame. A release build does this in line.
+void cursive_rt_lower_stack_mark(size_t allowance);
 // How far down to clear. `earlier` is the mark of any such procedure around this one.
 char *cursive_rt_scrub_extent(char *earlier);
 // Clears the stack from `lowest` up to the caller's frame, and every scratch register.

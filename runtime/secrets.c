@@ -7,6 +7,11 @@
 __attribute__((weak)) const bool cursive_rt_wipes_heap = false;
 _Thread_local char *cursive_rt_stack_mark;
 
+void cursive_rt_lower_stack_mark(size_t allowance) {
+    char *reached = (char *)__builtin_frame_address(0) - allowance;
+    if (reached < cursive_rt_stack_mark) cursive_rt_stack_mark = reached;
+}
+
 char *cursive_rt_scrub_extent(char *earlier) {
     char *lowest = cursive_rt_stack_mark;
     if (earlier < lowest) cursive_rt_stack_mark = earlier;

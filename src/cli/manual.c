@@ -34,6 +34,7 @@ static const Entry VARIABLES[] = {
                        "is `~/.cache`."},
     {"CURSIVE_CACHE_LIMIT", "The most that a cache keeps, such as `2G`. The default is `256M`."},
     {"CURSIVE_DEBUG_STD", "If set, a debug build has lines and variables for `std` too."},
+    {"CURSIVE_SHOW_MISSES", "If set, a debug build says where LLVM's fast selector gives up."},
     {"CURSIVE_LIBCLANG", "The libclang that `bindings --from-c` loads, if not the system's."},
     {"PATH", "Must have `cc`, which links, `git` to fetch a package, and `gdb` for `debug`."},
 };

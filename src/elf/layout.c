@@ -69,7 +69,7 @@ bool layout_classify(Section *section) {
                (header->sh_type == SHT_NOBITS) == (KINDS[id].type == SHT_NOBITS);
     }
     // Other debug information is of a later DWARF, and would be missed.
-    return header->sh_type == SHT_NOTE || after(section->name, ".debug_pub") ||
+    return header->sh_type == SHT_NOTE ||
            (!(header->sh_flags & SHF_ALLOC) && !after(section->name, ".debug_"));
 }
 

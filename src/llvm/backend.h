@@ -24,6 +24,7 @@ typedef struct {
     bool is_native;      // It may use all the instructions of this machine's processor.
     bool splits_modules; // A debug build may have more units than modules.
     const Abi *abi;
+    bool shows_misses; // Of the fast instruction selector.
     bool has_secrets;
     const bool *is_scrubbed; // By instance: it can run within a `[[scrub]]` procedure.
     VEC(Unit) units;

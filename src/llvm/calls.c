@@ -38,6 +38,13 @@ static LLVMTypeRef return_type(const Generator *generator, const Type *result, b
     return LLVMStructTypeInContext(generator->context, both, COUNT_OF(both), false);
 }
 
+// The fast instruction selector knows no parameter that is narrower than C's `int`.
+static LLVMTypeRef passed_as(const Generator *generator, LLVMTypeRef type) {
+    bool is_narrow = LLVMGetTypeKind(type) == LLVMIntegerTypeKind &&
+                     LLVMGetIntTypeWidth(type) < LLVMGetIntTypeWidth(generator->integer);
+    return is_narrow && !generator->plan->release ? generator->integer : type;
+}
+
 // Adds the words of a parameter whose local has this type.
 static unsigned add_words(const Generator *generator, const Type *type, LLVMTypeRef *words) {
     words[0] = type_is_scalar(type) ? scalar_type(generator, type) : generator->pointer;
@@ -95,6 +102,7 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     unsigned count = has_result_pointer(generator, result);
     for (uint32_t i = 1; i <= body->parameter_count; i++)
         count += add_words(generator, passed_type(generator, instance, i), words + count);
+    for (unsigned i = 0; i < count; i++) words[i] = passed_as(generator, words[i]);
     const Plan *plan = generator->plan;
     bool is_exported = is_public_symbol(generator, instance);
     LLVMValueRef function =
@@ -201,7 +209,10 @@ static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const 
     Generator *generator = function->generator;
     const Type *result = call->signature->element;
     LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, arguments.count);
-    for (unsigned i = 0; i < arguments.count; i++) types[i] = LLVMTypeOf(arguments.words[i]);
+    for (unsigned i = 0; i < arguments.count; i++) {
+        types[i] = passed_as(generator, LLVMTypeOf(arguments.words[i]));
+        arguments.words[i] = LLVMBuildZExt(function->builder, arguments.words[i], types[i], "");
+    }
     LLVMTypeRef type =
         LLVMFunctionType(return_type(generator, result, false), types, arguments.count, false);
     LLVMValueRef returned =

@@ -77,6 +77,7 @@ LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef ov
 // Calls a C function, which is declared from the types of its arguments.
 LLVMValueRef call_c(Function *function, const char *name, LLVMTypeRef result,
                     LLVMValueRef *arguments, unsigned count);
+// An integer is widened if its parameter is wider.
 LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,
                          unsigned count);
 
@@ -248,6 +249,12 @@ void clear_padding(Function *function, const Type *type, LLVMValueRef address);
 
 // statements.c
 void generate_body(Generator *generator, const Instance *instance);
+
+// fast_selection.c: for a debug build.
+void suit_fast_selection(Generator *generator);
+bool is_needless_pass(const char *name, size_t length);
+// Prints a line on standard error each time that the fast instruction selector gives up.
+void show_selector_misses(Generator *generator);
 
 // call_sites.c
 // For backtraces: a function that is complete, and the call that has just been built.

@@ -38,3 +38,10 @@ LLVMMetadataRef debug_subprogram(LLVMDIBuilderRef builder, LLVMMetadataRef scope
         unwrap<DISubroutineType>(type), line, DINode::FlagZero,
         DISubprogram::toSPFlags(false, true, false, DISubprogram::SPFlagNonvirtual, is_main)));
 }
+
+LLVMMetadataRef debug_compile_unit(LLVMDIBuilderRef builder, LLVMMetadataRef file,
+                                   const char *producer) {
+    return wrap(unwrap(builder)->createCompileUnit(
+        DISourceLanguageName(dwarf::DW_LANG_Rust), unwrap<DIFile>(file), producer, false, "", 0, "",
+        DICompileUnit::FullDebug, 0, false, false, DICompileUnit::DebugNameTableKind::None));
+}

@@ -26,6 +26,10 @@ LLVMMetadataRef debug_scoped_enumeration(LLVMDIBuilderRef builder, const char *n
 LLVMMetadataRef debug_subprogram(LLVMDIBuilderRef builder, LLVMMetadataRef scope, const char *name,
                                  LLVMMetadataRef file, uint32_t line, LLVMMetadataRef type,
                                  bool is_main);
+// It has no tables of public names, which no debugger reads. Debuggers know no Cursive, so it says
+// that it is Rust, whose values and expressions are the nearest.
+LLVMMetadataRef debug_compile_unit(LLVMDIBuilderRef builder, LLVMMetadataRef file,
+                                   const char *producer);
 
 #ifdef __cplusplus
 }

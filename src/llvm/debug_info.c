@@ -41,11 +41,8 @@ void debug_begin_unit(Generator *generator, const Unit *unit) {
     DebugInfo *debug = generator->debug = NEW(generator->arena, DebugInfo);
     debug->types =
         (DebugTypes){.generator = generator, .builder = LLVMCreateDIBuilder(generator->module)};
-    // Debuggers know no Cursive, and Rust's values and expressions are the nearest to its own.
-    debug->unit = LLVMDIBuilderCreateCompileUnit(
-        debug->types.builder, LLVMDWARFSourceLanguageRust,
-        new_file(generator, generator->plan->folder, unit->name), PRODUCER, sizeof PRODUCER - 1,
-        false, "", 0, 0, "", 0, LLVMDWARFEmissionFull, 0, false, false, "", 0, "", 0);
+    debug->unit = debug_compile_unit(
+        debug->types.builder, new_file(generator, generator->plan->folder, unit->name), PRODUCER);
     add_module_flag(generator, "Dwarf Version", 4);
     add_module_flag(generator, "Debug Info Version", LLVMDebugMetadataVersion());
     if (unit == generator->plan->units.items) name_script(generator);

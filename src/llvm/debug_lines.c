@@ -168,17 +168,27 @@ static bool becomes_library_call(LLVMValueRef instruction) {
            LLVMConstIntGetZExtValue(size) > LARGEST_INLINE_COPY;
 }
 
-// Takes the same arguments as the intrinsic, the last of which says that it is not volatile.
+enum { BULK_ARGUMENTS = 3 };
+
+// Takes the intrinsic's arguments, but for the last, which says that it is not volatile. The byte
+// of a `memset` is widened, as all narrow parameters are.
 static LLVMValueRef bulk_glue(Generator *generator, LLVMValueRef intrinsic) {
     const char *name =
         arena_format(generator->arena, "bulk.%s", LLVMGetValueName2(intrinsic, &(size_t){0}));
     LLVMValueRef glue = LLVMGetNamedFunction(generator->module, name);
     if (glue) return glue;
-    glue = add_function(generator, name, LLVMGlobalGetValueType(intrinsic), LLVMInternalLinkage);
+    LLVMTypeRef source = LLVMTypeOf(LLVMGetParam(intrinsic, 1));
+    LLVMTypeRef types[] = {generator->pointer,
+                           source == generator->byte ? generator->integer : source,
+                           generator->word};
+    glue = add_function(generator, name,
+                        LLVMFunctionType(generator->nothing, types, BULK_ARGUMENTS, false),
+                        LLVMInternalLinkage);
     Function function;
     function_begin(&function, generator, glue);
-    LLVMValueRef arguments[] = {LLVMGetParam(glue, 0), LLVMGetParam(glue, 1), LLVMGetParam(glue, 2),
-                                LLVMConstNull(generator->flag)};
+    LLVMValueRef arguments[] = {LLVMGetParam(glue, 0),
+                                LLVMBuildTrunc(function.builder, LLVMGetParam(glue, 1), source, ""),
+                                LLVMGetParam(glue, 2), LLVMConstNull(generator->flag)};
     call_direct(&function, intrinsic, arguments, COUNT_OF(arguments));
     LLVMBuildRetVoid(function.builder);
     function_end(&function);
@@ -188,11 +198,19 @@ static LLVMValueRef bulk_glue(Generator *generator, LLVMValueRef intrinsic) {
 // Where the C library has debug information, `step` would go into `memcpy` at each large copy. So
 // that is called by way of glue that has none. The passes for secrets need to see the copy itself.
 void debug_hide_bulk_calls(Function *function) {
-    const Plan *plan = function->generator->plan;
-    if (plan->release || plan->has_secrets) return;
+    Generator *generator = function->generator;
+    if (generator->plan->release || generator->plan->has_secrets) return;
+    VEC(LLVMValueRef) calls = {0};
     FOR_EACH_INSTRUCTION(instruction, function->value) {
-        if (!becomes_library_call(instruction)) continue;
-        LLVMSetOperand(instruction, LLVMGetNumArgOperands(instruction),
-                       bulk_glue(function->generator, LLVMGetCalledValue(instruction)));
+        if (becomes_library_call(instruction)) VEC_PUSH(generator->arena, calls, instruction);
+    }
+    VEC_EACH(call, calls) {
+        LLVMValueRef arguments[BULK_ARGUMENTS];
+        for (unsigned i = 0; i < BULK_ARGUMENTS; i++) arguments[i] = LLVMGetOperand(*call, i);
+        LLVMPositionBuilderBefore(function->builder, *call);
+        LLVMSetCurrentDebugLocation2(function->builder, LLVMInstructionGetDebugLoc(*call));
+        call_direct(function, bulk_glue(generator, LLVMGetCalledValue(*call)), arguments,
+                    BULK_ARGUMENTS);
+        LLVMInstructionEraseFromParent(*call);
     }
 }

@@ -75,8 +75,13 @@ LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef ty
 
 LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,
                          unsigned count) {
-    return LLVMBuildCall2(function->builder, LLVMGlobalGetValueType(callee), callee, arguments,
-                          count, "");
+    LLVMTypeRef type = LLVMGlobalGetValueType(callee);
+    for (unsigned i = 0; i < count; i++) {
+        LLVMTypeRef wanted = LLVMTypeOf(LLVMGetParam(callee, i));
+        if (wanted == function->generator->integer)
+            arguments[i] = LLVMBuildZExt(function->builder, arguments[i], wanted, "");
+    }
+    return LLVMBuildCall2(function->builder, type, callee, arguments, count, "");
 }
 
 LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef overload,

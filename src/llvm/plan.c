@@ -4,13 +4,22 @@
 #include "base/fault.h"
 
 #include <llvm-c/ErrorHandling.h>
+#include <llvm-c/Support.h>
 #include <llvm-c/Target.h>
+#include <stdlib.h>
 
 static void on_fatal_error(const char *reason) {
     fault("LLVM: %s", reason);
 }
 
+static bool shows_misses(void) {
+    return getenv("CURSIVE_SHOW_MISSES");
+}
+
 static void start_llvm(void) {
+    // Without this a remark does not say which instruction was missed.
+    static const char *const REMARKS[] = {"cursive", "-pass-remarks-missed=sdagisel"};
+    if (shows_misses()) LLVMParseCommandLineOptions(COUNT_OF(REMARKS), REMARKS, "");
     LLVMInstallFatalErrorHandler(on_fatal_error);
     LLVMInitializeNativeTarget();
     LLVMInitializeNativeAsmPrinter();
@@ -82,6 +91,7 @@ void backend_plan(Plan *plan) {
     const Program *program = instances->program;
     Arena *arena = instances->arena;
     plan->abi = &ABI_SYSTEM_V;
+    plan->shows_misses = shows_misses();
     Hasher hasher = {.program = program, .arena = arena};
     plan_symbols(plan, &hasher);
     bool splits = plan->splits_modules && !plan->release;

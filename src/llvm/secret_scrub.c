@@ -54,6 +54,12 @@ static void lower_mark(Function *function, LLVMValueRef before, uint64_t allowan
     Generator *generator = function->generator;
     LLVMBuilderRef builder = function->builder;
     LLVMPositionBuilderBefore(builder, before);
+    // The fast instruction selector cannot reach a thread's variables.
+    if (!generator->plan->release) {
+        LLVMValueRef bytes = word_constant(generator, allowance);
+        call_c(function, "cursive_rt_lower_stack_mark", generator->nothing, &bytes, 1);
+        return;
+    }
     LLVMValueRef here = call_intrinsic(function, "llvm.stacksave", generator->pointer, NULL, 0);
     here = LLVMBuildGEP2(builder, generator->byte, here,
                          (LLVMValueRef[]){word_constant(generator, -allowance)}, 1, "");
@@ -77,13 +83,13 @@ static void mark_stack_of(Generator *generator, LLVMValueRef value) {
                          .builder = LLVMCreateBuilderInContext(generator->context)};
     LLVMValueRef first = LLVMGetFirstInstruction(LLVMGetEntryBasicBlock(value));
     while (LLVMIsAAllocaInst(first)) first = LLVMGetNextInstruction(first);
-    lower_mark(&function, first, LEAF_BYTES);
     for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(value); block;
          block = LLVMGetNextBasicBlock(block)) {
         LLVMValueRef call = LLVMGetFirstInstruction(block);
         while (call && !calls_unmarked_code(call)) call = LLVMGetNextInstruction(call);
         if (call) lower_mark(&function, call, UNMARKED_CALL_BYTES);
     }
+    lower_mark(&function, first, LEAF_BYTES);
     LLVMDisposeBuilder(function.builder);
 }
 

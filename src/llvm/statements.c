@@ -264,7 +264,10 @@ static LLVMValueRef receive(Function *function, const Type *type, unsigned *word
     if (is_pair)
         store_pair(function, local, words);
     else
-        store_scalar(function, type, words[0], local);
+        store_scalar(
+            function, type,
+            LLVMBuildTrunc(function->builder, words[0], scalar_type(function->generator, type), ""),
+            local);
     return local;
 }
 

@@ -2,6 +2,7 @@
 #include "llvm/whole_program.h"
 
 #include "base/fault.h"
+#include "llvm/emitter.h"
 #include "llvm/pipeline.h"
 
 #include <llvm-c/Analysis.h>
@@ -10,6 +11,13 @@
 #include <llvm-c/TargetMachine.h>
 #include <llvm-c/Transforms/PassBuilder.h>
 #include <string.h>
+
+// LLVM's verifier would add a twentieth to a debug build. The sanitized compiler runs it.
+#ifdef CURSIVE_SANITIZE
+enum { VERIFIES_DEBUG_CODE = true };
+#else
+enum { VERIFIES_DEBUG_CODE = false };
+#endif
 
 static const char *take_message(Arena *arena, char *message) {
     const char *copy = arena_string(arena, message, strlen(message));
@@ -69,6 +77,9 @@ static void fill_module(Generator *generator, const Unit *unit) {
     }
     if (generator->debug) debug_end_unit(generator);
     fault_set_place(NULL, 0);
+}
+
+static void verify(const Generator *generator, const Unit *unit) {
     char *problem = NULL;
     if (LLVMVerifyModule(generator->module, LLVMReturnStatusAction, &problem))
         fault("invalid LLVM code for the module `%s`: %s", unit->name, problem);
@@ -114,11 +125,12 @@ static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine)
     return divider;
 }
 
-static const char *emit_code(LLVMTargetMachineRef machine, LLVMModuleRef module,
+static const char *emit_code(const Plan *plan, LLVMTargetMachineRef machine, LLVMModuleRef module,
                              LLVMCodeGenFileType type, Arena *arena, Text *output) {
     char *problem = NULL;
-    LLVMMemoryBufferRef buffer;
-    if (LLVMTargetMachineEmitToMemoryBuffer(machine, module, type, &problem, &buffer))
+    LLVMMemoryBufferRef buffer =
+        plan->release ? NULL : emit_without_passes(machine, module, type, is_needless_pass);
+    if (!buffer && LLVMTargetMachineEmitToMemoryBuffer(machine, module, type, &problem, &buffer))
         return take_message(arena, problem);
     *output = take_buffer(arena, buffer);
     return NULL;
@@ -131,7 +143,11 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
     LLVMTargetMachineRef machine = new_machine(backend_processor(plan, &scratch), plan->release);
     start_module(&generator, unit, machine);
     fill_module(&generator, unit);
+    if (plan->release) verify(&generator, unit);
     LLVMValueRef divider = optimise(&generator, machine);
+    if (!plan->release) suit_fast_selection(&generator);
+    if (!plan->release && VERIFIES_DEBUG_CODE) verify(&generator, unit);
+    if (plan->shows_misses) show_selector_misses(&generator);
     arena_free(&scratch);
     LLVMModuleRef module = generator.module;
     if (wanted[PRODUCT_IR_TEXT])
@@ -144,11 +160,13 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
     if (wanted[PRODUCT_ASSEMBLY] && !problem) {
         // Emitting code changes a module.
         LLVMModuleRef copy = LLVMCloneModule(module);
-        problem = emit_code(machine, copy, LLVMAssemblyFile, arena, &products[PRODUCT_ASSEMBLY]);
+        problem =
+            emit_code(plan, machine, copy, LLVMAssemblyFile, arena, &products[PRODUCT_ASSEMBLY]);
         LLVMDisposeModule(copy);
     }
     if (wanted[PRODUCT_OBJECT] && !problem)
-        problem = emit_code(machine, module, LLVMObjectFile, arena, &products[PRODUCT_OBJECT]);
+        problem =
+            emit_code(plan, machine, module, LLVMObjectFile, arena, &products[PRODUCT_OBJECT]);
     LLVMDisposeModule(module);
     LLVMContextDispose(generator.context);
     LLVMDisposeTargetMachine(machine);
