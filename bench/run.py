@@ -22,6 +22,7 @@ import crypto_speed
 import editor_speed
 import results
 import run_speed
+import selector_misses
 from measure import BenchmarkError, run
 from results import Part, Row
 from workshop import Workshop
@@ -37,7 +38,8 @@ BUILD_PARTS: dict[str, Callable[[Workshop], list[Row]]] = {
     "huge": build_speed.huge,
 }
 PARTS = [
-    *run_speed.GROUPS, "crypto", "check", "debug", "editor", "hello", "release", "huge", "scaling"
+    *run_speed.GROUPS, "crypto", "check", "debug", "editor", "hello", "release", "huge", "scaling",
+    "misses",
 ]
 
 
@@ -118,6 +120,8 @@ def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
         return editor_speed.compare(shop)
     if name == "scaling":
         check_scaling.compare(shop)
+    elif name == "misses":
+        selector_misses.compare(shop)
     elif name == "crypto":
         crypto_speed.compare(shop.compiler, shop.scratch, shop.rounds)
     else:
