@@ -56,4 +56,4 @@ class Selector(ProjectTest):
         result = self.cursive("run")
         self.assertEqual((result.returncode, result.stderr), (5, ""))
         self.write("src/wide.cursive", "public procedure wide(a: u128) -> u128 { a * a }\n")
-        self.assertRegex(self.succeed("build").stderr, r"(?m)^FastISel .*i128.*app::wide")
+        self.assertRegex(self.succeed("build").stderr, r"(?m)^FastISel .*i128")

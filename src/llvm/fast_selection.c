@@ -27,6 +27,43 @@ static void widen_comparison(Function *function, LLVMValueRef comparison) {
             LLVMBuildZExt(builder, LLVMGetOperand(comparison, i), function->generator->byte, ""));
 }
 
+static bool is_real(LLVMTypeRef type) {
+    return LLVMGetTypeKind(type) == LLVMDoubleTypeKind ||
+           LLVMGetTypeKind(type) == LLVMFloatTypeKind;
+}
+
+// The processor converts only signed words. Each half of an unsigned one is exact as an `f64`, so
+// their sum is rounded once.
+static void rewrite_to_real(Function *function, LLVMValueRef cast, bool is_signed) {
+    enum { HALF_BITS = 32 };
+    Generator *generator = function->generator;
+    LLVMValueRef number = LLVMGetOperand(cast, 0);
+    LLVMTypeRef real = LLVMTypeOf(cast);
+    if (!is_real(real)) return;
+    LLVMBuilderRef builder = before(function, cast);
+    if (width_of(number) <= HALF_BITS) {
+        number = LLVMBuildIntCast2(builder, number, generator->word, is_signed, "");
+        replace(cast, LLVMBuildSIToFP(builder, number, real, ""));
+    } else if (!is_signed && LLVMTypeOf(number) == generator->word &&
+               LLVMGetTypeKind(real) == LLVMDoubleTypeKind) {
+        LLVMValueRef high = LLVMBuildLShr(builder, number, word_constant(generator, HALF_BITS), "");
+        high = LLVMBuildFMul(builder, LLVMBuildSIToFP(builder, high, real, ""),
+                             LLVMConstReal(real, (double)UINT32_MAX + 1), "");
+        LLVMValueRef low = LLVMBuildAnd(builder, number, word_constant(generator, UINT32_MAX), "");
+        low = LLVMBuildSIToFP(builder, low, real, "");
+        replace(cast, LLVMBuildFAdd(builder, high, low, ""));
+    }
+}
+
+// The value has been checked to fit, so a signed word holds it.
+static void rewrite_from_real(Function *function, LLVMValueRef cast) {
+    LLVMTypeRef word = function->generator->word;
+    if (width_of(cast) >= LLVMGetIntTypeWidth(word)) return;
+    LLVMBuilderRef builder = before(function, cast);
+    LLVMValueRef wide = LLVMBuildFPToSI(builder, LLVMGetOperand(cast, 0), word, "");
+    replace(cast, LLVMBuildTrunc(builder, wide, LLVMTypeOf(cast), ""));
+}
+
 // No pass is left that could remove a plain `memset`. A short one is quicker as stores.
 static void rewrite_wipe(Function *function, LLVMValueRef call) {
     enum { ADDRESS, BYTE, SIZE, IS_VOLATILE, LONGEST_AS_STORES = 64, WORD_BYTES = 8 };
@@ -81,6 +118,21 @@ static void rewrite_intrinsic(Function *function, LLVMValueRef call) {
     }
 }
 
+static void rewrite(Function *function, LLVMValueRef instruction) {
+    switch (LLVMGetInstructionOpcode(instruction)) {
+    case LLVMICmp: widen_comparison(function, instruction); break;
+    case LLVMSIToFP: rewrite_to_real(function, instruction, true); break;
+    case LLVMUIToFP: rewrite_to_real(function, instruction, false); break;
+    case LLVMFPToSI:
+    case LLVMFPToUI: rewrite_from_real(function, instruction); break;
+    case LLVMFRem: call_library(function, instruction, "fmod", 2); break; // It is always of `f64`.
+    case LLVMCall:
+        if (LLVMIsAIntrinsicInst(instruction)) rewrite_intrinsic(function, instruction);
+        break;
+    default: break;
+    }
+}
+
 static void rewrite_function(Function *function) {
     Generator *generator = function->generator;
     LLVMValueRef value = function->value;
@@ -92,9 +144,7 @@ static void rewrite_function(Function *function) {
          block = LLVMGetNextBasicBlock(block)) {
         for (LLVMValueRef at = LLVMGetFirstInstruction(block), next; at; at = next) {
             next = LLVMGetNextInstruction(at);
-            LLVMOpcode opcode = LLVMGetInstructionOpcode(at);
-            if (opcode == LLVMICmp) widen_comparison(function, at);
-            if (opcode == LLVMCall && LLVMIsAIntrinsicInst(at)) rewrite_intrinsic(function, at);
+            rewrite(function, at);
         }
     }
 }
