@@ -386,6 +386,15 @@ Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena
     return backend_key(&compilation->plan, &compilation->plan.units.items[unit], scratch);
 }
 
+uint32_t compilation_unit_line(const Compilation *compilation, uint32_t unit) {
+    return compilation->plan.units.items[unit].start.line;
+}
+
+void compilation_place(const Compilation *compilation, uint32_t unit, char *object,
+                       Arena *scratch) {
+    backend_place(&compilation->plan.units.items[unit], object, scratch);
+}
+
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,
                                  const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]) {
     return backend_generate(&compilation->plan, &compilation->plan.units.items[unit], arena, wanted,

@@ -97,5 +97,9 @@ Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena
 // once, through `threads_run`. Returns NULL, or LLVM's reason for failing.
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,
                                  const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]);
+// An object from that or from the cache lacks its place in the source, which its key leaves out.
+// The first gives the line where it starts, or 0, and the second puts it there.
+uint32_t compilation_unit_line(const Compilation *compilation, uint32_t unit);
+void compilation_place(const Compilation *compilation, uint32_t unit, char *object, Arena *scratch);
 // The printers that a debug build asks gdb to load.
 const char *compilation_debugger_script(const Compilation *compilation, Arena *arena);

@@ -28,7 +28,8 @@ static void find_recipes(void *context, uint32_t index, uint32_t worker) {
     for (; whole.product < PRODUCT_COUNT; whole.product++) {
         if (!keying->units->wanted[whole.product]) continue;
         keying->units->all.items[index].recipes[whole.product] =
-            (Recipe){digest_text((Text){(const char *)&whole, sizeof whole}), .is_kept = true};
+            (Recipe){digest_text((Text){(const char *)&whole, sizeof whole}),
+                     compilation_unit_line(compilation, index), true};
     }
 }
 
@@ -69,7 +70,11 @@ static void produce(void *context, uint32_t number, uint32_t worker) {
     const Production *production = context;
     const Units *units = production->units;
     uint32_t index = production->needed.items[number];
-    if (!units->store || !fetch(units, &units->all.items[index])) generate(units, index);
+    BuiltUnit *unit = &units->all.items[index];
+    if (!units->store || !fetch(units, unit)) generate(units, index);
+    char *object = (char *)unit->products[PRODUCT_OBJECT].bytes; // It is in the unit's own arena.
+    if (object && !unit->failure)
+        compilation_place(units->build->compilation, index, object, &unit->arena);
     progress_step(units->build->progress);
 }
 

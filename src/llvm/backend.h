@@ -11,6 +11,7 @@ typedef struct {
     const char *name;
     InstanceList instances;
     DeclList statics;
+    Location start; // If it has a source, the unit's lines in that can be moved: see lines.h.
 } Unit;
 
 typedef struct {
@@ -46,6 +47,9 @@ typedef struct {
 
 // The baseline, so that a program runs wherever it is copied, unless the plan `is_native`.
 Processor backend_processor(const Plan *plan, Arena *arena);
+
+// Gives a generated object its real lines.
+void backend_place(const Unit *unit, char *object, Arena *scratch);
 
 // Any number of threads may each generate a unit. Returns NULL, or LLVM's reason for failing.
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,

@@ -25,7 +25,7 @@ static LLVMValueRef calls_of(const Function *function) {
     LLVMValueRef words =
         LLVMConstArray2(generator->integer, function->calls.items, function->calls.count);
     LLVMValueRef table = private_constant(generator, words, sizeof(uint32_t));
-    LLVMSetSection(table, ".rodata.calls");
+    LLVMSetSection(table, CALLS_SECTION);
     return table;
 }
 
@@ -57,7 +57,7 @@ static LLVMValueRef offset_of(const Function *function, LLVMBasicBlockRef block)
 void list_call(Function *function) {
     Generator *generator = function->generator;
     if (!function->listed) return;
-    Location at = sources_locate(generator->program->sources, function->statement->span.start);
+    Location at = unit_locate(generator->program, generator->unit, function->statement->span.start);
     VEC_PUSH(generator->arena, function->calls,
              offset_of(function, LLVMGetInsertBlock(function->builder)));
     VEC_PUSH(generator->arena, function->calls, LLVMConstInt(generator->integer, at.line, false));

@@ -12,7 +12,7 @@
 #pragma once
 
 #include "sema/foreign.h"
-#include "llvm/backend.h"
+#include "llvm/lines.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/DebugInfo.h>
@@ -22,6 +22,7 @@ typedef struct WholeProgram WholeProgram;
 
 typedef struct {
     const Plan *plan;
+    const Unit *unit;
     const Program *program;
     Arena *arena;
     LLVMContextRef context;

@@ -87,7 +87,7 @@ static void describe_global(Generator *generator, LLVMValueRef global, const cha
 // It has its bare name too, as a debugger does not look for one in the scopes around a method.
 void debug_describe_static(Generator *generator, const Decl *decl, LLVMValueRef global) {
     const Program *program = generator->program;
-    Location at = sources_locate(program->sources, decl->span.start);
+    Location at = unit_locate(program, generator->unit, decl->span.start);
     LLVMMetadataRef file = file_of(generator, decl, at.source);
     LLVMMetadataRef type = debug_type(&generator->debug->types, decl->type);
     describe_global(generator, global, decl_path(program, generator->arena, decl), file, at.line,
@@ -136,7 +136,8 @@ void debug_begin_function(Function *function, const Instance *instance) {
     Generator *generator = function->generator;
     DebugInfo *debug = generator->debug;
     const Body *body = function->body;
-    Location at = sources_locate(generator->program->sources, body->locals.items[0].span.start);
+    Location at =
+        unit_locate(generator->program, generator->unit, body->locals.items[0].span.start);
     LLVMMetadataRef file = debug->file = file_of(generator, instance->decl, at.source);
     LLVMMetadataRef result = debug_result_type(&debug->types, mir_type(body, RESULT_PLACE));
     LLVMMetadataRef type =

@@ -80,7 +80,8 @@ void debug_set_location(Function *function, const Statement *statement, bool sta
     bool is_step = !statement->is_implicit && !makes_no_code(function->body, statement);
     if (!is_step && !starts_block) return;
     uint32_t offset = offset_of(generator->program, statement->span);
-    Location at = is_step ? sources_locate(generator->program->sources, offset) : (Location){0};
+    Location at =
+        is_step ? unit_locate(generator->program, generator->unit, offset) : (Location){0};
     LLVMMetadataRef block =
         block_for(function, scope_at(generator->debug, offset), statement->defer_copy, at);
     LLVMSetCurrentDebugLocation2(function->builder, location_in(generator, block, at));
@@ -112,7 +113,7 @@ static void describe_local(Function *function, const Local *local) {
     LLVMDIBuilderRef builder = debug->types.builder;
     uint32_t index = (uint32_t)(local - function->body->locals.items);
     bool is_parameter = index <= function->body->parameter_count;
-    Location at = sources_locate(generator->program->sources, local->span.start);
+    Location at = unit_locate(generator->program, generator->unit, local->span.start);
     LexicalScope *scope = is_parameter ? debug->scopes.items[0] : scope_for(generator, local, at);
     LLVMMetadataRef block = block_for(function, scope, local->defer_copy, at);
     const Type *type = mir_type(function->body, local->place);

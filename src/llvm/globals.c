@@ -38,9 +38,10 @@ LLVMValueRef pair_constant(Generator *generator, Text text) {
 LLVMValueRef location_constant(Generator *generator, Span span) {
     LLVMValueRef global = table_get(&generator->locations, span.start);
     if (global) return global;
-    Location at = sources_locate(generator->program->sources, span.start);
+    Location at = unit_locate(generator->program, generator->unit, span.start);
     global = text_constant(generator, text_of(arena_format(generator->arena, "%s:%u:%u",
                                                            at.source->path, at.line, at.column)));
+    if (generator->unit->start.source) LLVMSetSection(global, PLACES_SECTION);
     table_put(&generator->locations, generator->arena, span.start, global);
     return global;
 }

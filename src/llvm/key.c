@@ -16,7 +16,7 @@ typedef struct {
 } Extent;
 
 static void add_location(Key *key, uint32_t offset) {
-    Location at = sources_locate(key->program->sources, offset);
+    Location at = unit_locate(key->program, key->unit, offset);
     digester_add_string(&key->digester, at.source ? at.source->path : NULL);
     KEY_ADD(key, at.line, at.column);
 }
@@ -187,13 +187,13 @@ static void add_exports(Key *key) {
 }
 
 Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch) {
-    Key key = {.plan = plan, .program = plan->instances->program, .arena = scratch};
+    Key key = {.plan = plan, .unit = unit, .program = plan->instances->program, .arena = scratch};
     digester_begin(&key.digester);
     add_options(&key);
     add_program_facts(&key);
     bool is_first = unit == plan->units.items;
     digester_add_string(&key.digester, unit->name);
-    KEY_ADD(&key, is_first, unit->statics.count, unit->instances.count);
+    KEY_ADD(&key, is_first, unit->start.source != NULL, unit->statics.count, unit->instances.count);
     if (is_first) add_exports(&key);
     VEC_EACH(decl, unit->statics) {
         key_refer(&key, REFERENT_DECL, *decl);

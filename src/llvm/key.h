@@ -5,8 +5,7 @@
 // field that these files do not, or calls a function of the front end that they do not account for.
 #pragma once
 
-#include "base/digest.h"
-#include "llvm/backend.h"
+#include "llvm/lines.h"
 
 typedef enum { REFERENT_TYPE, REFERENT_DECL, REFERENT_INSTANCE, REFERENT_TABLE } ReferentKind;
 
@@ -19,6 +18,7 @@ typedef struct {
 // once, after the bodies, so cycles need no care.
 typedef struct {
     const Plan *plan;
+    const Unit *unit;
     const Program *program;
     Arena *arena;
     Table numbers;

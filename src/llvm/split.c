@@ -86,16 +86,21 @@ void plan_small_units(Plan *plan, Hasher *hasher, const Unit *whole) {
     VEC_EACH(decl, whole->statics) VEC_PUSH(arena, all, item_of(hasher, *decl, NULL));
     if (all.count) qsort(all.items, all.count, sizeof(Item), compare_items);
     Table taken = {0};
+    uint32_t main_unit = 0;
     for (uint32_t i = 0; i < all.count; i++) {
         const Item *item = &all.items[i];
         if (starts_unit(all, i))
             VEC_PUSH(arena, plan->units, (Unit){.name = name_unit(hasher, &taken, item)});
         Unit *unit = &plan->units.items[plan->units.count - 1];
+        if (!unit->start.source && item->file != STANDARD)
+            unit->start = sources_locate(hasher->program->sources, (uint32_t)item->place);
+        // The entry has its place in the source, and moves with it.
+        if (item->decl == program_start(hasher->program)) main_unit = plan->units.count - 1;
         if (item->instance)
             VEC_PUSH(arena, unit->instances, item->instance);
         else
             VEC_PUSH(arena, unit->statics, (Decl *)item->decl);
     }
     if (!plan->units.count) VEC_PUSH(arena, plan->units, (Unit){.name = whole->name});
-    if (entry) VEC_PUSH(arena, plan->units.items[0].instances, entry);
+    if (entry) VEC_PUSH(arena, plan->units.items[main_unit].instances, entry);
 }

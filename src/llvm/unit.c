@@ -139,7 +139,8 @@ static const char *emit_code(const Plan *plan, LLVMTargetMachineRef machine, LLV
 const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
                              const bool wanted[PRODUCT_COUNT], Text products[PRODUCT_COUNT]) {
     Arena scratch = {0};
-    Generator generator = {.plan = plan, .program = plan->instances->program, .arena = &scratch};
+    Generator generator = {
+        .plan = plan, .unit = unit, .program = plan->instances->program, .arena = &scratch};
     LLVMTargetMachineRef machine = new_machine(backend_processor(plan, &scratch), plan->release);
     start_module(&generator, unit, machine);
     fill_module(&generator, unit);
