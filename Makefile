@@ -65,7 +65,7 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
 .PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto fuzz-format
-.PHONY: fuzz-loops fuzz-editor bench lint format clean
+.PHONY: fuzz-loops fuzz-incremental fuzz-editor bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
@@ -187,6 +187,11 @@ fuzz-editor:
 	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) edits examples tests --count 50
 	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) prefixes examples
 
+fuzz-incremental:
+	@tools/setup.sh build test
+	@$(MAKE) all
+	python3 fuzz/incremental/incremental_run.py --compiler $(COMPILER) --count 40
+
 fuzz-format:
 	@tools/setup.sh build test
 	@$(MAKE) all
@@ -211,6 +216,7 @@ lint:
 lint-style:
 	@clang-format-22 --dry-run --Werror $(C_FILES)
 	python3 tools/check_layers.py src
+	python3 tools/check_key.py src
 	python3 tools/check_columns.py $(CURSIVE_FOLDERS)
 	flake8 --max-line-length 100 src tools bench runtime tests fuzz
 	mypy --strict --cache-dir $(BUILD)/mypy $(TOOL_SCRIPTS) tests/lsp_client.py

@@ -10,6 +10,7 @@ import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 import gdb  # type: ignore[import]
@@ -281,6 +282,17 @@ def select_panicking_frame(event: Any) -> None:
         frame = frame.older()
 
 
+def find_sources(program: str) -> None:
+    """A program names its sources from its project's folder, and is usually somewhere in that."""
+    for folder in Path(program).resolve().parents:
+        if (folder / "Cursive.toml").is_file():
+            quoted = re.sub(r'([\\"])', r"\\\1", str(folder))
+            gdb.execute(f'directory "{quoted}"', to_string=True)
+            return
+
+
+if gdb.current_objfile():
+    find_sources(gdb.current_objfile().filename)
 if not any(getattr(known, "name", "") == "cursive" for known in gdb.pretty_printers):
     setattr(lookup, "name", "cursive")
     setattr(lookup, "enabled", True)

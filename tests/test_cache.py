@@ -6,11 +6,14 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
-from support import CURSIVE_1, ProjectTest, assembly, program
+from support import CURSIVE_1, SECONDS, ProjectTest, assembly, program
 
+ROOT = Path(__file__).resolve().parent.parent
 MAIN = "public procedure main(_ctx: Context) -> i32 { parts::first() + parts::last() }\n"
 FILLER = "".join(f"public procedure p{n}(x: i32) -> i32 {{\n    x * {n}\n}}\n" for n in range(90))
 LINKS = assembly(link='["answer"]', link_paths='["c"]')
@@ -61,6 +64,31 @@ class Reuse(CacheTest):
         self.write("src/main.cursive", MAIN + "// The end.\n")
         self.assertEqual(self.generated(3), 0)
         self.assertRegex(self.report, r"link .* not needed")
+
+    def lines_in(self, executable):
+        """Each line that the debug information, or a panic's message, has."""
+        path = self.folder / executable
+        listing = subprocess.check_output(["readelf", "-W", "-wi", "-wL", path], text=True)
+        units = [unit for unit in listing.split("Compilation Unit @") if ": cursive 0." in unit]
+        declared = re.findall(r"DW_AT_decl_line *:.* (\w+)\n", "".join(units))
+        rows = re.findall(r"(?m)^\S*all\.cursive +(\d+) ", listing)
+        places = re.findall(rb"all\.cursive:\d+:\d+\0", path.read_bytes())
+        return sorted(int(line, 0) for line in declared), sorted(rows), set(places)
+
+    def test_code_that_only_moves_is_not_generated(self):
+        self.large_project()
+        self.parts(last="p89(1_000_000_000)")
+        self.generated(4)
+        self.parts(first="\n" * 900 + "1", last="p89(1_000_000_000)")
+        self.assertEqual(self.generated(4), 1)
+        self.assertIn("all.cursive:1170:5", self.report)
+        self.assertRegex(self.report, r"last.*all\.cursive:1172:34|all\.cursive:1172:34.*last")
+        moved = self.lines_in("build/bin/app")
+        self.assertTrue(all(len(kind) > 80 for kind in moved))
+        # With this, each unit is generated at its real lines.
+        self.write("Cursive.toml", CURSIVE_1 + assembly(emit_ir='"bc"'))
+        self.succeed("build", "-o", "direct")
+        self.assertEqual(moved, self.lines_in("direct"))
 
     def test_release_and_a_moved_project(self):
         self.project()
@@ -114,6 +142,24 @@ class Reuse(CacheTest):
             file.write(identity[::-1])
         self.generated(4)
         self.assertIn(" 0 reused", self.report)
+
+
+class Keys(CacheTest):
+    def tool(self, name, *arguments):
+        return subprocess.run([sys.executable, ROOT / name, *arguments], capture_output=True,
+                              text=True, timeout=SECONDS)
+
+    def test_random_edits_give_what_a_clean_build_does(self):
+        result = self.tool("fuzz/incremental/incremental_run.py", f"--compiler={self.compiler}",
+                           "--count=1", "--steps=12")
+        self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
+        self.assertRegex(result.stdout, r"(?m)^ *[1-9]\d* units reused$")
+
+    def test_the_back_end_reads_nothing_else(self):
+        self.assertEqual(self.tool("tools/check_key.py", ROOT / "src").stderr, "")
+        copy = shutil.copytree(ROOT / "src", self.scratch / "src")
+        (copy / "llvm/more.c").write_text("bool f(Local *local) { return local->is_arena; }")
+        self.assertIn("`is_arena`", self.tool("tools/check_key.py", copy).stderr)
 
 
 class Damage(CacheTest):

@@ -98,13 +98,25 @@ static int fill_file(const char *path, Text contents, const struct stat *model) 
     return error;
 }
 
-static int write_like(const char *path, Text contents, const struct stat *model) {
+static int move_file(const char *temporary, const char *path) {
+    return rename(temporary, path) == 0 ? 0 : errno;
+}
+
+int file_move_output(const char *temporary, const char *path) {
+    if (renameat2(AT_FDCWD, temporary, AT_FDCWD, path, RENAME_EXCHANGE) != 0)
+        return move_file(temporary, path);
+    unlink(temporary);
+    return 0;
+}
+
+static int write_like(const char *path, Text contents, const struct stat *model,
+                      int (*move)(const char *temporary, const char *path)) {
     Arena arena = {0};
     const char *temporary = "";
     int error = file_create_temporary(&arena, path, &temporary);
     if (!error) {
         error = fill_file(temporary, contents, model);
-        if (!error && rename(temporary, path) != 0) error = errno;
+        if (!error) error = move(temporary, path);
         if (error) unlink(temporary);
     }
     arena_free(&arena);
@@ -112,14 +124,19 @@ static int write_like(const char *path, Text contents, const struct stat *model)
 }
 
 int file_write(const char *path, Text contents) {
-    return write_like(path, contents, NULL);
+    return write_like(path, contents, NULL, move_file);
+}
+
+int file_write_output(const char *path, Text contents) {
+    return write_like(path, contents, NULL, file_move_output);
 }
 
 int file_replace(const char *path, Text contents) {
     Arena arena = {0};
     struct stat status;
     const char *real = path_resolve(&arena, path);
-    int error = real && stat(real, &status) == 0 ? write_like(real, contents, &status) : errno;
+    int error =
+        real && stat(real, &status) == 0 ? write_like(real, contents, &status, move_file) : errno;
     arena_free(&arena);
     return error;
 }

@@ -9,6 +9,8 @@
 int file_read(Arena *arena, const char *path, size_t limit, Text *contents);
 // Writes to a temporary name beside `path`, then renames, so `path` is never half written.
 int file_write(const char *path, Text contents);
+// The same for a file that a build can make again: see `file_move_output`.
+int file_write_output(const char *path, Text contents);
 // The same for a file that exists: a link to it is followed, and its mode and owner are kept.
 int file_replace(const char *path, Text contents);
 // Writes all of `contents` to a file that is open.
@@ -20,6 +22,8 @@ const char *file_error_text(int error);
 // Fails if `path` is something other than a regular file, which renaming would destroy.
 int file_create_temporary(Arena *arena, const char *path, const char **temporary);
 
+// Renames such a file, without the wait for the disk that ext4 adds when a rename replaces a file.
+int file_move_output(const char *temporary, const char *path);
 // Whether it is the name of such a file, whose process has ended.
 bool file_is_abandoned(const char *name);
 

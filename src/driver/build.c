@@ -239,7 +239,7 @@ static bool write_units(Build *build, const Units *units, const Plan *plan, Stor
         const char *name = name_in_store(build, file->path);
         if (!file->is_current) {
             int error =
-                file_write(file->path, units->all.items[file->unit].products[file->product]);
+                file_write_output(file->path, units->all.items[file->unit].products[file->product]);
             if (error)
                 return report_unwritten(build,
                                         file->product == PRODUCT_OBJECT ? E_OUT_0402 : E_OUT_0403,

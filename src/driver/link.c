@@ -77,8 +77,8 @@ static bool put_in_place(const Command *command) {
     struct stat status;
     if (stat(command->temporary, &status) != 0 || status.st_size == 0)
         return report_unwritten(command, "the linker `cc` produced nothing");
-    return rename(command->temporary, command->output) == 0 ||
-           report_unwritten(command, file_error_text(errno));
+    int error = file_move_output(command->temporary, command->output);
+    return !error || report_unwritten(command, file_error_text(error));
 }
 
 static bool end(const Command *command, bool has_run) {
@@ -87,13 +87,26 @@ static bool end(const Command *command, bool has_run) {
     return is_done;
 }
 
+// What moves with the project is found from the output, whose bytes then do not say where that is.
+static const char *folder_for_loader(const Command *command, const Project *user,
+                                     const char *folder) {
+    Arena *arena = command->linking->arena;
+    const char *root = (user->top ? user->top : user)->root, *real = path_resolve(arena, folder);
+    const char *origin = path_resolve(arena, path_parent(arena, command->output));
+    bool moves = path_within(user->root, folder) && !user->origin.pin && !user->origin.is_absolute;
+    if (!moves || !origin || !path_within(root, origin)) return folder;
+    return path_join(arena, "$ORIGIN",
+                     path_between(arena, origin, real ? real : path_simplify(arena, folder)));
+}
+
 // A package comes before those that it depends on, which is the order that archives need.
 // A folder is also where the loader looks, so the program runs with nothing set.
 static void add_c_libraries(Command *command) {
     Arena *arena = command->linking->arena;
     VEC_EACH(package, command->linking->program->packages) {
         VEC_EACH(folder, (*package)->assembly->link_paths)
-            ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker", folder->text);
+            ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker",
+                folder_for_loader(command, (*package)->assembly->project, folder->text));
         VEC_EACH(library, (*package)->assembly->link)
             ADD(command, arena_format(arena, "-l%s", library->text));
     }

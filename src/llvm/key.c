@@ -59,7 +59,8 @@ static uint32_t operand_word(Operand operand) {
 
 static void add_local(Extent *extent, const Local *local) {
     uint32_t flags = local->is_alias | local->is_lasting << 1 | local->is_exclusive << 2 |
-                     local->is_unwritten << 3 | (local->name != 0) << 4 | local->defer_copy << 8;
+                     local->is_unwritten << 3 | local->is_writable << 4 | (local->name != 0) << 5 |
+                     local->defer_copy << 8;
     KEY_ADD(extent->key, local->place, flags);
     if (!local->name) return;
     key_add_name(extent->key, local->name);
@@ -126,6 +127,7 @@ static void add_body(Key *key, const Instance *instance) {
     const Body *body = instance->body;
     key_refer(key, REFERENT_INSTANCE, instance);
     key_refer(key, REFERENT_DECL, body->decl);
+    digester_add_string(&key->digester, instance_name(key->program, key->arena, instance));
     KEY_ADD(key, key->plan->is_scrubbed[instance->index], body->parameter_count, body->locals.count,
             body->places.count, body->values.count, body->blocks.count);
     Extent extent = extent_begin(key, body->locals.items[0].span.start);
@@ -166,8 +168,10 @@ static void add_program_facts(Key *key) {
 
 // What whole_program.h reads, and code that is not generated may have a part in.
 static void add_whole_program(Key *key, const Unit *unit) {
-    VEC_EACH(instance, unit->instances)
-        KEY_ADD(key, (*instance)->is_value, (*instance)->is_in_table);
+    VEC_EACH(instance, unit->instances) {
+        KEY_ADD(key, (*instance)->is_value, (*instance)->is_in_table, (*instance)->calls.count);
+        VEC_EACH(callee, (*instance)->calls) key_refer(key, REFERENT_INSTANCE, *callee);
+    }
     VEC_EACH(table, key->plan->instances->tables) {
         key_refer(key, REFERENT_TYPE, (*table)->object);
         key_refer(key, REFERENT_TABLE, *table);
