@@ -65,7 +65,7 @@ def text_files(folder: Path, chance: random.Random) -> Workload:
 
 def gzip_file(folder: Path, chance: random.Random) -> Workload:
     member = gzip.compress(prose(chance), compresslevel=6, mtime=0)
-    return Workload(["--stdout", write_repeated(folder / "prose.gz", member, 100)])
+    return Workload(["--stdout", write_repeated(folder / "prose.gz", member, 140)])
 
 
 def json_files(folder: Path, chance: random.Random) -> Workload:
@@ -100,7 +100,7 @@ def puzzles(folder: Path, chance: random.Random) -> Workload:
         return "".join(cells).translate(digits)
 
     path = folder / "puzzles.txt"
-    path.write_text("".join(f"{shuffled(puzzle)}\n" for puzzle in HARD_PUZZLES * 100))
+    path.write_text("".join(f"{shuffled(puzzle)}\n" for puzzle in HARD_PUZZLES * 160))
     return Workload(environment={"SUDOKU_FILE": path})
 
 
