@@ -231,11 +231,14 @@ class Size(CacheTest):
 
     def test_objects_of_removed_files_go(self):
         self.project()
-        extra = self.write("src/extra/a.cursive", "public procedure f() -> i32 { return 1; }")
-        self.succeed("build")
-        extra.unlink()
-        self.succeed("build")
-        self.assertEqual(self.files("build/obj"), ["app.o"])
+        for loses_index in [False, True]:
+            extra = self.write("src/extra/a.cursive", "public procedure f() -> i32 { return 1; }")
+            self.succeed("build")
+            extra.unlink()
+            if loses_index:
+                (self.store / "index").unlink()
+            self.succeed("build")
+            self.assertEqual(self.files("build/obj"), ["app.o"])
 
     def test_single_files_share_one_limit(self):
         folders = {}

@@ -141,6 +141,10 @@ void store_note(Store *store, const char *name, Recipe recipe) {
     store->has_changed = true;
 }
 
+bool store_knows(const Store *store, const char *name) {
+    return find_output(store, name);
+}
+
 Stamp store_stamp(const Store *store, const char *name) {
     return find_output(store, name)->making.stamp;
 }
@@ -166,7 +170,7 @@ static void evict(Store *store, uint64_t limit) {
         Entry *entry = output->is_forgotten ? NULL : find_entry(store, output->making.recipe.key);
         if (entry) entry->last_use = store->build_number;
     }
-    if (store->entries.count)
+    if (store->entries.items)
         qsort(store->entries.items, store->entries.count, sizeof(Entry), compare_last_uses);
     uint64_t spare_bytes = 0, spare_count = 0;
     VEC_EACH(entry, store->entries) {

@@ -10,8 +10,7 @@
 
 typedef struct Store Store;
 
-// Whether the output folder `root` has a store that is its own, and not a link to some other
-// folder.
+// Whether the output folder `root` has a store of its own, and not a link to another folder.
 bool store_is_usable(Arena *arena, const char *root);
 // `owner` stands for one kind of build, of several that may share the folder `root`.
 Store *store_open(Arena *arena, const char *root, uint64_t owner);
@@ -31,6 +30,8 @@ typedef struct {
 bool store_confirm(Store *store, const char *name, Recipe recipe);
 // Says that the output has just been made so.
 void store_note(Store *store, const char *name, Recipe recipe);
+// Whether this build or another has made the output.
+bool store_knows(const Store *store, const char *name);
 // Of an output that was confirmed or noted, as it was then.
 Stamp store_stamp(const Store *store, const char *name);
 

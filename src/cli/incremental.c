@@ -3,8 +3,8 @@
 
 #include "base/fault.h"
 #include "cache/single_files.h"
-#include "llvm/backend.h"
 #include "tools/dossier.h"
+#include "llvm/backend.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -55,9 +55,10 @@ bool incremental_begin(Incremental *incremental) {
     Build *build = incremental->build;
     if (!read_limit(build->diagnostics, &build->cache_limit)) return false;
     build->wants_depfile = invocation->arguments.depfile;
+    build->reuses_nothing = getenv("CURSIVE_SHOW_MISSES") != NULL;
     build->inputs = inputs_list(build->arena, build->project, build->options.library_folder);
     // Only a check can name the tests. Whoever asks for a depfile has already found a change.
-    if (!build->options.is_testing && !build->wants_depfile &&
+    if (!build->options.is_testing && !build->wants_depfile && !build->reuses_nothing &&
         build->project->selected->output_root) {
         Digester digester;
         digester_begin(&digester);

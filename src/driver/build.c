@@ -102,8 +102,7 @@ static Plan plan_files(Units *units) {
     return plan;
 }
 
-// It is beside the last thing that is linked, or else the first object, with `.d` for any
-// extension.
+// It is beside the last thing that is linked, or else the first object, with another extension.
 static void plan_depfile(const Build *build, Plan *plan, const char *chosen) {
     Arena *arena = build->arena;
     const char *path = plan->linked.count ? VEC_LAST(plan->linked) : plan->objects.items[0];
@@ -197,6 +196,7 @@ static void find_needed_units(Units *units, Plan *plan, Store *store) {
     units_find_recipes(units, store);
     VEC_EACH(file, plan->files) {
         file->is_current =
+            !build->reuses_nothing &&
             store_confirm(store, name_in_store(build, file->path), recipe_of(units, file));
         units->all.items[file->unit].is_needed |= !file->is_current;
     }
@@ -213,8 +213,7 @@ static void add_to_receipt(Build *build, const char *path, Stamp stamp) {
     VEC_PUSH(build->arena, build->outputs, (StampedFile){path, stamp});
 }
 
-// One that has not changed keeps its time, so that the C which includes a header is not compiled
-// again.
+// One that has not changed keeps its time, so the C that includes a header is not compiled again.
 static bool write_if_changed(Build *build, Code code, const char *path, Text text) {
     Text old;
     bool is_same = !file_read(build->arena, path, text.length, &old) && text_equal(old, text);
@@ -303,6 +302,23 @@ static bool write_descriptions(Build *build, const Plan *plan) {
            (!plan->dossier || write_if_changed(build, E_CNF_0102, plan->dossier, build->dossier));
 }
 
+// A build that was killed, or an index that was lost, leaves objects that the store never knew.
+// They can be told from another's only if there is no other assembly.
+static void discard_leftovers(const Build *build, const Plan *plan, Store *store) {
+    Arena *arena = build->arena;
+    const char *root = build->project->selected->output_root;
+    const char *folder = path_parent(arena, name_in_store(build, plan->objects.items[0]));
+    Paths leftovers = store_take_leftovers(store), recorded = {0};
+    if (build->project->assemblies.count == 1 && !build->options.is_testing)
+        recorded = outputs_recorded(arena, root);
+    VEC_EACH(name, recorded) {
+        if (path_within(folder, *name) && path_has_extension(*name, ".o") &&
+            !store_knows(store, *name))
+            VEC_PUSH(arena, leftovers, *name);
+    }
+    outputs_discard(arena, root, leftovers);
+}
+
 uint64_t build_owner(const Build *build) {
     uint64_t hash = hash_text(text_of(build->project->selected->name));
     return hash_mix(hash, build->options.release << 1 | build->options.is_testing);
@@ -318,7 +334,7 @@ static bool write_all(Build *build, Units *units, Plan *plan) {
     outputs_sweep(build->arena, root);
     bool is_written = record_outputs(build, plan) && write_units(build, units, plan, store) &&
                       link_units(build, units, plan, store) && write_descriptions(build, plan);
-    if (is_written) outputs_discard(build->arena, root, store_take_leftovers(store));
+    if (is_written) discard_leftovers(build, plan, store);
     uint64_t growth = store_close(store, build->cache_limit);
     if (build->project->is_single_file)
         single_files_trim(build->arena, root, growth, build->cache_limit);

@@ -21,6 +21,7 @@ typedef struct {
     Inputs inputs;
     uint64_t cache_limit; // In bytes.
     bool wants_depfile;
+    bool reuses_nothing;  // Generating a unit prints something that the user has asked for.
     Text dossier;         // Empty if there is to be none.
     StampedFiles outputs; // It fills these in.
 } Build;

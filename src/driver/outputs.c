@@ -105,6 +105,12 @@ static int read_record(Arena *arena, const char *root, Paths *names) {
     return 0;
 }
 
+Paths outputs_recorded(Arena *arena, const char *root) {
+    Paths names = {0};
+    read_record(arena, root, &names);
+    return names;
+}
+
 static int write_record(Arena *arena, const char *root, Paths names) {
     TextBuilder out = {.arena = arena};
     VEC_EACH(name, names) text_add_format(&out, "%s\n", *name);

@@ -30,10 +30,11 @@ const char *outputs_shown(Arena *arena, const Project *project, const char *path
 // Adds `names`, made by `outputs_name`, to the record in the folder `root`, whose lock the caller
 // holds. Returns 0 or an `errno`.
 int outputs_record(Arena *arena, const char *root, Paths names);
-// Removes outputs that no build has a use for now, and takes them off the record. The same lock is
-// held.
+// What is on that record, or nothing if it cannot be read.
+Paths outputs_recorded(Arena *arena, const char *root);
+// Removes outputs that no build has a use for now, and takes them off the record.
 void outputs_discard(Arena *arena, const char *root, Paths names);
-// Removes the temporary files that killed builds have left in the folder `root`, likewise.
+// Removes the temporary files that killed builds have left in `root`.
 void outputs_sweep(Arena *arena, const char *root);
 // Removes what builds of any assembly have written, and the folders that this leaves empty.
 // Returns false after reporting an error.

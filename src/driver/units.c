@@ -19,17 +19,17 @@ typedef struct {
 static void find_recipes(void *context, uint32_t index, uint32_t worker) {
     const Keying *keying = context;
     const Compilation *compilation = keying->units->build->compilation;
-    struct {
-        Digest compiler, unit;
-        uint8_t product;
-    } whole = {keying->compiler,
-               .unit = compilation_unit_key(compilation, index, &keying->scratches[worker])};
+    Digest unit = compilation_unit_key(compilation, index, &keying->scratches[worker]);
     arena_reset(&keying->scratches[worker]);
-    for (; whole.product < PRODUCT_COUNT; whole.product++) {
-        if (!keying->units->wanted[whole.product]) continue;
-        keying->units->all.items[index].recipes[whole.product] =
-            (Recipe){digest_text((Text){(const char *)&whole, sizeof whole}),
-                     compilation_unit_line(compilation, index), true};
+    for (int product = 0; product < PRODUCT_COUNT; product++) {
+        if (!keying->units->wanted[product]) continue;
+        Digester digester;
+        digester_begin(&digester);
+        digester_add_digest(&digester, keying->compiler);
+        digester_add_digest(&digester, unit);
+        digester_add_number(&digester, (uint64_t)product);
+        keying->units->all.items[index].recipes[product] =
+            (Recipe){digester_end(&digester), compilation_unit_line(compilation, index), true};
     }
 }
 
@@ -71,7 +71,8 @@ static void produce(void *context, uint32_t number, uint32_t worker) {
     const Units *units = production->units;
     uint32_t index = production->needed.items[number];
     BuiltUnit *unit = &units->all.items[index];
-    if (!units->store || !fetch(units, unit)) generate(units, index);
+    if (!units->store || units->build->reuses_nothing || !fetch(units, unit))
+        generate(units, index);
     char *object = (char *)unit->products[PRODUCT_OBJECT].bytes; // It is in the unit's own arena.
     if (object && !unit->failure)
         compilation_place(units->build->compilation, index, object, &unit->arena);
