@@ -37,6 +37,7 @@ void compilation_free(Compilation *compilation) {
         arena_free(&compilation->workers[i].kept);
         arena_free(&compilation->workers[i].scratch);
     }
+    backend_free(&compilation->plan);
     types_free(&compilation->program.types);
     loans_free(compilation->loans);
     arena_free(&compilation->whole);
@@ -363,6 +364,7 @@ const char *compilation_debugger_script(const Compilation *compilation, Arena *a
 
 uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
     const CompilationOptions *options = &compilation->options;
+    backend_free(&compilation->plan);
     compilation->plan = (Plan){
         .instances = &compilation->instances,
         // No product says where it was built. Only Valgrind's reports need that.

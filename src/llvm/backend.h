@@ -6,6 +6,8 @@
 #include "mir/instances.h"
 #include "llvm/product.h"
 
+typedef struct Machines Machines;
+
 // What becomes one object file.
 typedef struct {
     const char *name;
@@ -31,12 +33,15 @@ typedef struct {
     VEC(Unit) units;
     const char **symbols;       // By instance.
     const char **table_symbols; // By method table.
+    Machines *machines;
 } Plan;
 
 // Decides what is generated, and in which unit. A debug build has a unit for each of the program's
 // modules, or many small ones. A release build is one unit, so that all of it is optimised
 // together. The caller has filled in the fields before `abi`.
 void backend_plan(Plan *plan);
+// Frees what is not in the arena of its instances. It may be a zeroed plan.
+void backend_free(Plan *plan);
 
 // A hash of all that generating the unit reads, apart from the compiler itself: see key.h.
 Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch);

@@ -38,6 +38,7 @@ typedef struct {
     Generator *generator;
     LLVMValueRef value;
     LLVMBuilderRef builder, prologue;
+    LLVMValueRef end_of_slots;
     const Instance *instance;
     const Body *body;
     const Statement *statement;

@@ -41,3 +41,9 @@ LLVMMemoryBufferRef emit_without_passes(LLVMTargetMachineRef machine, LLVMModule
     }
     return wrap(new SmallVectorMemoryBuffer(std::move(bytes), false));
 }
+
+void dispose_module(LLVMModuleRef module) {
+    for (GlobalVariable &global : unwrap(module)->globals()) global.setInitializer(nullptr);
+    for (Function &function : *unwrap(module)) function.removeDeadConstantUsers();
+    delete unwrap(module);
+}

@@ -1,4 +1,4 @@
-// Emits the code of a debug build. LLVM's C interface has no way to leave a pass out.
+// Quicker ways to emit and to free the module of a debug build than LLVM's C interface has.
 #pragma once
 
 #include <llvm-c/TargetMachine.h>
@@ -13,6 +13,8 @@ extern "C" {
 LLVMMemoryBufferRef emit_without_passes(LLVMTargetMachineRef machine, LLVMModuleRef module,
                                         LLVMCodeGenFileType type,
                                         bool (*is_needless)(const char *name, size_t length));
+// As `LLVMDisposeModule`, which would make a table of blocks anew as it deleted each block in it.
+void dispose_module(LLVMModuleRef module);
 
 #ifdef __cplusplus
 }

@@ -4,20 +4,20 @@
 
 #include <string.h>
 
-// Stack slots go in a first block of their own, where LLVM can turn them into registers.
+// Stack slots go first, where LLVM can turn them into registers. One more marks where they end.
 void function_begin(Function *function, Generator *generator, LLVMValueRef value) {
     *function = (Function){.generator = generator,
                            .value = value,
                            .builder = LLVMCreateBuilderInContext(generator->context),
                            .prologue = LLVMCreateBuilderInContext(generator->context)};
-    LLVMBasicBlockRef slots = function_block(function), start = function_block(function);
-    LLVMPositionBuilderAtEnd(function->prologue, slots);
-    LLVMPositionBuilderBefore(function->prologue, LLVMBuildBr(function->prologue, start));
-    LLVMPositionBuilderAtEnd(function->builder, start);
+    LLVMPositionBuilderAtEnd(function->builder, function_block(function));
+    function->end_of_slots = LLVMBuildAlloca(function->builder, generator->byte, "");
+    LLVMPositionBuilderBefore(function->prologue, function->end_of_slots);
 }
 
 void function_end(Function *function) {
     list_function(function);
+    LLVMInstructionEraseFromParent(function->end_of_slots);
     LLVMDisposeBuilder(function->builder);
     LLVMDisposeBuilder(function->prologue);
 }

@@ -129,14 +129,15 @@ void generate_drop(Function *function, const Drop *drop) {
                 drop_at(function, mir_type(function->body, place), place_address(function, place)));
             continue;
         }
-        LLVMValueRef flag = new_flag(function, panicked);
+        // With no edge to take, what the drop returns is not needed.
+        LLVMValueRef flag = function->statement->unwind ? new_flag(function, panicked) : NULL;
         LLVMBasicBlockRef after =
             begin_if(function, operand_scalar(function, mir_copy(drop->parts[i].flag)));
-        raise_flag(
-            function, flag,
-            drop_at(function, mir_type(function->body, place), place_address(function, place)));
+        LLVMValueRef by_part =
+            drop_at(function, mir_type(function->body, place), place_address(function, place));
+        if (flag) raise_flag(function, flag, by_part);
         end_if(function, after);
-        panicked = read_flag(function, flag);
+        if (flag) panicked = read_flag(function, flag);
     }
     unwind_if(function, panicked);
 }

@@ -20,7 +20,8 @@ static void branch_rarely(Function *function, LLVMValueRef condition, LLVMBasicB
 
 void unwind_if(Function *function, LLVMValueRef panicked) {
     // With no edge a panic is under way, and the runtime does not return from a second.
-    if (!function->statement->unwind) return;
+    if (!function->statement->unwind || panicked == LLVMConstNull(function->generator->flag))
+        return;
     LLVMBasicBlockRef onward = following_block(function);
     branch_rarely(function, panicked, function->blocks[function->statement->unwind], onward);
     LLVMPositionBuilderAtEnd(function->builder, onward);

@@ -2,6 +2,7 @@
 #include "llvm/plan.h"
 
 #include "base/fault.h"
+#include "llvm/machines.h"
 
 #include <llvm-c/ErrorHandling.h>
 #include <llvm-c/Support.h>
@@ -120,7 +121,9 @@ void backend_plan(Plan *plan) {
         if (decl->file->package->is_standard) continue;
         VEC_EACH(part, decl->parts) VEC_PUSH(arena, unit->statics, *part);
     }
-    if (!splits) return;
-    Unit whole = plan->units.items[--plan->units.count];
-    plan_small_units(plan, &hasher, &whole);
+    if (splits) {
+        Unit whole = plan->units.items[--plan->units.count];
+        plan_small_units(plan, &hasher, &whole);
+    }
+    plan->machines = machines_new(plan);
 }

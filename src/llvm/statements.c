@@ -308,11 +308,25 @@ static LLVMValueRef home_of(Generator *generator, const Instance *instance) {
     return function;
 }
 
+static uint32_t *count_ways_in(const Function *function) {
+    const Body *body = function->body;
+    uint32_t *ways_in = NEW_ARRAY(function->generator->arena, uint32_t, body->blocks.count);
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            BlockId next[2];
+            for (uint32_t i = mir_successors(statement, next); i-- > 0;) ways_in[next[i]]++;
+        }
+    }
+    return ways_in;
+}
+
 // A debugger breaks at the first code for a line, so in a debug build the copies of cleanups that
 // only a panic reaches come last.
-static void add_blocks(Function *function) {
+static void add_blocks(Function *function, const uint32_t *ways_in) {
     const Body *body = function->body;
-    function->blocks[0] = LLVMGetInsertBlock(function->builder);
+    function->blocks[0] =
+        ways_in[0] ? function_block(function) : LLVMGetInsertBlock(function->builder);
+    if (ways_in[0]) LLVMBuildBr(function->builder, function->blocks[0]);
     bool *is_usual = NEW_ARRAY(function->generator->arena, bool, body->blocks.count);
     is_usual[0] = true;
     for (BlockId id = 0; id < body->blocks.count; id++) {
@@ -325,6 +339,55 @@ static void add_blocks(Function *function) {
     }
     for (BlockId id = 1; id < body->blocks.count; id++)
         if (!function->blocks[id]) function->blocks[id] = function_block(function);
+}
+
+// Whether the jump would be the only code at its place in the source, for a debugger to stop at.
+static bool jump_has_own_place(const Function *function, bool starts_block) {
+    if (!function->statement->is_implicit) return true;
+    if (starts_block) return false;
+    LLVMBasicBlockRef block = LLVMGetInsertBlock(function->builder);
+    if (!LLVMGetLastInstruction(block)) block = LLVMGetPreviousBasicBlock(block);
+    LLVMValueRef last = LLVMGetLastInstruction(block);
+    return !last ||
+           LLVMInstructionGetDebugLoc(last) != LLVMGetCurrentDebugLocation2(function->builder);
+}
+
+// No pass of a debug build joins blocks, and each costs a jump, and a spill of every live value. So
+// one that only this jump leads to goes on where the jump would be.
+static bool joins_target(Function *function, const uint32_t *ways_in, bool has_lines,
+                         bool starts_block) {
+    const Statement *jump = function->statement;
+    if (jump->kind != STATEMENT_GOTO || function->generator->plan->release ||
+        ways_in[jump->next[0]] != 1 || !jump->next[0] ||
+        (has_lines && jump_has_own_place(function, starts_block)))
+        return false;
+    LLVMDeleteBasicBlock(function->blocks[jump->next[0]]);
+    function->blocks[jump->next[0]] = LLVMGetInsertBlock(function->builder);
+    return true;
+}
+
+static void generate_block(Function *function, BlockId id, const uint32_t *ways_in,
+                           bool has_lines) {
+    LLVMBasicBlockRef start = function->blocks[id];
+    // Only checks that cannot fail led there.
+    if (!LLVMGetFirstUse(LLVMBasicBlockAsValue(start)) && !LLVMGetFirstInstruction(start)) {
+        LLVMDeleteBasicBlock(start);
+        function->blocks[id] = NULL;
+        return;
+    }
+    LLVMPositionBuilderAtEnd(function->builder, start);
+    const Block *block = &function->body->blocks.items[id];
+    VEC_EACH(statement, *block) {
+        function->statement = statement;
+        if (has_lines) debug_set_location(function, statement, statement == block->items);
+        if (joins_target(function, ways_in, has_lines, statement == block->items)) return;
+        if (is_secret_operation(function, statement))
+            assign_scalar(function, statement->target,
+                          generate_secret_operation(function, statement));
+        else
+            generate_statement(function, statement);
+        if (function->generator->plan->has_secrets) wipe_after(function, statement);
+    }
 }
 
 void generate_body(Generator *generator, const Instance *instance) {
@@ -344,27 +407,10 @@ void generate_body(Generator *generator, const Instance *instance) {
     place_locals(&function);
     bool has_lines = debug_covers(generator, instance);
     if (has_lines) debug_begin_function(&function, instance);
-    add_blocks(&function);
-    for (BlockId id = 0; id < body->blocks.count; id++) {
-        // Only checks that cannot fail led there.
-        if (id && !LLVMGetFirstUse(LLVMBasicBlockAsValue(function.blocks[id]))) {
-            LLVMDeleteBasicBlock(function.blocks[id]);
-            function.blocks[id] = NULL;
-            continue;
-        }
-        LLVMPositionBuilderAtEnd(function.builder, function.blocks[id]);
-        VEC_EACH(statement, body->blocks.items[id]) {
-            function.statement = statement;
-            if (has_lines)
-                debug_set_location(&function, statement, statement == body->blocks.items[id].items);
-            if (is_secret_operation(&function, statement))
-                assign_scalar(&function, statement->target,
-                              generate_secret_operation(&function, statement));
-            else
-                generate_statement(&function, statement);
-            if (generator->plan->has_secrets) wipe_after(&function, statement);
-        }
-    }
+    const uint32_t *ways_in = count_ways_in(&function);
+    add_blocks(&function, ways_in);
+    for (BlockId id = 0; id < body->blocks.count; id++)
+        generate_block(&function, id, ways_in, has_lines);
     if (has_lines) debug_hide_bulk_calls(&function);
     function_end(&function);
 }

@@ -3,6 +3,7 @@
 
 #include "base/fault.h"
 #include "llvm/emitter.h"
+#include "llvm/machines.h"
 #include "llvm/pipeline.h"
 
 #include <llvm-c/Analysis.h>
@@ -30,18 +31,6 @@ static Text take_buffer(Arena *arena, LLVMMemoryBufferRef buffer) {
     Text text = {arena_string(arena, LLVMGetBufferStart(buffer), length), length};
     LLVMDisposeMemoryBuffer(buffer);
     return text;
-}
-
-static LLVMTargetMachineRef new_machine(Processor processor, bool release) {
-    char *triple = LLVMGetDefaultTargetTriple(), *problem = NULL;
-    LLVMTargetRef target;
-    if (LLVMGetTargetFromTriple(triple, &target, &problem)) fault("LLVM: %s", problem);
-    LLVMTargetMachineRef machine =
-        LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
-                                release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
-                                LLVMRelocPIC, LLVMCodeModelDefault);
-    LLVMDisposeMessage(triple);
-    return machine;
 }
 
 static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachineRef machine) {
@@ -141,7 +130,7 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
     Arena scratch = {0};
     Generator generator = {
         .plan = plan, .unit = unit, .program = plan->instances->program, .arena = &scratch};
-    LLVMTargetMachineRef machine = new_machine(backend_processor(plan, &scratch), plan->release);
+    LLVMTargetMachineRef machine = machines_take(plan, &scratch);
     start_module(&generator, unit, machine);
     fill_module(&generator, unit);
     if (plan->release) verify(&generator, unit);
@@ -163,13 +152,13 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
         LLVMModuleRef copy = LLVMCloneModule(module);
         problem =
             emit_code(plan, machine, copy, LLVMAssemblyFile, arena, &products[PRODUCT_ASSEMBLY]);
-        LLVMDisposeModule(copy);
+        dispose_module(copy);
     }
     if (wanted[PRODUCT_OBJECT] && !problem)
         problem =
             emit_code(plan, machine, module, LLVMObjectFile, arena, &products[PRODUCT_OBJECT]);
-    LLVMDisposeModule(module);
+    dispose_module(module);
     LLVMContextDispose(generator.context);
-    LLVMDisposeTargetMachine(machine);
+    machines_give_back(plan, machine);
     return problem;
 }
