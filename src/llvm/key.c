@@ -32,6 +32,8 @@ static uint32_t far_position(Extent *extent, uint32_t offset) {
     Key *key = extent->key;
     Location at = sources_locate(key->program->sources, offset);
     if (!at.source) return NOWHERE;
+    // A span that has no end goes past every file.
+    if (offset - at.source->base > at.source->text.length) return AFTER;
     KEY_ADD(key, UINT32_MAX, (uint8_t)at.source->text.bytes[offset - at.source->base]);
     add_location(key, offset);
     return offset < extent->origin ? BEFORE : AFTER;
