@@ -117,7 +117,7 @@ class Client:
         return {"line": len(before), "character": characters}
 
     def index(self, text: str, position: Json) -> int:
-        start = [0, *(end.end() for end in LINE_END.finditer(text))][position["line"]]
+        start: int = [0, *(end.end() for end in LINE_END.finditer(text))][position["line"]]
         codec, width = CODECS[self.encoding]
         line = LINE_END.split(text[start:], 1)[0].encode(codec)
         assert position["character"] * width <= len(line), "a position is past its line's end"

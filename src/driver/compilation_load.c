@@ -308,15 +308,3 @@ bool compilation_load(Compilation *compilation) {
     fault_set_place(NULL, 0);
     return loader->is_whole || compilation->keeps_fragments;
 }
-
-void compilation_drop_borrowed_warnings(Compilation *compilation) {
-    Diagnostics *diagnostics = compilation->diagnostics;
-    uint32_t kept = 0;
-    VEC_EACH(item, diagnostics->list) {
-        const Source *source = sources_locate(compilation->sources, (*item)->span.start).source;
-        if (code_is_error((*item)->code) || !source ||
-            !table_get(&compilation->borrowed, table_key(source)))
-            diagnostics->list.items[kept++] = *item;
-    }
-    diagnostics->list.count = kept;
-}

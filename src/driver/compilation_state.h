@@ -57,8 +57,8 @@ void compilation_run_tasks(Compilation *compilation, uint32_t count, ThreadTask 
 // Reads and parses the standard library, the selected assembly, and the libraries that it uses.
 // False if a declaration may be missing, which would make errors of all its uses.
 bool compilation_load(Compilation *compilation);
-// A warning in a dependency is for its author, who sees it by checking that package itself.
-void compilation_drop_borrowed_warnings(Compilation *compilation);
+// The last step of a check.
+void compilation_relocate(Compilation *compilation);
 // Whether all that a new body could need of `std` and of other assemblies has been read.
 bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure, const Tree *body);
 SyntaxContext compilation_syntax(Compilation *compilation, const Package *package);

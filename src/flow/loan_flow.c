@@ -14,10 +14,23 @@ static bool is_local(const Body *body, PlaceId id) {
     return place->kind == PLACE_LOCAL;
 }
 
+// Reading a part that holds no reference uses the references on the way to it, and touches any
+// static that they lead to. Which part it is matters only in a static.
+static bool reads_outside_statics(LoanChecker *checker, PlaceId id) {
+    const Body *body = checker->body;
+    while (mir_place(body, id)->kind == PLACE_FIELD) id = mir_place(body, id)->base;
+    LoanSet wholes = resolve_place(checker, id);
+    VEC_EACH(whole, wholes)
+        if (whole->target->family == FAMILY_OF_STATICS) return false;
+    return true;
+}
+
 static void use_operand(LoanChecker *checker, Operand operand, bool reads_value) {
     if (!mir_is_place(operand)) return;
     bool has_loans = reads_value && holds_references(checker, operand.id);
-    if (!has_loans && is_local(checker->body, operand.id)) return;
+    if (!has_loans &&
+        (is_local(checker->body, operand.id) || reads_outside_statics(checker, operand.id)))
+        return;
     LoanSet places = resolve_place(checker, operand.id);
     note_statics(checker, places);
     if (has_loans)

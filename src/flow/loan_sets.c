@@ -29,7 +29,7 @@ static uint32_t count_missing(LoanSet a, LoanSet b) {
 LoanSet loans_union(Arena *arena, LoanSet a, LoanSet b) {
     uint32_t missing = a.items == b.items ? 0 : count_missing(a, b);
     if (!missing) return a;
-    Loan *items = NEW_ARRAY(arena, Loan, a.count + missing);
+    Loan *items = arena_reserve(arena, (a.count + missing) * sizeof(Loan));
     for (uint32_t i = 0, j = 0, at = 0; i < a.count || j < b.count; at++) {
         Uint128 left = i < a.count ? rank(&a.items[i]) : ~(Uint128)0;
         Uint128 right = j < b.count ? rank(&b.items[j]) : ~(Uint128)0;
@@ -40,7 +40,7 @@ LoanSet loans_union(Arena *arena, LoanSet a, LoanSet b) {
 }
 
 void loans_add(Arena *arena, LoanSet *set, Loan loan) {
-    *set = loans_union(arena, *set, (LoanSet){&loan, 1});
+    *set = set->count ? loans_union(arena, *set, (LoanSet){&loan, 1}) : loans_of(arena, loan);
 }
 
 static bool add_at(Arena *arena, LoanState *state, uint32_t *at, Holding holding) {

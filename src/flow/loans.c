@@ -222,11 +222,12 @@ static void conclude(LoanCheck *check, const Instance *instance) {
     check->standings[instance->index].is_settled = true;
     if (instances->spares_bodies) return;
     if (is_checked(check, instance)) describe_parameters(&check->checker, instance);
-    if (instance->body)
+    if (instance->body && instance->body->has_unsure_endings)
         settle_temporaries(instance->body, check->standings[instance->index].extended);
 }
 
 static void find_region_types(LoanChecker *checker, const Body *body) {
+    if (!body || !body->has_claims) return;
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
             if (statement->kind != STATEMENT_CLAIM) continue;
@@ -286,7 +287,7 @@ LoanCheck *loans_check(Instances *instances) {
     }
     VEC_EACH(instance, instances->all) {
         if ((*instance)->is_value) VEC_PUSH(kept, check->checker.procedure_values, *instance);
-        if ((*instance)->body) find_region_types(&check->checker, (*instance)->body);
+        find_region_types(&check->checker, (*instance)->body);
     }
     solve_all(check, instances->all);
     return check;
@@ -316,8 +317,7 @@ bool loans_recheck(LoanCheck *check, InstanceList renewed) {
     }
     for (uint32_t i = known; i < check->count; i++)
         VEC_PUSH(&check->kept, changed, instances->all.items[i]);
-    VEC_EACH(instance, changed)
-        if ((*instance)->body) find_region_types(checker, (*instance)->body);
+    VEC_EACH(instance, changed) find_region_types(checker, (*instance)->body);
     solve_all(check, changed);
     bool is_confined =
         !checker->program->diagnostics->error_count && facts == count_shared_facts(checker);

@@ -94,7 +94,7 @@ Body *mir_lower_entry(Program *program, const DeclList *initialisers, Arena *are
             drops |= ((*decl)->type->flags & NEEDS_DROP) != 0;
         }
     }
-    close_scope(&builder, statics, (Span){0});
+    close_scope(&builder, statics, builder.span);
     if (drops && program->meets_c) call_procedure(&builder, 0, program->core.statics_dropped, NULL);
     leave_body(&builder);
     return builder.body;

@@ -122,6 +122,8 @@ static void copy_details(Statement *statement, Arena *arena) {
 
 static void keep_statement(Body *body, Statement *statement, const BlockId *renamed, Arena *arena) {
     statement->unwind = renamed[statement->unwind];
+    body->has_claims |= statement->kind == STATEMENT_CLAIM;
+    body->has_unsure_endings |= statement->ending != ENDING_SURE;
     if (statement->kind == STATEMENT_GOTO || statement->kind == STATEMENT_BRANCH) {
         statement->next[0] = renamed[statement->next[0]];
         statement->next[1] = renamed[statement->next[1]];

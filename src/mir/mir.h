@@ -211,7 +211,8 @@ typedef VEC(Statement) Block;
 typedef struct Body {
     const Decl *decl; // NULL for the program's entry.
     const struct Body *const *closures;
-    bool is_abstract; // It has a type that each instance must settle.
+    bool is_abstract;                    // It has a type that each instance must settle.
+    bool has_claims, has_unsure_endings; // Most have neither, which spares a search for them.
     uint32_t parameter_count;
     VEC(Local) locals;
     VEC(Place) places;

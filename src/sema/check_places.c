@@ -60,6 +60,14 @@ static Expr *open_for_field(Checker *checker, Expr *base, const Node *name) {
     return base;
 }
 
+static void refuse_numbered_part(Checker *checker, const Expr *base, const Node *index) {
+    Diagnostic *error =
+        report(checker, E_SEM_2524, index->span, "`%s` is not a tuple", show(checker, base->type));
+    if (element_type(checker, base->type) || base->type->kind == TYPE_SLICE)
+        diag_help(error, "an element is `%s[%s]`", quote(checker, base->span),
+                  quote(checker, index->span));
+}
+
 static Expr *check_tuple_index(Checker *checker, Expr *base, const Node *index) {
     const Type *type = base->type;
     Uint128 value = tree_of(checker)->literals.items[index->literal.index].integer;
@@ -67,7 +75,7 @@ static Expr *check_tuple_index(Checker *checker, Expr *base, const Node *index) 
     if (index->literal.suffix != SUFFIX_TOO_LARGE && digits[strspn(digits, "0123456789_")])
         report(checker, E_TYP_1802, index->span, "a tuple's index is a plain decimal number");
     else if (type->kind != TYPE_TUPLE)
-        report(checker, E_SEM_2524, index->span, "`%s` is not a tuple", show(checker, type));
+        refuse_numbered_part(checker, base, index);
     else if (value >= type->count || index->literal.suffix == SUFFIX_TOO_LARGE)
         report(checker, E_TYP_1801, index->span, "`%s` has no element %s", show(checker, type),
                quote(checker, index->span));

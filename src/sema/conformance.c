@@ -130,7 +130,8 @@ static void check_required_field(const Conformer *conformer, const Type *listed,
         return;
     point_to_class(diag_report(program->diagnostics, own ? E_TYP_2404 : E_TYP_2402,
                                own ? own->span : conformer->owner->span,
-                               "the class `%s` requires `%s` to have a field `%s: %s`",
+                               own ? "the class `%s` requires this field of `%s` to be `%s: %s`"
+                                   : "the class `%s` requires `%s` to have a field `%s: %s`",
                                decl_name(program, required->parent), conformer->name,
                                decl_name(program, required),
                                type_name(program, program->arena, wanted)),

@@ -147,7 +147,7 @@ static bool advise_on_foreign_name(Diagnostic *error, const char *name, Language
         {"uint8_t", "u8"}, {"uint16_t", "u16"}, {"uint32_t", "u32"}, {"uint64_t", "u64"},
         {"size_t", "usize"}, {"ssize_t", "isize"}, {"byte", "u8"}, {"void", "()"},
         {"boolean", "bool"}, {"str", "string@View"}, {"String", "string@Managed"},
-        {"HashMap", "Map"}, {"HashSet", "Set"}, {"this", "self"}, {"nullptr", "Ptr::null()"}, {"NULL", "Ptr::null()"},
+        {"HashMap", "Map"}, {"HashSet", "Set"}, {"Copy", "Bitcopy"}, {"this", "self"}, {"nullptr", "Ptr::null()"}, {"NULL", "Ptr::null()"},
         {"nil", "Ptr::null()"}, {"True", "true"}, {"False", "false"}};
     // clang-format on
     for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++)
