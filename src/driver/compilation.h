@@ -84,8 +84,8 @@ bool compilation_load_c(Compilation *compilation);
 int compilation_interpret(const Compilation *compilation, char *const *arguments, size_t count);
 
 // After a successful check: divides the program into units, each of which becomes one object
-// file, and returns how many. A release build has one. A debug build has one for each module, or
-// if it `splits_modules`, many small ones.
+// file, and returns how many. A release build has one, and a debug build one for each module. If it
+// `splits_modules`, a debug build has many small ones, and a large release build several.
 uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules);
 // The path of the unit's module, such as "net::http", perhaps with a hash. No two units have the
 // same.

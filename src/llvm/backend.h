@@ -16,6 +16,8 @@ typedef struct {
     Location start; // If it has a source, the unit's lines in that can be moved: see lines.h.
 } Unit;
 
+typedef struct Division Division;
+
 typedef struct {
     const Instances *instances;
     const char *folder;         // What the paths of source files are relative to.
@@ -25,20 +27,21 @@ typedef struct {
     bool release;
     bool checks_timing;  // Valgrind is told what is secret, and there is debug information.
     bool is_native;      // It may use all the instructions of this machine's processor.
-    bool splits_modules; // A debug build may have more units than modules.
+    bool splits_modules; // There may be more units than modules.
     const Abi *abi;
     bool shows_misses; // Of the fast instruction selector.
     bool has_secrets;
     const bool *is_scrubbed; // By instance: it can run within a `[[scrub]]` procedure.
     VEC(Unit) units;
+    const Division *division;   // Of a large release build, or NULL.
     const char **symbols;       // By instance.
     const char **table_symbols; // By method table.
     Machines *machines;
 } Plan;
 
 // Decides what is generated, and in which unit. A debug build has a unit for each of the program's
-// modules, or many small ones. A release build is one unit, so that all of it is optimised
-// together. The caller has filled in the fields before `abi`.
+// modules, or many small ones. A release build is one unit unless it is large: see division.h.
+// The caller has filled in the fields before `abi`.
 void backend_plan(Plan *plan);
 // Frees what is not in the arena of its instances. It may be a zeroed plan.
 void backend_free(Plan *plan);

@@ -124,6 +124,7 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
         LLVMSetVisibility(function, LLVMHiddenVisibility);
     else
         describe_parameters(generator, function, instance);
+    place_function(generator, instance, function);
     return function;
 }
 

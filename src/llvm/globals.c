@@ -74,7 +74,7 @@ static LLVMValueRef add_static(Generator *generator, const Decl *decl, LLVMTypeR
                                     decl_path(generator->program, generator->arena, decl));
     LLVMValueRef global = LLVMAddGlobal(generator->module, type, name);
     LLVMSetAlignment(global, decl->type->layout.align);
-    if (generator->plan->release)
+    if (generator->plan->release && !generator->plan->division)
         LLVMSetLinkage(global, LLVMInternalLinkage);
     else
         LLVMSetVisibility(global, LLVMHiddenVisibility);
@@ -90,6 +90,12 @@ LLVMValueRef static_global(Generator *generator, const Decl *decl) {
         global =
             private_constant(generator, initial_value(generator, decl), decl->type->layout.align);
         table_put(&generator->globals, generator->arena, table_key(decl), global);
+    }
+    // The optimiser is shown the value of a constant that another unit defines.
+    if (!global && generator->plan->division && !static_needs_initialiser(decl)) {
+        define_static(generator, decl);
+        global = table_get(&generator->globals, table_key(decl));
+        LLVMSetLinkage(global, LLVMAvailableExternallyLinkage);
     }
     return global ? global
                   : add_static(generator, decl,

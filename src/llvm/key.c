@@ -3,6 +3,7 @@
 
 #include "abi/fingerprint.h"
 #include "sema/foreign.h"
+#include "llvm/division.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/TargetMachine.h>
@@ -193,7 +194,23 @@ static void add_exports(Key *key) {
                         has_last_error(program) ? last_error_symbol(program, key->arena) : NULL);
 }
 
+// The key of the whole covers each body that a unit may copy, and each fact that it is told.
+static Digest key_of_part(const Plan *plan, const Unit *unit) {
+    Digester digester;
+    digester_begin(&digester);
+    digester_add_digest(&digester, plan->division->key);
+    digester_add_string(&digester, unit->name);
+    VEC_EACH(root, unit->instances) digester_add_string(&digester, plan->symbols[(*root)->index]);
+    VEC_EACH(instance, plan->division->whole.instances) {
+        Placement at = plan->division->placements[(*instance)->index];
+        digester_add_number(&digester, at.home << 4 | at.is_root << 3 | at.is_shared << 2 |
+                                           at.is_inlinable << 1 | at.stays_apart);
+    }
+    return digester_end(&digester);
+}
+
 Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch) {
+    if (plan->division) return key_of_part(plan, unit);
     Key key = {.plan = plan, .unit = unit, .program = plan->instances->program, .arena = scratch};
     digester_begin(&key.digester);
     add_options(&key);

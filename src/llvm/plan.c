@@ -2,6 +2,7 @@
 #include "llvm/plan.h"
 
 #include "base/fault.h"
+#include "llvm/division.h"
 #include "llvm/machines.h"
 
 #include <llvm-c/ErrorHandling.h>
@@ -121,6 +122,7 @@ void backend_plan(Plan *plan) {
         if (decl->file->package->is_standard) continue;
         VEC_EACH(part, decl->parts) VEC_PUSH(arena, unit->statics, *part);
     }
+    if (plan->release && plan->splits_modules) plan_division(plan);
     if (splits) {
         Unit whole = plan->units.items[--plan->units.count];
         plan_small_units(plan, &hasher, &whole);

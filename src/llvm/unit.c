@@ -64,6 +64,7 @@ static void fill_module(Generator *generator, const Unit *unit) {
         if (!(*instance)->decl && program_start(generator->program))
             generate_c_main(generator, *instance);
     }
+    if (generator->plan->division) generate_copies(generator);
     if (generator->debug) debug_end_unit(generator);
     fault_set_place(NULL, 0);
 }
@@ -92,7 +93,7 @@ static const char LATE_PASSES[] =
     "loop-mssa(licm),infer-alignment,adce)";
 
 // The vectoriser would test whether a counter wraps, and branch to a scalar loop if so. The counter
-// may be secret, so it is allowed no such test. The option is global, but a release is one unit.
+// may be secret, so it is allowed no such test. The option is global, but secrets have one unit.
 static void run_late_passes(LLVMModuleRef module, LLVMTargetMachineRef machine) {
     static const char *const NO_TESTS[] = {"cursive", "-vectorize-scev-check-threshold=0"};
     static const char *const AS_USUAL[] = {"cursive", "-vectorize-scev-check-threshold=16"};
@@ -132,6 +133,9 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
         .plan = plan, .unit = unit, .program = plan->instances->program, .arena = &scratch};
     LLVMTargetMachineRef machine = machines_take(plan, &scratch);
     start_module(&generator, unit, machine);
+    // The optimiser names each value that it adds. Only the IR shows that, and secrets need names.
+    bool needs_names = plan->has_secrets || wanted[PRODUCT_IR_TEXT] || wanted[PRODUCT_IR_BITCODE];
+    LLVMContextSetDiscardValueNames(generator.context, plan->release && !needs_names);
     fill_module(&generator, unit);
     if (plan->release) verify(&generator, unit);
     LLVMValueRef divider = optimise(&generator, machine);

@@ -5,18 +5,24 @@
 #include "llvm/codegen.h"
 
 struct WholeProgram {
-    const Unit *unit;
-    bool *is_generated; // By instance, as are the next three.
-    bool *is_final;     // Nothing can be seen to happen after it returns a panic.
-    bool **is_quiet;    // By block: the cleanup from there on does nothing that can be seen.
-    bool **is_unpacked; // By local: a `unique` slice that is passed as its two words.
-    bool is_typed;      // The program reads all memory as the type that it was written as.
-    Table is_untagged;  // The types of elements that may share memory with something else.
+    const Unit *unit;    // All that is generated.
+    InstanceList copies; // What a unit of a divided build needs besides its roots.
+    bool *is_generated;  // By instance, as are the next three.
+    bool *is_final;      // Nothing can be seen to happen after it returns a panic.
+    bool **is_quiet;     // By block: the cleanup from there on does nothing that can be seen.
+    bool **is_unpacked;  // By local: a `unique` slice that is passed as its two words.
+    bool is_typed;       // The program reads all memory as the type that it was written as.
+    Table is_untagged;   // The types of elements that may share memory with something else.
     LLVMValueRef *alias_tags;
 };
 
 // whole_program.c
 void study_whole_program(Generator *generator, const Unit *unit);
+
+// division_linkage.c
+// Gives a function that has just been declared its linkage, and notes if its body is needed.
+void place_function(Generator *generator, const Instance *instance, LLVMValueRef function);
+void generate_copies(Generator *generator);
 
 // known_methods.c
 // Calls `method`, which came from the table of a `$Class`, by name. NULL if that is not worth it.
