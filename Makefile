@@ -228,10 +228,15 @@ lint-cursive: $(COMPILER)
 
 lint-tidy: $(TIDY_STAMPS)
 
+# The analyser cannot see that LLVM owns each instruction, and keeps its operands in front of it.
+$(BUILD)/tidy/src/llvm/%.cpp.stamp: TIDY_FLAGS = \
+    --checks=-clang-analyzer-security.ArrayBound,-clang-analyzer-cplusplus.NewDeleteLeaks
+
 # The object stands for the file and its headers, so a file is checked again only if one changed.
 $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy
 	$(call ANNOUNCE,tidy,$*)
-	$(QUIET)clang-tidy-22 --quiet $* -- -Isrc $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
+	$(QUIET)clang-tidy-22 --quiet $(TIDY_FLAGS) $* -- -Isrc \
+	    $(if $(filter %.cpp,$*),$(CXX_DIALECT),$(C_DIALECT)) \
 	    $(if $(filter src/llvm/% src/from_c/% src/base/digest.c,$*),$(LLVM_INCLUDE)) -I.
 	@touch $@
 

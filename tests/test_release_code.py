@@ -33,10 +33,21 @@ public procedure mix(words: unique [Secret<u32>], key: Secret<u32>) {
     loop i in 0..words~>length() { words[i] ^= key }
 }
 """
+OWNERS = """
+procedure depth(n: u64) -> u64 { if n < 2 { n } else { depth(n - 1) * depth(n / 2) + 1 } }
+
+public procedure main(ctx: Context) -> i32 {
+    var names = Vec::new(ctx.heap)
+    names~>push(Box::new(ctx.heap, "a"~>to_string(ctx.heap)))
+    var counts: Map<u64, Rc<u64>> = Map::new(ctx.heap)
+    CLEANUP
+    region { return depth(ctx.sys~>argument_count() as u64) as i32 }
+}
+"""
 
 
-def assembly(source, *options):
-    with scratch_project({"main.cursive": source}, kind="library") as folder:
+def assembly(source, *options, kind="library"):
+    with scratch_project({"main.cursive": source}, kind=kind) as folder:
         outcome = run_compiler(folder, "build", ".", "--release", "--emit=asm", *options)
     assert outcome.status == 0, outcome.stderr
     return outcome.stdout
@@ -56,6 +67,15 @@ class Loops(unittest.TestCase):
             with self.subTest(name):
                 code = assembly(f"public procedure {name}{rest}\n")
                 self.assertRegex(code, r"\t(padd[bwdq]|addpd|pand)\t")
+
+
+class Panics(unittest.TestCase):
+    def test_only_cleanup_that_can_be_seen_makes_a_panic_return(self):
+        for cleanup, ends in [("", True), ('defer { ctx.io~>println("") }', False)]:
+            code = assembly(OWNERS.replace("CLEANUP", cleanup), kind="executable")
+            depth = code.partition('"case::depth":')[2].partition(".cfi_endproc")[0]
+            self.assertIn("cursive_rt_panic", depth)
+            self.assertEqual("cursive_rt_panic_end" in depth, ends)
 
 
 class Processors(unittest.TestCase):

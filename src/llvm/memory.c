@@ -111,10 +111,22 @@ LLVMValueRef holds_variant(Function *function, const Type *sum, LLVMValueRef add
                          load(function, pointer, address, WORD_BYTES), LLVMConstNull(pointer), "");
 }
 
+// A release build also stores the padding after a tag. LLVM would otherwise copy that with the
+// payload, from an odd address, and a processor stalls on a load that spans several recent stores.
+static void store_tag(Function *function, const Type *sum, LLVMValueRef address, uint32_t variant) {
+    uint32_t size = sum->layout.tag_size, room = sum->layout.payload_offset;
+    LLVMValueRef tag = integer_constant(tag_type(function, sum), type_tag(sum, variant));
+    if (function->generator->whole && size < room && room <= WORD_BYTES) {
+        size = room;
+        tag = LLVMBuildZExt(function->builder, tag,
+                            LLVMIntTypeInContext(function->generator->context, 8 * size), "");
+    }
+    store(function, tag, address, size);
+}
+
 void store_variant(Function *function, const Type *sum, LLVMValueRef address, uint32_t variant) {
     if (sum->layout.tag_size)
-        store(function, integer_constant(tag_type(function, sum), type_tag(sum, variant)), address,
-              sum->layout.tag_size);
+        store_tag(function, sum, address, variant);
     else if (variant != sum->layout.pointer_part)
         store(function, LLVMConstNull(function->generator->pointer), address, WORD_BYTES);
 }

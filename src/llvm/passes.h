@@ -1,5 +1,5 @@
 // The passes that are ours. They are C++, because LLVM's C interface has none of its analyses.
-// Each says whether what it did is worth tidying up after.
+// Each says whether it changed the flow of control.
 #pragma once
 
 #include <llvm/IR/PassManager.h>
@@ -8,3 +8,5 @@
 bool hoist_loop_checks(llvm::Function &function, llvm::FunctionAnalysisManager &analyses);
 // Has the callers of a recursive function do its base case themselves.
 bool peel_base_case(llvm::Function &function);
+// Aligns short loops, and completes the tables of `match`.
+bool lay_out_code(llvm::Function &function, llvm::FunctionAnalysisManager &analyses);

@@ -5,6 +5,7 @@
 
 #include <llvm/ADT/SCCIterator.h>
 #include <llvm/Analysis/CallGraph.h>
+#include <llvm/Analysis/ScalarEvolution.h>
 #include <llvm/IR/Module.h>
 #include <llvm/Passes/PassBuilder.h>
 #include <llvm/Target/TargetMachine.h>
@@ -67,7 +68,31 @@ struct PeelBaseCases : PassInfoMixin<PeelBaseCases> {
     }
 };
 
+struct LayOutCode : PassInfoMixin<LayOutCode> {
+    static PreservedAnalyses run(Function &function, FunctionAnalysisManager &analyses) {
+        return lay_out_code(function, analyses) ? PreservedAnalyses::none()
+                                                : PreservedAnalyses::all();
+    }
+};
+
+// Unrolling a loop around a long one gains nothing, and the row of loops that it leaves can take
+// LLVM seconds to analyse.
+struct KeepOuterLoopsRolled : PassInfoMixin<KeepOuterLoopsRolled> {
+    static PreservedAnalyses run(Loop &loop, LoopAnalysisManager &,
+                                 LoopStandardAnalysisResults &results, LPMUpdater &) {
+        constexpr unsigned MOST_SHORT_ITERATIONS = 32;
+        auto is_long = [&](Loop *inner) {
+            unsigned most = results.SE.getSmallConstantMaxTripCount(inner);
+            return !most || most > MOST_SHORT_ITERATIONS;
+        };
+        if (any_of(loop, is_long)) loop.setLoopAlreadyUnrolled();
+        return PreservedAnalyses::all();
+    }
+};
+
 void add_our_passes(PassBuilder &builder) {
+    builder.registerLateLoopOptimizationsEPCallback(
+        [](LoopPassManager &passes, OptimizationLevel) { passes.addPass(KeepOuterLoopsRolled()); });
     builder.registerOptimizerEarlyEPCallback(
         [&builder](ModulePassManager &passes, OptimizationLevel, ThinOrFullLTOPhase) {
             PeelBaseCases peel;
@@ -80,6 +105,10 @@ void add_our_passes(PassBuilder &builder) {
             HoistLoopChecks hoist;
             cantFail(builder.parsePassPipeline(hoist.cleanup, AFTER_HOISTING));
             passes.addPass(std::move(hoist));
+        });
+    builder.registerOptimizerLastEPCallback(
+        [](ModulePassManager &passes, OptimizationLevel, ThinOrFullLTOPhase) {
+            passes.addPass(createModuleToFunctionPassAdaptor(LayOutCode()));
         });
 }
 
