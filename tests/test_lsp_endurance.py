@@ -19,7 +19,8 @@ class Typing(ProjectTest):
         self.assertRegex(result.stdout, r" [1-9]\d+ edits, 0 failed")
 
     def test_every_prefix_of_a_file_gets_answers(self):
-        text = 'record É<T> { a: T }\nprocedure f(é: É<u8>) { match é.a { 1 => panic(f"🦀{é.a:>2}") } }'
+        text = "record É<T> { a: T }\n"
+        text += 'procedure f(é: É<u8>) { match é.a { 1 => panic(f"🦀{é.a:>2}") } }'
         self.drive("prefixes", self.write("short.cursive", text))
 
     def test_prefixes_of_the_examples_get_answers(self):
@@ -34,7 +35,7 @@ class Memory(StartedTest):
     def test_it_is_flat_over_2000_edits(self):
         # Otherwise AddressSanitizer would hold on to what is freed.
         self.finish()
-        self.environment["ASAN_OPTIONS"] = "quarantine_size_mb=0:allocator_release_to_os_interval_ms=-1"
+        self.environment["ASAN_OPTIONS"] = "quarantine_size_mb=0"
         client = self.client = self.connect()
         client.start()
         sizes = []

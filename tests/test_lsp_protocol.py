@@ -27,7 +27,7 @@ class Life(ServerTest):
         self.assertEqual(client.published, {})
 
     def test_an_end_without_shutdown_has_status_1(self):
-        for end in (lambda client: client.tell("exit"), lambda client: client.process.stdin.close()):
+        for end in (lambda each: each.tell("exit"), lambda each: each.process.stdin.close()):
             client = self.connect()
             client.start()
             client.open(self.main, WRONG)
@@ -96,7 +96,9 @@ class Life(ServerTest):
 class Positions(ServerTest):
     def test_each_encoding_counts_its_own_units(self):
         for offered, chosen, column in [
-            ([], "utf-16", 54), (["utf-8", "utf-16"], "utf-8", 57), (["ascii", "utf-32"], "utf-32", 53)
+            ([], "utf-16", 54),
+            (["utf-8", "utf-16"], "utf-8", 57),
+            (["ascii", "utf-32"], "utf-32", 53),
         ]:
             client = self.connect()
             client.start({"general": {"positionEncodings": offered}})

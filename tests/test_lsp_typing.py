@@ -39,7 +39,8 @@ class Hover(StartedTest):
     def test_hints_give_the_types_that_are_not_written(self):
         self.show(in_main("let typed: u8 = 1"))
         span = {"start": {"line": 0, "character": 0}, "end": {"line": 9, "character": 0}}
-        hints = self.client.ask("textDocument/inlayHint", textDocument={"uri": self.main}, range=span)
+        document = {"uri": self.main}
+        hints = self.client.ask("textDocument/inlayHint", textDocument=document, range=span)
         self.assertEqual(
             [(hint["position"]["character"], hint["label"]) for hint in hints],
             [(13, ": string@View"), (32, ": shapes::Circle")],

@@ -148,15 +148,16 @@ static void add_tree(Loader *loader, Package *package, const ProjectModule *modu
                      const Tree *tree, Span derived_from) {
     Compilation *compilation = loader->compilation;
     Arena *arena = &compilation->arena;
-    const Source *source = tree ? tree->source : NULL;
-    if (tree && package == compilation->program.selected && !derived_from.start)
-        VEC_PUSH(arena, compilation->trees, tree);
     loader->is_whole &= tree && !tree->lacks_declarations;
-    if (tree && tree->lacks_declarations)
+    if (!tree) return;
+    const Source *source = tree->source;
+    if (package == compilation->program.selected && !derived_from.start)
+        VEC_PUSH(arena, compilation->trees, tree);
+    if (tree->lacks_declarations)
         table_put(&compilation->broken, arena, table_key(source), package);
-    if (source && package_is_dependency(package))
+    if (package_is_dependency(package))
         table_put(&compilation->borrowed, arena, table_key(source), package);
-    if (compilation->keeps_fragments ? !tree : !loader->is_whole) return;
+    if (!loader->is_whole && !compilation->keeps_fragments) return;
     grants_survey_file(&compilation->program, package, tree);
     DerivedList derived =
         program_add_file(&compilation->program, package, module, tree, derived_from);

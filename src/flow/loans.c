@@ -22,6 +22,7 @@ struct LoanCheck {
 };
 
 static bool is_checked(const LoanCheck *check, const Instance *instance) {
+    REQUIRE(instance);
     return !is_trusted(check->checker.program, instance);
 }
 
@@ -146,7 +147,6 @@ static void describe_parameters(LoanChecker *checker, const Instance *instance) 
 
 // Of the abstract instances, only the declaration itself has anything to tell its author.
 static bool is_reported(const Instance *instance) {
-    REQUIRE(instance);
     if (!instance->is_abstract) return true;
     const Generics *generics = instance->decl->generics;
     for (uint32_t i = 0; i < generics->parameters.count; i++)

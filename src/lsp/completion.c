@@ -148,8 +148,8 @@ static Candidates complete_name(const Cursor *cursor) {
         candidates_in_scope(cursor->program, cursor->view->file, cursor->scope, cursor->arena);
     VEC_EACH(item, items)
         if (!table_get(&hidden, table_key(item->name))) VEC_PUSH(cursor->arena, list, *item);
-    for (TokenKind kind = TOKEN_AS; kind <= TOKEN_WIDEN; kind++)
-        VEC_PUSH(cursor->arena, list, (Candidate){.name = token_spelling(kind)});
+    for (int kind = TOKEN_AS; kind <= TOKEN_WIDEN; kind++)
+        VEC_PUSH(cursor->arena, list, (Candidate){.name = token_spelling((TokenKind)kind)});
     return list;
 }
 

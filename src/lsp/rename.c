@@ -124,7 +124,7 @@ static bool keeps_meaning(const Plan *plan, const Search *before) {
         if (mention) occurrences_find(&after, &cursor, mention);
     }
     bool is_same = after.found.count == before->found.count && after.errors <= before->errors;
-    for (uint32_t i = 0; is_same && i < plan->starts.count; i++) {
+    for (uint32_t i = 0; is_same && i < after.found.count && i < plan->starts.count; i++) {
         const Occurrence *item = &after.found.items[i];
         is_same = name_within(item->view, item->extent).start == plan->starts.items[i];
     }

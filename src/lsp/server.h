@@ -31,8 +31,8 @@ typedef struct {
     // For a request about a document. Its analysis has a program, and its view a file.
     Analysis *analysis;
     const View *view;
-    uint32_t index;      // Of its position, if it has one.
-    ProtocolError error; // Or 0.
+    uint32_t index; // Of its position, if it has one.
+    ProtocolError error;
     const char *complaint;
 } Request;
 

@@ -7,6 +7,7 @@
 #include <pthread.h>
 
 typedef enum {
+    ERROR_NONE = 0,
     ERROR_PARSE = -32700,
     ERROR_INVALID_REQUEST = -32600,
     ERROR_METHOD_NOT_FOUND = -32601,
