@@ -26,6 +26,7 @@ COVERED = {
         mir_place mir_copy mir_is_place mir_operand_type mir_root mir_operand_count mir_operand
         mir_names_place mir_writes_target mir_successors decl_name decl_symbol""",
     "it only sizes arrays, or finds an instance that is known already": "all",
+    "it is a pool of what the options and the processor decide": "machines",
 }
 
 

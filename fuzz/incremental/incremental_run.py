@@ -72,6 +72,8 @@ class Trial:
             return outcome
         outputs = folder / ("build/release" if self.release else "build")
         ran = subprocess.run([outputs / "bin/app"], capture_output=True, timeout=SECONDS)
+        if re.search(rb"cursive:\d{5}", ran.stderr):
+            raise Difference(f"a panic names a line that no file has: {ran.stderr!r}")
         outcome["behaviour"] = (ran.returncode, ran.stdout, ran.stderr)
         for path in [*outputs.glob("obj/*"), outputs / "bin/app", folder / "build/dossier.json"]:
             outcome[str(path.relative_to(folder))] = path.read_bytes()

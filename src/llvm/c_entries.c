@@ -271,6 +271,7 @@ LLVMValueRef function_value(Generator *generator, const Value *value) {
     const char *symbol = arena_format(generator->arena, "%s.from_c", name);
     LLVMValueRef known = LLVMGetNamedFunction(generator->module, symbol);
     if (known) return known;
+    if (instance) name = instance_name(generator->program, generator->arena, instance);
     // Each unit that needs it has one, and the linker keeps one, so that it has one address.
     bool is_shared = LLVMGetLinkage(callee) != LLVMInternalLinkage;
     LLVMValueRef made =

@@ -112,6 +112,9 @@ static void describe_decl(Key *key, const Decl *decl) {
 static void describe_instance(Key *key, const Instance *instance) {
     const Body *body = instance->body;
     digester_add_string(&key->digester, key->plan->symbols[instance->index]);
+    // An entry for C has this in its messages.
+    if (key->program->meets_c)
+        digester_add_string(&key->digester, instance_name(key->program, key->arena, instance));
     key_refer(key, REFERENT_DECL, instance->decl);
     key_refer(key, REFERENT_TYPE, instance->signature);
     KEY_ADD(key, instance->needs_statics, instance->needs_lock, instance->needs_owners,

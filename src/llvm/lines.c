@@ -21,19 +21,29 @@ typedef struct {
     uint8_t *next, *end;
 } Cursor;
 
-static Cursor find_section(uint8_t *object, const char *name) {
+typedef struct {
+    const char *name;
+    Cursor contents;
+} Section;
+
+typedef VEC(Section) Sections;
+
+static Sections list_sections(uint8_t *object, Arena *arena) {
     Elf64_Ehdr header;
     Elf64_Shdr names, section;
     memcpy(&header, object, sizeof header);
     const uint8_t *table = object + header.e_shoff;
     memcpy(&names, table + header.e_shstrndx * sizeof names, sizeof names);
+    Sections all = {0};
     for (size_t i = 0; i < header.e_shnum; i++) {
         memcpy(&section, table + i * sizeof section, sizeof section);
-        if (strcmp((const char *)object + names.sh_offset + section.sh_name, name) == 0)
-            return (Cursor){object + section.sh_offset,
-                            object + section.sh_offset + section.sh_size};
+        if (section.sh_type != SHT_PROGBITS || !section.sh_size) continue;
+        uint8_t *start = object + section.sh_offset;
+        VEC_PUSH(arena, all,
+                 (Section){(const char *)object + names.sh_offset + section.sh_name,
+                           {start, start + section.sh_size}});
     }
-    return (Cursor){object, object};
+    return all;
 }
 
 static uint32_t take_word(Cursor *cursor) {
@@ -181,15 +191,20 @@ static void move_line_table(Cursor cursor, int32_t distance) {
     }
 }
 
+// LLVM may make several sections of one name, for constants of different kinds.
 void backend_place(const Unit *unit, char *object, Arena *scratch) {
     if (!unit->start.source) return;
-    uint8_t *bytes = (uint8_t *)object;
     int32_t distance = (int32_t)unit->start.line - MOVABLE_LINE;
-    for (Cursor calls = find_section(bytes, CALLS_SECTION); calls.next < calls.end;)
-        move_word(&calls, distance);
-    move_places(find_section(bytes, PLACES_SECTION), distance);
-    Cursor entries = find_section(bytes, ".debug_info"), lines = find_section(bytes, ".debug_line");
-    if (entries.next < entries.end)
-        move_entries(entries, find_section(bytes, ".debug_abbrev"), distance, scratch);
-    if (lines.next < lines.end) move_line_table(lines, distance);
+    Sections sections = list_sections((uint8_t *)object, scratch);
+    Cursor entries = {0}, table = {0};
+    VEC_EACH(section, sections) {
+        Cursor contents = section->contents;
+        if (strcmp(section->name, CALLS_SECTION) == 0)
+            while (contents.next < contents.end) move_word(&contents, distance);
+        if (strcmp(section->name, PLACES_SECTION) == 0) move_places(contents, distance);
+        if (strcmp(section->name, ".debug_line") == 0) move_line_table(contents, distance);
+        if (strcmp(section->name, ".debug_info") == 0) entries = contents;
+        if (strcmp(section->name, ".debug_abbrev") == 0) table = contents;
+    }
+    if (entries.next && table.next) move_entries(entries, table, distance, scratch);
 }

@@ -75,7 +75,7 @@ void leave_scopes(Builder *builder, const Scope *scope) {
 
 void close_scope(Builder *builder, Scope *scope, Span end) {
     Span span = builder->span;
-    builder->span = (Span){end.end - 1, end.end};
+    builder->span = end.end ? (Span){end.end - 1, end.end} : end;
     leave_scopes(builder, scope);
     builder->span = span;
     builder->top = scope->below;
