@@ -111,6 +111,10 @@ IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents) {
     }
 }
 
+size_t cursive_rt_file_bytes_left(size_t handle) {
+    return cursive_os_bytes_left(handle);
+}
+
 IoStatus cursive_rt_file_read(size_t handle, const Slice *into, size_t *count) {
     return cursive_os_read(handle, into->pointer, into->length, count);
 }

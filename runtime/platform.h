@@ -35,6 +35,8 @@ size_t cursive_os_processor_count(void);
 void *cursive_os_map_aligned(size_t size);
 // A hint that the memory will be used densely, so that fewer faults may bring it in.
 void cursive_os_prefer_huge_pages(void *memory, size_t size);
+// A hint that `free` has been given a block of this size, so that more like it may be asked for.
+void cursive_os_expect_reuse(size_t size);
 
 // The one lock of a program or a library, which a thread may take again while it holds it.
 void cursive_os_lock(void);

@@ -3,7 +3,6 @@
 #include "platform.h"
 
 #include <errno.h>
-#include <malloc.h>
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
@@ -65,13 +64,6 @@ static stack_t map_main_stack(void) {
     cursive_abort("out of memory for the main stack");
 }
 
-// The C library raises these two limits step by step as large blocks are freed, and until then
-// gives memory back that the next round of a loop has to fault in again. These are its highest.
-static void keep_freed_memory(void) {
-    mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_TRIM_THRESHOLD, 64 << 20);
-}
-
 static void run_program(void) {
     program_status = program_entry();
 }
@@ -85,7 +77,6 @@ int32_t cursive_os_run(int32_t (*entry)(void)) {
     program.uc_link = &caller;
     makecontext(&program, run_program, 0);
     prepare_signals();
-    keep_freed_memory();
     if (swapcontext(&caller, &program) != 0) cursive_abort("cannot switch to the main stack");
     return program_status;
 }

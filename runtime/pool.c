@@ -97,10 +97,15 @@ static Page *find_room(size_t class) {
     return page;
 }
 
-// A library leaves its host's heap as it is.
+// In these two, a library leaves its host's heap as it is.
 static void *advised(void *memory, size_t size) {
     if (!IS_LIBRARY && memory && size >= HUGE_BYTES) cursive_os_prefer_huge_pages(memory, size);
     return memory;
+}
+
+static void free_large(void *memory, size_t size) {
+    if (!IS_LIBRARY) cursive_os_expect_reuse(size);
+    free(memory);
 }
 
 void *cursive_pool_take_slowly(size_t size) {
@@ -112,7 +117,7 @@ void *cursive_pool_take_slowly(size_t size) {
 void cursive_pool_give_back_slowly(void *memory, size_t size) {
     cursive_wipe(memory, size);
     if (size > POOL_LARGEST)
-        free(memory);
+        free_large(memory, size);
     else if (pool_page_of(memory)->owner == cursive_pool.mailbox)
         take_back(memory);
     else

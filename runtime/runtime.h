@@ -206,6 +206,8 @@ IoStatus cursive_rt_file_open(const FileSystem *files, const char *path, size_t 
                               OpenMode mode, size_t *handle);
 // Fills in `contents`, from the root heap. The caller releases it, even after a failure.
 IoStatus cursive_rt_file_read_all(size_t handle, Buffer *contents);
+// A guess, which may be 0.
+size_t cursive_rt_file_bytes_left(size_t handle);
 IoStatus cursive_rt_file_read(size_t handle, const Slice *into, size_t *count);
 IoStatus cursive_rt_file_write(size_t handle, const char *data, size_t length);
 IoStatus cursive_rt_file_close(size_t handle);

@@ -122,6 +122,10 @@ static uint64_t file_read_all(Machine *machine, const uint64_t *words) {
     return status;
 }
 
+static uint64_t file_bytes_left(Machine *machine, const uint64_t *words) {
+    return cursive_rt_file_bytes_left(host_file(machine, words[0]));
+}
+
 static uint64_t file_read(Machine *machine, const uint64_t *words) {
     HostSlice into = host_slice(machine, words[1]);
     size_t count = 0;
@@ -175,6 +179,7 @@ const HostProcedure HOST_FILES[] = {
     {"files_tie", files_tie},
     {"files_print", files_print},
     {"path_is_link", path_is_link},
+    {"file_bytes_left", file_bytes_left},
     {"file_read", file_read},
     {"path_kind", path_kind},
     {"path_facts", path_facts},
