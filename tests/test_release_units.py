@@ -1,5 +1,6 @@
 """A release build that is large enough to be divided into units."""
 
+import ctypes
 import subprocess
 import unittest
 
@@ -63,6 +64,14 @@ public procedure main(ctx: Context) {
     ctx.io~>println(f"{stage0(ctx, square as $Shape, next, divisor)} {VISITS}")
 }
 """
+EXPORT = """
+[[export("C")]]
+public procedure add{number}(start: u64) -> u64 {{
+    var total = start + {number}
+{padding}
+    total
+}}
+"""
 
 
 def stage(number):
@@ -107,3 +116,16 @@ class Divided(unittest.TestCase):
             edited = behaviour(self.build(folder, "release", "--release"))
             self.assertNotEqual(edited, behaviour(debug))
             self.assertEqual(edited, behaviour(self.build(folder, "debug")))
+
+    def test_a_library_has_its_exports_and_no_other_symbol(self):
+        source = "".join(EXPORT.format(number=i, padding=PADDING) for i in range(STAGES))
+        with scratch_project({"main.cursive": source}, kind="library") as folder:
+            outcome = run_compiler(folder, "build", ".", "--release")
+            self.assertEqual(outcome.status, 0, outcome.stderr)
+            self.assertGreater(len(list(folder.glob("build/release/obj/*.o"))), 3)
+            path = folder / "build/lib/libcase.so"
+            library = ctypes.CDLL(path)
+            sums = [library[f"add{i}"](ctypes.c_uint64(1)) for i in range(STAGES)]
+            self.assertEqual(sums, [2101 + i for i in range(STAGES)])
+            symbols = subprocess.check_output(["nm", "-Dj", "--defined-only", path], text=True)
+            self.assertEqual([name for name in symbols.split() if not name.startswith("add")], [])
