@@ -141,7 +141,7 @@ static char *write_at(Writer *writer, uint64_t offset, Text bytes) {
     enum { LEAST_CAPACITY = 128 << 10 };
     uint64_t gap = offset - writer->written - writer->length, size = gap + bytes.length;
     if (writer->length + size > writer->capacity) flush(writer);
-    if (size > writer->capacity) {
+    if (!writer->buffer || size > writer->capacity) {
         writer->capacity = 2 * size > LEAST_CAPACITY ? 2 * size : LEAST_CAPACITY;
         writer->buffer = arena_allocate(writer->arena, writer->capacity);
     }

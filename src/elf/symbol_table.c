@@ -5,7 +5,8 @@
 
 static void add_symbol(Linker *linker, const Target *target) {
     const Section *section = target->section;
-    unsigned type = target->definition ? ELF64_ST_TYPE(target->definition->st_info) : STT_NOTYPE;
+    if (!target->definition) return;
+    unsigned type = ELF64_ST_TYPE(target->definition->st_info);
     bool is_label = !*target->name || strncmp(target->name, ".L", strlen(".L")) == 0;
     if (type != STT_FILE && (!section || !section->is_live || is_label)) return;
     Elf64_Sym symbol = *target->definition;
