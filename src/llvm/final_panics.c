@@ -25,8 +25,8 @@ typedef struct {
 } Finder;
 
 static bool is_quiet_in_runtime(const char *name) {
-    static const char *const PREFIXES[] = {"block_release", "buffer_free", "arena_close",
-                                           "memory_", "word_"};
+    static const char *const PREFIXES[] = {"block_release", "buffer_free", "arena_close", "memory_",
+                                           "word_"};
     for (size_t i = 0; i < COUNT_OF(PREFIXES); i++)
         if (strncmp(name, PREFIXES[i], strlen(PREFIXES[i])) == 0) return true;
     return false;
