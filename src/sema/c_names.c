@@ -31,17 +31,17 @@ bool is_needed_by_runtime(const char *name) {
         if (strncmp(name, PREFIXES[i], strlen(PREFIXES[i])) == 0) return true;
     return is_listed(
         " abort accept4 access acos asin atan atan2 bcmp bind calloc cbrt ceil clock_gettime"
-        " close closedir connect cos environ exit exp exp2 explicit_bzero fcntl fdopendir fflush "
-        "flockfile"
-        " floor fma fmod free freeaddrinfo frexp fstat fstatat funlockfile fwrite getaddrinfo"
-        " getcontext getcwd getenv getnameinfo getpeername getrandom getsockname getsockopt"
-        " hypot ilogb isatty kill ldexp listen llrint log log10 log2 lseek main makecontext"
-        " malloc memchr memcmp memcpy memmem memmove mempcpy memset mkdirat mmap mprotect"
-        " nanosleep nearbyint open openat pipe2 poll pow ppoll qsort raise read readdir"
-        " readlinkat realloc recv remainder renameat round sched_getaffinity send setsockopt"
-        " shutdown sigaction sigaddset sigaltstack sigemptyset signal sin sincos snprintf socket"
-        " sqrt stat stdin stdout stpcpy strcmp strcspn strlen strncmp strndup strrchr strtod"
-        " strtof strtol swapcontext sysconf tan trunc unlinkat waitpid write ",
+        " close closedir connect copysign cos environ exit exp exp2 explicit_bzero fabs fcntl"
+        " fdopendir fflush flockfile floor fma fmod free freeaddrinfo frexp fstat fstatat"
+        " funlockfile fwrite getaddrinfo getcontext getcwd getenv getnameinfo getpagesize"
+        " getpeername getrandom getsockname getsockopt hypot ilogb isatty kill ldexp listen"
+        " llrint log log10 log2 lseek madvise main makecontext malloc mallopt memchr memcmp"
+        " memcpy memmem memmove mempcpy memset mkdirat mmap mprotect munmap nanosleep nearbyint"
+        " open openat pipe2 poll pow ppoll qsort raise read readdir readlinkat realloc recv"
+        " remainder renameat round sched_getaffinity send setsockopt shutdown sigaction"
+        " sigaddset sigaltstack sigemptyset signal sin sincos snprintf socket sqrt stat stdin"
+        " stdout stpcpy strcmp strcspn strlen strncmp strndup strrchr strtod strtof strtol"
+        " swapcontext sysconf tan trunc unlinkat waitpid write ",
         name);
 }
 
