@@ -27,6 +27,7 @@ static void find_recipes(void *context, uint32_t index, uint32_t worker) {
         digester_begin(&digester);
         digester_add_digest(&digester, keying->compiler);
         digester_add_digest(&digester, unit);
+        digester_add(&digester, keying->units->wanted, sizeof keying->units->wanted);
         digester_add_number(&digester, (uint64_t)product);
         keying->units->all.items[index].recipes[product] =
             (Recipe){digester_end(&digester), compilation_unit_line(compilation, index), true};
