@@ -159,6 +159,8 @@ def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
 
 
 def main() -> int:
+    # Under `make`, rustc would look for a job server that it was not handed, and warn.
+    os.environ.pop("MAKEFLAGS", None)
     options = parse_arguments()
     try:
         with tempfile.TemporaryDirectory(prefix="cursive-bench-") as scratch:
