@@ -8,6 +8,7 @@ Source *sources_add(Sources *sources, const char *path, Text text) {
     const Source *last = sources->files.count ? VEC_LAST(sources->files) : NULL;
     // The gap of one gives the end of each file an offset of its own.
     uint32_t base = last ? last->base + (uint32_t)last->text.length + 1 : 1;
+    if (sources->spacing) base = (uint32_t)align_up(base, sources->spacing);
     *source = (Source){.path = path, .text = text, .base = base};
     const char *line = text.bytes, *end = text.bytes + text.length;
     for (;;) {

@@ -23,6 +23,7 @@ typedef struct {
     // Gives the text of a file that is open in an editor, with a zero after it. May be NULL.
     bool (*find_edited)(void *context, const char *path, Text *text);
     void *context;
+    uint32_t spacing; // 0, or a power of two that each file starts at a multiple of.
 } Sources;
 
 // Both numbers start at 1, and the column counts bytes (Cursive 0 §3.1.4).

@@ -16,9 +16,10 @@ Compilation *compilation_new(const Project *project, Sources *sources, Diagnosti
     *compilation = (Compilation){
         .project = project, .sources = sources, .diagnostics = diagnostics, .options = options};
     Arena *arena = &compilation->arena;
-    symbols_init(&compilation->symbols, arena);
-    token_intern_words(&compilation->symbols);
-    program_init(&compilation->program, arena, &compilation->symbols, sources, diagnostics);
+    compilation->symbols = options.trees ? &options.trees->symbols : NEW(arena, Symbols);
+    if (!options.trees) symbols_init(compilation->symbols, arena);
+    token_intern_words(compilation->symbols);
+    program_init(&compilation->program, arena, compilation->symbols, sources, diagnostics);
     compilation->program.is_testing = options.is_testing;
     compilation->workers = NEW_ARRAY(arena, Worker, options.thread_count);
     for (uint32_t i = 0; i < options.thread_count; i++)
@@ -69,7 +70,7 @@ static void dump_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
         if (request->dump == DUMP_TOKENS)
             tree_print_tokens(request->stream, *tree, compilation->sources);
         if (request->dump == DUMP_TREE)
-            tree_print(request->stream, *tree, compilation->sources, &compilation->symbols);
+            tree_print(request->stream, *tree, compilation->sources, compilation->symbols);
     }
     VEC_EACH(item, compilation->instances.all) {
         const Instance *instance = *item;

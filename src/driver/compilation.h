@@ -4,6 +4,7 @@
 
 #include "base/digest.h"
 #include "driver/stopwatch.h"
+#include "driver/tree_store.h"
 #include "project/project.h"
 #include "sema/observer.h"
 #include "llvm/product.h"
@@ -24,6 +25,7 @@ typedef struct {
     bool keeps_loans;     // For `compilation_summary`, and to check revisions quickly.
     bool debugs_library;  // `std` has debug information too.
     bool keeps_tokens;    // Dumps, examples, descriptions and revisions need them.
+    TreeStore *trees;     // Or NULL. It must outlive the compilation.
     bool is_revisable;    // It may be checked more than once.
     // If this is set during a check, that may end early. The next takes up the work. May be NULL.
     const atomic_bool *should_stop;

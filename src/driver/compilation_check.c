@@ -127,7 +127,8 @@ static void check_whole_program(Compilation *compilation) {
     *instances = (Instances){.program = program,
                              .arena = &compilation->whole,
                              .find_body = find_body,
-                             .spares_bodies = compilation->options.is_revisable,
+                             .spares_bodies = compilation->whole_checks++ > 0,
+                             .is_revisable = compilation->options.is_revisable,
                              .context = compilation};
     VEC_EACH(decl, program->bodies) {
         const Package *package = (*decl)->file->package;
@@ -167,6 +168,18 @@ static void claim_for_program(const Diagnostics *diagnostics, uint32_t first) {
         if (!diagnostics->list.items[i]->stage) diagnostics->list.items[i]->stage = STAGE_PROGRAM;
 }
 
+// The first whole check changes the bodies, which saves copying them if it is also the last.
+// Returns the number of diagnostics.
+static uint32_t lower_again(Compilation *compilation) {
+    uint32_t count = compilation->program.bodies.count;
+    compilation->whole_checks++;
+    compilation->was_sound = false;
+    for (uint32_t i = 0; i < count; i++)
+        compilation->is_checked[i] &= compilation->program.bodies.items[i]->members.count > 0;
+    compilation_run_tasks(compilation, count, check_body_task, compilation);
+    return compilation->diagnostics->list.count;
+}
+
 static void check_program(Compilation *compilation) {
     const Diagnostics *diagnostics = compilation->diagnostics;
     uint32_t first = diagnostics->list.count;
@@ -174,7 +187,8 @@ static void check_program(Compilation *compilation) {
     if (!diagnostics->error_count && !compilation_recheck(compilation)) {
         claim_for_program(diagnostics, first);
         compilation_forget(compilation, STAGE_PROGRAM);
-        check_whole_program(compilation);
+        if (compilation->whole_checks == 1) first = lower_again(compilation);
+        if (!must_stop(compilation)) check_whole_program(compilation);
     }
     claim_for_program(diagnostics, first);
 }

@@ -34,7 +34,7 @@ static void want_all_standard_modules(Loader *loader) {
 }
 
 static const char *text_at(const Loader *loader, const Tree *tree, NodeId name) {
-    return symbol_text(&loader->compilation->symbols, tree_at(tree, name)->symbol);
+    return symbol_text(loader->compilation->symbols, tree_at(tree, name)->symbol);
 }
 
 static bool is_std(const Tree *tree, NodeId id) {
@@ -69,7 +69,7 @@ static void list_taint_names(Loader *loader) {
     Compilation *compilation = loader->compilation;
     for (size_t i = 0; i < COUNT_OF(NAMES); i++)
         VEC_PUSH(&compilation->arena, loader->taint_names,
-                 symbols_intern(&compilation->symbols, text_of(NAMES[i])));
+                 symbols_intern(compilation->symbols, text_of(NAMES[i])));
     REQUIRE(VEC_LAST(loader->taint_names) < NOTED_WORDS);
 }
 
@@ -84,7 +84,7 @@ static Package *want_package(Loader *loader, const Assembly *assembly) {
 
 static void use_library(Loader *loader, Package *user, const Assembly *library, const char *name) {
     Compilation *compilation = loader->compilation;
-    Symbol symbol = symbols_intern(&compilation->symbols, text_of(name));
+    Symbol symbol = symbols_intern(compilation->symbols, text_of(name));
     if (table_get(&user->uses_by_name, symbol)) return;
     Package *package = want_package(loader, library);
     table_put(&user->uses_by_name, &compilation->arena, symbol, package);
@@ -129,7 +129,7 @@ bool compilation_has_loaded_for(Compilation *compilation, const Decl *procedure,
 
 SyntaxContext compilation_syntax(Compilation *compilation, const Package *package) {
     return (SyntaxContext){&compilation->arena,
-                           &compilation->symbols,
+                           compilation->symbols,
                            compilation->sources,
                            compilation->diagnostics,
                            package->assembly->language,
@@ -173,6 +173,7 @@ static void add_tree(Loader *loader, Package *package, const ProjectModule *modu
 typedef struct {
     const ProjectModule *module;
     const Source *source; // NULL if it could not be read.
+    StoredTree *stored;   // Or NULL.
     const Tree *tree;
 } LoadedFile;
 
@@ -188,7 +189,10 @@ static void read_module(Batch *batch, const ProjectModule *module) {
     VEC_EACH(file, module->files) {
         const Source *source = source_load(compilation->sources, compilation->diagnostics,
                                            file->path, file->shown_path);
-        VEC_PUSH(&compilation->arena, batch->files, (LoadedFile){module, .source = source});
+        TreeStore *store = compilation->options.trees;
+        VEC_PUSH(&compilation->arena, batch->files,
+                 (LoadedFile){module, source,
+                              .stored = source && store ? tree_store_claim(store, source) : NULL});
     }
 }
 
@@ -203,7 +207,8 @@ static void parse_task(void *context, uint32_t index, uint32_t number) {
     syntax.diagnostics = &worker->diagnostics;
     syntax.scratch = &worker->scratch;
     fault_set_place(file->source->path, 1);
-    file->tree = syntax_parse(&syntax, file->source);
+    file->tree = file->stored ? tree_store_parse(file->stored, syntax, file->source)
+                              : syntax_parse(&syntax, file->source);
 }
 
 static void load_batch(Batch *batch) {

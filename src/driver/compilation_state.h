@@ -27,7 +27,7 @@ struct Compilation {
     Diagnostics *diagnostics;
     CompilationOptions options;
     Arena arena;
-    Symbols symbols;
+    Symbols *symbols;
     Program program;
     VEC(const Tree *) trees; // Of the selected assembly.
     Table derived;           // For each source that `derive` wrote, the span that asked for it.
@@ -41,6 +41,7 @@ struct Compilation {
     Body **bodies;    // Parallel to `program.bodies`; NULL for one with errors.
     bool *is_checked; // Likewise.
     Arena whole;      // For the instances, which a check may find anew.
+    uint32_t whole_checks;
     Instances instances;
     DeclList initialisers; // In the order that they run.
     LoanCheck *loans;      // NULL unless it ran, and is to be kept.

@@ -220,7 +220,7 @@ static void judge_effects(LoanCheck *check) {
 static void conclude(LoanCheck *check, const Instance *instance) {
     const Instances *instances = check->checker.instances;
     check->standings[instance->index].is_settled = true;
-    if (instances->spares_bodies) return;
+    if (instances->is_revisable) return;
     if (is_checked(check, instance)) describe_parameters(&check->checker, instance);
     if (instance->body && instance->body->has_unsure_endings)
         settle_temporaries(instance->body, check->standings[instance->index].extended);

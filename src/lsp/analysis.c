@@ -11,6 +11,9 @@
 // they leave is worth a new compilation. Even the smallest counts for something.
 enum { LEAST_ROOM = 128 << 10, REVISION_OVERHEAD = 512 };
 
+// So that a file can grow a little without moving those after it, whose trees then serve again.
+enum { FILE_SPACING = 4 << 10 };
+
 static Stamp stamp_of(const char *path) {
     struct stat status;
     return stat(path, &status) == 0 ? (Stamp){path, status.st_mtim, status.st_size}
@@ -105,6 +108,7 @@ static void add_views(Analysis *analysis, const Documents *documents) {
 static void compile(Analysis *analysis, const AnalysisKind *kind) {
     CompilationOptions options = kind->options;
     options.keeps_tokens = true;
+    options.trees = analysis->trees;
     options.checks_library = !analysis->project.selected->modules.count;
     analysis->compilation =
         compilation_new(&analysis->project, &analysis->sources, &analysis->diagnostics, options);
@@ -115,19 +119,23 @@ static void compile(Analysis *analysis, const AnalysisKind *kind) {
 }
 
 Analysis *analysis_open(const AnalysisKind *kind, const Documents *documents, const char *path,
-                        const char *assembly) {
+                        const char *assembly, TreeStore *trees) {
     Arena own = {0};
     Analysis *analysis = NEW(&own, Analysis);
     Arena *arena = &analysis->arena;
     *analysis = (Analysis){own, .sources.arena = arena, .diagnostics.arena = arena,
                            .declarations.arena = arena, .room = LEAST_ROOM};
+    analysis->trees = trees ? trees : tree_store_new();
+    tree_store_sweep(analysis->trees);
     analysis->seed = arena_string(arena, path, strlen(path));
     bool is_found = analysis_find_project(analysis, kind, assembly);
     stamp_inputs(analysis);
     Overlay overlay = {arena, documents};
     analysis->sources.find_edited = find_edited;
     analysis->sources.context = &overlay;
+    analysis->sources.spacing = FILE_SPACING;
     if (is_found) compile(analysis, kind);
+    analysis->sources.spacing = 0;
     analysis->sources.find_edited = NULL;
     analysis->sources.context = NULL;
     add_views(analysis, documents);
@@ -137,6 +145,7 @@ Analysis *analysis_open(const AnalysisKind *kind, const Documents *documents, co
 void analysis_free(Analysis *analysis) {
     VEC_EACH(view, analysis->views) document_release((*view)->document);
     if (analysis->compilation) compilation_free(analysis->compilation);
+    tree_store_free(analysis->trees);
     Arena own = analysis->arena;
     arena_free(&own);
 }

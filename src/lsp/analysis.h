@@ -24,6 +24,7 @@ typedef struct {
     Arena arena;
     const char *home; // The project's folder, that of `std`, or else the one file.
     const char *seed; // The file that it was opened for.
+    TreeStore *trees; // Its own. The analysis that follows it may take them.
     Project project;
     Sources sources;
     Diagnostics diagnostics;
@@ -38,8 +39,9 @@ typedef struct {
 } Analysis;
 
 // Opens the assembly that has the file. If `assembly` is given, the file only locates the project.
+// It takes over `trees`, those of an analysis that has been freed, or NULL.
 Analysis *analysis_open(const AnalysisKind *kind, const Documents *documents, const char *path,
-                        const char *assembly);
+                        const char *assembly, TreeStore *trees);
 void analysis_free(Analysis *analysis);
 // Takes in the edits since the last call. False if it is stale, and can only be freed.
 bool analysis_refresh(Analysis *analysis, const Documents *documents);

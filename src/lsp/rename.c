@@ -109,8 +109,9 @@ static bool keeps_meaning(const Plan *plan, const Search *before) {
     const Analysis *analysis = NULL;
     VEC_EACH(old, before->workspace->analyses) {
         const Project *project = &(*old)->project;
-        Analysis *opened = analysis_open(&trial.kind, &plan->documents, (*old)->seed,
-                                         project->is_single_file ? NULL : project->selected->name);
+        Analysis *opened =
+            analysis_open(&trial.kind, &plan->documents, (*old)->seed,
+                          project->is_single_file ? NULL : project->selected->name, NULL);
         VEC_PUSH(&trial.arena, trial.analyses, opened);
         if (*old == request->analysis) analysis = opened;
     }

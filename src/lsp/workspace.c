@@ -25,15 +25,28 @@ static uint32_t index_of(const Workspace *workspace, const char *home, const Ass
     return index;
 }
 
+// Names pile up in a store, so now and then one is let go.
+static void retire(Workspace *workspace, uint32_t index) {
+    enum { MOST_HANDOVERS = 256 };
+    Analysis *analysis = workspace->analyses.items[index];
+    if (++workspace->handovers % MOST_HANDOVERS) {
+        tree_store_free(workspace->spare);
+        workspace->spare = analysis->trees;
+        analysis->trees = NULL;
+    }
+    remove_at(workspace, index);
+}
+
 void workspace_refresh(Workspace *workspace, const Documents *documents) {
     for (uint32_t i = workspace->analyses.count; i-- > 0;)
-        if (!analysis_refresh(workspace->analyses.items[i], documents)) remove_at(workspace, i);
+        if (!analysis_refresh(workspace->analyses.items[i], documents)) retire(workspace, i);
 }
 
 Analysis *workspace_find(Workspace *workspace, const Documents *documents, const char *path) {
     VEC_EACH(analysis, workspace->analyses)
         if (analysis_owns(*analysis, path)) return *analysis;
-    Analysis *opened = analysis_open(&workspace->kind, documents, path, NULL);
+    Analysis *opened = analysis_open(&workspace->kind, documents, path, NULL, workspace->spare);
+    workspace->spare = NULL;
     uint32_t older = index_of(workspace, opened->home, opened->project.selected);
     if (older < workspace->analyses.count) remove_at(workspace, older);
     VEC_PUSH(&workspace->arena, workspace->analyses, opened);
@@ -51,8 +64,9 @@ void workspace_add_siblings(Workspace *workspace, const Documents *documents,
                             const Analysis *analysis) {
     VEC_EACH(assembly, analysis->project.assemblies) {
         if (index_of(workspace, analysis->home, assembly) == workspace->analyses.count)
-            VEC_PUSH(&workspace->arena, workspace->analyses,
-                     analysis_open(&workspace->kind, documents, analysis->seed, assembly->name));
+            VEC_PUSH(
+                &workspace->arena, workspace->analyses,
+                analysis_open(&workspace->kind, documents, analysis->seed, assembly->name, NULL));
     }
 }
 
@@ -69,6 +83,7 @@ void workspace_prune(Workspace *workspace, const Documents *documents) {
 
 void workspace_clear(Workspace *workspace) {
     VEC_EACH(analysis, workspace->analyses) analysis_free(*analysis);
+    tree_store_free(workspace->spare);
     arena_free(&workspace->arena);
     *workspace = (Workspace){.kind = workspace->kind};
 }

@@ -7,6 +7,8 @@ typedef struct {
     AnalysisKind kind;
     Arena arena;
     VEC(Analysis *) analyses;
+    TreeStore *spare;   // Of the one that went stale last, or NULL.
+    uint32_t handovers; // Of such trees.
 } Workspace;
 
 // Brings each analysis up to date, and frees those that are stale.

@@ -183,13 +183,21 @@ static void explore_value(Explorer *explorer, Value *value) {
     VEC_PUSH(instances->arena, explorer->instance->mentions, instance);
 }
 
+// A body that hides a type cannot be lowered again, since other types are made of its closures.
+static bool must_spare(const Instances *instances, const Instance *instance) {
+    if (!instances->is_revisable || !instance->decl) return false;
+    return instances->spares_bodies ||
+           instances->program->bodies.items[instance->decl->body - 1]->members.count;
+}
+
 // A body that is not generic has just this instance, which may therefore change it.
 static Body *body_for(Instances *instances, const Instance *instance) {
     if (is_erased_call(instances->program, instance->decl, instance->code))
         return make_erased_call(instances, instance);
     const Body *body = instance->decl ? generic_body(instances, instance->decl) : instance->body;
     if (body && (instance->code || body->is_abstract)) return specialise(instances, instance, body);
-    return body && instances->spares_bodies ? mir_duplicate(body, instances->arena) : (Body *)body;
+    return body && must_spare(instances, instance) ? mir_duplicate(body, instances->arena)
+                                                   : (Body *)body;
 }
 
 static void explore(Instances *instances, Instance *instance, Arena *scratch) {

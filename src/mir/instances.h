@@ -44,6 +44,7 @@ typedef struct {
     const Body *(*find_body)(void *context, const Decl *decl);
     void *context;
     bool spares_bodies; // What `find_body` gives must stay as it is.
+    bool is_revisable;  // They may be renewed and checked again, and no code is made of them.
     InstanceList all, unexplored;
     VEC(MethodTable *) tables;
     Table by_code, destructors, tables_by_bound, dispatched;
