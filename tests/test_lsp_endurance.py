@@ -35,7 +35,8 @@ class Memory(StartedTest):
     def test_it_is_flat_over_2000_edits(self):
         # Otherwise AddressSanitizer would hold on to what is freed.
         self.finish()
-        self.environment["ASAN_OPTIONS"] = "quarantine_size_mb=0"
+        options = self.environment.get("ASAN_OPTIONS", "")
+        self.environment["ASAN_OPTIONS"] = options + ":quarantine_size_mb=0"
         client = self.client = self.connect()
         client.start()
         sizes = []

@@ -39,6 +39,7 @@ static void enqueue_in_order(LoanCheck *check, Instance *start) {
         Instance *instance;
         uint32_t next;
     } Visit;
+    REQUIRE(start);
     VEC(Visit) stack = {0};
     Arena *arena = check->checker.kept;
     for (Instance *next = start;;) {

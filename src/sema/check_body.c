@@ -76,6 +76,7 @@ Expr *let_expr(Checker *checker, Binding *binding, Expr *value) {
 }
 
 Expr *error_expr(Checker *checker, Span span) {
+    REQUIRE(checker->types->error);
     return new_expr(checker, EXPR_ERROR, span, checker->types->error);
 }
 

@@ -7,11 +7,6 @@ void observe(const Site *site, Mention mention) {
         VEC_PUSH(site->observer->arena, site->observer->mentions, mention);
 }
 
-const Decl *observe_decl(const Site *site, const Node *name, const Decl *decl) {
-    if (decl && site->observer) observe(site, (Mention){name->span, decl->span, .decl = decl});
-    return decl;
-}
-
 // To the user, what `reveal` binds is still the variable that it names.
 void observe_binding(const Checker *checker, Span span, const Binding *binding) {
     if (!checker->site.observer || !binding->name) return;

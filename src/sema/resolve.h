@@ -32,8 +32,12 @@ static inline const char *site_text(const Site *site, Symbol symbol) {
 
 // observer.c
 void observe(const Site *site, Mention mention);
+
 // Returns `decl`, which may be NULL.
-const Decl *observe_decl(const Site *site, const Node *name, const Decl *decl);
+static inline const Decl *observe_decl(const Site *site, const Node *name, const Decl *decl) {
+    if (decl && site->observer) observe(site, (Mention){name->span, decl->span, .decl = decl});
+    return decl;
+}
 
 // collect.c
 Decl *new_decl(const Site *site, DeclKind kind, Decl *parent, const Node *node, NodeId name);
