@@ -16,12 +16,15 @@ _Static_assert(POOL_CHUNK_BYTES / POOL_PAGE_BYTES * sizeof(Page) <= POOL_PAGE_BY
 
 struct Mailbox {
     FreeBlock *_Atomic blocks;
+    Mailbox *older;
 };
 
 POOL_LOCAL Pool cursive_pool;
 // The first page that no thread has taken. At the start of a chunk, there is none.
 static _Atomic uintptr_t frontier;
 static _Atomic size_t mapped_bytes;
+// One outlives its thread, since that thread's pages name it. A leak checker does not search those.
+static Mailbox *_Atomic mailboxes;
 
 static char *memory_of(const Page *page) {
     uintptr_t offset = (uintptr_t)page % POOL_CHUNK_BYTES;
@@ -78,9 +81,15 @@ static void post(Mailbox *mailbox, FreeBlock *block) {
     while (!atomic_compare_exchange_weak(&mailbox->blocks, &block->next, block)) continue;
 }
 
+static Mailbox *new_mailbox(void) {
+    Mailbox *mailbox = calloc(1, sizeof(Mailbox));
+    if (mailbox) mailbox->older = atomic_exchange(&mailboxes, mailbox);
+    return mailbox;
+}
+
 static Page *find_room(size_t class) {
     Pool *pool = &cursive_pool;
-    if (!pool->mailbox) pool->mailbox = calloc(1, sizeof(Mailbox));
+    if (!pool->mailbox) pool->mailbox = new_mailbox();
     if (!pool->mailbox) return NULL;
     collect_mail(pool->mailbox);
     if (pool->with_room[class]) return pool->with_room[class];

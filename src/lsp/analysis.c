@@ -46,7 +46,7 @@ static void stamp_inputs(Analysis *analysis) {
     if (!folder) return;
     add_stamp(analysis, path_join(arena, folder, MANIFEST_NAME));
     add_stamp(analysis, path_join(arena, folder, LOCK_NAME));
-    if (analysis->project.root && !analysis->project.is_single_file)
+    if (analysis->project.selected && !analysis->project.is_single_file)
         stamp_project(analysis, &analysis->project);
 }
 
