@@ -1,6 +1,8 @@
 // Files and lines are both found by binary search.
 #include "diag/sources.h"
 
+#include "base/search.h"
+
 #include <string.h>
 
 Source *sources_add(Sources *sources, const char *path, Text text) {
@@ -21,16 +23,17 @@ Source *sources_add(Sources *sources, const char *path, Text text) {
     return source;
 }
 
+static uint32_t start_of_file(const void *sources, uint32_t index) {
+    return ((const Sources *)sources)->files.items[index]->base;
+}
+
+static uint32_t start_of_line(const void *source, uint32_t index) {
+    return ((const Source *)source)->line_starts.items[index];
+}
+
 static const Source *find_source(const Sources *sources, uint32_t offset) {
-    uint32_t low = 0, high = sources->files.count;
-    while (high - low > 1) {
-        uint32_t middle = low + (high - low) / 2;
-        if (sources->files.items[middle]->base <= offset)
-            low = middle;
-        else
-            high = middle;
-    }
-    return sources->files.items[low];
+    uint32_t index = search_last_start(sources, sources->files.count, start_of_file, offset);
+    return sources->files.items[index];
 }
 
 Location sources_locate(const Sources *sources, uint32_t offset) {
@@ -40,15 +43,8 @@ Location sources_locate(const Sources *sources, uint32_t offset) {
 }
 
 Location source_locate(const Source *source, uint32_t offset) {
-    uint32_t low = 0, high = source->line_starts.count;
-    while (high - low > 1) {
-        uint32_t middle = low + (high - low) / 2;
-        if (source->line_starts.items[middle] <= offset)
-            low = middle;
-        else
-            high = middle;
-    }
-    return (Location){source, low + 1, offset - source->line_starts.items[low] + 1};
+    uint32_t index = search_last_start(source, source->line_starts.count, start_of_line, offset);
+    return (Location){source, index + 1, offset - source->line_starts.items[index] + 1};
 }
 
 Text sources_text(const Sources *sources, Span span) {

@@ -1,6 +1,7 @@
 // Cutting a file's tokens into pieces, and finding the pieces of a node.
 #include "format/document.h"
 
+#include "base/search.h"
 #include "base/unicode.h"
 
 #include <string.h>
@@ -93,16 +94,13 @@ void pieces_cut(Document *document) {
     }
 }
 
+static uint32_t start_of_next(const void *document, uint32_t index) {
+    return piece_at(document, index + 1)->span.start;
+}
+
+// It is never piece 0.
 static uint32_t piece_holding(const Document *document, uint32_t offset) {
-    uint32_t low = 1, high = document->pieces.count;
-    while (high - low > 1) {
-        uint32_t middle = low + (high - low) / 2;
-        if (piece_at(document, middle)->span.start <= offset)
-            low = middle;
-        else
-            high = middle;
-    }
-    return low;
+    return 1 + search_last_start(document, document->pieces.count - 1, start_of_next, offset);
 }
 
 uint32_t piece_first(const Document *document, const Node *node) {

@@ -2,6 +2,8 @@
 // so a debugger shows none that is still garbage, and `let x = x + 1` reads the outer one.
 #include "llvm/debug_info.h"
 
+#include "base/search.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -17,16 +19,13 @@ struct LexicalScope {
     Table copies;
 };
 
+static uint32_t start_of_scope(const void *debug, uint32_t index) {
+    return ((const DebugInfo *)debug)->scopes.items[index]->start;
+}
+
 static LexicalScope *scope_at(const DebugInfo *debug, uint32_t offset) {
-    uint32_t low = 0, high = debug->scopes.count;
-    while (high - low > 1) {
-        uint32_t middle = low + (high - low) / 2;
-        if (debug->scopes.items[middle]->start <= offset)
-            low = middle;
-        else
-            high = middle;
-    }
-    LexicalScope *scope = debug->scopes.items[low];
+    uint32_t index = search_last_start(debug, debug->scopes.count, start_of_scope, offset);
+    LexicalScope *scope = debug->scopes.items[index];
     while (scope->outer && offset >= scope->end) scope = scope->outer;
     return scope;
 }
