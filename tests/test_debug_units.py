@@ -21,6 +21,28 @@ public procedure main(_ctx: Context) -> i32 {
 }
 """
 
+# Each expression is of `a` and `b`, of the type under test, and `n`. Python gives its exact value.
+WIDE = {
+    "a +% b": lambda a, b, n: a + b,
+    "a -% b": lambda a, b, n: a - b,
+    "a *% b": lambda a, b, n: a * b,
+    "a / (b & !1 | 4) + 1": lambda a, b, n: quotient(a, b & ~1 | 4) + 1,
+    "a % (b | 1)": lambda a, b, n: a - quotient(a, b | 1) * (b | 1),
+    "a & b ^ !a": lambda a, b, n: a & b ^ ~a,
+    "(a << n) ^ (b >> n)": lambda a, b, n: (a << n) ^ (b >> n),
+    "(a << 64) ^ (b >> 64) ^ (a >> 3) ^ (b << 65)":
+        lambda a, b, n: (a << 64) ^ (b >> 64) ^ (a >> 3) ^ (b << 65),
+    "(a < b) as T | (a >= b) as T << 1 | (a == b) as T << 2":
+        lambda a, b, n: (a < b) | (a >= b) << 1 | (a == b) << 2,
+    "a as i8 as T ^ b as u64 as T": lambda a, b, n: ((a + 128) % 256 - 128) ^ b % 2**64,
+    "(a~>count_ones() + b~>leading_zeros()) as T":
+        lambda a, b, n: (a % 2**128).bit_count() + 128 - (b % 2**128).bit_length(),
+}
+
+
+def quotient(a, b):
+    return abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1)
+
 
 class Units(ProjectTest):
     def objects(self, source, manifest=CURSIVE_1 + assembly()):
@@ -57,3 +79,39 @@ class Selector(ProjectTest):
         self.assertEqual((result.returncode, result.stderr), (5, ""))
         self.write("src/wide.cursive", "public procedure wide(a: u128) -> u128 { a * a }\n")
         self.assertRegex(self.succeed("build").stderr, r"(?m)^FastISel .*i128")
+
+    def test_wide_integers_are_exact_in_halves_and_miss_nothing(self):
+        self.environment["CURSIVE_SHOW_MISSES"] = "1"
+        edges = [0, 2**63, 2**64 - 1, 2**64, 2**127, 2**128 - 1, 3**80]
+        shifts = [0, 1, 63, 64, 65, 127, 31]
+        for name, least in ("u128", 0), ("i128", -2**127):
+            values = [(edge - least) % 2**128 + least for edge in edges]
+            lines = "".join(f"    results[{i}] = {text}\n" for i, text in enumerate(WIDE))
+            self.project(CURSIVE_1 + assembly(), f"""
+type T = {name}
+
+procedure fill(a: T, n: u32, b: T, results: unique [T; {len(WIDE)}]) {{
+{lines}}}
+
+procedure same(a: T) -> T {{ a }}
+
+public procedure main(ctx: Context) -> i32 {{
+    let values: [T; {len(values)}] = {values}
+    let shifts: [u32; {len(values)}] = {shifts}
+    let indirect = same
+    var results: [T; {len(WIDE)}] = [0; {len(WIDE)}]
+    loop a in values {{
+        loop i in 0..{len(values)}usize {{
+            fill(indirect(a), shifts[i], values[i], results)
+            loop result in results {{ ctx.io~>println(f"{{result}}") }}
+        }}
+    }}
+    0
+}}
+""")
+            result = self.cursive("run")
+            self.assertEqual((result.returncode, result.stderr), (0, ""))
+            self.assertEqual(result.stdout.split(), [
+                str((exact(a, b, n) - least) % 2**128 + least)
+                for a in values for b, n in zip(values, shifts) for exact in WIDE.values()
+            ])

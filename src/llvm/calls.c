@@ -100,10 +100,14 @@ static LLVMValueRef declare_body(Generator *generator, const Instance *instance)
     const Type *result = mir_type(body, RESULT_PLACE);
     LLVMTypeRef words[MOST_WORDS] = {generator->pointer};
     unsigned count = has_result_pointer(generator, result);
-    for (uint32_t i = 1; i <= body->parameter_count; i++)
-        count += add_words(generator, passed_type(generator, instance, i), words + count);
-    for (unsigned i = 0; i < count; i++) words[i] = passed_as(generator, words[i]);
     const Plan *plan = generator->plan;
+    for (uint32_t i = 1; i <= body->parameter_count; i++) {
+        count += add_words(generator, passed_type(generator, instance, i), words + count);
+        if (plan->release || words[count - 1] != generator->wide) continue;
+        words[count - 1] = words[count] = generator->word;
+        count++;
+    }
+    for (unsigned i = 0; i < count; i++) words[i] = passed_as(generator, words[i]);
     bool is_exported = is_public_symbol(generator, instance);
     LLVMValueRef function =
         add_function(generator, plan->symbols[instance->index],
@@ -209,6 +213,8 @@ static LLVMValueRef call_through(Function *function, LLVMValueRef callee, const 
                                  Arguments arguments) {
     Generator *generator = function->generator;
     const Type *result = call->signature->element;
+    if (!generator->plan->release)
+        arguments.count = split_wide_arguments(function, &arguments.words, arguments.count);
     LLVMTypeRef *types = NEW_ARRAY(generator->arena, LLVMTypeRef, arguments.count);
     for (unsigned i = 0; i < arguments.count; i++) {
         types[i] = passed_as(generator, LLVMTypeOf(arguments.words[i]));

@@ -8,7 +8,8 @@
 // pointer is returned for a debugger to follow, and null stands for the flag. A slice, a view or a
 // `$Class` is passed as its two words, and any other aggregate as the address of a copy that the
 // callee owns. The runtime's procedures take the same arguments, and return only their result.
-// unique_slices.c makes one exception.
+// unique_slices.c makes one exception. Debug code passes an integer of 128 bits as two words too,
+// except to the runtime.
 #pragma once
 
 #include "sema/foreign.h"
@@ -27,7 +28,7 @@ typedef struct {
     Arena *arena;
     LLVMContextRef context;
     LLVMModuleRef module;
-    LLVMTypeRef flag, byte, integer, word, pointer, nothing;
+    LLVMTypeRef flag, byte, integer, word, wide, pointer, nothing;
     Table functions, globals, drop_glue, padding_glue, locations;
     DebugInfo *debug;    // NULL in a release build that does not check timing.
     WholeProgram *whole; // NULL in a debug build.
@@ -257,6 +258,11 @@ void suit_fast_selection(Generator *generator);
 bool is_needless_pass(const char *name, size_t length);
 // Prints a line on standard error each time that the fast instruction selector gives up.
 void show_selector_misses(Generator *generator);
+
+// wide_integers.c: between an integer of 128 bits and its two words, of which the low comes first.
+LLVMValueRef join_wide(Function *function, LLVMValueRef low, LLVMValueRef high);
+// Makes two words of each such argument, in a new array, and gives the new count.
+unsigned split_wide_arguments(Function *function, LLVMValueRef **arguments, unsigned count);
 
 // call_sites.c
 // For backtraces: a function that is complete, and the call that has just been built.

@@ -1,18 +1,17 @@
 // Keeps a debug build on LLVM's quick path. Its fast instruction selector gives up at what it does
 // not know, and the general one that then takes over costs as much as a hundred instructions. So
-// those forms are rewritten, once all else has seen the code. Narrow parameters are in calls.c.
-#include "llvm/codegen.h"
+// those forms are rewritten, once all else has seen the code. Parameters are in calls.c.
+#include "llvm/fast_selection.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static void replace(LLVMValueRef instruction, LLVMValueRef value) {
+void replace_instruction(LLVMValueRef instruction, LLVMValueRef value) {
     if (LLVMGetFirstUse(instruction)) LLVMReplaceAllUsesWith(instruction, value);
     LLVMInstructionEraseFromParent(instruction);
 }
 
-// This also gives what is built the instruction's line.
-static LLVMBuilderRef before(Function *function, LLVMValueRef instruction) {
+LLVMBuilderRef build_before(Function *function, LLVMValueRef instruction) {
     LLVMPositionBuilderBefore(function->builder, instruction);
     LLVMSetCurrentDebugLocation2(function->builder, LLVMInstructionGetDebugLoc(instruction));
     return function->builder;
@@ -20,7 +19,7 @@ static LLVMBuilderRef before(Function *function, LLVMValueRef instruction) {
 
 static void widen_comparison(Function *function, LLVMValueRef comparison) {
     if (LLVMTypeOf(LLVMGetOperand(comparison, 0)) != function->generator->flag) return;
-    LLVMBuilderRef builder = before(function, comparison);
+    LLVMBuilderRef builder = build_before(function, comparison);
     for (unsigned i = 0; i < 2; i++)
         LLVMSetOperand(
             comparison, i,
@@ -40,10 +39,10 @@ static void rewrite_to_real(Function *function, LLVMValueRef cast, bool is_signe
     LLVMValueRef number = LLVMGetOperand(cast, 0);
     LLVMTypeRef real = LLVMTypeOf(cast);
     if (!is_real(real)) return;
-    LLVMBuilderRef builder = before(function, cast);
+    LLVMBuilderRef builder = build_before(function, cast);
     if (width_of(number) <= HALF_BITS) {
         number = LLVMBuildIntCast2(builder, number, generator->word, is_signed, "");
-        replace(cast, LLVMBuildSIToFP(builder, number, real, ""));
+        replace_instruction(cast, LLVMBuildSIToFP(builder, number, real, ""));
     } else if (!is_signed && LLVMTypeOf(number) == generator->word &&
                LLVMGetTypeKind(real) == LLVMDoubleTypeKind) {
         LLVMValueRef high = LLVMBuildLShr(builder, number, word_constant(generator, HALF_BITS), "");
@@ -51,7 +50,7 @@ static void rewrite_to_real(Function *function, LLVMValueRef cast, bool is_signe
                              LLVMConstReal(real, (double)UINT32_MAX + 1), "");
         LLVMValueRef low = LLVMBuildAnd(builder, number, word_constant(generator, UINT32_MAX), "");
         low = LLVMBuildSIToFP(builder, low, real, "");
-        replace(cast, LLVMBuildFAdd(builder, high, low, ""));
+        replace_instruction(cast, LLVMBuildFAdd(builder, high, low, ""));
     }
 }
 
@@ -59,9 +58,9 @@ static void rewrite_to_real(Function *function, LLVMValueRef cast, bool is_signe
 static void rewrite_from_real(Function *function, LLVMValueRef cast) {
     LLVMTypeRef word = function->generator->word;
     if (width_of(cast) >= LLVMGetIntTypeWidth(word)) return;
-    LLVMBuilderRef builder = before(function, cast);
+    LLVMBuilderRef builder = build_before(function, cast);
     LLVMValueRef wide = LLVMBuildFPToSI(builder, LLVMGetOperand(cast, 0), word, "");
-    replace(cast, LLVMBuildTrunc(builder, wide, LLVMTypeOf(cast), ""));
+    replace_instruction(cast, LLVMBuildTrunc(builder, wide, LLVMTypeOf(cast), ""));
 }
 
 // No pass is left that could remove a plain `memset`. A short one is quicker as stores.
@@ -74,7 +73,7 @@ static void rewrite_wipe(Function *function, LLVMValueRef call) {
     if (!LLVMIsAConstantInt(count) || !LLVMIsNull(LLVMGetOperand(call, BYTE))) return;
     uint64_t size = LLVMConstIntGetZExtValue(count);
     if (size > LONGEST_AS_STORES) return;
-    LLVMBuilderRef builder = before(function, call);
+    LLVMBuilderRef builder = build_before(function, call);
     for (uint64_t done = 0, step = WORD_BYTES; done < size; done += step) {
         while (step > size - done) step /= 2;
         LLVMValueRef store = LLVMBuildStore(
@@ -90,12 +89,12 @@ static void rewrite_wipe(Function *function, LLVMValueRef call) {
 static void call_library(Function *function, LLVMValueRef call, const char *name, unsigned count) {
     LLVMValueRef arguments[3];
     for (unsigned i = 0; i < count; i++) arguments[i] = LLVMGetOperand(call, i);
-    before(function, call);
+    build_before(function, call);
     LLVMValueRef direct = call_c(function, name, LLVMTypeOf(call), arguments, count);
     if (LLVMIsAFunction(LLVMGetCalledValue(direct)))
         add_attribute(function->generator, LLVMGetCalledValue(direct), LLVMAttributeFunctionIndex,
                       "nonlazybind", 0);
-    replace(call, direct);
+    replace_instruction(call, direct);
 }
 
 // Each `llvm.NAME.f64` of these does what C's NAME does.
@@ -104,6 +103,7 @@ static const char *const MATHEMATICS[] = {
     "fma",  "log",  "log10", "log2",  "pow",  "round",    "sin", "tan", "trunc"};
 
 static void rewrite_intrinsic(Function *function, LLVMValueRef call) {
+    if (expand_bit_count(function, call)) return;
     const char *name = LLVMGetValueName2(LLVMGetCalledValue(call), &(size_t){0}) + strlen("llvm.");
     if (strncmp(name, "memset.", strlen("memset.")) == 0) {
         rewrite_wipe(function, call);
@@ -133,6 +133,16 @@ static void rewrite(Function *function, LLVMValueRef instruction) {
     }
 }
 
+// The general selector would get the code around it anyway, and is quicker with whole numbers.
+static bool has_wide_barrier(const Function *function) {
+    FOR_EACH_INSTRUCTION(instruction, function->value) {
+        if (LLVMTypeOf(instruction) == function->generator->wide && LLVMIsACallInst(instruction) &&
+            LLVMIsAInlineAsm(LLVMGetCalledValue(instruction)))
+            return true;
+    }
+    return false;
+}
+
 static void rewrite_function(Function *function) {
     Generator *generator = function->generator;
     LLVMValueRef value = function->value;
@@ -140,11 +150,12 @@ static void rewrite_function(Function *function) {
         add_attribute(generator, value, LLVMAttributeReturnIndex, "zeroext", 0);
     // A call of a function that LLVM knows would be left to the general selector.
     add_setting(generator, value, "no-builtins", "");
+    bool splits = !generator->plan->has_secrets || !has_wide_barrier(function);
     for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(value); block;
          block = LLVMGetNextBasicBlock(block)) {
         for (LLVMValueRef at = LLVMGetFirstInstruction(block), next; at; at = next) {
             next = LLVMGetNextInstruction(at);
-            rewrite(function, at);
+            if (!splits || !split_wide_instruction(function, at)) rewrite(function, at);
         }
     }
 }
@@ -154,6 +165,7 @@ void suit_fast_selection(Generator *generator) {
     for (function.value = LLVMGetFirstFunction(generator->module); function.value;
          function.value = LLVMGetNextFunction(function.value))
         if (!LLVMIsDeclaration(function.value)) rewrite_function(&function);
+    join_remaining_halves(&function);
     LLVMDisposeBuilder(function.builder);
 }
 

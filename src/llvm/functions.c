@@ -76,6 +76,7 @@ LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef ty
 LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,
                          unsigned count) {
     LLVMTypeRef type = LLVMGlobalGetValueType(callee);
+    if (count < LLVMCountParams(callee)) count = split_wide_arguments(function, &arguments, count);
     for (unsigned i = 0; i < count; i++) {
         LLVMTypeRef wanted = LLVMTypeOf(LLVMGetParam(callee, i));
         if (wanted == function->generator->integer)

@@ -260,14 +260,15 @@ static LLVMValueRef receive(Function *function, const Type *type, unsigned *word
     bool is_pair = type_is_pair(function->generator->program, type);
     if (!is_pair && !type_is_scalar(type)) return words[0];
     LLVMValueRef local = new_local(function, type);
-    if (is_pair) words[1] = LLVMGetParam(function->value, (*word)++);
-    if (is_pair)
+    if (is_pair) {
+        words[1] = LLVMGetParam(function->value, (*word)++);
         store_pair(function, local, words);
-    else
-        store_scalar(
-            function, type,
-            LLVMBuildTrunc(function->builder, words[0], scalar_type(function->generator, type), ""),
-            local);
+        return local;
+    }
+    LLVMTypeRef scalar = scalar_type(function->generator, type);
+    if (scalar == function->generator->wide && LLVMTypeOf(words[0]) != scalar)
+        words[0] = join_wide(function, words[0], LLVMGetParam(function->value, (*word)++));
+    store_scalar(function, type, LLVMBuildTrunc(function->builder, words[0], scalar, ""), local);
     return local;
 }
 

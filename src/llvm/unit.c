@@ -46,6 +46,7 @@ static void start_module(Generator *generator, const Unit *unit, LLVMTargetMachi
     generator->byte = LLVMInt8TypeInContext(context);
     generator->integer = LLVMInt32TypeInContext(context);
     generator->word = LLVMInt64TypeInContext(context);
+    generator->wide = LLVMInt128TypeInContext(context);
     generator->pointer = LLVMPointerTypeInContext(context, 0);
     generator->nothing = LLVMVoidTypeInContext(context);
 }
