@@ -14,6 +14,9 @@ from pathlib import Path
 from support import CURSIVE_1, SECONDS, ProjectTest, assembly, program
 
 ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT / "fuzz/incremental"))
+from edited_bodies import FIRST_BODIES, REMOTE_ERRORS, body_files  # noqa: E402
+
 MAIN = "public procedure main(_ctx: Context) -> i32 { parts::first() + parts::last() }\n"
 FILLER = "".join(f"public procedure p{n}(x: i32) -> i32 {{\n    x * {n}\n}}\n" for n in range(90))
 LINKS = assembly(link='["answer"]', link_paths='["c"]')
@@ -142,6 +145,42 @@ class Reuse(CacheTest):
             file.write(identity[::-1])
         self.generated(4)
         self.assertIn(" 0 reused", self.report)
+
+
+class PartialChecks(CacheTest):
+    """A body is edited in one module, and another module is left as it was."""
+
+    def build(self, choices):
+        for name, text in body_files(FIRST_BODIES | choices).items():
+            self.write(name, text)
+        result = self.cursive("build", "--timings")
+        return result.returncode, "need no check" in result.stderr, result.stderr
+
+    def setUp(self):
+        super().setUp()
+        self.project(CURSIVE_1 + assembly(), "public procedure main(ctx: Context) "
+                     "{ ctx.io~>println(taker::run(ctx)) }\n")
+        self.assertEqual(self.build({})[:2], (0, False))
+
+    def test_errors_elsewhere_are_found(self):
+        for choices in REMOTE_ERRORS:
+            status, is_partial, report = self.build(choices)
+            self.assertEqual((status, is_partial), (1, False), choices)
+            self.assertIn("--> src/taker/", report)
+
+    def test_warnings_elsewhere_stay(self):
+        self.assertEqual(self.build({"unused": "let idle = 1"})[:2], (0, True))
+        status, is_partial, report = self.build({"unused": "let idle = 1", "taken": "2"})
+        self.assertEqual((status, is_partial), (0, True))
+        self.assertIn("`idle`", report)
+
+    def test_a_unit_that_was_passed_over_is_lost(self):
+        before = int(self.cursive("run").stdout.split()[-1])
+        for path in [*self.folder.glob("build/obj/taker*"), *self.store.iterdir()]:
+            if not path.name.startswith("baseline"):
+                path.unlink()
+        self.assertEqual(self.build({"arithmetic": "x - 3"})[0], 0)
+        self.assertEqual(int(self.cursive("run").stdout.split()[-1]), before - 4)
 
 
 class Keys(CacheTest):

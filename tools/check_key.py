@@ -12,8 +12,9 @@ from pathlib import Path
 
 HEADERS = ["llvm/backend.h", "mir/mir.h", "mir/instances.h", "sema/program.h", "sema/types.h",
            "sema/foreign.h", "diag/sources.h", "project/project.h"]
-# The key has what these give, or they place an object after it has been kept.
-NOT_READERS = {"plan.c", "split.c", "symbols.c", "lines.c", "processor.c"}
+# The key has what these give, or they place an object after it has been kept, or
+# generate nothing.
+NOT_READERS = {"plan.c", "split.c", "symbols.c", "lines.c", "processor.c", "face.c"}
 COVERED = {
     "it is fixed by the compiler's build, or by names in `std`, which the key has": """
         abi core types usize unit boolean string_view labeled string vec is_standard

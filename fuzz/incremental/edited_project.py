@@ -8,6 +8,8 @@ import random
 from dataclasses import dataclass, field
 from string import Template
 
+from edited_bodies import BODY_CHOICES, FIRST_BODIES, REMOTE_ERRORS, SOUND, body_files
+
 DIGITS = list("123456789")
 GAPS = ["", "\n", "// A remark.\n" * 3, "\n" * 300]
 
@@ -155,10 +157,15 @@ def first_choices() -> dict[str, str]:
 @dataclass
 class Project:
     modules: dict[str, dict[str, str]] = field(default_factory=lambda: {"m0": first_choices()})
+    bodies: dict[str, str] = field(default_factory=FIRST_BODIES.copy)
+
+    def is_wrong(self) -> bool:
+        return (any(choices["error"] for choices in self.modules.values())
+                or self.bodies != self.bodies | SOUND)
 
     def files(self) -> dict[str, str]:
-        files = {"Cursive.toml": MANIFEST}
-        earlier, calls = "0", ""
+        files = {"Cursive.toml": MANIFEST} | body_files(self.bodies)
+        earlier, calls = "0", "    ctx.io~>println(taker::run(ctx))\n"
         for name, choices in self.modules.items():
             numbers = range(int(choices["fillers"]))
             values = choices | {
@@ -177,8 +184,10 @@ class Project:
         return files
 
     def repair(self) -> None:
+        """Secrets and C keep every check whole, so they too last for only one step."""
+        self.bodies |= SOUND
         for choices in self.modules.values():
-            choices["error"] = ""
+            choices["error"] = choices["secret"] = choices["foreign"] = ""
 
     def edit(self, kind: str, choose: random.Random) -> None:
         name = choose.choice(list(self.modules))
@@ -186,6 +195,12 @@ class Project:
         fresh = next(f"m{n}" for n in range(len(self.modules) + 1) if f"m{n}" not in self.modules)
         if kind == "error":
             choices["error"] = choose.choice(ERRORS)
+        elif kind == "remote_error":
+            self.bodies |= choose.choice(REMOTE_ERRORS)
+        elif kind.startswith("body_"):
+            name = kind.removeprefix("body_")
+            self.bodies[name] = choose.choice([new for new in BODY_CHOICES[name]
+                                               if new != self.bodies[name]])
         elif kind == "rename_module":
             self.modules = {fresh if old == name else old: kept
                             for old, kept in self.modules.items()}
@@ -197,4 +212,5 @@ class Project:
             choices[kind] = choose.choice([new for new in CHOICES[kind] if new != choices[kind]])
 
 
-EDITS = [*CHOICES, "error", "rename_module", "add_or_remove_module"]
+EDITS = [*CHOICES, *(f"body_{name}" for name in BODY_CHOICES), "error", "rename_module",
+         "add_or_remove_module", *["remote_error"] * 3]

@@ -83,6 +83,7 @@ class Trial:
         self.counts["builds"] += 1
         self.counts["builds refused"] += status
         self.counts["builds that did nothing"] += "nothing has changed" in table
+        self.counts["builds that checked only a part"] += "need no check" in table
         for number, what in re.findall(r"(\d+) (generated|reused)", table):
             self.counts[f"units {what}"] += int(number)
 
@@ -126,8 +127,7 @@ class Trial:
         shutil.rmtree(self.clean, ignore_errors=True)
         write_files(self.clean, self.project.files(), keeps_times=False)
         expected = self.outcome(self.clean, self.start(self.clean))
-        is_wrong = any(choices["error"] for choices in self.project.modules.values())
-        if expected["status"] != is_wrong:
+        if expected["status"] != self.project.is_wrong():
             raise Difference(f"the clean build is not as intended:\n{expected['diagnostics']}")
         for build in [self.start(self.kept) for _ in range(builds)]:
             found = self.outcome(self.kept, build)

@@ -205,6 +205,8 @@ bool inputs_hash(Inputs *inputs, Arena *arena, const Project *project, const Sou
     digester_add_number(digester, sources->files.count);
     VEC_EACH(manifest, sources->files) digester_add_text(digester, (*manifest)->text);
     add_structure(digester, project);
+    Digester so_far = *digester;
+    inputs->all_but_text = digester_end(&so_far);
     VEC_EACH(path, inputs->sources) {
         VEC_PUSH(arena, inputs->hashed, (StampedFile){*path, stamp_of(*path)});
         if (!add_file(digester, VEC_LAST(inputs->hashed))) return false;

@@ -16,6 +16,7 @@ typedef struct {
     Digest tools;
     bool are_tools_known; // No library is in a place that only the linker could say.
     StampedFiles hashed;
+    Digest all_but_text; // What `inputs_hash` had come to, before it read any source file.
 } Inputs;
 
 // The project has been discovered, and has a selected assembly.

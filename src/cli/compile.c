@@ -66,11 +66,12 @@ static bool writes_outputs(const Arguments *arguments) {
 
 static bool produce(const Arguments *arguments, Incremental *incremental, Text *listing) {
     Build *build = incremental->build;
+    if (writes_outputs(arguments)) return incremental_build(incremental);
+    if (!compilation_check(build->compilation)) return false;
     if (arguments->emit == EMIT_LLVM) return build_text(build, PRODUCT_IR_TEXT, listing);
     if (arguments->emit == EMIT_ASM) return build_text(build, PRODUCT_ASSEMBLY, listing);
     if (build->options.is_testing && !compilation_test_count(build->compilation)) return true;
-    if (arguments->interpret) return compilation_load_c(build->compilation);
-    return !writes_outputs(arguments) || incremental_finish(incremental);
+    return !arguments->interpret || compilation_load_c(build->compilation);
 }
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {
@@ -108,23 +109,20 @@ Status command_compile(Invocation *invocation) {
                                   .stopwatch = invocation->stopwatch};
     if (!options.library_folder) return STATUS_REFUSED;
 
-    invocation->compilation = compilation_new(&invocation->project, &invocation->sources,
-                                              &invocation->diagnostics, options);
     Build build = {.arena = invocation->arena,
                    .diagnostics = &invocation->diagnostics,
                    .project = &invocation->project,
-                   .compilation = invocation->compilation,
                    .options = options,
                    .executable = arguments->host || documents ? NULL : arguments->output};
     Incremental incremental = {invocation, .build = &build};
-    if (writes_outputs(arguments)) {
-        if (!incremental_begin(&incremental)) return STATUS_REFUSED;
-        if (incremental_replay(&incremental)) return STATUS_SUCCESS;
-    }
+    if (writes_outputs(arguments) && !incremental_begin(&incremental)) return STATUS_REFUSED;
+    invocation->compilation = build.compilation = compilation_new(
+        &invocation->project, &invocation->sources, &invocation->diagnostics, build.options);
+    if (incremental_replay(&incremental)) return STATUS_SUCCESS;
     if (arguments->format == FORMAT_HUMAN) build.progress = progress_start(invocation->arena);
     progress_stage(build.progress, "Checking", 0);
     Text listing = {"", 0};
-    bool sound = compilation_check(build.compilation) && produce(arguments, &incremental, &listing);
+    bool sound = produce(arguments, &incremental, &listing);
     progress_stop(build.progress);
 
     print_stage(build.compilation, arguments->emit, sound, listing);

@@ -67,6 +67,9 @@ bool incremental_begin(Incremental *incremental) {
                                            &invocation->sources, &digester);
         incremental->receipt.key = digester_end(&digester);
     }
+    build->options.keeps_baseline = incremental->has_key && !build->options.release &&
+                                    !build->options.checks_library &&
+                                    build_splits_modules(build->project->selected);
     stopwatch_lap(invocation->stopwatch, "inputs");
     return true;
 }
@@ -103,17 +106,48 @@ static Text render_warnings(Invocation *invocation) {
     return text;
 }
 
-bool incremental_finish(Incremental *incremental) {
+static void leave_baseline(const Incremental *incremental) {
+    const Build *build = incremental->build;
+    Baseline baseline = {.key = build->inputs.all_but_text};
+    if (compilation_make_baseline(build->compilation, &baseline))
+        baseline_write(build->arena, build->project->selected->output_root, build_owner(build),
+                       &baseline);
+}
+
+static bool write_outputs(Incremental *incremental) {
     Build *build = incremental->build;
     // The dossier describes the product, which the program of the tests is not.
     if (!build->options.is_testing)
         build->dossier = dossier_text(build->arena, compilation_program(build->compilation),
                                       build->options.release);
     if (!build_write(build)) return false;
+    leave_baseline(incremental);
     if (!incremental->has_key || !inputs_are_untouched(&build->inputs)) return true;
     Receipt receipt = {incremental->receipt.key, render_warnings(incremental->invocation),
                        build->executable, build->outputs};
     receipt_write(build->arena, build->project->selected->output_root, build_owner(build),
                   &receipt);
     return true;
+}
+
+static bool check_edits(Incremental *incremental) {
+    const Build *build = incremental->build;
+    incremental->baseline.key = build->inputs.all_but_text;
+    return build->options.keeps_baseline &&
+           baseline_read(build->arena, build->project->selected->output_root, build_owner(build),
+                         &incremental->baseline) &&
+           compilation_check_edits(build->compilation, &incremental->baseline);
+}
+
+bool incremental_build(Incremental *incremental) {
+    Build *build = incremental->build;
+    if (check_edits(incremental)) {
+        const char *chosen = build->executable;
+        if (write_outputs(incremental)) return true;
+        if (build->diagnostics->error_count) return false;
+        build->executable = chosen;
+    }
+    if (!compilation_check(build->compilation)) return false;
+    bool has_nothing = build->options.is_testing && !compilation_test_count(build->compilation);
+    return has_nothing || write_outputs(incremental);
 }

@@ -371,9 +371,7 @@ bool build_write(Build *build) {
     int lock;
     if (!lock_output_folder(build, &lock)) return false;
     if (build->project->is_single_file) single_files_note_use(assembly->output_root);
-    // Cursive 0 §2.5 has one object for each module, and so does whoever asks for the IR.
-    Units units =
-        units_plan(build, assembly->language != CURSIVE_0 && assembly->emit_ir == EMIT_IR_NONE);
+    Units units = units_plan(build, build_splits_modules(assembly));
     Plan plan = plan_files(&units);
     bool built = prepare_folders(build, &plan) && write_all(build, &units, &plan);
     units_free(&units);

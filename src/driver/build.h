@@ -26,7 +26,13 @@ typedef struct {
     StampedFiles outputs; // It fills these in.
 } Build;
 
-// Makes only what the output folder does not already have.
+// Cursive 0 §2.5 has one object for each module, and so does whoever asks for the IR.
+static inline bool build_splits_modules(const Assembly *assembly) {
+    return assembly->language != CURSIVE_0 && assembly->emit_ir == EMIT_IR_NONE;
+}
+
+// Makes only what the output folder does not already have. After `compilation_check_edits` it
+// fails in silence if that is too little, and then the program must be checked whole.
 bool build_write(Build *build);
 // Tells apart the builds that can share an output folder.
 uint64_t build_owner(const Build *build);

@@ -129,7 +129,7 @@ const char *compilation_debugger_script(const Compilation *compilation, Arena *a
     return arena_format(arena, "%s/cursive_gdb.py", compilation->options.library_folder);
 }
 
-uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
+void compilation_make_plan(Compilation *compilation, bool splits_modules) {
     const CompilationOptions *options = &compilation->options;
     backend_free(&compilation->plan);
     compilation->plan = (Plan){
@@ -144,15 +144,40 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
         .checks_timing = options->checks_timing,
         .splits_modules = splits_modules};
     backend_plan(&compilation->plan);
+}
+
+uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules) {
+    if (!compilation->baseline) {
+        compilation_make_plan(compilation, splits_modules);
+        if (compilation_suits_baseline(compilation))
+            compilation->modules = modules_new(&compilation->program, &compilation->arena,
+                                               compilation->options.thread_count, NULL);
+    }
+    compilation->unit_keys = NEW_ARRAY(&compilation->whole, Digest, compilation->plan.units.count);
     return compilation->plan.units.count;
+}
+
+bool compilation_has_unit(const Compilation *compilation, uint32_t unit) {
+    const Decl *module = compilation->plan.units.items[unit].module;
+    return !compilation->baseline ||
+           (module && modules_find(compilation->modules, module)->is_edited);
 }
 
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit) {
     return compilation->plan.units.items[unit].name;
 }
 
-Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena *scratch) {
-    return backend_key(&compilation->plan, &compilation->plan.units.items[unit], scratch);
+Digest compilation_unit_key(const Compilation *compilation, uint32_t index, Arena *scratch) {
+    const Unit *unit = &compilation->plan.units.items[index];
+    SourceList quoted = {0};
+    compilation->unit_keys[index] = compilation_has_unit(compilation, index)
+                                        ? backend_key(&compilation->plan, unit, scratch, &quoted)
+                                        : compilation->baseline->units.items[index].key;
+    for (uint32_t i = 0; compilation->modules && i < quoted.count; i++) {
+        Module *module = modules_find_source(compilation->modules, quoted.items[i]);
+        if (module && module->decl != unit->module) module->is_quoted = true;
+    }
+    return compilation->unit_keys[index];
 }
 
 uint32_t compilation_unit_line(const Compilation *compilation, uint32_t unit) {

@@ -2,7 +2,7 @@
 // in memory. It writes no file. Freeing it frees everything, its diagnostics' text included.
 #pragma once
 
-#include "base/digest.h"
+#include "cache/baseline.h"
 #include "driver/stopwatch.h"
 #include "driver/tree_store.h"
 #include "project/project.h"
@@ -23,10 +23,11 @@ typedef struct {
     bool checks_library;  // All of `std`, and not only what the program uses.
     bool checks_packages; // Likewise, all of each dependency.
     bool keeps_loans;     // For `compilation_summary`, and to check revisions quickly.
-    bool debugs_library;  // `std` has debug information too.
-    bool keeps_tokens;    // Dumps, examples, descriptions and revisions need them.
-    TreeStore *trees;     // Or NULL. It must outlive the compilation.
-    bool is_revisable;    // It may be checked more than once.
+    bool keeps_baseline; // For `compilation_make_baseline`: it is for a debug build in small units.
+    bool debugs_library; // `std` has debug information too.
+    bool keeps_tokens;   // Dumps, examples, descriptions and revisions need them.
+    TreeStore *trees;    // Or NULL. It must outlive the compilation.
+    bool is_revisable;   // It may be checked more than once.
     // If this is set during a check, that may end early. The next takes up the work. May be NULL.
     const atomic_bool *should_stop;
     Stopwatch *stopwatch; // Or NULL.
@@ -39,6 +40,11 @@ void compilation_free(Compilation *compilation);
 
 // Finds every error in the program, and returns whether there was none.
 bool compilation_check(Compilation *compilation);
+// Checks only what the edits since the baseline call for. True if that shows the program to have no
+// error. Otherwise it shows nothing, and `compilation_check` takes up the work.
+bool compilation_check_edits(Compilation *compilation, const Baseline *baseline);
+// Once each unit's key has been found. Fills in all but the key, unless the program can have none.
+bool compilation_make_baseline(Compilation *compilation, Baseline *baseline);
 
 // Reads the files and resolves the declarations, which otherwise the first check does. It recurses
 // on the caller's stack, as do the next two.
@@ -95,6 +101,8 @@ const char *compilation_unit_name(const Compilation *compilation, uint32_t unit)
 
 // With one compiler, units with the same key have the same products. It recurses, as the next does.
 Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena *scratch);
+// After `compilation_check_edits`, only the units of edited modules can be generated.
+bool compilation_has_unit(const Compilation *compilation, uint32_t unit);
 // Generates the `wanted` products of one unit into `arena`. Different units may be generated at
 // once, through `threads_run`. Returns NULL, or LLVM's reason for failing.
 const char *compilation_generate(const Compilation *compilation, uint32_t unit, Arena *arena,

@@ -101,8 +101,10 @@ static bool check_declarations(Compilation *compilation) {
 }
 
 void compilation_declare(Compilation *compilation) {
-    if (!compilation->is_loaded) compilation->has_declarations = check_declarations(compilation);
+    if (compilation->is_loaded) return;
+    compilation->has_declarations = check_declarations(compilation);
     compilation->is_loaded = true;
+    stopwatch_lap(compilation->options.stopwatch, "declarations");
 }
 
 // Only a declaration that is met while it is being resolved has the error type in silence.
@@ -117,29 +119,47 @@ static void refuse_silent_failure(Compilation *compilation) {
     }
 }
 
-static void check_whole_program(Compilation *compilation) {
-    Program *program = &compilation->program;
-    Instances *instances = &compilation->instances;
+typedef struct {
+    Compilation *compilation;
+    DeclList bodies;
+} Selection;
+
+static void check_selected_task(void *context, uint32_t index, uint32_t number) {
+    const Selection *selection = context;
+    Compilation *compilation = selection->compilation;
+    check_one_body(compilation, &compilation->workers[number],
+                   selection->bodies.items[index]->body - 1);
+}
+
+bool compilation_check_bodies(Compilation *compilation, DeclList bodies) {
+    compilation_run_tasks(compilation, bodies.count, check_selected_task,
+                          &(Selection){compilation, bodies});
+    VEC_EACH(decl, bodies)
+        if (!compilation->bodies[(*decl)->body - 1]) return false;
+    return !compilation->diagnostics->error_count && !compilation->program.types.endless;
+}
+
+Instances *compilation_begin_instances(Compilation *compilation, bool spares_bodies) {
     loans_free(compilation->loans);
     compilation->loans = NULL;
+    backend_free(&compilation->plan);
     compilation->revised.count = 0;
     arena_reset(&compilation->whole);
-    *instances = (Instances){.program = program,
-                             .arena = &compilation->whole,
-                             .find_body = find_body,
-                             .spares_bodies = compilation->whole_checks++ > 0,
-                             .is_revisable = compilation->options.is_revisable,
-                             .context = compilation};
-    VEC_EACH(decl, program->bodies) {
-        const Package *package = (*decl)->file->package;
-        bool is_whole = package->is_standard ? compilation->options.checks_library
-                                             : compilation->options.checks_packages;
-        if (package == program->selected || (is_whole && (*decl)->kind == DECL_PROCEDURE))
-            instances_require(instances, *decl);
-    }
+    compilation->instances = (Instances){.program = &compilation->program,
+                                         .arena = &compilation->whole,
+                                         .find_body = find_body,
+                                         .spares_bodies = spares_bodies,
+                                         .is_revisable = compilation->options.is_revisable,
+                                         .context = compilation};
+    return &compilation->instances;
+}
+
+void compilation_finish_instances(Compilation *compilation, DeclList checked) {
+    Program *program = &compilation->program;
+    Instances *instances = &compilation->instances;
     instances_add_exports(instances);
     compilation->initialisers = statics_order(instances);
-    program_warn_unused_imports(program);
+    program_warn_unused_imports(program, checked);
     Worker *worker = &compilation->workers[0];
     if (program_is_whole(program) && !compilation->diagnostics->error_count) {
         const Body *entry =
@@ -149,13 +169,28 @@ static void check_whole_program(Compilation *compilation) {
         if (entry) instances_add_entry(instances, entry);
     }
     program_refuse_endless_types(program);
+}
+
+static void check_whole_program(Compilation *compilation) {
+    Program *program = &compilation->program;
+    Instances *instances =
+        compilation_begin_instances(compilation, compilation->whole_checks++ > 0);
+    VEC_EACH(decl, program->bodies) {
+        const Package *package = (*decl)->file->package;
+        bool is_whole = package->is_standard ? compilation->options.checks_library
+                                             : compilation->options.checks_packages;
+        if (package == program->selected || (is_whole && (*decl)->kind == DECL_PROCEDURE))
+            instances_require(instances, *decl);
+    }
+    compilation_finish_instances(compilation, program->modules);
     REQUIRE(!instances->has_failed || compilation->diagnostics->error_count);
     stopwatch_lap(compilation->options.stopwatch, "instances");
     LoanCheck *loans = compilation->diagnostics->error_count ? NULL : loans_check(instances);
-    if (!compilation->diagnostics->error_count && declassifiers_survey(instances))
-        grants_check(program);
+    compilation->declassifies =
+        !compilation->diagnostics->error_count && declassifiers_survey(instances);
+    if (compilation->declassifies) grants_check(program);
     compilation->was_sound = !compilation->diagnostics->error_count;
-    if (compilation->options.keeps_loans)
+    if (compilation->options.keeps_loans || compilation->options.keeps_baseline)
         compilation->loans = loans;
     else
         loans_free(loans);
@@ -163,7 +198,8 @@ static void check_whole_program(Compilation *compilation) {
     stopwatch_lap(compilation->options.stopwatch, "loans");
 }
 
-static void claim_for_program(const Diagnostics *diagnostics, uint32_t first) {
+void compilation_claim_for_program(const Compilation *compilation, uint32_t first) {
+    const Diagnostics *diagnostics = compilation->diagnostics;
     for (uint32_t i = first; i < diagnostics->list.count; i++)
         if (!diagnostics->list.items[i]->stage) diagnostics->list.items[i]->stage = STAGE_PROGRAM;
 }
@@ -185,19 +221,20 @@ static void check_program(Compilation *compilation) {
     uint32_t first = diagnostics->list.count;
     refuse_silent_failure(compilation);
     if (!diagnostics->error_count && !compilation_recheck(compilation)) {
-        claim_for_program(diagnostics, first);
+        compilation_claim_for_program(compilation, first);
         compilation_forget(compilation, STAGE_PROGRAM);
         if (compilation->whole_checks == 1) first = lower_again(compilation);
         if (!must_stop(compilation)) check_whole_program(compilation);
     }
-    claim_for_program(diagnostics, first);
+    compilation_claim_for_program(compilation, first);
 }
 
 static void check_on_deep_stack(void *context, uint32_t index, uint32_t worker) {
     (void)index, (void)worker;
     Compilation *compilation = context;
     compilation_declare(compilation);
-    stopwatch_lap(compilation->options.stopwatch, "declarations");
+    compilation->baseline = NULL;
+    compilation->modules = NULL;
     compilation_forget(compilation, STAGE_PROGRAM);
     if (compilation->has_declarations && !compilation->program.types.endless)
         compilation_run_tasks(compilation, compilation->program.bodies.count, check_body_task,

@@ -132,7 +132,7 @@ bool compilation_recheck(Compilation *compilation) {
         if (!instances_renew(instances, *instance)) return false;
     if (!keeps_order_of_statics(compilation) || !loans_recheck(compilation->loans, renewed))
         return false;
-    program_warn_unused_imports(&compilation->program);
+    program_warn_unused_imports(&compilation->program, compilation->program.modules);
     if (declassifiers_survey(instances)) grants_check(&compilation->program);
     return !compilation->diagnostics->error_count;
 }

@@ -3,6 +3,7 @@
 
 #include "base/threads.h"
 #include "driver/compilation.h"
+#include "driver/modules.h"
 #include "flow/flow.h"
 #include "interp/interp.h"
 #include "syntax/syntax.h"
@@ -43,11 +44,15 @@ struct Compilation {
     Arena whole;      // For the instances, which a check may find anew.
     uint32_t whole_checks;
     Instances instances;
-    DeclList initialisers; // In the order that they run.
-    LoanCheck *loans;      // NULL unless it ran, and is to be kept.
-    bool was_sound;        // The last whole check found no error.
-    DeclList revised;      // The procedures whose bodies have changed since.
+    DeclList initialisers;    // In the order that they run.
+    LoanCheck *loans;         // NULL unless it ran, and is to be kept.
+    bool was_sound;           // The last whole check found no error.
+    DeclList revised;         // The procedures whose bodies have changed since.
+    bool declassifies;        // Some use of `std` does, and so is listed as a hazard.
+    const Baseline *baseline; // What the last check went by, if that was not whole.
+    Modules *modules;         // NULL if there can be no baseline.
     Plan plan;
+    Digest *unit_keys; // Parallel to its units.
     CSymbols c_symbols;
 };
 
@@ -68,3 +73,19 @@ void compilation_forget(Compilation *compilation, uint32_t stage);
 // Checks the revised bodies against what the last whole check knew. False, perhaps with errors that
 // are not real, if the program must be checked whole.
 bool compilation_recheck(Compilation *compilation);
+
+// The steps of a check, in order.
+// Checks and lowers them, and returns whether the program still has no error.
+bool compilation_check_bodies(Compilation *compilation, DeclList bodies);
+// Forgets all that followed from earlier instances.
+Instances *compilation_begin_instances(Compilation *compilation, bool spares_bodies);
+// Adds those that start the program. All the bodies of `checked`, which are modules, have been.
+void compilation_finish_instances(Compilation *compilation, DeclList checked);
+// Gives the stage STAGE_PROGRAM to the diagnostics from `first` on that have none.
+void compilation_claim_for_program(const Compilation *compilation, uint32_t first);
+void compilation_make_plan(Compilation *compilation, bool splits_modules);
+
+// compilation_baseline.c: the first needs declarations, and the others a plan.
+bool compilation_suits_baseline(const Compilation *compilation);
+bool compilation_is_divisible(const Compilation *compilation);
+uint64_t compilation_hash_shared(Compilation *compilation);

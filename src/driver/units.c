@@ -54,6 +54,8 @@ static bool fetch(const Units *units, BuiltUnit *unit) {
 
 static void generate(const Units *units, uint32_t index) {
     BuiltUnit *unit = &units->all.items[index];
+    unit->is_missing = !compilation_has_unit(units->build->compilation, index);
+    if (unit->is_missing) return;
     unit->was_generated = true;
     unit->failure = compilation_generate(units->build->compilation, index, &unit->arena,
                                          units->wanted, unit->products);
@@ -106,6 +108,8 @@ bool units_produce(Units *units) {
     stopwatch_lap(build->options.stopwatch, "generate");
     stopwatch_note(build->options.stopwatch, "units: %u generated, %u reused", generated,
                    units->all.count - generated);
+    VEC_EACH(unit, units->all)
+        if (unit->is_missing) return false;
     VEC_EACH(index, production.needed)
         if (units->all.items[*index].failure) return report_failure(units, *index);
     return true;

@@ -6,7 +6,7 @@
 
 typedef struct {
     Arena arena; // Its own, because units are generated at once.
-    bool is_needed, was_generated;
+    bool is_needed, was_generated, is_missing;
     Recipe recipes[PRODUCT_COUNT];
     Text products[PRODUCT_COUNT];
     const char *failure;
@@ -22,6 +22,7 @@ typedef struct {
 Units units_plan(const Build *build, bool splits_modules);
 // Fills in the recipes of the wanted products.
 void units_find_recipes(Units *units, const Store *store);
-// Fills in the wanted products of those that are needed. Returns false after reporting an error.
+// Fills in the wanted products of those that are needed. Returns false after reporting an error,
+// or in silence if one `is_missing`: the store lacks it, and the check passed over its code.
 bool units_produce(Units *units);
 void units_free(Units *units);

@@ -8,6 +8,7 @@
 
 #include "flow/storage.h"
 #include "mir/instances.h"
+#include "sema/stable_hash.h"
 
 // What ended a loan.
 typedef struct {
@@ -195,6 +196,9 @@ const char *storage_name(LoanChecker *checker, const Storage *storage);
 const char *word_summary(LoanChecker *checker, Arena *arena, const Instance *instance);
 // For a procedure that is not checked. NULL if nothing is assumed of it either.
 const char *word_assumed_summary(const Program *program, Arena *arena, const Decl *decl);
+
+// loan_hashes.c: places in the text, and the order of each set, count for nothing.
+uint64_t hash_summary(Hasher *hasher, const Summary *summary);
 
 // loan_widening.c
 enum { MOST_LOANS = 32 };

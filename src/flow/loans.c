@@ -1,6 +1,7 @@
 // The check of loans over a whole program. Bodies are solved callees first, and one is solved again
 // whenever the summary of something that it calls grows, which happens only in a cycle.
 #include "base/fault.h"
+#include "flow/effects.h"
 #include "flow/flow.h"
 #include "flow/loan_checker.h"
 #include "sema/foreign.h"
@@ -325,6 +326,25 @@ bool loans_recheck(LoanCheck *check, InstanceList renewed) {
     for (uint32_t i = 0; i < renewed.count; i++)
         is_confined &= summaries_agree(&before[i], &checker->summaries[renewed.items[i]->index]);
     return is_confined;
+}
+
+bool loans_reach_far(const Program *program, const Instance *instance) {
+    if (!instance->body || !instance->decl) return false;
+    return instance->body->has_claims || has_reveal(program, instance) ||
+           decl_is_pure(instance->decl) || instance->decl == program->core.label;
+}
+
+uint64_t loans_hash_summary(const LoanCheck *check, Hasher *hasher, const Instance *instance) {
+    return hash_summary(hasher, &check->checker.summaries[instance->index]);
+}
+
+uint64_t loans_hash_shared(const LoanCheck *check, Hasher *hasher) {
+    uint64_t sum = 0;
+    VEC_EACH(type, check->checker.region_types)
+        sum += hash_mix(stable_hash_of_type(hasher, *type), 1);
+    VEC_EACH(type, check->checker.read_only_targets)
+        sum += hash_mix(stable_hash_of_type(hasher, *type), 2);
+    return sum;
 }
 
 // That of the declaration itself, or else the first with any type arguments.

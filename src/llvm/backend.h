@@ -11,6 +11,8 @@ typedef struct Machines Machines;
 // What becomes one object file.
 typedef struct {
     const char *name;
+    const Decl
+        *module; // Of a small unit: the one that all its items are from, unless they are of `std`.
     InstanceList instances;
     DeclList statics;
     Location start; // If it has a source, the unit's lines in that can be moved: see lines.h.
@@ -36,6 +38,7 @@ typedef struct {
     const Division *division;   // Of a large release build, or NULL.
     const char **symbols;       // By instance.
     const char **table_symbols; // By method table.
+    bool has_clashing_symbols;  // So what one is called depends on which was met first.
     Machines *machines;
 } Plan;
 
@@ -46,8 +49,14 @@ void backend_plan(Plan *plan);
 // Frees what is not in the arena of its instances. It may be a zeroed plan.
 void backend_free(Plan *plan);
 
-// A hash of all that generating the unit reads, apart from the compiler itself: see key.h.
-Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch);
+typedef VEC(const Source *) SourceList;
+
+// A hash of all that generating the unit reads, apart from the compiler itself: see key.h. It adds
+// to `quoted` each source whose text or lines are among that.
+Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch, SourceList *quoted);
+// A hash of all that a module's small units mean to the keys of the others, and to which others
+// there are.
+Digest backend_face(const Plan *plan, const Decl *module, Arena *scratch);
 
 typedef struct {
     const char *name, *features; // As LLVM writes them.

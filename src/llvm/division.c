@@ -110,8 +110,8 @@ void plan_division(Plan *plan) {
     CallOrder calls = order_calls(plan, &whole);
     if (calls.total < LEAST_DIVIDED) return;
     Division *division = NEW(arena, Division);
-    *division =
-        (Division){whole, backend_key(plan, plan->units.items, arena), choose_roots(plan, &calls)};
+    *division = (Division){whole, backend_key(plan, plan->units.items, arena, &(SourceList){0}),
+                           choose_roots(plan, &calls)};
     Walk walk = {arena, calls.weights, division->placements,
                  .last_unit = NEW_ARRAY(arena, uint32_t, plan->instances->all.count)};
     Groups groups = group_roots(&walk, &calls);

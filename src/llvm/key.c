@@ -18,6 +18,8 @@ typedef struct {
 
 static void add_location(Key *key, uint32_t offset) {
     Location at = unit_locate(key->program, key->unit, offset);
+    if (at.source && (!key->quoted->count || VEC_LAST(*key->quoted) != at.source))
+        VEC_PUSH(key->arena, *key->quoted, at.source);
     digester_add_string(&key->digester, at.source ? at.source->path : NULL);
     KEY_ADD(key, at.line, at.column);
 }
@@ -84,7 +86,10 @@ static void add_value(Key *key, const Value *value) {
     switch (value->kind) {
     case VALUE_DATA: key_add_constant(key, value->type, value->data); break;
     case VALUE_PROCEDURE: key_refer(key, REFERENT_INSTANCE, value->instance); break;
-    case VALUE_DESTRUCTOR: key_refer(key, REFERENT_TYPE, value->destroyed); break;
+    case VALUE_DESTRUCTOR:
+        key_refer(key, REFERENT_TYPE, value->destroyed);
+        key_refer(key, REFERENT_DROPPED, value->destroyed);
+        break;
     case VALUE_MEASURE: break;
     }
 }
@@ -99,13 +104,14 @@ static void add_call(Key *key, const Call *call) {
     for (uint32_t i = 0; i < call->count; i++) KEY_ADD(key, operand_word(call->arguments[i]));
 }
 
-static void add_drop(Key *key, const Drop *drop) {
+static void add_drop(Key *key, const Body *body, const Drop *drop) {
     KEY_ADD(key, drop->count);
     for (uint32_t i = 0; i < drop->count; i++)
-        KEY_ADD(key, drop->parts[i].place, drop->parts[i].flag);
+        KEY_ADD(key, drop->parts[i].place, drop->parts[i].flag,
+                key_number(key, REFERENT_DROPPED, mir_type(body, drop->parts[i].place)));
 }
 
-static void add_statement(Extent *extent, const Statement *statement) {
+static void add_statement(Extent *extent, const Body *body, const Statement *statement) {
     Key *key = extent->key;
     StatementKind kind = statement->kind;
     uint32_t head = kind | statement->operator << 8 | statement->is_update << 16 |
@@ -117,7 +123,7 @@ static void add_statement(Extent *extent, const Statement *statement) {
     if (kind == STATEMENT_CALL)
         add_call(key, statement->call);
     else if (kind == STATEMENT_DROP)
-        add_drop(key, statement->drop);
+        add_drop(key, body, statement->drop);
     else if (kind == STATEMENT_DYNAMIC)
         key_refer(key, REFERENT_TABLE, statement->table);
     else if (kind == STATEMENT_GOTO || kind == STATEMENT_BRANCH)
@@ -139,7 +145,7 @@ static void add_body(Key *key, const Instance *instance) {
     VEC_EACH(value, body->values) add_value(key, value);
     VEC_EACH(block, body->blocks) {
         KEY_ADD(key, block->count);
-        VEC_EACH(statement, *block) add_statement(&extent, statement);
+        VEC_EACH(statement, *block) add_statement(&extent, body, statement);
     }
     extent_end(&extent);
 }
@@ -209,9 +215,13 @@ static Digest key_of_part(const Plan *plan, const Unit *unit) {
     return digester_end(&digester);
 }
 
-Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch) {
+Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch, SourceList *quoted) {
     if (plan->division) return key_of_part(plan, unit);
-    Key key = {.plan = plan, .unit = unit, .program = plan->instances->program, .arena = scratch};
+    Key key = {.plan = plan,
+               .unit = unit,
+               .program = plan->instances->program,
+               .arena = scratch,
+               .quoted = quoted};
     digester_begin(&key.digester);
     add_options(&key);
     add_program_facts(&key);

@@ -7,7 +7,13 @@
 
 #include "llvm/lines.h"
 
-typedef enum { REFERENT_TYPE, REFERENT_DECL, REFERENT_INSTANCE, REFERENT_TABLE } ReferentKind;
+typedef enum {
+    REFERENT_TYPE,
+    REFERENT_DROPPED, // A type, for the destructors that dropping it runs.
+    REFERENT_DECL,
+    REFERENT_INSTANCE,
+    REFERENT_TABLE
+} ReferentKind;
 
 typedef struct {
     ReferentKind kind;
@@ -21,7 +27,8 @@ typedef struct {
     const Unit *unit;
     const Program *program;
     Arena *arena;
-    Table numbers;
+    SourceList *quoted;
+    Table numbers, dropped_numbers;
     VEC(Referent) met;
     Digester digester;
 } Key;

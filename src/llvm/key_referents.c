@@ -6,10 +6,11 @@
 
 uint32_t key_number(Key *key, ReferentKind kind, const void *address) {
     if (!address) return 0;
-    const uint32_t *known = table_get(&key->numbers, table_key(address));
+    Table *numbers = kind == REFERENT_DROPPED ? &key->dropped_numbers : &key->numbers;
+    const uint32_t *known = table_get(numbers, table_key(address));
     if (known) return *known;
     VEC_PUSH(key->arena, key->met, (Referent){kind, address});
-    table_put(&key->numbers, key->arena, table_key(address),
+    table_put(numbers, key->arena, table_key(address),
               arena_copy(key->arena, &key->met.count, sizeof key->met.count));
     return key->met.count;
 }
@@ -53,7 +54,8 @@ static void describe_type(Key *key, const Type *type) {
     key_add_name(key, type->word);
     key_refer(key, REFERENT_TYPE, type->element);
     key_refer(key, REFERENT_DECL, type->decl);
-    key_refer(key, REFERENT_INSTANCE, instances_destructor(key->plan->instances, type));
+    // A release build asks of any type what its cleanup could do.
+    if (key->plan->release) key_refer(key, REFERENT_DROPPED, type);
     for (uint32_t i = 0; i < type->argument_count; i++)
         key_refer(key, REFERENT_TYPE, type->arguments[i]);
     describe_parts(key, type);
@@ -61,6 +63,13 @@ static void describe_type(Key *key, const Type *type) {
     // Its name may be a piece of the source.
     digester_add_string(&key->digester, type_name(key->program, key->arena, type));
     if (type->kind == TYPE_OPAQUE) key_refer(key, REFERENT_TYPE, type->decl->abstract.hidden);
+}
+
+static void describe_dropped(Key *key, const Type *type) {
+    if (!(type->flags & NEEDS_DROP) && !type_is_owning(type)) return;
+    key_refer(key, REFERENT_INSTANCE, instances_destructor(key->plan->instances, type));
+    key_refer(key, REFERENT_DROPPED, type->element);
+    for (uint32_t i = 0; i < type->count; i++) key_refer(key, REFERENT_DROPPED, type->parts[i]);
 }
 
 static void describe_attributes(Key *key, const Attributes *attributes) {
@@ -139,6 +148,7 @@ void key_describe_referents(Key *key) {
         Referent referent = key->met.items[i];
         switch (referent.kind) {
         case REFERENT_TYPE: describe_type(key, referent.address); break;
+        case REFERENT_DROPPED: describe_dropped(key, referent.address); break;
         case REFERENT_DECL: describe_decl(key, referent.address); break;
         case REFERENT_INSTANCE: describe_instance(key, referent.address); break;
         case REFERENT_TABLE: describe_table(key, referent.address); break;

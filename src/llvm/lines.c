@@ -193,7 +193,7 @@ static void move_line_table(Cursor cursor, int32_t distance) {
 
 // LLVM may make several sections of one name, for constants of different kinds.
 void backend_place(const Unit *unit, char *object, Arena *scratch) {
-    if (!unit->start.source) return;
+    if (!unit->start.line) return;
     int32_t distance = (int32_t)unit->start.line - MOVABLE_LINE;
     Sections sections = list_sections((uint8_t *)object, scratch);
     Cursor entries = {0}, table = {0};

@@ -43,16 +43,18 @@ static void mark_used(const Instances *instances, bool *used, Instance *root) {
     }
 }
 
-// A debug build has all of the selected assembly, so that a debugger can stop anywhere in it.
+bool is_kept_in_debug(const Program *program, const Instance *instance) {
+    const Decl *decl = instance->decl;
+    return decl->kind == DECL_PROCEDURE && !instance->code && !decl_is_test(decl) &&
+           decl->file->package == program->selected;
+}
+
 static bool *find_used(const Plan *plan) {
     const Instances *instances = plan->instances;
     bool *used = NEW_ARRAY(instances->arena, bool, instances->all.count);
     bool keeps_all = !plan->release || !instances->entry;
     VEC_EACH(item, instances->all) {
-        const Decl *decl = (*item)->decl;
-        if (!decl ||
-            (keeps_all && decl->kind == DECL_PROCEDURE && !(*item)->is_abstract && !(*item)->code &&
-             !decl_is_test(decl) && decl->file->package == instances->program->selected))
+        if (!(*item)->decl || (keeps_all && is_kept_in_debug(instances->program, *item)))
             mark_used(instances, used, *item);
     }
     VEC_EACH(export, instances->exports) mark_used(instances, used, *export);

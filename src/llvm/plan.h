@@ -1,19 +1,14 @@
 // What the files that make a plan share.
 #pragma once
 
+#include "sema/stable_hash.h"
 #include "llvm/backend.h"
 
-// symbols.c: these hashes are the same in every build that has the thing.
-typedef struct {
-    const Program *program;
-    Arena *arena;
-    Table types;
-} Hasher;
+// plan.c
+// A debug build has all of the selected assembly, so that a debugger can stop anywhere in it.
+bool is_kept_in_debug(const Program *program, const Instance *instance);
 
-uint64_t stable_hash_of_type(Hasher *hasher, const Type *type);
-uint64_t stable_hash_of_arguments(Hasher *hasher, const Type *type);
-// Of a declaration, with the type arguments of `code` unless that is NULL.
-uint64_t stable_hash(Hasher *hasher, const Decl *decl, const Type *code);
+// symbols.c
 void plan_symbols(Plan *plan, Hasher *hasher);
 
 // split.c

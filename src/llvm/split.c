@@ -92,8 +92,10 @@ void plan_small_units(Plan *plan, Hasher *hasher, const Unit *whole) {
         if (starts_unit(all, i))
             VEC_PUSH(arena, plan->units, (Unit){.name = name_unit(hasher, &taken, item)});
         Unit *unit = &plan->units.items[plan->units.count - 1];
-        if (!unit->start.source && item->file != STANDARD)
+        if (!unit->module && item->file != STANDARD) {
+            unit->module = item->decl->file->module;
             unit->start = sources_locate(hasher->program->sources, (uint32_t)item->place);
+        }
         // The entry has its place in the source, and moves with it.
         if (item->decl == program_start(hasher->program)) main_unit = plan->units.count - 1;
         if (item->instance)

@@ -32,9 +32,11 @@ static const Body *generic_body(const Instances *instances, const Decl *decl) {
 
 static Instance *add(Instances *instances, Instance instance) {
     instance.index = instances->all.count;
+    instance.is_waiting = instances->is_partial && instance_stands_alone(&instance);
     VEC_PUSH(instances->arena, instances->all,
              arena_copy(instances->arena, &instance, sizeof instance));
-    VEC_PUSH(instances->arena, instances->unexplored, VEC_LAST(instances->all));
+    if (!instance.is_waiting)
+        VEC_PUSH(instances->arena, instances->unexplored, VEC_LAST(instances->all));
     return VEC_LAST(instances->all);
 }
 
@@ -130,11 +132,12 @@ static void fill_table(Instances *instances, MethodTable *table) {
     }
 }
 
-void need_dispatch(Instances *instances, const Type *object, const Decl *method) {
+void need_dispatch(Instances *instances, const Type *object, const Decl *method, Instance *user) {
     method = find_named(&object->decl->classes.effective_methods, method->name);
     if (table_get(&instances->dispatched, table_key(method))) return;
     instances->has_failed |= instances->has_fixed_tables;
     table_put(&instances->dispatched, instances->arena, table_key(method), instances);
+    VEC_PUSH(instances->arena, instances->dispatchers, user);
     for (uint32_t i = 0; i < instances->tables.count; i++)
         fill_table(instances, instances->tables.items[i]);
 }
@@ -185,9 +188,10 @@ static void explore_value(Explorer *explorer, Value *value) {
 
 // A body that hides a type cannot be lowered again, since other types are made of its closures.
 static bool must_spare(const Instances *instances, const Instance *instance) {
-    if (!instances->is_revisable || !instance->decl) return false;
+    if (!instance->decl) return false;
     return instances->spares_bodies ||
-           instances->program->bodies.items[instance->decl->body - 1]->members.count;
+           (instances->is_revisable &&
+            instances->program->bodies.items[instance->decl->body - 1]->members.count);
 }
 
 // A body that is not generic has just this instance, which may therefore change it.
@@ -229,6 +233,12 @@ static void explore_new(Instances *instances) {
     arena_free(&scratch);
 }
 
+void wake_instance(Instances *instances, Instance *instance) {
+    if (instance->is_waiting) VEC_PUSH(instances->arena, instances->unexplored, instance);
+    instance->is_waiting = false;
+    explore_new(instances);
+}
+
 static const Type *own_code(Program *program, const Decl *decl) {
     const Generics *generics = decl->generics;
     return generics ? type_applied(program, TYPE_CODE, decl, generics->identity,
@@ -244,7 +254,7 @@ const Instance *instances_find(const Instances *instances, const Decl *decl) {
 Instance *instances_require(Instances *instances, const Decl *decl) {
     Instance *instance =
         need_instance(instances, decl, own_code(instances->program, decl), NULL, decl->span);
-    explore_new(instances);
+    wake_instance(instances, instance);
     return instance;
 }
 

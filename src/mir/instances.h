@@ -20,7 +20,9 @@ struct Instance {
     bool calls_unknown;         // Through a function value or a `$Class`.
     // What it can reach: a static that has an initialiser, and one that threads could race on.
     bool needs_statics, needs_lock;
-    bool needs_owners;     // A static that it uses may be dropped, or lead to one that is.
+    bool needs_owners; // A static that it uses may be dropped, or lead to one that is.
+    // Among partial instances: its body has not been looked at; and all that it calls has.
+    bool is_waiting, is_in_focus;
     InstanceList calls;    // Directly, or by dropping a value.
     InstanceList mentions; // As a function value, or in the table of a `$Class`.
     VEC(const Decl *) statics;
@@ -45,9 +47,12 @@ typedef struct {
     void *context;
     bool spares_bodies; // What `find_body` gives must stay as it is.
     bool is_revisable;  // They may be renewed and checked again, and no code is made of them.
+    bool is_partial;    // See focus.h.
     InstanceList all, unexplored;
     VEC(MethodTable *) tables;
-    Table by_code, destructors, tables_by_bound, dispatched;
+    Table by_code, destructors, tables_by_bound;
+    Table dispatched;         // The methods that are called through tables.
+    InstanceList dispatchers; // The first to call each.
     bool has_failed;
     bool has_fixed_tables; // To need another table, or another method in one, is to fail.
     Instance *entry;
@@ -75,6 +80,17 @@ const char *instance_name(const Program *program, Arena *arena, const Instance *
 
 static inline bool instance_is_standard(const Instance *instance) {
     return instance->decl && instance->decl->file->package->is_standard;
+}
+
+// Whether it can be found from its declaration alone, with no need of a body that uses it.
+static inline bool instance_stands_alone(const Instance *instance) {
+    const Decl *decl = instance->decl;
+    return decl && !instance->code && !(decl->kind == DECL_PROCEDURE && decl->procedure.closure);
+}
+
+// Otherwise it has no body and says nothing true of what it calls.
+static inline bool instance_is_known(const Instances *instances, const Instance *instance) {
+    return !instances->is_partial || instance->is_in_focus;
 }
 
 // The entry, and what only passes on the call of a boxed closure. A backtrace leaves these out.

@@ -7,7 +7,9 @@
 // instances.c: each is for `user`, which mentions it at `span`.
 Instance *need_instance(Instances *instances, const Decl *decl, const Type *code, Instance *user,
                         Span span);
-void need_dispatch(Instances *instances, const Type *object, const Decl *method);
+void need_dispatch(Instances *instances, const Type *object, const Decl *method, Instance *user);
+// Looks at its body if that was left waiting, and at those of all that is new.
+void wake_instance(Instances *instances, Instance *instance);
 
 // specialise.c
 // A copy of `generic` for the instance. NULL after an error.

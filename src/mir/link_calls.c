@@ -144,7 +144,8 @@ static void link_method_call(Linker *linker, Call *call) {
         decl_list_has(&self->decl->classes.all, method->parent)) {
         call->object = self;
         linker->instance->calls_unknown = true;
-        if (!linker->instance->is_abstract) need_dispatch(linker->instances, self, method);
+        if (!linker->instance->is_abstract)
+            need_dispatch(linker->instances, self, method, linker->instance);
     } else {
         const Type *code = select_method(linker->program, call->code);
         REQUIRE(code || linker->instance->is_abstract);

@@ -113,8 +113,14 @@ Decl *follow_import(Program *program, Decl *decl) {
     return decl->import.target;
 }
 
-void program_warn_unused_imports(Program *program) {
-    VEC_EACH(module, program->modules) {
+Decl *follow_path_import(const Site *site, Decl *decl) {
+    if (decl->kind == DECL_IMPORT && decl->file->module != site->file->module)
+        atomic_store_explicit(&decl->import.is_used_afar, true, memory_order_relaxed);
+    return follow_import(site->program, decl);
+}
+
+void program_warn_unused_imports(Program *program, DeclList modules) {
+    VEC_EACH(module, modules) {
         VEC_EACH(item, (*module)->parts) {
             const Decl *decl = *item;
             if (decl->kind != DECL_IMPORT || decl->import.used || decl->import.repeats ||

@@ -60,7 +60,7 @@ Decl *lookup_name(const Site *site, Symbol name) {
 
 Decl *lookup_in_module(const Site *site, const Decl *module, Symbol name) {
     Decl *decl = table_get(&module->parts_by_name, name);
-    return decl ? follow_import(site->program, decl) : NULL;
+    return decl ? follow_path_import(site, decl) : NULL;
 }
 
 Decl *lookup_top_module(const Site *site, Symbol name) {
@@ -262,7 +262,7 @@ static void report_unknown_prefix(const Site *site, const Node *name) {
 static Decl *lookup_item(const Site *site, const Decl *module, const Node *name, Want want,
                          bool is_prefix) {
     Decl *entry = table_get(&module->parts_by_name, name->symbol);
-    Decl *item = entry ? follow_import(site->program, entry) : NULL;
+    Decl *item = entry ? follow_path_import(site, entry) : NULL;
     Decl *child = is_prefix ? table_get(&module->module.children, name->symbol) : NULL;
     if (child && !(item && has_members(item))) return child;
     if (entry && !decl_is_visible(entry, site->file))

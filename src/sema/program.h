@@ -179,7 +179,7 @@ struct Decl {
             const Node *list_path; // The `m` of `using m {a, b}`.
             const Decl *repeats;   // An import of this name in another file of the module.
             Decl *target;
-            atomic_bool used;
+            atomic_bool used, is_used_afar; // The second is by a path in another module.
         } import;
         struct {
             Parameter *parameters;
@@ -292,7 +292,7 @@ DerivedList program_add_file(Program *program, Package *package, const ProjectMo
 bool program_resolve(Program *program);
 // After all bodies are checked.
 void program_refuse_endless_types(Program *program);
-void program_warn_unused_imports(Program *program);
+void program_warn_unused_imports(Program *program, DeclList modules);
 
 // `main` or the first test. NULL if there is nothing to run.
 static inline const Decl *program_start(const Program *program) {

@@ -104,6 +104,8 @@ const char *suggest_among(const Site *site, Symbol name, const DeclList *candida
 // imports.c
 // What an import stands for; any other declaration stands for itself. NULL after an error.
 Decl *follow_import(Program *program, Decl *decl);
+// The same, for one that may be in another module than the site.
+Decl *follow_path_import(const Site *site, Decl *decl);
 
 // resolve_types.c
 typedef struct {

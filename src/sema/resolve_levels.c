@@ -18,7 +18,7 @@ static const Decl *find_product(const Site *site, const Decl *module, Symbol nam
     const Decl *product = table_get(&module->parts_by_name, product_key(name));
     Decl *entry = product ? NULL : table_get(&module->parts_by_name, name);
     if (!entry || entry->kind != DECL_IMPORT || !decl_is_visible(entry, site->file)) return product;
-    const Decl *item = follow_import(site->program, entry);
+    const Decl *item = follow_path_import(site, entry);
     if (!item || item->kind == DECL_MODULE) return NULL;
     return table_get(&item->file->module->parts_by_name, product_key(item->name));
 }
