@@ -77,7 +77,7 @@ static void produce(void *context, uint32_t number, uint32_t worker) {
     if (!units->store || units->build->reuses_nothing || !fetch(units, unit))
         generate(units, index);
     char *object = (char *)unit->products[PRODUCT_OBJECT].bytes; // It is in the unit's own arena.
-    if (object && !unit->failure)
+    if (object && !unit->failure && !unit->is_missing)
         compilation_place(units->build->compilation, index, object, &unit->arena);
     progress_step(units->build->progress);
 }

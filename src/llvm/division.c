@@ -59,8 +59,9 @@ static void walk_from(Walk *walk, Instance *root, uint32_t unit) {
 }
 
 static Groups group_roots(Walk *walk, const CallOrder *calls) {
-    uint64_t size = calls->total / MOST_UNITS;
-    if (size < LEAST_UNIT) size = LEAST_UNIT;
+    // It goes up by steps, so that most edits leave it as it was.
+    uint64_t size = LEAST_UNIT;
+    while (size * MOST_UNITS < calls->total) size += size / 4;
     Groups groups = {0};
     VEC_EACH(instance, calls->order) {
         if (!walk->placements[(*instance)->index].is_root) continue;
@@ -83,13 +84,16 @@ static int compare_groups(const void *left, const void *right) {
     return (a->number > b->number) - (a->number < b->number);
 }
 
-// Threads take units in order, so with the heaviest first they finish together. The first unit
-// keeps the name and the statics.
+// Threads take units in order, so with the heaviest first they finish together. Their names do not
+// follow that order, which any edit may change. The first unit keeps the statics.
 static void make_units(Plan *plan, Walk *walk, Groups groups) {
+    const char *whole = plan->units.items[0].name;
     qsort(groups.items, groups.count, sizeof(Group), compare_groups);
     for (uint32_t i = 0; i < groups.count; i++) {
-        const char *name = arena_format(walk->arena, "%s-%u", plan->units.items[0].name, i + 1);
-        if (i) VEC_PUSH(walk->arena, plan->units, (Unit){.name = name});
+        uint32_t number = groups.items[i].number;
+        if (i) VEC_PUSH(walk->arena, plan->units, (Unit){0});
+        plan->units.items[i].name =
+            number ? arena_format(walk->arena, "%s-%u", whole, number + 1) : whole;
         plan->units.items[i].instances = groups.items[i].roots;
         VEC_EACH(root, groups.items[i].roots) walk->placements[(*root)->index].home = i;
     }
@@ -110,8 +114,7 @@ void plan_division(Plan *plan) {
     CallOrder calls = order_calls(plan, &whole);
     if (calls.total < LEAST_DIVIDED) return;
     Division *division = NEW(arena, Division);
-    *division = (Division){whole, backend_key(plan, plan->units.items, arena, &(SourceList){0}),
-                           choose_roots(plan, &calls)};
+    *division = (Division){whole, choose_roots(plan, &calls)};
     Walk walk = {arena, calls.weights, division->placements,
                  .last_unit = NEW_ARRAY(arena, uint32_t, plan->instances->all.count)};
     Groups groups = group_roots(&walk, &calls);

@@ -17,7 +17,6 @@ typedef struct {
 
 struct Division {
     Unit whole;            // What the one unit would have been.
-    Digest key;            // Of that. Each unit reads facts about all of it.
     Placement *placements; // By instance.
 };
 

@@ -3,7 +3,6 @@
 
 #include "abi/fingerprint.h"
 #include "sema/foreign.h"
-#include "llvm/division.h"
 
 #include <llvm-c/Core.h>
 #include <llvm-c/TargetMachine.h>
@@ -200,23 +199,7 @@ static void add_exports(Key *key) {
                         has_last_error(program) ? last_error_symbol(program, key->arena) : NULL);
 }
 
-// The key of the whole covers each body that a unit may copy, and each fact that it is told.
-static Digest key_of_part(const Plan *plan, const Unit *unit) {
-    Digester digester;
-    digester_begin(&digester);
-    digester_add_digest(&digester, plan->division->key);
-    digester_add_string(&digester, unit->name);
-    VEC_EACH(root, unit->instances) digester_add_string(&digester, plan->symbols[(*root)->index]);
-    VEC_EACH(instance, plan->division->whole.instances) {
-        Placement at = plan->division->placements[(*instance)->index];
-        digester_add_number(&digester, at.home << 4 | at.is_root << 3 | at.is_shared << 2 |
-                                           at.is_inlinable << 1 | at.stays_apart);
-    }
-    return digester_end(&digester);
-}
-
 Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch, SourceList *quoted) {
-    if (plan->division) return key_of_part(plan, unit);
     Key key = {.plan = plan,
                .unit = unit,
                .program = plan->instances->program,
@@ -224,6 +207,11 @@ Digest backend_key(const Plan *plan, const Unit *unit, Arena *scratch, SourceLis
                .quoted = quoted};
     digester_begin(&key.digester);
     add_options(&key);
+    // What such a unit is told comes from all over the program, but it is all in the code.
+    if (plan->division) {
+        add_unoptimised_code(&key);
+        return digester_end(&key.digester);
+    }
     add_program_facts(&key);
     bool is_first = unit == plan->units.items;
     digester_add_string(&key.digester, unit->name);

@@ -47,3 +47,6 @@ void key_add_name(Key *key, Symbol name);
 void key_add_constant(Key *key, const Type *type, Constant constant);
 // Describes all that has been met, and all that this meets.
 void key_describe_referents(Key *key);
+
+// unit.c: generating it takes a small part of the time that optimising it would.
+void add_unoptimised_code(Key *key);

@@ -3,6 +3,7 @@
 
 #include "base/fault.h"
 #include "llvm/emitter.h"
+#include "llvm/key.h"
 #include "llvm/machines.h"
 #include "llvm/pipeline.h"
 
@@ -68,6 +69,20 @@ static void fill_module(Generator *generator, const Unit *unit) {
     if (generator->plan->division) generate_copies(generator);
     if (generator->debug) debug_end_unit(generator);
     fault_set_place(NULL, 0);
+}
+
+void add_unoptimised_code(Key *key) {
+    Generator generator = {
+        .plan = key->plan, .unit = key->unit, .program = key->program, .arena = key->arena};
+    LLVMTargetMachineRef machine = machines_take(key->plan, key->arena);
+    start_module(&generator, key->unit, machine);
+    machines_give_back(key->plan, machine);
+    LLVMContextSetDiscardValueNames(generator.context, true);
+    fill_module(&generator, key->unit);
+    digester_add_text(&key->digester,
+                      take_buffer(key->arena, LLVMWriteBitcodeToMemoryBuffer(generator.module)));
+    dispose_module(generator.module);
+    LLVMContextDispose(generator.context);
 }
 
 static void verify(const Generator *generator, const Unit *unit) {
