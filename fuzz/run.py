@@ -2,7 +2,6 @@
 """Generate programs from seeds, and check that the compiler refuses each or runs it correctly."""
 
 import argparse
-import os
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -10,6 +9,7 @@ from functools import partial
 from pathlib import Path
 
 from generator.program import generate
+from options import Parser
 from oracle import Failure, judge
 
 BATCH = 100
@@ -17,22 +17,14 @@ ALWAYS_SHOWN = ["generated", "refused", "accepted", "stopped by the interpreter"
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=1000, help="how many programs to generate")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
-    parser.add_argument("--failures", type=Path, default=Path("build/fuzz"),
-                        help="the folder where failing programs are saved")
+    parser = Parser(__doc__)
+    parser.add_seeds("programs", 1000)
+    parser.add_jobs()
+    parser.add_failures()
+    parser.add_show()
     parser.add_argument("--interpret-only", action="store_true",
                         help="build nothing, and count the programs that the interpreter stops")
-    parser.add_argument("--show", action="store_true", help="print the first seed's program")
-    options = parser.parse_args()
-    if options.seed < 0 or options.count < 1 or options.jobs < 1:
-        parser.error("--seed must not be negative, and --count and --jobs must be positive")
-    if not options.show and not options.compiler.is_file():
-        parser.error(f"there is no compiler at {options.compiler}")
-    return options
+    return parser.parse()
 
 
 def save(failure: Failure, folder: Path) -> None:
@@ -51,7 +43,7 @@ def main() -> int:
     seeds = range(options.seed, options.seed + options.count)
     batches = [seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH)]
     counts: Counter[str] = Counter()
-    work = partial(judge, options.compiler.resolve(), options.interpret_only)
+    work = partial(judge, options.compiler, options.interpret_only)
     with ProcessPoolExecutor(options.jobs) as pool:
         for tally in pool.map(work, batches):
             counts.update(tally.counts, failed=len(tally.failures))

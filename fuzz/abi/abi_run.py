@@ -2,8 +2,6 @@
 """Generate signatures from seeds, and check that Cursive passes each as gcc and clang do."""
 
 import argparse
-import os
-import shutil
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -15,30 +13,25 @@ import abi_cursive
 from abi_batch import CLANG, GCC, BuildError, Mismatch, Plan, judge
 from abi_signatures import generate
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
+
 BATCH = 250
 SHOWN_FIRST = ["signatures", "leaves", "calls"]
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=BATCH, help="how many signatures")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
+    parser = Parser(__doc__)
+    parser.add_seeds("signatures", BATCH)
+    parser.add_jobs()
+    parser.add_show()
     parser.add_argument("--interpret", action="store_true",
                         help="run the Cursive side in the interpreter, and do not build it")
     parser.add_argument("--quick", action="store_true",
                         help="build Cursive only in debug, and C only with -O1")
     parser.add_argument("--disputes", action="store_true",
                         help="also list the signatures on which the C compilers disagree")
-    parser.add_argument("--show", action="store_true", help="only print the first seed's code")
-    options = parser.parse_args()
-    if options.seed < 0 or options.count < 1 or options.jobs < 1:
-        parser.error("--seed must not be negative, and --count and --jobs must be positive")
-    for tool in [] if options.show else [str(options.compiler.absolute()), GCC, CLANG]:
-        if not shutil.which(tool):
-            parser.error(f"there is no compiler `{tool}`")
-    return options
+    return parser.parse(GCC, CLANG)
 
 
 def report(title: str, mismatches: list[Mismatch]) -> None:
@@ -55,7 +48,7 @@ def main() -> int:
         print(abi_cursive.program(signatures), abi_c.peer(signatures), sep="\n", end="")
         return 0
     modes = ["debug"] if options.quick else ["debug", "release"]
-    plan = Plan(options.compiler.resolve(), ["interpret"] if options.interpret else modes,
+    plan = Plan(options.compiler, ["interpret"] if options.interpret else modes,
                 ["-O1"] if options.quick else ["-O0", "-O2"])
     seeds = range(options.seed, options.seed + options.count)
     batches = [seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH)]

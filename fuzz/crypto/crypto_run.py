@@ -10,17 +10,18 @@ from pathlib import Path
 import crypto_cases
 import crypto_peers
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
+
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, required=True, help="the cursive executable")
-    parser.add_argument("--count", type=int, default=10_000, help="inputs for each primitive")
-    parser.add_argument("--seed", type=int, default=1)
+    parser = Parser(__doc__)
+    parser.add_seeds("inputs for each primitive", 10_000, first=1)
     parser.add_argument(
         "--npm", type=Path, metavar="FOLDER",
         help="compare ML-KEM too, with @noble/post-quantum, which npm installs there",
     )
-    return parser.parse_args()
+    return parser.parse()
 
 
 def compare(name: str, lines: list[str], drivers: list[Path]) -> bool:

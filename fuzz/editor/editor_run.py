@@ -18,9 +18,10 @@ from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
-sys.path.append(str(ROOT / "tests"))
+sys.path += [str(ROOT / "tests"), str(ROOT / "fuzz")]
 
 from lsp_client import Client, Refusal  # noqa: E402
+from options import Parser  # noqa: E402
 
 TYPING = ["completion", "hover", "signatureHelp"]
 BROWSING = ["definition", "typeDefinition", "implementation", "documentHighlight", "references",
@@ -168,16 +169,13 @@ def try_file(options: argparse.Namespace, path: Path) -> int | None:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = Parser(__doc__)
+    parser.add_seeds("random edits of each file", 100, first=1)
+    parser.add_failures()
     parser.add_argument("mode", choices=["prefixes", "edits"])
     parser.add_argument("paths", type=Path, nargs="+", help="source files, or folders of them")
-    parser.add_argument("--compiler", type=Path, required=True)
     parser.add_argument("--step", type=int, default=1, help="characters from prefix to prefix")
-    parser.add_argument("--count", type=int, default=100, help="random edits of each file")
-    parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--failures", type=Path, default=Path("build/fuzz"))
-    options = parser.parse_args()
-    options.compiler = options.compiler.resolve()
+    options = parser.parse()
     with tempfile.TemporaryDirectory() as scratch:
         os.environ["XDG_CACHE_HOME"] = scratch
         paths = copies(options.paths, Path(scratch).resolve())

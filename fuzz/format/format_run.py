@@ -10,23 +10,18 @@ from pathlib import Path
 from format_checks import judge
 from format_samples import drawn, generated, of_project, spoilt
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
+
 GENERATED_A_ROUND = 20
 DRAWN_A_ROUND = 1000
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first round")
-    parser.add_argument("--count", type=int, default=10, help="how many rounds")
-    parser.add_argument("--failures", type=Path, default=Path("build/fuzz"),
-                        help="the folder where failing texts are saved")
-    options = parser.parse_args()
-    if options.seed < 0 or options.count < 1:
-        parser.error("--seed must not be negative, and --count must be positive")
-    if not options.compiler.is_file():
-        parser.error(f"there is no compiler at {options.compiler}")
-    return options
+    parser = Parser(__doc__)
+    parser.add_seeds("rounds", 10)
+    parser.add_failures()
+    return parser.parse()
 
 
 def main() -> int:
@@ -38,7 +33,7 @@ def main() -> int:
         copies = [spoilt(sample, seed, seed + index) for index, sample in enumerate(own + fresh)]
         twins = [copy.twin for copy in copies if copy.twin]
         samples = dict.fromkeys([*(own if seed == options.seed else []), *fresh, *copies, *twins])
-        for verdict in judge(options.compiler.resolve(), list(samples)):
+        for verdict in judge(options.compiler, list(samples)):
             counts["failed" if verdict.fault else "formatted" if verdict.parses else "refused"] += 1
             if verdict.fault:
                 options.failures.mkdir(parents=True, exist_ok=True)

@@ -1,7 +1,6 @@
 #!/usr/bin/env python3
 """Edit a project at random, and compare each incremental build with a clean one elsewhere."""
 
-import argparse
 import copy
 import os
 import random
@@ -16,6 +15,9 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from edited_project import EDITS, Project
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
 
 SECONDS = 120
 CACHE = ".cursive-cache"
@@ -150,19 +152,15 @@ class Trial:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=1, help="how many seeds")
+    parser = Parser(__doc__)
+    parser.add_seeds("seeds", 1)
     parser.add_argument("--steps", type=int, default=2 * len(EDITS + MISHAPS), help="for each seed")
-    options = parser.parse_args()
-    if not options.compiler.is_file():
-        parser.error(f"there is no compiler at {options.compiler}")
+    options = parser.parse()
     counts: Counter[str] = Counter({"seeds failed": 0})
     for seed in range(options.seed, options.seed + options.count):
         scratch = Path(tempfile.mkdtemp(prefix="cursive-incremental-"))
         try:
-            Trial(options.compiler.absolute(), scratch, seed, counts).run(options.steps)
+            Trial(options.compiler, scratch, seed, counts).run(options.steps)
             shutil.rmtree(scratch)
         except Difference as difference:
             print(f"seed {seed}, {difference}\n  Both folders are in {scratch}", flush=True)

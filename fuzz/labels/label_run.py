@@ -1,8 +1,6 @@
 #!/usr/bin/env python3
 """Generate programs with labels, and check that no high input changes a low output."""
 
-import argparse
-import os
 import re
 import subprocess
 import sys
@@ -13,6 +11,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from label_program import DIVIDER, Program, generate
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
 
 SECONDS = 120
 PANIC = "panic: a computation on labelled values failed\n"
@@ -92,22 +93,21 @@ def judge(program: Program, compiler: str, is_native: bool) -> Verdict:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", default="build/bin/cursive")
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=100)
-    parser.add_argument("--jobs", type=int, default=os.cpu_count())
-    parser.add_argument("--show", action="store_true", help="print the first seed's program")
-    options = parser.parse_args()
+    parser = Parser(__doc__)
+    parser.add_seeds("programs", 100)
+    parser.add_jobs()
+    parser.add_show()
+    options = parser.parse()
     if options.show:
         program = generate(options.seed)
         print(program.text + "".join(f"// Arguments: {numbers}\n" for numbers in program.inputs))
         return 0
     seeds = range(options.seed, options.seed + options.count)
     counts: Counter[str] = Counter(generated=len(seeds))
+    compiler = str(options.compiler)
     with ThreadPoolExecutor(options.jobs) as pool:
         verdicts = pool.map(
-            lambda seed: judge(generate(seed), options.compiler, seed % NATIVE_EVERY == 0), seeds)
+            lambda seed: judge(generate(seed), compiler, seed % NATIVE_EVERY == 0), seeds)
         for seed, verdict in zip(seeds, verdicts):
             counts.update(verdict.counts + ["failed"] * bool(verdict.failure))
             if verdict.failure:

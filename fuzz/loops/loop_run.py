@@ -10,24 +10,20 @@ from pathlib import Path
 
 from loop_programs import Loop, program
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser, positive  # noqa: E402
+
 BATCH = 25
 SECONDS = 60
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=BATCH, help="how many loops")
-    parser.add_argument("--runs", type=int, default=40, help="how many inputs for each")
+    parser = Parser(__doc__)
+    parser.add_seeds("loops", BATCH)
+    parser.add_show()
+    parser.add_argument("--runs", type=positive, default=40, help="how many inputs for each")
     parser.add_argument("--cpu", default="baseline", help="for the release build")
-    parser.add_argument("--show", action="store_true", help="only print the first seed's code")
-    options = parser.parse_args()
-    if options.seed < 0 or options.count < 1 or options.runs < 1:
-        parser.error("--seed must not be negative, and --count and --runs must be positive")
-    if not options.show and not options.compiler.is_file():
-        parser.error(f"there is no program `{options.compiler}`")
-    return options
+    return parser.parse()
 
 
 def build(compiler: Path, source: Path, *options: str) -> None:

@@ -2,8 +2,6 @@
 """Generate programs of secret arithmetic from seeds, and check that none leaks or is wrong."""
 
 import argparse
-import os
-import shutil
 import sys
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
@@ -14,26 +12,21 @@ from secrets_batch import EXECUTABLES, BatchError, judge
 from secrets_driver import source
 from secrets_programs import generate
 
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
+
 BATCH = 50  # Valgrind stops reporting after 1,000 different findings.
 
 
 def parse_arguments() -> argparse.Namespace:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--compiler", type=Path, default=Path("build/bin/cursive"))
-    parser.add_argument("--seed", type=int, default=0, help="the first seed")
-    parser.add_argument("--count", type=int, default=BATCH, help="how many programs")
-    parser.add_argument("--jobs", type=int, default=os.cpu_count() or 1)
+    parser = Parser(__doc__)
+    parser.add_seeds("programs", BATCH)
+    parser.add_jobs()
+    parser.add_show()
     parser.add_argument("--mode", choices=list(EXECUTABLES), help="build only in this mode")
     parser.add_argument("--features", action="store_true",
                         help="also count the programs that have each form")
-    parser.add_argument("--show", action="store_true", help="only print the first seed's code")
-    options = parser.parse_args()
-    if options.seed < 0 or options.count < 1 or options.jobs < 1:
-        parser.error("--seed must not be negative, and --count and --jobs must be positive")
-    for tool in [] if options.show else [str(options.compiler.absolute()), "valgrind", "objdump"]:
-        if not shutil.which(tool):
-            parser.error(f"there is no program `{tool}`")
-    return options
+    return parser.parse("valgrind", "objdump")
 
 
 def main() -> int:
@@ -47,7 +40,7 @@ def main() -> int:
     counts: Counter[str] = Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
         try:
-            for tally in pool.map(partial(judge, options.compiler.resolve(), modes), batches):
+            for tally in pool.map(partial(judge, options.compiler, modes), batches):
                 counts.update(tally.counts)
                 for failure in sorted(tally.failures):
                     print(f"failed: {failure}", file=sys.stderr, flush=True)

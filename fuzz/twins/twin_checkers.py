@@ -12,7 +12,6 @@ BORROW_CODES = {
     "E0597", "E0621", "E0713", "E0716",
 }
 LIFETIME_MESSAGE = "lifetime may not live long enough"
-DEFAULT_COMPILER = str(Path(__file__).resolve().parents[2] / "build/bin/cursive")
 CRASH = "crash"
 TIMEOUT_SECONDS = 30
 

@@ -6,14 +6,16 @@
 followed by a `--- cursive` that shows how to write it.
 """
 
-import argparse
 import re
 import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
-from twin_checkers import DEFAULT_COMPILER, BadTwin, check_cursive, check_rust
+from twin_checkers import BadTwin, check_cursive, check_rust
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
 
 FOLDER = Path(__file__).resolve().parent / "patterns"
 MAIN = "public procedure main(_ctx: Context) { }\n"
@@ -59,13 +61,11 @@ def surprises(compiler: str, patterns: list[Pattern], folder: Path) -> list[str]
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cursive", default=DEFAULT_COMPILER)
-    options = parser.parse_args()
+    options = Parser(__doc__).parse()
     patterns = load()
     try:
         with TemporaryDirectory() as folder:
-            found = surprises(options.cursive, patterns, Path(folder))
+            found = surprises(str(options.compiler), patterns, Path(folder))
     except (BadTwin, OSError) as error:
         print(error, file=sys.stderr)
         return 2

@@ -1,15 +1,17 @@
 #!/usr/bin/env python3
 """Measures how many of the programs that rustc accepts Cursive accepts too."""
 
-import argparse
 import sys
 from collections import Counter, defaultdict
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from twin_checkers import CRASH, DEFAULT_COMPILER, BadTwin, check_cursive, check_rust
+from twin_checkers import CRASH, BadTwin, check_cursive, check_rust
 from twin_places import Code
 from twin_program import generate
+
+sys.path.append(str(Path(__file__).resolve().parents[1]))
+from options import Parser  # noqa: E402
 
 HERE = Path(__file__).resolve().parent
 PRELUDE = Code((HERE / "prelude.rs").read_text(), (HERE / "prelude.cursive").read_text())
@@ -56,12 +58,10 @@ def measure(compiler: str, seeds: range, folder: Path) -> Tally:
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--cursive", default=DEFAULT_COMPILER)
-    parser.add_argument("--seed", type=int, default=0, help="the first twin's seed")
-    parser.add_argument("--count", type=int, default=10_000)
+    parser = Parser(__doc__)
+    parser.add_seeds("twins", 10_000)
     parser.add_argument("--show", choices=Code._fields, help="print the twin of --seed, and stop")
-    options = parser.parse_args()
+    options = parser.parse()
     if options.show:
         twin = generate(options.seed)
         print(getattr(twin, options.show), getattr(PRELUDE, options.show), sep="\n\n", end="")
@@ -69,7 +69,7 @@ def main() -> int:
     seeds = range(options.seed, options.seed + options.count)
     try:
         with TemporaryDirectory() as folder:
-            tally = measure(options.cursive, seeds, Path(folder))
+            tally = measure(str(options.compiler), seeds, Path(folder))
     except (BadTwin, OSError) as error:
         print(error, file=sys.stderr)
         return 2
