@@ -6,6 +6,7 @@ Rivals take turns, so that a change in the machine's load falls on all of them a
 import os
 import shlex
 import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Mapping, Sequence
@@ -18,6 +19,14 @@ Command = Sequence[str | Path]
 
 class BenchmarkError(Exception):
     """Something went wrong that makes the figures meaningless."""
+
+
+def exit_on_error(main: Callable[[], None]) -> None:
+    """Run a script, which a BenchmarkError ends with its message and status 1."""
+    try:
+        main()
+    except BenchmarkError as error:
+        sys.exit(f"error: {error}")
 
 
 @dataclass(frozen=True)

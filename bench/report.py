@@ -7,13 +7,12 @@ Each place in the page lies between `<!-- figures: NAME -->` and `<!-- end -->`.
 
 import argparse
 import re
-import sys
 import textwrap
 from pathlib import Path
 
 import chart
 import results
-from measure import BenchmarkError
+from measure import BenchmarkError, exit_on_error
 from results import Part
 from run import PARTS
 
@@ -58,18 +57,13 @@ def rewrite(page: Path, parts: dict[str, Part]) -> None:
     results.replace_file(page, text)
 
 
-def main() -> int:
+def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("results", type=Path, help="such as build/bench.json")
     parser.add_argument("--page", type=Path, default=PAGE, help="the chart goes beside it")
     options = parser.parse_args()
-    try:
-        rewrite(options.page, results.load(options.results))
-    except BenchmarkError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
-    return 0
+    rewrite(options.page, results.load(options.results))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    exit_on_error(main)

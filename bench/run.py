@@ -23,7 +23,7 @@ import editor_speed
 import results
 import run_speed
 import selector_misses
-from measure import BenchmarkError, run
+from measure import exit_on_error, run
 from results import Part, Row
 from workshop import Workshop
 
@@ -158,18 +158,13 @@ def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
         print(f"\nOn {machine}\n{results.plain_table(rows)}")
 
 
-def main() -> int:
+def main() -> None:
     # Under `make`, rustc would look for a job server that it was not handed, and warn.
     os.environ.pop("MAKEFLAGS", None)
     options = parse_arguments()
-    try:
-        with tempfile.TemporaryDirectory(prefix="cursive-bench-") as scratch:
-            run_benchmarks(options, Path(scratch))
-    except BenchmarkError as error:
-        print(f"error: {error}", file=sys.stderr)
-        return 1
-    return 0
+    with tempfile.TemporaryDirectory(prefix="cursive-bench-") as scratch:
+        run_benchmarks(options, Path(scratch))
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    exit_on_error(main)
