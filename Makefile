@@ -25,11 +25,12 @@ C_DIALECT := -std=gnu17 -D_GNU_SOURCE
 CXX_DIALECT := -std=gnu++17 -fno-exceptions -fno-rtti
 SECTIONS := -ffunction-sections -fdata-sections
 
+# Each of these shortens start-up: there is less to load, and nothing of LLVM's to relocate.
+STARTUP := -no-pie
 ifdef SANITIZE
 INSTRUMENT := -fsanitize=address,undefined -fno-sanitize-recover=all -DCURSIVE_SANITIZE
 else
-# Each of these shortens start-up: there is less to load, and nothing of LLVM's to relocate.
-STARTUP := -no-pie -static-libstdc++ -static-libgcc
+STARTUP += -static-libstdc++ -static-libgcc
 endif
 
 # Expanded only by recipes, because llvm-config may not exist until `setup` has run.
@@ -55,7 +56,10 @@ SHARE := $(MANUAL) $(FOR_BASH) $(FOR_ZSH) $(FOR_FISH)
 
 # The C++ files are first because they take longest.
 SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
-OBJECTS := $(SOURCES:%=$(BUILD)/obj/%.o)
+# Those that extend LLVM are never instrumented, so a sanitized build may borrow their objects.
+PLAIN_BUILD ?= $(BUILD)
+build_of = $(if $(filter src/llvm/%.cpp,$(1)),$(PLAIN_BUILD),$(BUILD))
+OBJECTS := $(foreach source,$(SOURCES),$(call build_of,$(source))/obj/$(source).o)
 RUNTIME_SOURCES := $(wildcard runtime/*.c)
 RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
 # Only the files that ask IS_LIBRARY, or use the pool, are compiled again for libraries.
@@ -64,8 +68,8 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
-.PHONY: all setup demo test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto fuzz-format
-.PHONY: fuzz-loops fuzz-incremental fuzz-editor bench lint format clean
+.PHONY: all setup demo testable test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto
+.PHONY: fuzz-format fuzz-loops fuzz-incremental fuzz-editor bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
@@ -144,57 +148,44 @@ demo: setup
 	@$(MAKE) all
 	$(COMPILER) run --release examples/sudoku
 
-test:
+testable:
 	@tools/setup.sh build test
 	@$(MAKE) all
-	python3 tests/run.py --compiler $(COMPILER)
 
-test-sanitize:
-	@tools/setup.sh build test sanitize
-	@$(MAKE) all BUILD=$(BUILD)/sanitize SANITIZE=1 CC=clang-22 CXX=clang++-22 \
-	    CFLAGS="-O1 -g1" CXXFLAGS=-O1
-	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive
+test: testable
+	python3 tests/run.py --compiler $(COMPILER) $(TEST_FLAGS)
 
-fuzz:
-	@tools/setup.sh build test
-	@$(MAKE) all
+test-sanitize: testable
+	@tools/setup.sh sanitize
+	@$(MAKE) all BUILD=$(BUILD)/sanitize PLAIN_BUILD=$(BUILD) SANITIZE=1 \
+	    CC=clang-22 CXX=clang++-22 CFLAGS="-O1 -g1" CXXFLAGS=-O1
+	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive $(TEST_FLAGS)
+
+fuzz: testable
 	python3 fuzz/run.py --compiler $(COMPILER) --count 15000 --failures $(BUILD)/fuzz
 
-fuzz-crypto:
-	@tools/setup.sh build test npm
-	@$(MAKE) all
+fuzz-crypto: testable
+	@tools/setup.sh npm
 	python3 fuzz/crypto/crypto_run.py --compiler $(COMPILER) --npm $(BUILD)/npm
 
-fuzz-abi:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-abi: testable
 	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --count 5000
 	python3 fuzz/labels/label_run.py --compiler $(COMPILER) --count 3500
 
-fuzz-loops:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-loops: testable
 	python3 fuzz/loops/loop_run.py --compiler $(COMPILER) --count 5000
 
-fuzz-secrets:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-secrets: testable
 	python3 fuzz/secrets/secrets_run.py --compiler $(COMPILER) --count 2000
 
-fuzz-editor:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-editor: testable
 	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) edits examples tests --count 50
 	python3 fuzz/editor/editor_run.py --compiler $(COMPILER) prefixes examples
 
-fuzz-incremental:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-incremental: testable
 	python3 fuzz/incremental/incremental_run.py --compiler $(COMPILER) --count 40
 
-fuzz-format:
-	@tools/setup.sh build test
-	@$(MAKE) all
+fuzz-format: testable
 	python3 fuzz/format/format_run.py --compiler $(COMPILER) --count 100 --failures $(BUILD)/fuzz
 
 bench:
@@ -229,8 +220,10 @@ lint-cursive: $(COMPILER)
 lint-tidy: $(TIDY_STAMPS)
 
 # The analyser cannot see that LLVM owns each instruction, and keeps its operands in front of it.
+BLIND_TO_LLVM := -clang-analyzer-security.ArrayBound,-clang-analyzer-cplusplus.NewDeleteLeaks
+# Clang's warnings are asked for here because the sanitized build does not compile these files.
 $(BUILD)/tidy/src/llvm/%.cpp.stamp: TIDY_FLAGS = \
-    --checks=-clang-analyzer-security.ArrayBound,-clang-analyzer-cplusplus.NewDeleteLeaks
+    '--checks=$(BLIND_TO_LLVM),clang-diagnostic-*' $(WARNINGS:%=--extra-arg=%)
 
 # The object stands for the file and its headers, so a file is checked again only if one changed.
 $(TIDY_STAMPS): $(BUILD)/tidy/%.stamp: $(BUILD)/obj/%.o .clang-tidy

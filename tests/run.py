@@ -11,7 +11,15 @@ import tempfile
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
+from harness import brief
 from harness.jobs import Job, all_jobs, perform
+
+# By default a sanitizer exits with 1 or carries on, and either could pass for a refusal.
+HALT = "halt_on_error=1:exitcode=70"
+# ASan holds back freed blocks and the frames of finished calls. Its default amounts are so large
+# that a short process reuses nothing, and spends a third of its time on fresh pages.
+HOLD_LESS = "quarantine_size_mb=16:max_uar_stack_size_log=16"
+SANITIZER_OPTIONS = {"ASAN_OPTIONS": f"{HALT}:{HOLD_LESS}", "UBSAN_OPTIONS": HALT}
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -19,6 +27,9 @@ def parse_arguments() -> argparse.Namespace:
     parser.add_argument("--compiler", type=Path, required=True, metavar="PATH")
     parser.add_argument(
         "--slowest", type=int, default=0, metavar="N", help="list the N tests that cost most"
+    )
+    parser.add_argument(
+        "--brief", action="store_true", help="leave out what shows a sanitizer nothing new"
     )
     parser.add_argument("filters", nargs="*", help="run only tests whose names hold one of these")
     arguments = parser.parse_args()
@@ -33,9 +44,8 @@ def set_environment(compiler: Path, cache: str) -> None:
     # Under `make`, rustc and CMake would warn that they cannot reach its job server.
     for name in ("MAKEFLAGS", "MFLAGS", "MAKELEVEL"):
         os.environ.pop(name, None)
-    # By default a sanitizer exits with 1 or carries on, and either could pass for a refusal.
-    for name in ("ASAN_OPTIONS", "UBSAN_OPTIONS"):
-        os.environ[name] = "halt_on_error=1:exitcode=70:" + os.environ.get(name, "")
+    for name, options in SANITIZER_OPTIONS.items():
+        os.environ[name] = f"{options}:{os.environ.get(name, '')}"
 
 
 def print_slowest(seconds: dict[str, float], count: int) -> None:
@@ -69,7 +79,11 @@ def main() -> int:
     filters = arguments.filters or [""]
     with tempfile.TemporaryDirectory(prefix="cursive-cache-") as cache:
         set_environment(arguments.compiler, cache)
-        jobs = [job for job in all_jobs() if any(word in job.name for word in filters)]
+        jobs = list(all_jobs(arguments.brief))
+        if arguments.brief:
+            left_out = brief.left_out([job.name for job in jobs])
+            jobs = [job for job in jobs if job.name not in left_out]
+        jobs = [job for job in jobs if any(word in job.name for word in filters)]
         passed, failed = run_jobs(jobs, arguments.slowest)
     if not jobs:
         print("no test matches the filters")

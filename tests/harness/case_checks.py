@@ -20,6 +20,8 @@ def kind_of(case: Case) -> str:
 
 
 def modes_of(case: Case) -> list[str]:
+    if case.directive("check-only"):
+        return []
     reasons = case.directive("native-only")
     if "" in reasons:
         raise BadCase("`// native-only:` needs its reason")
@@ -27,10 +29,10 @@ def modes_of(case: Case) -> list[str]:
     return [mode for mode in MODES if mode != "interpreted" or not is_native]
 
 
-def lay_out(case: Case, restored: Mark | None = None) -> AbstractContextManager[Path]:
+def lay_out(case: Case, *restored: Mark) -> AbstractContextManager[Path]:
     version = int(case.choice("version", "1", "0"))
     kind = "library" if kind_of(case) == "tests" else kind_of(case)
-    return scratch_project(case.files(restored), version, kind)
+    return scratch_project(case.files(*restored), version, kind)
 
 
 def wanted(case: Case, mark: Mark) -> str:
@@ -113,6 +115,14 @@ def refusal_faults(case: Case, mark: Mark) -> Iterator[str]:
             yield from wording_faults(case, folder, [mark])
 
 
+def mode_faults(case: Case, folder: Path, modes: list[str]) -> Iterator[str]:
+    for mode in modes:
+        if kind_of(case) == "tests":
+            yield from test_faults(folder, mode)
+        else:
+            yield from behaviour_faults(case, folder, mode)
+
+
 def case_faults(case: Case) -> Iterator[str]:
     errors = [mark for mark in case.marks() if not mark.is_warning]
     one_by_one = [mark for mark in errors if not mark.stays]
@@ -123,11 +133,6 @@ def case_faults(case: Case) -> Iterator[str]:
         yield from standing_faults(case, folder, outcome)
         if outcome.status != 0:
             return
-        if not case.directive("check-only"):
-            for mode in modes_of(case):
-                if kind_of(case) == "tests":
-                    yield from test_faults(folder, mode)
-                else:
-                    yield from behaviour_faults(case, folder, mode)
+        yield from mode_faults(case, folder, modes_of(case))
     for mark in one_by_one:
         yield from refusal_faults(case, mark)

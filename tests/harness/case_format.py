@@ -76,9 +76,9 @@ class Case:
                 marks += marks_on_line(line, file, number)
         return marks
 
-    def files(self, restored: Mark | None = None) -> dict[str, str]:
+    def files(self, *restored: Mark) -> dict[str, str]:
         """The sources, with every line that is refused by itself blanked, except `restored`."""
-        blanked = {mark.line for mark in self.marks() if not mark.stays and mark != restored}
+        blanked = {mark.line for mark in self.marks() if not mark.stays and mark not in restored}
         files: dict[str, list[str]] = {}
         for number, (line, file) in enumerate(zip(self.lines, self.file_of_each_line()), 1):
             lines = files.setdefault(file, [])

@@ -14,7 +14,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
-from harness import ROOT, TESTS
+from harness import ROOT, TESTS, brief
 from harness.case_checks import case_faults
 from harness.case_format import BadCase, Case, file_cases, page_cases
 from harness.compiler import Crash, run_short
@@ -59,8 +59,8 @@ def judge(faults: Iterator[str]) -> Verdict:
     return verdict
 
 
-def run_case(case: Case) -> Verdict:
-    return judge(case_faults(case))
+def run_case(case: Case, is_brief: bool) -> Verdict:
+    return judge(brief.case_faults(case) if is_brief else case_faults(case))
 
 
 def example_faults(example: Path) -> Iterator[str]:
@@ -107,13 +107,13 @@ def python_test_names(module: str) -> list[str]:
     return [module] if loader.errors else names
 
 
-def all_jobs() -> Iterator[Job]:
+def all_jobs(is_brief: bool) -> Iterator[Job]:
     for path in sorted(TESTS.glob("test_*.py")):
         for name in python_test_names(path.stem):
             title = f"tests/{path.name}:{name.partition('.')[2]}"
             yield Job(title, partial(run_python_test, name))
     pages = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
     for case in file_cases() + [case for page in pages for case in page_cases(page)]:
-        yield Job(case.name, partial(run_case, case))
+        yield Job(case.name, partial(run_case, case, is_brief))
     for manifest in sorted(ROOT.glob("examples/**/Cursive.toml")):
         yield Job(str(manifest.parent.relative_to(ROOT)), partial(run_example, manifest.parent))
