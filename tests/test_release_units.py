@@ -117,6 +117,12 @@ class Divided(unittest.TestCase):
             self.assertNotEqual(edited, behaviour(debug))
             self.assertEqual(edited, behaviour(self.build(folder, "debug")))
 
+            # Only one has this.
+            source.write_text(source.read_text().replace("number: 3 }", "number: 4 }"))
+            outcome = run_compiler(folder, "build", ".", "-o", "release", "--release", "--timings")
+            self.assertIn("units: 1 generated", outcome.stderr)
+            self.assertEqual(behaviour(release), behaviour(self.build(folder, "debug")))
+
     def test_a_library_has_its_exports_and_no_other_symbol(self):
         source = "".join(EXPORT.format(number=i, padding=PADDING) for i in range(STAGES))
         with scratch_project({"main.cursive": source}, kind="library") as folder:
