@@ -160,7 +160,8 @@ def run_benchmarks(options: argparse.Namespace, scratch: Path) -> None:
 
 def main() -> None:
     # Under `make`, rustc would look for a job server that it was not handed, and warn.
-    os.environ.pop("MAKEFLAGS", None)
+    for name in ("MAKEFLAGS", "MFLAGS"):
+        os.environ.pop(name, None)
     options = parse_arguments()
     with tempfile.TemporaryDirectory(prefix="cursive-bench-") as scratch:
         run_benchmarks(options, Path(scratch))
