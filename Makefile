@@ -1,5 +1,5 @@
 # Builds the compiler as $(BUILD)/bin/cursive, and what it finds beside itself in $(BUILD)/lib.
-# `demo`, `test`, `test-sanitize`, `bench`, `lint` and `format` first install what they need.
+# The other goals, apart from `install` and `clean`, first install what they need.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -36,7 +36,7 @@ endif
 # Expanded only by recipes, because llvm-config may not exist until `setup` has run.
 LLVM_INCLUDE = -isystem $(shell $(LLVM_CONFIG) --includedir)
 LLVM_LIBRARIES = $(shell $(LLVM_CONFIG) --link-static --ldflags --libs \
-    core analysis passes bitwriter target native)
+    core analysis passes bitwriter target x86 aarch64)
 LINKER = -B$(shell $(LLVM_CONFIG) --bindir) -fuse-ld=lld
 # Jansson stays shared: its archive exports internal names, such as utf8_encode, that are also ours.
 LIBRARIES := -Wl,-Bstatic -licuuc -licudata -lzstd -lz -lffi \
@@ -60,7 +60,11 @@ SOURCES := $(wildcard src/*/*.cpp) $(wildcard src/*/*.c)
 PLAIN_BUILD ?= $(BUILD)
 build_of = $(if $(filter src/llvm/%.cpp,$(1)),$(PLAIN_BUILD),$(BUILD))
 OBJECTS := $(foreach source,$(SOURCES),$(call build_of,$(source))/obj/$(source).o)
-RUNTIME_SOURCES := $(wildcard runtime/*.c)
+# The runtime's files for one system and one architecture.
+runtime_sources = $(filter-out runtime/platform_%,$(wildcard runtime/*.c)) \
+    $(wildcard runtime/platform_$(1)*.c runtime/platform_$(2)*.c)
+HOST_ARCHITECTURE := $(shell uname -m)
+RUNTIME_SOURCES := $(call runtime_sources,linux,$(HOST_ARCHITECTURE))
 RUNTIME_OBJECTS := $(RUNTIME_SOURCES:%=$(BUILD)/obj/%.o)
 # Only the files that ask IS_LIBRARY, or use the pool, are compiled again for libraries.
 TWICE := $(shell grep -l 'IS_LIBRARY\|"pool.h"' $(RUNTIME_SOURCES))
@@ -69,11 +73,14 @@ LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
 
 .PHONY: all setup demo testable test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto
-.PHONY: fuzz-format fuzz-loops fuzz-incremental fuzz-editor bench lint format clean
+.PHONY: targets test-targets fuzz-format fuzz-loops fuzz-incremental fuzz-editor bench lint format clean
 .DELETE_ON_ERROR:
 
 all: $(COMPILER) $(RUNTIME) $(LIBRARY_RUNTIME) $(BUILD)/obj/std.stamp $(SCRIPTS) $(SHARE)
 all: $(SYSTEM_LIBRARIES)
+
+# Each other target adds its runtime to `all`, if the tools for that are installed.
+include $(wildcard make/*.mk)
 
 # Folders are prerequisites so that removing a file from one also causes a rebuild.
 # The interpreter calls the runtime, so that is linked in too.
@@ -160,6 +167,16 @@ test-sanitize: testable
 	@$(MAKE) all BUILD=$(BUILD)/sanitize PLAIN_BUILD=$(BUILD) SANITIZE=1 \
 	    CC=clang-22 CXX=clang++-22 CFLAGS="-O1 -g1" CXXFLAGS=-O1
 	python3 tests/run.py --compiler $(BUILD)/sanitize/bin/cursive $(TEST_FLAGS)
+
+targets:
+	@tools/setup.sh build targets
+	@$(MAKE) all
+
+test-targets:
+	@tools/setup.sh build test targets test-targets
+	@$(MAKE) all
+	python3 tests/run.py --compiler $(COMPILER) --target aarch64-linux-gnu $(TEST_FLAGS)
+	python3 tests/run.py --compiler $(COMPILER) --target x86_64-pc-windows-msvc $(TEST_FLAGS)
 
 fuzz: testable
 	python3 fuzz/run.py --compiler $(COMPILER) --count 15000 --failures $(BUILD)/fuzz

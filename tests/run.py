@@ -9,9 +9,10 @@ import os
 import sys
 import tempfile
 from concurrent.futures import ProcessPoolExecutor
+from contextlib import nullcontext
 from pathlib import Path
 
-from harness import brief
+from harness import brief, targets
 from harness.jobs import Job, all_jobs, perform
 
 # By default a sanitizer exits with 1 or carries on, and either could pass for a refusal.
@@ -30,6 +31,10 @@ def parse_arguments() -> argparse.Namespace:
     )
     parser.add_argument(
         "--brief", action="store_true", help="leave out what shows a sanitizer nothing new"
+    )
+    parser.add_argument("--target", choices=targets.WORDS, help="run the programs for this machine")
+    parser.add_argument(
+        "--every", type=int, default=1, metavar="N", help="with --target, only one program in N"
     )
     parser.add_argument("filters", nargs="*", help="run only tests whose names hold one of these")
     arguments = parser.parse_args()
@@ -79,12 +84,15 @@ def main() -> int:
     filters = arguments.filters or [""]
     with tempfile.TemporaryDirectory(prefix="cursive-cache-") as cache:
         set_environment(arguments.compiler, cache)
-        jobs = list(all_jobs(arguments.brief))
-        if arguments.brief:
+        target = arguments.target
+        jobs = list(targets.all_jobs(target, arguments.every) if target
+                    else all_jobs(arguments.brief))
+        if arguments.brief and not target:
             left_out = brief.left_out([job.name for job in jobs])
             jobs = [job for job in jobs if job.name not in left_out]
         jobs = [job for job in jobs if any(word in job.name for word in filters)]
-        passed, failed = run_jobs(jobs, arguments.slowest)
+        with targets.emulator(target) if target else nullcontext():
+            passed, failed = run_jobs(jobs, arguments.slowest)
     if not jobs:
         print("no test matches the filters")
     print(f"{passed} passed, {failed} failed")

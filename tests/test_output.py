@@ -8,7 +8,7 @@ import subprocess
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from support import BROKEN, HELPER, ProjectTest, assembly, program
+from support import BROKEN, CURSIVE_1, HELPER, ProjectTest, assembly, program
 
 # Shell text that leaves the linker's output path in $2.
 FIND_OUTPUT = 'while [ "$1" != -o ]; do shift; done\n'
@@ -234,3 +234,27 @@ class Cleaning(ProjectTest):
         self.succeed("build", "a.cursive")
         self.succeed("clean", "a.cursive")
         self.assertEqual(os.listdir(self.cache / "cursive"), [])
+
+
+class OtherTargets(ProjectTest):
+    """What needs none of their tools."""
+
+    def test_when_follows_the_target(self) -> None:
+        self.project(CURSIVE_1 + assembly(), """
+[[when(os = "windows")]] procedure only_windows() {}
+[[when(arch = "aarch64")]] procedure only_arm() {}
+public procedure main(_ctx: Context) { only_windows() }
+""")
+        self.succeed("check", "--target", "x86_64-pc-windows-msvc")
+        self.refused("E-MOD-1301", "check", "--target", "aarch64-linux-gnu")
+
+    def test_an_option_for_this_machine(self) -> None:
+        self.project(assembly())
+        self.refused("E-OUT-9001", "run", "--interpret", "--target", "x86_64-pc-windows-msvc")
+
+    def test_a_missing_emulator(self) -> None:
+        self.project(assembly())
+        self.environment["PATH"] = str(self.scratch)
+        result = self.cursive("run", "--target", "x86_64-pc-windows-msvc")
+        self.assertEqual(result.returncode, 1)
+        self.assertRegex(result.stderr, r"E-OUT-9006.*\n.*apt-get install wine")

@@ -32,3 +32,10 @@ CallShape abi_entry_shape(const Abi *abi, const Program *program, Arena *arena,
     abi->classify(program, &shape);
     return shape;
 }
+
+const Abi *abi_of(const Target *target) {
+    if (target_is_windows(target)) return &ABI_SYSTEM_V;
+
+    if (target->architecture == ARCHITECTURE_AARCH64) return &ABI_SYSTEM_V;
+    return &ABI_SYSTEM_V;
+}

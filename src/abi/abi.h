@@ -42,6 +42,8 @@ typedef struct {
 // x86-64, on everything but Windows.
 extern const Abi ABI_SYSTEM_V;
 
+const Abi *abi_of(const Target *target);
+
 // A call with these C types. `callee` is NULL for a function value.
 CallShape abi_shape(const Abi *abi, const Program *program, Arena *arena, const Type *signature,
                     const Decl *callee);

@@ -10,6 +10,7 @@
 #include <fcntl.h>
 #include <spawn.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/wait.h>
@@ -114,6 +115,25 @@ static int run(Arena *arena, const ProcessRequest *request, Streams streams,
         if (errno != EINTR) error = errno;
     sigaction(SIGCHLD, &inherited, NULL);
     return error ? error : reading_error;
+}
+
+Paths process_search_path(Arena *arena, const char *list) {
+    Paths folders = {0};
+    for (const char *next = list; next;) {
+        size_t length = strcspn(next, ":");
+        VEC_PUSH(arena, folders, length ? arena_string(arena, next, length) : ".");
+        next = next[length] ? next + length + 1 : NULL;
+    }
+    return folders;
+}
+
+const char *process_find(Arena *arena, const char *name) {
+    Paths folders = process_search_path(arena, getenv("PATH"));
+    VEC_EACH(folder, folders) {
+        const char *path = arena_format(arena, "%s/%s", *folder, name);
+        if (access(path, X_OK) == 0 && !file_is_folder(path)) return path;
+    }
+    return NULL;
 }
 
 int process_run(Arena *arena, const char *const *arguments, ProcessResult *result) {

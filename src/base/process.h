@@ -2,7 +2,7 @@
 // A function that returns `int` returns 0, or the `errno` of what went wrong.
 #pragma once
 
-#include "base/arena.h"
+#include "base/paths.h"
 
 #include <signal.h>
 
@@ -39,6 +39,11 @@ int process_fork(int (*job)(void *context), void *context, Child *child);
 // Waits until a child ends, and says which.
 pid_t process_await_any(int *status);
 Text process_take_output(Arena *arena, Child child);
+
+// The folders of a list such as PATH, which may be NULL.
+Paths process_search_path(Arena *arena, const char *list);
+// The path of a program that PATH leads to, or NULL.
+const char *process_find(Arena *arena, const char *name);
 
 // The real path of the running executable, or NULL.
 const char *process_executable(Arena *arena);

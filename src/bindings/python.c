@@ -189,8 +189,8 @@ static void write_definition(TextBuilder *out, const Interface *interface,
 }
 
 static CallShape shape_of(const Interface *interface, const Export *export) {
-    return abi_entry_shape(&ABI_SYSTEM_V, interface->program, interface->arena, export->signature,
-                           export->catches, interface->program->types.usize);
+    return abi_entry_shape(abi_of(interface->program->target), interface->program, interface->arena,
+                           export->signature, export->catches, interface->program->types.usize);
 }
 
 static const char *obstacle_in_call(const Interface *interface, const Export *export) {
@@ -206,7 +206,7 @@ static const char *obstacle_in_call(const Interface *interface, const Export *ex
 static const char *codec_with_words(const Interface *interface, const Type *type) {
     if (!type || has_ctype(interface, type)) return codec(interface, type);
     CallShape alone = {.result.type = type};
-    ABI_SYSTEM_V.classify(interface->program, &alone);
+    abi_of(interface->program->target)->classify(interface->program, &alone);
     char words[MOST_PIECES + 1] = "";
     for (unsigned i = 0; i < alone.result.count; i++)
         words[i] = alone.result.pieces[i].kind == PIECE_FLOAT ? 'f' : 'i';

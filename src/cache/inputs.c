@@ -3,13 +3,13 @@
 #include "cache/inputs.h"
 
 #include "base/files.h"
+#include "base/process.h"
 #include "base/text.h"
 #include "project/lock.h"
 
 #include <fcntl.h>
 #include <stdlib.h>
 #include <sys/stat.h>
-#include <sys/utsname.h>
 #include <unistd.h>
 
 // A link may lead back to a folder above it.
@@ -17,6 +17,7 @@ enum { DEEPEST_INSTALLED_FOLDER = 8 };
 
 typedef struct {
     Arena *arena;
+    const Target *target;
     Inputs *inputs;
     Digester tools;
     VEC(const Assembly *) assemblies;
@@ -48,32 +49,24 @@ static void list_installed(Listing *listing, const char *folder, uint32_t depth)
     }
 }
 
-static void add_search_path(Arena *arena, Paths *folders, const char *list) {
-    for (const char *next = list; next;) {
-        size_t length = strcspn(next, ":");
-        VEC_PUSH(arena, *folders, length ? arena_string(arena, next, length) : ".");
-        next = next[length] ? next + length + 1 : NULL;
-    }
-}
-
 static void add_linker(Listing *listing) {
-    static const char *const TOOLS[] = {"cc", "ld", "ld.gold", "ld.lld", "objcopy", "ar"};
+    static const char *const TOOLS[] = {"cc",      "ld", "ld.gold",   "ld.lld",
+                                        "objcopy", "ar", "ld.lld-22", "lld-link-22"};
     static const char *const VARIABLES[] = {"COMPILER_PATH", "GCC_EXEC_PREFIX", "LD_RUN_PATH"};
-    Paths folders = {0};
-    add_search_path(listing->arena, &folders, getenv("PATH"));
+    Paths folders = process_search_path(listing->arena, getenv("PATH"));
     for (size_t i = 0; i < COUNT_OF(TOOLS); i++)
         VEC_EACH(folder, folders) add_stamp(listing, path_join(listing->arena, *folder, TOOLS[i]));
     for (size_t i = 0; i < COUNT_OF(VARIABLES); i++)
         digester_add_string(&listing->tools, getenv(VARIABLES[i]));
 }
 
-static void add_system_folders(Arena *arena, Paths *folders) {
+static void add_system_folders(Arena *arena, const Target *target, Paths *folders) {
     static const char *const PREFIXES[] = {"/usr/local/lib", "/usr/lib", "/lib"};
-    struct utsname system;
-    uname(&system);
+    if (!target_is_host(target))
+        VEC_PUSH(arena, *folders, path_join(arena, target->system_root, "lib"));
     for (size_t i = 0; i < COUNT_OF(PREFIXES); i++) {
-        VEC_PUSH(arena, *folders,
-                 arena_format(arena, "%s/%s-linux-gnu", PREFIXES[i], system.machine));
+        VEC_PUSH(arena, *folders, path_join(arena, PREFIXES[i], target->name));
+        if (!target_is_host(target)) continue;
         VEC_PUSH(arena, *folders, arena_format(arena, "%s64", PREFIXES[i]));
         VEC_PUSH(arena, *folders, PREFIXES[i]);
     }
@@ -92,13 +85,18 @@ static bool is_whole_library(const char *path) {
 
 // The first `own_count` folders are not the system's, whose scripts change with what they name.
 static Paths find_library(Listing *listing, const char *name, Paths folders, uint32_t own_count) {
-    static const char *const EXTENSIONS[] = {"so", "a"};
+    static const struct {
+        System system;
+        const char *prefix, *suffix;
+    } FORMS[] = {{SYSTEM_LINUX, "lib", ".so"},      {SYSTEM_LINUX, "lib", ".a"},
+                 {SYSTEM_WINDOWS, "", ".lib"},      {SYSTEM_WINDOWS, "", ".dll.lib"},
+                 {SYSTEM_WINDOWS, "lib", ".dll.a"}, {SYSTEM_WINDOWS, "lib", ".a"}};
     Paths found = {0};
     for (uint32_t i = 0; i < folders.count; i++) {
-        for (size_t j = 0; j < COUNT_OF(EXTENSIONS); j++) {
-            const char *path =
-                arena_format(listing->arena, "%s/lib%s.%s", folders.items[i], name, EXTENSIONS[j]);
-            if (!add_stamp(listing, path)) continue;
+        for (size_t j = 0; j < COUNT_OF(FORMS); j++) {
+            const char *path = arena_format(listing->arena, "%s/%s%s%s", folders.items[i],
+                                            FORMS[j].prefix, name, FORMS[j].suffix);
+            if (FORMS[j].system != listing->target->system || !add_stamp(listing, path)) continue;
             VEC_PUSH(listing->arena, found, path);
             if (i < own_count && !is_whole_library(path)) listing->inputs->are_tools_known = false;
         }
@@ -111,9 +109,10 @@ static void list_libraries(Listing *listing) {
     Paths folders = {0};
     VEC_EACH(assembly, listing->assemblies)
         VEC_EACH(folder, (*assembly)->link_paths) VEC_PUSH(arena, folders, folder->text);
-    add_search_path(arena, &folders, getenv("LIBRARY_PATH"));
+    Paths searched = process_search_path(arena, getenv("LIBRARY_PATH"));
+    VEC_EACH(folder, searched) VEC_PUSH(arena, folders, *folder);
     uint32_t own_count = folders.count;
-    add_system_folders(arena, &folders);
+    add_system_folders(arena, listing->target, &folders);
     find_library(listing, "c", folders, own_count);
     find_library(listing, "m", folders, own_count);
     VEC_EACH(assembly, listing->assemblies) {
@@ -146,9 +145,10 @@ static void list_project(Listing *listing, const Project *project) {
     VEC_EACH(package, project->packages) list_project(listing, *package);
 }
 
-Inputs inputs_list(Arena *arena, const Project *project, const char *library_folder) {
+Inputs inputs_list(Arena *arena, const Project *project, const Target *target,
+                   const char *library_folder) {
     Inputs inputs = {.are_tools_known = true};
-    Listing listing = {.arena = arena, .inputs = &inputs};
+    Listing listing = {.arena = arena, .target = target, .inputs = &inputs};
     list_project(&listing, project);
     const char *lock = path_join(arena, project->root, LOCK_NAME);
     if (!project->is_single_file && file_exists(lock)) VEC_PUSH(arena, inputs.manifests, lock);

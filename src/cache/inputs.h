@@ -5,6 +5,7 @@
 #include "base/paths.h"
 #include "cache/receipt.h"
 #include "project/project.h"
+#include "project/target.h"
 
 typedef struct {
     Paths manifests; // With the lock, if there is one.
@@ -20,7 +21,8 @@ typedef struct {
 } Inputs;
 
 // The project has been discovered, and has a selected assembly.
-Inputs inputs_list(Arena *arena, const Project *project, const char *library_folder);
+Inputs inputs_list(Arena *arena, const Project *project, const Target *target,
+                   const char *library_folder);
 
 // Hashes the tools, the manifests in `sources`, and the name and whole text of each source file.
 // False if something could change without changing that hash.

@@ -2,7 +2,7 @@
 // manual page need; arguments.c gives an option its effect.
 #include "cli/command_table.h"
 
-#include "driver/link.h"
+#include "project/target.h"
 
 #include <string.h>
 
@@ -117,8 +117,9 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_OUTPUT_FOLDER] = {"--output", "DIR", "Write the site into DIR", FOR_DOC, 'o'},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
                          FOR_COMPILING | FOR_DEBUG | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
-    [OPTION_TARGET] = {"--target", "TRIPLE", "The machine to build for (only this one)",
-                       FOR_COMPILING, 0},
+    [OPTION_TARGET] = {"--target", "TRIPLE",
+                       "Build for aarch64-linux-gnu or x86_64-pc-windows-msvc",
+                       FOR_COMPILING | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm; or add a depfile",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
@@ -138,14 +139,19 @@ static const char *const FORMATS[] = {
 static const char *const SHELLS[] = {
     [SHELL_BASH] = "bash", [SHELL_ZSH] = "zsh", [SHELL_FISH] = "fish", NULL};
 static const char *const CPUS[] = {[CPU_BASELINE] = "baseline", [CPU_NATIVE] = "native", NULL};
-static const char *const TRIPLES[] = {HOST_TRIPLE, NULL};
+
+static const char *const *target_names(Arena *arena) {
+    const char **names = NEW_ARRAY(arena, const char *, TARGET_COUNT + 1);
+    for (size_t i = 0; i < TARGET_COUNT; i++) names[i] = TARGETS[i].name;
+    return names;
+}
 
 const char *const *value_choices(Arena *arena, const char *name) {
     if (strcmp(name, "STAGE") == 0) return STAGES;
     if (strcmp(name, "FORMAT") == 0) return FORMATS;
     if (strcmp(name, "SHELL") == 0) return SHELLS;
     if (strcmp(name, "CPU") == 0) return CPUS;
-    if (strcmp(name, "TRIPLE") == 0) return TRIPLES;
+    if (strcmp(name, "TRIPLE") == 0) return target_names(arena);
     bool is_code = strcmp(name, "CODE") == 0;
     if (!is_code && strcmp(name, "LANGUAGE") != 0) return NULL;
     size_t count = is_code ? (size_t)CODE_COUNT : (size_t)HOST_COUNT;

@@ -14,6 +14,7 @@ typedef struct {
     Sources sources;
     Diagnostics diagnostics;
     Project project;
+    const Target *target;
     Compilation *compilation; // Or NULL. It owns text that the diagnostics refer to.
     const char *executable;   // What was built, or NULL.
     bool has_colour;          // Diagnostics may be in colour.
@@ -22,6 +23,8 @@ typedef struct {
 
 Status command_new(Invocation *invocation);
 // For `check`, `build`, `run` and `test`. Starting the program is left to `main`.
+// Sets `target`. Returns false after reporting an error.
+bool command_choose_target(Invocation *invocation);
 Status command_compile(Invocation *invocation);
 // After `command_compile` has succeeded.
 Status command_run_tests(Invocation *invocation);

@@ -4,8 +4,9 @@
 #include "base/process.h"
 #include "base/threads.h"
 #include "cli/commands.h"
+#include "cli/emulation.h"
 #include "cli/incremental.h"
-#include "driver/link.h"
+#include "driver/outputs.h"
 
 #include <stdlib.h>
 #include <unistd.h>
@@ -23,10 +24,38 @@ bool command_open_packages(Invocation *invocation, Resolution *resolution) {
                             &invocation->project, resolution);
 }
 
+// These options are about the machine that the compiler is on.
+static const char *option_for_host(const Arguments *arguments, const Target *target) {
+    if (arguments->interpret) return "--interpret";
+    if (arguments->constant_time) return "--constant-time";
+    bool is_alike = target->architecture == target_host()->architecture;
+    return arguments->cpu == CPU_NATIVE && !is_alike ? "--cpu=native" : NULL;
+}
+
+bool command_choose_target(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    const Target *target = invocation->target =
+        arguments->target ? target_find(arguments->target) : target_host();
+    if (!target) {
+        diag_help(diag_report(&invocation->diagnostics, E_OUT_9001, (Span){0},
+                              "the target `%s` is not supported",
+                              path_printable(invocation->arena, arguments->target)),
+                  "the targets are `%s`, `%s` and `%s`", TARGETS[0].name, TARGETS[1].name,
+                  TARGETS[2].name);
+        return false;
+    }
+    const char *option = target_is_host(target) ? NULL : option_for_host(arguments, target);
+    if (option)
+        diag_help(diag_report(&invocation->diagnostics, E_OUT_9001, (Span){0},
+                              "`%s` is not supported for the target `%s`", option, target->name),
+                  "it works only for this machine: leave out one of the two options");
+    return !option;
+}
+
 static bool load_project(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     Diagnostics *diagnostics = &invocation->diagnostics;
-    return (!arguments->target || link_check_target(diagnostics, arguments->target)) &&
+    return command_choose_target(invocation) &&
            command_open_packages(invocation, &(Resolution){0}) &&
            project_discover(invocation->arena, diagnostics, &invocation->project) &&
            project_select(diagnostics, &invocation->project, arguments->assembly);
@@ -91,9 +120,13 @@ Status command_compile(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
     if (!load_project(invocation) || !check_executable_is_possible(invocation))
         return STATUS_REFUSED;
+    if (writes_outputs(arguments) && arguments->command != COMMAND_BUILD &&
+        !emulation_is_possible(invocation))
+        return STATUS_REFUSED;
     stopwatch_lap(invocation->stopwatch, "project");
     bool documents = arguments->command == COMMAND_DOC;
     CompilationOptions options = {.library_folder = command_library_folder(invocation),
+                                  .target = invocation->target,
                                   .thread_count = arguments->thread_count ? arguments->thread_count
                                                                           : threads_available(),
                                   .release = arguments->release,

@@ -36,7 +36,8 @@ static void add_settings(Digester *digester, const Invocation *invocation) {
     digester_add_number(digester, invocation->has_colour);
     // A folder may be shared by machines that `--cpu=native` tells apart.
     if (arguments->cpu == CPU_NATIVE) {
-        Processor processor = backend_processor(&(Plan){.is_native = true}, invocation->arena);
+        Processor processor = backend_processor(
+            &(Plan){.target = invocation->target, .is_native = true}, invocation->arena);
         digester_add_string(digester, processor.name);
         digester_add_string(digester, processor.features);
     }
@@ -56,7 +57,8 @@ bool incremental_begin(Incremental *incremental) {
     if (!read_limit(build->diagnostics, &build->cache_limit)) return false;
     build->wants_depfile = invocation->arguments.depfile;
     build->reuses_nothing = getenv("CURSIVE_SHOW_MISSES") != NULL;
-    build->inputs = inputs_list(build->arena, build->project, build->options.library_folder);
+    build->inputs = inputs_list(build->arena, build->project, build->options.target,
+                                build->options.library_folder);
     // Only a check can name the tests. Whoever asks for a depfile has already found a change.
     if (!build->options.is_testing && !build->wants_depfile && !build->reuses_nothing &&
         build->project->selected->output_root) {

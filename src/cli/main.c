@@ -3,7 +3,8 @@
 #include "base/fault.h"
 #include "base/process.h"
 #include "cli/commands.h"
-#include "driver/link.h"
+#include "cli/emulation.h"
+#include "driver/outputs.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -17,7 +18,7 @@ static Status dispatch(Invocation *invocation) {
         return STATUS_SUCCESS;
     }
     if (arguments->version) {
-        puts("cursive " CURSIVE_VERSION " (" HOST_TRIPLE ")");
+        printf("cursive " CURSIVE_VERSION " (%s)\n", target_host()->triple);
         return STATUS_SUCCESS;
     }
     switch (arguments->command) {
@@ -80,15 +81,14 @@ static void announce_executable(const Invocation *invocation) {
 // Returns only if the program cannot be started.
 static Status become_program(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
-    const char **words =
-        NEW_ARRAY(invocation->arena, const char *, arguments->program_argument_count + 2);
-    words[0] = invocation->executable;
+    Paths words = emulation_command(invocation);
     for (int i = 0; i < arguments->program_argument_count; i++)
-        words[i + 1] = arguments->program_arguments[i];
-    execv(words[0], (char *const *)words);
+        VEC_PUSH(invocation->arena, words, arguments->program_arguments[i]);
+    VEC_PUSH(invocation->arena, words, NULL);
+    execvp(words.items[0], (char *const *)words.items);
     const char *reason = strerror(errno);
     diag_report(&invocation->diagnostics, E_OUT_9002, (Span){0}, "cannot run `%s`: %s",
-                outputs_shown(invocation->arena, &invocation->project, words[0]), reason);
+                outputs_shown(invocation->arena, &invocation->project, words.items[0]), reason);
     show_diagnostics(invocation);
     return STATUS_REFUSED;
 }

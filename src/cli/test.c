@@ -4,6 +4,7 @@
 #include "base/text.h"
 #include "base/threads.h"
 #include "cli/commands.h"
+#include "cli/emulation.h"
 #include "cli/timing.h"
 
 #include <errno.h>
@@ -15,6 +16,7 @@
 
 typedef struct {
     const Invocation *invocation;
+    const char *const *command;
     TestInfo info;
     uint32_t number; // Among all the program's tests.
     Child child;
@@ -34,7 +36,7 @@ static int perform(void *context) {
     if (invocation->arguments.constant_time)
         timing_exec(invocation->arena, invocation->executable, invocation->project.root);
     else
-        execl(invocation->executable, invocation->executable, (char *)NULL);
+        execvp(run->command[0], (char *const *)run->command);
     fprintf(stderr, "cannot run `%s`: %s\n", invocation->executable, strerror(errno));
     return CANNOT_RUN;
 }
@@ -107,7 +109,7 @@ static Runs choose_tests(const Invocation *invocation, uint32_t *left_out) {
     for (uint32_t i = 0; i < count; i++) {
         TestInfo info = compilation_test(invocation->compilation, i);
         if (!filter || strstr(info.name, filter))
-            VEC_PUSH(invocation->arena, runs, (Run){invocation, info, .number = i});
+            VEC_PUSH(invocation->arena, runs, (Run){invocation, .info = info, .number = i});
     }
     *left_out = count - runs.count;
     return runs;
@@ -119,6 +121,9 @@ Status command_run_tests(Invocation *invocation) {
     if (invocation->arguments.constant_time &&
         !timing_is_possible(invocation->arena, &invocation->diagnostics))
         return STATUS_REFUSED;
+    Paths command = emulation_command(invocation);
+    VEC_PUSH(invocation->arena, command, NULL);
+    VEC_EACH(run, runs) run->command = command.items;
     uint32_t most = invocation->arguments.thread_count;
     if (!most) most = threads_available();
     while (reported < runs.count) {

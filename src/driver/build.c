@@ -60,7 +60,9 @@ static const char *plan_name(const Build *build, Plan *plan, const char *name) {
 
 static const char *plan_output(const Build *build, Plan *plan, OutputKind kind, const char *name) {
     if (build->options.is_testing) name = arena_format(build->arena, "%s-test", name);
-    return plan_name(build, plan, outputs_name(build->arena, kind, name, build->options.release));
+    return plan_name(
+        build, plan,
+        outputs_name(build->arena, build->options.target, kind, name, build->options.release));
 }
 
 static void plan_product(Units *units, Plan *plan, Product product, OutputKind kind) {
@@ -107,7 +109,9 @@ static void plan_depfile(const Build *build, Plan *plan, const char *chosen) {
     Arena *arena = build->arena;
     const char *path = plan->linked.count ? VEC_LAST(plan->linked) : plan->objects.items[0];
     plan->target = chosen ? chosen : depfile_name(arena, path);
-    size_t length = build->executable ? strlen(path) : (size_t)(strrchr(path, '.') - path);
+    bool has_extension =
+        !chosen && (!build->executable || target_is_windows(build->options.target));
+    size_t length = has_extension ? (size_t)(strrchr(path, '.') - path) : strlen(path);
     plan->depfile = arena_format(arena, "%.*s" DEPFILE_EXTENSION, (int)length, path);
     if (!chosen)
         plan_name(build, plan, path_within(build->project->selected->output_root, plan->depfile));
@@ -270,8 +274,10 @@ static Recipe link_recipe(const Build *build, const Units *units) {
 }
 
 static bool run_linker(const Build *build, const Plan *plan) {
-    Linking linking = {build->arena, build->diagnostics, compilation_program(build->compilation),
-                       build->options.library_folder, plan->objects};
+    Linking linking = {
+        build->arena, build->diagnostics, compilation_program(build->compilation),
+        target_library_folder(build->arena, build->options.target, build->options.library_folder),
+        plan->objects};
     if (plan->whole_object)
         return link_libraries(&linking, plan->whole_object, plan->static_library,
                               plan->shared_library);
@@ -312,7 +318,8 @@ static void discard_leftovers(const Build *build, const Plan *plan, Store *store
     if (build->project->assemblies.count == 1 && !build->options.is_testing)
         recorded = outputs_recorded(arena, root);
     VEC_EACH(name, recorded) {
-        if (path_within(folder, *name) && path_has_extension(*name, ".o") &&
+        if (path_within(folder, *name) &&
+            path_has_extension(*name, strrchr(plan->objects.items[0], '.')) &&
             !store_knows(store, *name))
             VEC_PUSH(arena, leftovers, *name);
     }
@@ -321,6 +328,7 @@ static void discard_leftovers(const Build *build, const Plan *plan, Store *store
 
 uint64_t build_owner(const Build *build) {
     uint64_t hash = hash_text(text_of(build->project->selected->name));
+    hash = hash_mix(hash, hash_text(text_of(build->options.target->name)));
     return hash_mix(hash, build->options.release << 1 | build->options.is_testing);
 }
 

@@ -20,6 +20,7 @@ Compilation *compilation_new(const Project *project, Sources *sources, Diagnosti
     if (!options.trees) symbols_init(compilation->symbols, arena);
     token_intern_words(compilation->symbols);
     program_init(&compilation->program, arena, compilation->symbols, sources, diagnostics);
+    compilation->program.target = options.target ? options.target : target_host();
     compilation->program.is_testing = options.is_testing;
     compilation->workers = NEW_ARRAY(arena, Worker, options.thread_count);
     for (uint32_t i = 0; i < options.thread_count; i++)
@@ -134,6 +135,7 @@ void compilation_make_plan(Compilation *compilation, bool splits_modules) {
     backend_free(&compilation->plan);
     compilation->plan = (Plan){
         .instances = &compilation->instances,
+        .target = compilation->program.target,
         // No product says where it was built. Only Valgrind's reports need that.
         .folder = options->checks_timing ? compilation->project->root : ".",
         .library_folder = options->library_folder,

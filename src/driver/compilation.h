@@ -15,6 +15,7 @@ typedef struct Compilation Compilation;
 
 typedef struct {
     const char *library_folder; // lib/cursive, which holds std/.
+    const Target *target;       // NULL is this machine.
     uint32_t thread_count;
     bool release;
     bool is_native;       // It need run only on a processor like this machine's.

@@ -15,17 +15,6 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-bool link_check_target(Diagnostics *diagnostics, const char *triple) {
-    static const char *const SPELLINGS[] = {HOST_TRIPLE, HOST_ARCHITECTURE "-pc-linux-gnu",
-                                            HOST_ARCHITECTURE "-linux-gnu"};
-    for (size_t i = 0; i < COUNT_OF(SPELLINGS); i++)
-        if (strcmp(triple, SPELLINGS[i]) == 0) return true;
-    diag_help(diag_report(diagnostics, E_OUT_9001, (Span){0}, "the target `%s` is not supported",
-                          path_printable(diagnostics->arena, triple)),
-              "the only target is this machine, `" HOST_TRIPLE "`");
-    return false;
-}
-
 static bool check_runtime(Diagnostics *diagnostics, const char *runtime) {
     int error = file_is_folder(runtime) ? EISDIR : 0;
     if (access(runtime, R_OK) != 0) error = errno;

@@ -1,28 +1,17 @@
-// Linking objects and the runtime into an executable or libraries, and the targets that this can be
-// done for. A function that returns `bool` returns false after reporting an error.
+// Linking objects and the runtime into an executable or libraries. A function that returns `bool`
+// returns false after reporting an error.
 #pragma once
 
 #include "base/process.h"
 #include "driver/outputs.h"
 #include "sema/program.h"
 
-#if defined(__x86_64__)
-#define HOST_ARCHITECTURE "x86_64"
-#elif defined(__aarch64__)
-#define HOST_ARCHITECTURE "aarch64"
-#else
-#error "The compiler does not run on this architecture."
-#endif
-#define HOST_TRIPLE HOST_ARCHITECTURE "-unknown-linux-gnu"
-
-bool link_check_target(Diagnostics *diagnostics, const char *triple);
-
 // What goes into an executable or a library. All paths are absolute.
 typedef struct {
     Arena *arena;
     Diagnostics *diagnostics;
     const Program *program;
-    const char *library_folder;
+    const char *library_folder; // The target's.
     Paths objects;
 } Linking;
 

@@ -24,12 +24,33 @@ enum { LARGEST_RECORD = 64 << 20 };
 // File systems allow names of 255 bytes, and an extension must fit too.
 enum { LONGEST_STEM = 250, HASH_DIGITS = 16 };
 
+// A kind that a system does not have has no extension there.
 static const struct {
-    const char *folder, *extension;
-} KINDS[] = {[OUTPUT_OBJECT] = {"obj", ".o"},         [OUTPUT_IR_TEXT] = {"ir", ".ll"},
-             [OUTPUT_IR_BITCODE] = {"ir", ".bc"},     [OUTPUT_EXECUTABLE] = {"bin", ""},
-             [OUTPUT_STATIC_LIBRARY] = {"lib", ".a"}, [OUTPUT_SHARED_LIBRARY] = {"lib", ".so"},
-             [OUTPUT_HEADER] = {"include", ".h"}};
+    const char *folder, *extensions[2]; // By system.
+} KINDS[] = {[OUTPUT_OBJECT] = {"obj", {".o", ".obj"}},
+             [OUTPUT_IR_TEXT] = {"ir", {".ll", ".ll"}},
+             [OUTPUT_IR_BITCODE] = {"ir", {".bc", ".bc"}},
+             [OUTPUT_EXECUTABLE] = {"bin", {"", ".exe"}},
+             [OUTPUT_STATIC_LIBRARY] = {"lib", {".a", ".lib"}},
+             [OUTPUT_SHARED_LIBRARY] = {"lib", {".so", ".dll"}},
+             [OUTPUT_IMPORT_LIBRARY] = {"lib", {NULL, ".dll.lib"}},
+             [OUTPUT_HEADER] = {"include", {".h", ".h"}}};
+
+// The outputs for Windows have names of their own, and the places that Cursive 0 gives them.
+static const char *folder_of_target(const Target *target) {
+    return target_is_host(target) || target_is_windows(target) ? "" : target->name;
+}
+
+// All that hold the folders of KINDS, inner ones first.
+static Paths shelves(Arena *arena) {
+    Paths all = {0};
+    for (const Target *target = TARGETS; target < TARGETS + TARGET_COUNT; target++) {
+        if (target_is_windows(target)) continue;
+        VEC_PUSH(arena, all, path_join(arena, folder_of_target(target), RELEASE_FOLDER));
+        VEC_PUSH(arena, all, folder_of_target(target));
+    }
+    return all;
+}
 
 static bool is_letter_or_digit(unsigned char byte) {
     return (byte >= '0' && byte <= '9') || ((byte | 0x20) >= 'a' && (byte | 0x20) <= 'z');
@@ -49,15 +70,17 @@ static const char *mangle(Arena *arena, const char *module_path) {
                         text_finish(&out), hash_text(text_of(module_path)));
 }
 
-const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release) {
-    // Another build system looks for these, and in one place whatever the mode.
-    if (kind > OUTPUT_EXECUTABLE)
-        return arena_format(arena, "%s/%s%s%s", KINDS[kind].folder,
-                            kind == OUTPUT_HEADER ? "" : "lib", name, KINDS[kind].extension);
-    const char *stem = kind == OUTPUT_EXECUTABLE ? name : mangle(arena, name);
-    return path_join(
-        arena, release ? RELEASE_FOLDER : "",
-        arena_format(arena, "%s/%s%s", KINDS[kind].folder, stem, KINDS[kind].extension));
+const char *outputs_name(Arena *arena, const Target *target, OutputKind kind, const char *name,
+                         bool release) {
+    const char *shelf = folder_of_target(target), *stem = name;
+    // Another build system looks for a library and its header, in one place whatever the mode.
+    if (release && kind <= OUTPUT_EXECUTABLE) shelf = path_join(arena, shelf, RELEASE_FOLDER);
+    if (kind < OUTPUT_EXECUTABLE) stem = mangle(arena, name);
+    bool has_prefix =
+        kind > OUTPUT_EXECUTABLE && kind != OUTPUT_HEADER && !target_is_windows(target);
+    return path_join(arena, shelf,
+                     arena_format(arena, "%s/%s%s%s", KINDS[kind].folder, has_prefix ? "lib" : "",
+                                  stem, KINDS[kind].extensions[target->system]));
 }
 
 const char *outputs_wrapper_name(Arena *arena, const char *host, const char *name,
@@ -79,11 +102,15 @@ static bool is_of_kind(const char *name, const char *folder, const char *extensi
 
 // The record is a file like any other, and may have been edited or have come with a download.
 static bool could_be_output(const char *name) {
+    for (const Target *target = TARGETS; target < TARGETS + TARGET_COUNT; target++)
+        if (path_within(target->name, name)) name = path_within(target->name, name);
     if (strcmp(name, DOSSIER_NAME) == 0) return true;
-    const char *in_release = path_within(RELEASE_FOLDER, name);
+    const char *in_release = path_within(RELEASE_FOLDER, name),
+               *rest = in_release ? in_release : name;
     for (size_t i = 0; i < COUNT_OF(KINDS); i++)
-        if (is_of_kind(in_release ? in_release : name, KINDS[i].folder, KINDS[i].extension) ||
-            is_of_kind(in_release ? in_release : name, KINDS[i].folder, DEPFILE_EXTENSION))
+        if (is_of_kind(rest, KINDS[i].folder, KINDS[i].extensions[SYSTEM_LINUX]) ||
+            is_of_kind(rest, KINDS[i].folder, KINDS[i].extensions[SYSTEM_WINDOWS]) ||
+            is_of_kind(rest, KINDS[i].folder, DEPFILE_EXTENSION))
             return true;
     for (const Host *host = HOSTS; host < HOSTS + HOST_COUNT; host++)
         if (is_of_kind(name, host->name, host->extension) ||
@@ -178,12 +205,14 @@ static void sweep_folder(Arena *arena, const char *folder) {
 }
 
 void outputs_sweep(Arena *arena, const char *root) {
-    const char *release = path_join(arena, root, RELEASE_FOLDER);
-    sweep_folder(arena, root);
-    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
-        if (i && strcmp(KINDS[i].folder, KINDS[i - 1].folder) == 0) continue;
-        sweep_folder(arena, path_join(arena, root, KINDS[i].folder));
-        sweep_folder(arena, path_join(arena, release, KINDS[i].folder));
+    Paths all = shelves(arena);
+    VEC_EACH(name, all) {
+        const char *shelf = path_join(arena, root, *name);
+        if (!file_is_folder(shelf)) continue;
+        sweep_folder(arena, shelf);
+        for (size_t i = 0; i < COUNT_OF(KINDS); i++)
+            if (!i || strcmp(KINDS[i].folder, KINDS[i - 1].folder) != 0)
+                sweep_folder(arena, path_join(arena, shelf, KINDS[i].folder));
     }
 }
 
@@ -196,12 +225,13 @@ static void remove_if_empty(const Cleaning *cleaning, const char *name) {
 }
 
 static void remove_empty_folders(const Cleaning *cleaning) {
-    for (size_t i = 0; i < COUNT_OF(KINDS); i++) {
-        remove_if_empty(cleaning, KINDS[i].folder);
-        remove_if_empty(cleaning, path_join(cleaning->arena, RELEASE_FOLDER, KINDS[i].folder));
+    Paths all = shelves(cleaning->arena);
+    VEC_EACH(shelf, all) {
+        for (size_t i = 0; i < COUNT_OF(KINDS); i++)
+            remove_if_empty(cleaning, path_join(cleaning->arena, *shelf, KINDS[i].folder));
+        remove_if_empty(cleaning, *shelf);
     }
     for (size_t i = 0; i < HOST_COUNT; i++) remove_if_empty(cleaning, HOSTS[i].name);
-    remove_if_empty(cleaning, RELEASE_FOLDER);
     remove_if_empty(cleaning, "");
 }
 

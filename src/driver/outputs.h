@@ -4,6 +4,7 @@
 
 #include "base/paths.h"
 #include "project/project.h"
+#include "project/target.h"
 
 #define DOSSIER_NAME "dossier.json"
 #define DEPFILE_EXTENSION ".d"
@@ -15,12 +16,14 @@ typedef enum {
     OUTPUT_EXECUTABLE,
     OUTPUT_STATIC_LIBRARY,
     OUTPUT_SHARED_LIBRARY,
+    OUTPUT_IMPORT_LIBRARY, // What a program for Windows links with, to use the shared library.
     OUTPUT_HEADER,
 } OutputKind;
 
 // From the output folder, such as "release/obj/net_x3a_x3ahttp.o". `name` is a module's path, or
 // for an executable or a library the assembly's name.
-const char *outputs_name(Arena *arena, OutputKind kind, const char *name, bool release);
+const char *outputs_name(Arena *arena, const Target *target, OutputKind kind, const char *name,
+                         bool release);
 // Likewise, for a file of the assembly's wrapper for another language.
 const char *outputs_wrapper_name(Arena *arena, const char *host, const char *name,
                                  const char *extension);

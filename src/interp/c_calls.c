@@ -32,8 +32,8 @@ static CSignature *signature_of(Machine *machine, const Call *call) {
     CSignature *signature = table_get(&machine->c.signatures, table_key(call));
     if (signature) return signature;
     signature = NEW(&machine->arena, CSignature);
-    signature->shape = abi_shape(&ABI_SYSTEM_V, machine->program, &machine->arena, call->signature,
-                                 call->procedure);
+    signature->shape = abi_shape(abi_of(machine->program->target), machine->program,
+                                 &machine->arena, call->signature, call->procedure);
     c_signature_prepare(machine, signature);
     table_put(&machine->c.signatures, &machine->arena, table_key(call), signature);
     return signature;

@@ -171,9 +171,9 @@ static void *entry_new(Machine *machine, const void *key, Entry description) {
     if (entry->instance && entry->instance->needs_lock) entry->flags |= ENTRY_LOCKS;
     if (entry->instance && entry->instance->needs_owners) entry->flags |= ENTRY_NEEDS_OWNERS;
     list_arrivals(machine, entry);
-    entry->c.shape =
-        abi_entry_shape(&ABI_SYSTEM_V, machine->program, &machine->arena, entry->signature,
-                        entry->flags & ENTRY_CATCHES, machine->program->types.usize);
+    entry->c.shape = abi_entry_shape(abi_of(machine->program->target), machine->program,
+                                     &machine->arena, entry->signature,
+                                     entry->flags & ENTRY_CATCHES, machine->program->types.usize);
     c_signature_prepare(machine, &entry->c);
     ffi_closure *closure = ffi_closure_alloc(sizeof *closure, &entry->code);
     if (!closure ||

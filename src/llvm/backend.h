@@ -22,6 +22,7 @@ typedef struct Division Division;
 
 typedef struct {
     const Instances *instances;
+    const Target *target;
     const char *folder;         // What the paths of source files are relative to.
     const char *library_folder; // What those of `std` are.
     const char *debugger_script;

@@ -4,9 +4,6 @@
 #include "abi/fingerprint.h"
 #include "sema/foreign.h"
 
-#include <llvm-c/Core.h>
-#include <llvm-c/TargetMachine.h>
-
 // Finding the line of each statement would take longer than all the rest. So positions count from
 // the body's own, and the text that they cover is added once, with the place where it starts.
 typedef struct {
@@ -151,9 +148,7 @@ static void add_body(Key *key, const Instance *instance) {
 
 static void add_options(Key *key) {
     const Plan *plan = key->plan;
-    char *triple = LLVMGetDefaultTargetTriple();
-    digester_add_string(&key->digester, triple);
-    LLVMDisposeMessage(triple);
+    digester_add_string(&key->digester, plan->target->triple);
     digester_add_string(&key->digester, plan->folder);
     digester_add_string(&key->digester, plan->library_folder);
     digester_add_string(&key->digester, plan->debugger_script);

@@ -20,16 +20,13 @@ Machines *machines_new(const Plan *plan) {
     return machines;
 }
 
-static LLVMTargetMachineRef new_machine(Processor processor, bool release) {
-    char *triple = LLVMGetDefaultTargetTriple(), *problem = NULL;
+static LLVMTargetMachineRef new_machine(const char *triple, Processor processor, bool release) {
+    char *problem = NULL;
     LLVMTargetRef target;
     if (LLVMGetTargetFromTriple(triple, &target, &problem)) fault("LLVM: %s", problem);
-    LLVMTargetMachineRef machine =
-        LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
-                                release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
-                                LLVMRelocPIC, LLVMCodeModelDefault);
-    LLVMDisposeMessage(triple);
-    return machine;
+    return LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
+                                   release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
+                                   LLVMRelocPIC, LLVMCodeModelDefault);
 }
 
 LLVMTargetMachineRef machines_take(const Plan *plan, Arena *scratch) {
@@ -37,7 +34,9 @@ LLVMTargetMachineRef machines_take(const Plan *plan, Arena *scratch) {
     pthread_mutex_lock(&machines->lock);
     LLVMTargetMachineRef idle = machines->count ? machines->idle[--machines->count] : NULL;
     pthread_mutex_unlock(&machines->lock);
-    return idle ? idle : new_machine(backend_processor(plan, scratch), plan->release);
+    return idle
+               ? idle
+               : new_machine(plan->target->triple, backend_processor(plan, scratch), plan->release);
 }
 
 void machines_give_back(const Plan *plan, LLVMTargetMachineRef machine) {

@@ -23,9 +23,32 @@ static void start_llvm(void) {
     static const char *const REMARKS[] = {"cursive", "-pass-remarks-missed=sdagisel"};
     if (shows_misses()) LLVMParseCommandLineOptions(COUNT_OF(REMARKS), REMARKS, "");
     LLVMInstallFatalErrorHandler(on_fatal_error);
-    LLVMInitializeNativeTarget();
-    LLVMInitializeNativeAsmPrinter();
-    LLVMInitializeNativeAsmParser();
+}
+
+static void start_x86_64(void) {
+    LLVMInitializeX86TargetInfo();
+    LLVMInitializeX86Target();
+    LLVMInitializeX86TargetMC();
+    LLVMInitializeX86AsmPrinter();
+    LLVMInitializeX86AsmParser();
+}
+
+static void start_aarch64(void) {
+    LLVMInitializeAArch64TargetInfo();
+    LLVMInitializeAArch64Target();
+    LLVMInitializeAArch64TargetMC();
+    LLVMInitializeAArch64AsmPrinter();
+    LLVMInitializeAArch64AsmParser();
+}
+
+static void start_for(const Target *target) {
+    static pthread_once_t common = PTHREAD_ONCE_INIT, x86_64 = PTHREAD_ONCE_INIT,
+                          aarch64 = PTHREAD_ONCE_INIT;
+    pthread_once(&common, start_llvm);
+    switch (target->architecture) {
+    case ARCHITECTURE_X86_64: pthread_once(&x86_64, start_x86_64); break;
+    case ARCHITECTURE_AARCH64: pthread_once(&aarch64, start_aarch64); break;
+    }
 }
 
 static void mark_used(const Instances *instances, bool *used, Instance *root) {
@@ -89,12 +112,11 @@ static Unit *unit_for(const Plan *plan, const Table *by_module, const Decl *decl
 }
 
 void backend_plan(Plan *plan) {
-    static pthread_once_t once = PTHREAD_ONCE_INIT;
-    pthread_once(&once, start_llvm);
+    start_for(plan->target);
     const Instances *instances = plan->instances;
     const Program *program = instances->program;
     Arena *arena = instances->arena;
-    plan->abi = &ABI_SYSTEM_V;
+    plan->abi = abi_of(plan->target);
     plan->shows_misses = shows_misses();
     Hasher hasher = {.program = program, .arena = arena};
     plan_symbols(plan, &hasher);

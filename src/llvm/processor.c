@@ -23,8 +23,8 @@ static bool has_level_3(Arena *arena, const char *features) {
 // Valgrind runs nothing past AVX2. A program with secrets goes no further either, so that the code
 // that `--constant-time` checks is the code that is shipped.
 Processor backend_processor(const Plan *plan, Arena *arena) {
-    const char *triple = take(arena, LLVMGetDefaultTargetTriple());
-    Processor baseline = {strncmp(triple, "x86_64", strlen("x86_64")) ? "generic" : "x86-64", ""};
+    Processor baseline = {plan->target->architecture == ARCHITECTURE_X86_64 ? "x86-64" : "generic",
+                          ""};
     if (!plan->is_native) return baseline;
     const char *features = take(arena, LLVMGetHostCPUFeatures());
     if (!plan->has_secrets && !plan->checks_timing)

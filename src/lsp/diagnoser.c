@@ -8,8 +8,9 @@
 #include <string.h>
 
 void diagnoser_init(Diagnoser *diagnoser, Transport *transport, const char *library_folder) {
-    CompilationOptions options = {library_folder, threads_available(), .keeps_loans = true,
-                                  .is_revisable = true, .should_stop = &diagnoser->has_news};
+    CompilationOptions options = {library_folder, .thread_count = threads_available(),
+                                  .keeps_loans = true, .is_revisable = true,
+                                  .should_stop = &diagnoser->has_news};
     *diagnoser =
         (Diagnoser){transport, .workspace.kind = {options, .checks = true},
                     .findings = json_object(), .versions = json_object(), .waiting = json_array()};

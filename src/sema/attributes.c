@@ -28,20 +28,25 @@ static const char *text_in(const Site *site, const Node *literal) {
     return arena_string(site->program->arena, text.bytes, text.length);
 }
 
+// Its place among the names, or -1.
+static int find_word(const char *const *names, size_t count, const char *word) {
+    for (size_t i = 0; i < count; i++)
+        if (strcmp(names[i], word) == 0) return (int)i;
+    return -1;
+}
+
 static bool condition_holds(const Site *site, const Node *condition) {
-    static const struct {
-        const char *key, *value;
-        bool holds;
-    } FACTS[] = {{"os", "linux", true},
-                 {"os", "windows", false},
-                 {"arch", "x86_64", true},
-                 {"arch", "aarch64", false}};
     const Node *value =
         condition->kind == NODE_FIELD ? site_node(site, condition->field.value) : NULL;
-    for (size_t i = 0; value && is_text(value) && i < COUNT_OF(FACTS); i++) {
+    if (value && is_text(value)) {
         const char *key = site_text(site, site_node(site, condition->field.name)->symbol);
-        if (strcmp(key, FACTS[i].key) == 0 && strcmp(text_in(site, value), FACTS[i].value) == 0)
-            return FACTS[i].holds;
+        const char *word = text_in(site, value);
+        int system = find_word(SYSTEM_NAMES, COUNT_OF(SYSTEM_NAMES), word);
+        int architecture = find_word(ARCHITECTURE_NAMES, COUNT_OF(ARCHITECTURE_NAMES), word);
+        if (strcmp(key, "os") == 0 && system >= 0)
+            return (System)system == site->program->target->system;
+        if (strcmp(key, "arch") == 0 && architecture >= 0)
+            return (Architecture)architecture == site->program->target->architecture;
     }
     refuse(site, condition->span,
            "a condition is `os = \"linux\"` or `\"windows\"`, or `arch = \"x86_64\"` or "

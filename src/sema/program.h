@@ -5,6 +5,7 @@
 
 #include "diag/diag.h"
 #include "project/project.h"
+#include "project/target.h"
 #include "sema/types.h"
 #include "syntax/tree.h"
 
@@ -257,6 +258,7 @@ struct Program {
     Symbols *symbols;
     const Sources *sources;
     Diagnostics *diagnostics;
+    const Target *target;
     Types types;
     Core core;
     VEC(Package *) packages;

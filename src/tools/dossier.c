@@ -2,7 +2,7 @@
 // it. docs/dossier.schema.json describes each field.
 #include "tools/dossier.h"
 
-#include "driver/link.h"
+#include "project/target.h"
 #include "sema/generics.h"
 #include "syntax/bounds.h"
 #include "tools/audit.h"
@@ -86,7 +86,7 @@ Text dossier_text(Arena *arena, const Program *program, bool release) {
     json_put(object, "build",
              json_pack("{ss ss ss ss}", "assembly", assembly->name, "kind",
                        assembly->kind == ASSEMBLY_LIBRARY ? "library" : "executable", "mode",
-                       release ? "release" : "debug", "target", HOST_TRIPLE));
+                       release ? "release" : "debug", "target", program->target->triple));
     json_put(object, "safety", safety_json(&audit));
     json_put(object, "packages", audit_json(arena, &audit));
     json_put(object, "limits", limits_json());

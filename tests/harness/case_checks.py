@@ -81,9 +81,9 @@ def standing_faults(case: Case, folder: Path, outcome: Outcome) -> Iterator[str]
     yield from wording_faults(case, folder, marks)
 
 
-def behaviour_faults(case: Case, folder: Path, mode: str) -> Iterator[str]:
+def behaviour_faults(case: Case, folder: Path, mode: str, *options: str) -> Iterator[str]:
     command = "build" if kind_of(case) == "library" else "run"
-    outcome = run_short(folder, command, *MODES[mode])
+    outcome = run_short(folder, command, *MODES[mode], *options)
     status = int((case.directive("exit") or ["0"])[0])
     stdout = "".join(line + "\n" for line in case.directive("out"))
     if outcome.errors() or outcome.status != status:
@@ -96,8 +96,8 @@ def behaviour_faults(case: Case, folder: Path, mode: str) -> Iterator[str]:
                 yield f"{mode}: standard error lacks {text!r}:\n{outcome.stderr[-600:]}"
 
 
-def test_faults(folder: Path, mode: str) -> Iterator[str]:
-    outcome = run_short(folder, "test", "-j1", *MODES[mode])
+def test_faults(folder: Path, mode: str, *options: str) -> Iterator[str]:
+    outcome = run_short(folder, "test", "-j1", *MODES[mode], *options)
     if outcome.status != 0 or not re.search(r"^[1-9]\d* passed, 0 failed$", outcome.stdout, re.M):
         failures = re.sub(r"^ok .*\n", "", outcome.stdout, flags=re.M)
         yield f"{mode}: the tests gave {outcome.summary()}\n{failures[:3000]}"

@@ -63,7 +63,7 @@ def run_case(case: Case, is_brief: bool) -> Verdict:
     return judge(brief.case_faults(case) if is_brief else case_faults(case))
 
 
-def example_faults(example: Path) -> Iterator[str]:
+def example_faults(example: Path, *options: str) -> Iterator[str]:
     assemblies = tomllib.loads((example / "Cursive.toml").read_text())["assembly"]
     with tempfile.TemporaryDirectory(prefix="cursive-example-") as scratch:
         # With the others, since it may depend on one.
@@ -72,7 +72,7 @@ def example_faults(example: Path) -> Iterator[str]:
         copy = Path(scratch, example.relative_to(ROOT / "examples"))
         for assembly in assemblies if isinstance(assemblies, list) else [assemblies]:
             for command in ("check", "build"):
-                outcome = run_short(copy, command, "--assembly", assembly["name"])
+                outcome = run_short(copy, command, "--assembly", assembly["name"], *options)
                 if outcome.status != 0:
                     yield f"`{command}` of {assembly['name']} gave {outcome.summary()}"
 
@@ -107,13 +107,22 @@ def python_test_names(module: str) -> list[str]:
     return [module] if loader.errors else names
 
 
-def all_jobs(is_brief: bool) -> Iterator[Job]:
-    for path in sorted(TESTS.glob("test_*.py")):
-        for name in python_test_names(path.stem):
-            title = f"tests/{path.name}:{name.partition('.')[2]}"
+def python_jobs(paths: list[Path]) -> Iterator[Job]:
+    for path in paths:
+        module = ".".join(path.relative_to(TESTS).with_suffix("").parts)
+        for name in python_test_names(module):
+            title = f"{path.relative_to(ROOT)}:{name.removeprefix(module).lstrip('.')}"
             yield Job(title, partial(run_python_test, name))
+
+
+def all_cases() -> list[Case]:
     pages = [*ROOT.glob("README.md"), *sorted(ROOT.glob("docs/**/*.md"))]
-    for case in file_cases() + [case for page in pages for case in page_cases(page)]:
+    return file_cases() + [case for page in pages for case in page_cases(page)]
+
+
+def all_jobs(is_brief: bool) -> Iterator[Job]:
+    yield from python_jobs(sorted(TESTS.glob("test_*.py")))
+    for case in all_cases():
         yield Job(case.name, partial(run_case, case, is_brief))
     for manifest in sorted(ROOT.glob("examples/**/Cursive.toml")):
         yield Job(str(manifest.parent.relative_to(ROOT)), partial(run_example, manifest.parent))

@@ -1,0 +1,1 @@
+"""Tests of one target each, which `tests/run.py --target` runs."""
