@@ -84,6 +84,10 @@ class Batch:
         self.crashes: dict[str, set[int]] = {GCC: set(), CLANG: set()}
         self.tally = Tally()
 
+    def features(self, signature: Signature) -> set[str]:
+        """What is worth counting in it."""
+        return set(features(signature))
+
     def build(self, *command: str) -> None:
         done = subprocess.run(command, cwd=self.folder, capture_output=True, text=True,
                               timeout=BUILD_SECONDS, check=False, env=self.environment)
@@ -202,17 +206,17 @@ def describe(line: str, leaves: list[str]) -> str:
     return f"{number} leaves were checked, of {len(leaves)}"
 
 
-def judge(plan: Plan, seeds: range) -> Tally:
+def judge(new_batch: Callable[[Path, list[Signature]], Batch], seeds: range) -> Tally:
     signatures = [generate(seed) for seed in seeds]
     with tempfile.TemporaryDirectory() as scratch:
-        batch = Batch(plan, Path(scratch), signatures)
+        batch = new_batch(Path(scratch), signatures)
         try:
             batch.judge()
         except (BuildError, subprocess.TimeoutExpired) as error:
             raise BuildError(f"seeds {seeds[0]} to {seeds[-1]}: {error}") from None
     counts = batch.tally.counts
     for signature in signatures:
-        counts.update(features(signature))
+        counts.update(batch.features(signature))
         counts.update(signatures=1, leaves=len(signature.leaf_names))
     counts["failed"] = len({each.seed for each in batch.tally.failures})
     return batch.tally

@@ -4,14 +4,16 @@
 import argparse
 import sys
 from collections import Counter
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 import abi_c
 import abi_cursive
-from abi_batch import CLANG, GCC, BuildError, Mismatch, Plan, judge
-from abi_signatures import generate
+from abi_batch import CLANG, GCC, Batch, BuildError, Mismatch, Plan, judge
+from abi_cross import ARCHIVER, MACHINES, CrossBatch
+from abi_signatures import Signature, generate
 
 sys.path.append(str(Path(__file__).resolve().parents[1]))
 from options import Parser  # noqa: E402
@@ -31,7 +33,14 @@ def parse_arguments() -> argparse.Namespace:
                         help="build Cursive only in debug, and C only with -O1")
     parser.add_argument("--disputes", action="store_true",
                         help="also list the signatures on which the C compilers disagree")
-    return parser.parse(GCC, CLANG)
+    parser.add_argument("--target", choices=MACHINES,
+                        help="build for another machine, and check against clang alone")
+    wanted = parser.parse_args()
+    if not wanted.target:
+        return parser.parse(GCC, CLANG)
+    if wanted.interpret:
+        parser.error("the interpreter calls only this machine's C")
+    return parser.parse(CLANG, ARCHIVER, MACHINES[wanted.target].emulator)
 
 
 def report(title: str, mismatches: list[Mismatch]) -> None:
@@ -50,12 +59,15 @@ def main() -> int:
     modes = ["debug"] if options.quick else ["debug", "release"]
     plan = Plan(options.compiler, ["interpret"] if options.interpret else modes,
                 ["-O1"] if options.quick else ["-O0", "-O2"])
+    new_batch: Callable[[Path, list[Signature]], Batch] = partial(Batch, plan)
+    if options.target:
+        new_batch = partial(CrossBatch, options.target, plan)
     seeds = range(options.seed, options.seed + options.count)
     batches = [seeds[start:start + BATCH] for start in range(0, len(seeds), BATCH)]
     counts: Counter[str] = Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
         try:
-            for tally in pool.map(partial(judge, plan), batches):
+            for tally in pool.map(partial(judge, new_batch), batches):
                 counts.update(tally.counts)
                 report("failed", tally.failures)
                 report("disputed", tally.disputes if options.disputes else [])

@@ -3,6 +3,22 @@
 
 #include "sema/foreign.h"
 
+bool abi_is_one_word(const Type *type) {
+    return type->kind != TYPE_RECORD && type->layout.size && type->layout.size <= sizeof(uint64_t);
+}
+
+Piece abi_word_piece(const Program *program, const Type *type) {
+    Piece piece = {PIECE_INTEGER, .size = (uint8_t)type->layout.size};
+    if (type->kind == TYPE_FLOAT)
+        piece.kind = PIECE_FLOAT;
+    else if (type->kind == TYPE_RAW_POINTER || type->kind == TYPE_FUNCTION ||
+             type_nullable_function(program, type))
+        piece.kind = PIECE_POINTER;
+    else if (piece.size < sizeof(int32_t))
+        piece.extension = type_is_signed(type_plain(type)) ? EXTEND_SIGN : EXTEND_ZEROS;
+    return piece;
+}
+
 CallShape abi_shape(const Abi *abi, const Program *program, Arena *arena, const Type *signature,
                     const Decl *callee) {
     CallShape shape = {.result.type = signature->element,
@@ -36,6 +52,6 @@ CallShape abi_entry_shape(const Abi *abi, const Program *program, Arena *arena,
 const Abi *abi_of(const Target *target) {
     if (target_is_windows(target)) return &ABI_SYSTEM_V;
 
-    if (target->architecture == ARCHITECTURE_AARCH64) return &ABI_SYSTEM_V;
+    if (target->architecture == ARCHITECTURE_AARCH64) return &ABI_AAPCS64;
     return &ABI_SYSTEM_V;
 }

@@ -17,12 +17,18 @@ typedef struct {
     uint8_t offset, size;
 } Piece;
 
-enum { MOST_PIECES = 2, MOST_PIECE_BYTES = 16 };
+enum { MOST_PIECES = 4, MOST_PIECE_BYTES = 32 };
 
 typedef struct {
     const Type *type;
     // An argument is copied to the stack. A result is stored through a pointer that comes first.
     bool is_in_memory;
+    // Of an argument in memory: the caller passes the address of a copy, which the callee may
+    // change.
+    bool is_by_reference;
+    // If not 0, an argument's pieces are alike and stay together: in consecutive registers, or else
+    // packed on the stack at a multiple of this.
+    uint8_t block_alignment;
     uint8_t count;
     Piece pieces[MOST_PIECES];
 } Passing;
@@ -41,6 +47,12 @@ typedef struct {
 
 // x86-64, on everything but Windows.
 extern const Abi ABI_SYSTEM_V;
+// AArch64, on Linux.
+extern const Abi ABI_AAPCS64;
+
+// A scalar that fits a register, which every ABI passes as one piece.
+bool abi_is_one_word(const Type *type);
+Piece abi_word_piece(const Program *program, const Type *type);
 
 const Abi *abi_of(const Target *target);
 

@@ -2,14 +2,13 @@
 // of a value are of the class INTEGER or SSE.
 #include "abi/abi.h"
 
-#include "sema/foreign.h"
-
-enum { EIGHTBYTE = 8, INTEGER_REGISTERS = 6, SSE_REGISTERS = 8 };
+enum { EIGHTBYTE = 8, MOST_EIGHTBYTES = 2, INTEGER_REGISTERS = 6, SSE_REGISTERS = 8 };
 
 // Where two meet, the later one wins.
 typedef enum { CLASS_NONE, CLASS_SSE, CLASS_INTEGER } Class;
 
-static void merge_classes(const Type *type, uint64_t offset, Class classes[static MOST_PIECES]) {
+static void merge_classes(const Type *type, uint64_t offset,
+                          Class classes[static MOST_EIGHTBYTES]) {
     if (!type->layout.size) return;
     if (type->kind == TYPE_ARRAY) {
         for (uint64_t i = 0; i < type->length; i++)
@@ -24,31 +23,15 @@ static void merge_classes(const Type *type, uint64_t offset, Class classes[stati
     }
 }
 
-static bool is_one_word(const Type *type) {
-    return type->kind != TYPE_RECORD && type->layout.size && type->layout.size <= EIGHTBYTE;
-}
-
-static Piece word_piece(const Program *program, const Type *type) {
-    Piece piece = {PIECE_INTEGER, .size = (uint8_t)type->layout.size};
-    if (type->kind == TYPE_FLOAT)
-        piece.kind = PIECE_FLOAT;
-    else if (type->kind == TYPE_RAW_POINTER || type->kind == TYPE_FUNCTION ||
-             type_nullable_function(program, type))
-        piece.kind = PIECE_POINTER;
-    else if (piece.size < sizeof(int32_t))
-        piece.extension = type_is_signed(type_plain(type)) ? EXTEND_SIGN : EXTEND_ZEROS;
-    return piece;
-}
-
 static void split(const Program *program, Passing *passing) {
     const Type *type = passing->type;
-    passing->is_in_memory = type->layout.size > MOST_PIECE_BYTES;
-    if (is_one_word(type)) {
-        passing->pieces[passing->count++] = word_piece(program, type);
+    passing->is_in_memory = type->layout.size > (uint64_t)MOST_EIGHTBYTES * EIGHTBYTE;
+    if (abi_is_one_word(type)) {
+        passing->pieces[passing->count++] = abi_word_piece(program, type);
     } else if (!passing->is_in_memory) {
-        Class classes[MOST_PIECES] = {CLASS_NONE};
+        Class classes[MOST_EIGHTBYTES] = {CLASS_NONE};
         merge_classes(type, 0, classes);
-        for (unsigned i = 0; i < MOST_PIECES; i++) {
+        for (unsigned i = 0; i < MOST_EIGHTBYTES; i++) {
             if (classes[i] == CLASS_NONE) continue;
             passing->pieces[passing->count++] =
                 (Piece){classes[i] == CLASS_SSE ? PIECE_FLOAT : PIECE_INTEGER,
@@ -69,7 +52,7 @@ static void classify(const Program *program, CallShape *shape) {
         if (its_integers <= integers && its_floats <= floats) {
             integers -= its_integers;
             floats -= its_floats;
-        } else if (!is_one_word(argument->type)) {
+        } else if (!abi_is_one_word(argument->type)) {
             // A value is never part in registers and part on the stack.
             *argument = (Passing){argument->type, .is_in_memory = true};
         }

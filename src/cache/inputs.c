@@ -54,8 +54,12 @@ static void add_linker(Listing *listing) {
                                         "objcopy", "ar", "ld.lld-22", "lld-link-22"};
     static const char *const VARIABLES[] = {"COMPILER_PATH", "GCC_EXEC_PREFIX", "LD_RUN_PATH"};
     Paths folders = process_search_path(listing->arena, getenv("PATH"));
-    for (size_t i = 0; i < COUNT_OF(TOOLS); i++)
-        VEC_EACH(folder, folders) add_stamp(listing, path_join(listing->arena, *folder, TOOLS[i]));
+    for (size_t i = 0; i < COUNT_OF(TOOLS); i++) {
+        const char *tool = target_is_windows(listing->target)
+                               ? TOOLS[i]
+                               : target_tool(listing->arena, listing->target, TOOLS[i]);
+        VEC_EACH(folder, folders) add_stamp(listing, path_join(listing->arena, *folder, tool));
+    }
     for (size_t i = 0; i < COUNT_OF(VARIABLES); i++)
         digester_add_string(&listing->tools, getenv(VARIABLES[i]));
 }

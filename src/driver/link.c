@@ -1,6 +1,7 @@
-// Most debug executables are linked in this process. The system's `cc` does all other linking, with
-// its default linker, which is the one that users' C libraries are sure to work with.
-#include "driver/link.h"
+// Linking for Linux. Most debug executables for this machine are linked in this process. The
+// target's `cc` does all other linking, with its default linker, which is the one that users' C
+// libraries are sure to work with.
+#include "driver/link_command.h"
 
 #include "base/files.h"
 #include "base/paths.h"
@@ -8,72 +9,13 @@
 #include "elf/elf.h"
 #include "sema/foreign.h"
 
-#include <errno.h>
 #include <fcntl.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-static bool check_runtime(Diagnostics *diagnostics, const char *runtime) {
-    int error = file_is_folder(runtime) ? EISDIR : 0;
-    if (access(runtime, R_OK) != 0) error = errno;
-    if (!error) return true;
-    diag_help(diag_report(diagnostics, E_OUT_0407, (Span){0},
-                          "cannot read the runtime library `%s`: %s",
-                          path_printable(diagnostics->arena, runtime), file_error_text(error)),
-              "%s", REINSTALL_HELP);
-    return false;
-}
-
-#define ADD(command, ...) add_words(command, (const char *const[]){__VA_ARGS__, NULL})
-
-// One run of a tool, which writes to a temporary name.
-typedef struct {
-    const Linking *linking;
-    const char *what, *output, *temporary;
-    Paths words;
-} Command;
-
-static void add_words(Command *command, const char *const *words) {
-    for (; *words; words++) VEC_PUSH(command->linking->arena, command->words, *words);
-}
-
-static bool report_unwritten(const Command *command, const char *reason) {
-    Diagnostics *diagnostics = command->linking->diagnostics;
-    diag_report(diagnostics, E_OUT_0404, (Span){0}, "cannot write the %s `%s`: %s", command->what,
-                path_printable(diagnostics->arena, command->output), reason);
-    return false;
-}
-
-static bool begin(Command *command, const Linking *linking, const char *what, const char *output) {
-    *command = (Command){.linking = linking, .what = what, .output = output};
-    int error = file_create_temporary(linking->arena, output, &command->temporary);
-    return !error || report_unwritten(command, file_error_text(error));
-}
-
-static bool run(Command *command) {
-    VEC_PUSH(command->linking->arena, command->words, NULL);
-    ProcessResult result = {.output = {"", 0}};
-    int error = process_run(command->linking->arena, command->words.items, &result);
-    if (error || result.status)
-        report_tool_failure(command->linking, command->words.items[0], error, result);
-    command->words.count = 0;
-    return !error && !result.status;
-}
-
-static bool put_in_place(const Command *command) {
-    struct stat status;
-    if (stat(command->temporary, &status) != 0 || status.st_size == 0)
-        return report_unwritten(command, "the linker `cc` produced nothing");
-    int error = file_move_output(command->temporary, command->output);
-    return !error || report_unwritten(command, file_error_text(error));
-}
-
-static bool end(const Command *command, bool has_run) {
-    bool is_done = has_run && put_in_place(command);
-    if (!is_done) unlink(command->temporary);
-    return is_done;
+static const char *tool(const Linking *linking, const char *name) {
+    return target_tool(linking->arena, linking->program->target, name);
 }
 
 // What moves with the project is found from the output, whose bytes then do not say where that is.
@@ -94,12 +36,12 @@ static void add_c_libraries(Command *command) {
     Arena *arena = command->linking->arena;
     VEC_EACH(package, command->linking->program->packages) {
         VEC_EACH(folder, (*package)->assembly->link_paths)
-            ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker",
-                folder_for_loader(command, (*package)->assembly->project, folder->text));
+            COMMAND_ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker",
+                        folder_for_loader(command, (*package)->assembly->project, folder->text));
         VEC_EACH(library, (*package)->assembly->link)
-            ADD(command, arena_format(arena, "-l%s", library->text));
+            COMMAND_ADD(command, arena_format(arena, "-l%s", library->text));
     }
-    ADD(command, "-lm", "-o", command->temporary);
+    COMMAND_ADD(command, "-lm", "-o", command->temporary);
 }
 
 // `make` asked `cc` for these, and put one on each line. Empty if the list cannot be read.
@@ -129,7 +71,8 @@ static bool names_c_libraries(const Program *program) {
 // Reports nothing: if this fails, `cc` either succeeds or says why.
 static bool link_in_process(const Command *command, const char *runtime) {
     const Linking *linking = command->linking;
-    if (names_c_libraries(linking->program)) return false;
+    if (!target_is_host(linking->program->target) || names_c_libraries(linking->program))
+        return false;
     Paths libraries = system_libraries(linking, runtime);
     ElfInputs inputs = {linking->objects.items, linking->objects.count, libraries.items,
                         libraries.count};
@@ -144,16 +87,16 @@ static bool link_in_process(const Command *command, const char *runtime) {
 bool link_executable(const Linking *linking, const char *executable, bool release) {
     const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
     Command command;
-    if (!check_runtime(linking->diagnostics, runtime) ||
-        !begin(&command, linking, "executable", executable))
+    if (!link_check_runtime(linking, runtime) ||
+        !command_begin(&command, linking, "executable", executable))
         return false;
-    if (!release && link_in_process(&command, runtime)) return end(&command, true);
-    ADD(&command, "cc", "-Wl,--gc-sections,--as-needed");
-    if (!release) ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
-    VEC_EACH(object, linking->objects) ADD(&command, *object);
-    ADD(&command, runtime);
+    if (!release && link_in_process(&command, runtime)) return command_end(&command, true);
+    COMMAND_ADD(&command, tool(linking, "cc"), "-Wl,--gc-sections,--as-needed");
+    if (!release) COMMAND_ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
+    VEC_EACH(object, linking->objects) COMMAND_ADD(&command, *object);
+    COMMAND_ADD(&command, runtime);
     add_c_libraries(&command);
-    return end(&command, run(&command));
+    return command_end(&command, command_run(&command));
 }
 
 // Each library has a runtime of its own, which no other can see, so any two can share a process.
@@ -162,49 +105,52 @@ static bool link_whole_object(const Linking *linking, const char *output) {
     const char *runtime =
         path_join(linking->arena, linking->library_folder, "libcursive_rt_library.a");
     Command command;
-    if (!check_runtime(linking->diagnostics, runtime) ||
-        !begin(&command, linking, "object", output))
+    if (!link_check_runtime(linking, runtime) ||
+        !command_begin(&command, linking, "object", output))
         return false;
-    ADD(&command, "cc", "-r", "-nostdlib", "-Wl,--gc-sections", "-o", command.temporary);
-    VEC_EACH(export, program->exports) ADD(&command, "-u", decl_symbol(program, *export));
-    if (has_last_error(program)) ADD(&command, "-u", last_error_symbol(program, linking->arena));
-    VEC_EACH(object, linking->objects) ADD(&command, *object);
-    ADD(&command, runtime, "-lgcc");
-    if (!run(&command)) return end(&command, false);
-    ADD(&command, "objcopy", "--localize-hidden", command.temporary);
-    return end(&command, run(&command));
+    COMMAND_ADD(&command, tool(linking, "cc"), "-r", "-nostdlib", "-Wl,--gc-sections", "-o",
+                command.temporary);
+    VEC_EACH(export, program->exports) COMMAND_ADD(&command, "-u", decl_symbol(program, *export));
+    if (has_last_error(program))
+        COMMAND_ADD(&command, "-u", last_error_symbol(program, linking->arena));
+    VEC_EACH(object, linking->objects) COMMAND_ADD(&command, *object);
+    COMMAND_ADD(&command, runtime, "-lgcc");
+    if (!command_run(&command)) return command_end(&command, false);
+    COMMAND_ADD(&command, tool(linking, "objcopy"), "--localize-hidden", command.temporary);
+    return command_end(&command, command_run(&command));
 }
 
 static bool make_archive(const Linking *linking, const char *object, const char *archive) {
     Command command;
-    if (!begin(&command, linking, "library", archive)) return false;
+    if (!command_begin(&command, linking, "library", archive)) return false;
     // `ar` adds only to a file that is already an archive.
     int error = file_write(command.temporary, text_of("!<arch>\n"));
-    ADD(&command, "ar", "rcsD", command.temporary, object);
-    return end(&command,
-               error ? report_unwritten(&command, file_error_text(error)) : run(&command));
+    COMMAND_ADD(&command, tool(linking, "ar"), "rcsD", command.temporary, object);
+    return command_end(&command, error ? command_report_unwritten(&command, file_error_text(error))
+                                       : command_run(&command));
 }
 
 // A symbol may stay undefined, since the host may define it.
 static bool link_shared(const Linking *linking, const char *object, const char *shared) {
     Command command;
-    if (!begin(&command, linking, "library", shared)) return false;
-    ADD(&command, "cc", "-shared", "-Wl,--gc-sections,--as-needed", "-Xlinker", "-soname",
-        "-Xlinker", path_name(shared), object);
-    ADD(&command, "-Xlinker", "--version-script", "-Xlinker",
-        path_join(linking->arena, linking->library_folder, "library.map"));
+    if (!command_begin(&command, linking, "library", shared)) return false;
+    COMMAND_ADD(&command, tool(linking, "cc"), "-shared", "-Wl,--gc-sections,--as-needed",
+                "-Xlinker", "-soname", "-Xlinker", path_name(shared), object);
+    COMMAND_ADD(&command, "-Xlinker", "--version-script", "-Xlinker",
+                path_join(linking->arena, linking->library_folder, "library.map"));
     add_c_libraries(&command);
-    return end(&command, run(&command));
+    return command_end(&command, command_run(&command));
 }
 
 bool link_bridge(const Linking *linking, const char *bridge) {
     Command command;
-    if (!begin(&command, linking, "library", bridge)) return false;
-    ADD(&command, "cc", "-shared", "-Wl,--gc-sections,--as-needed,-Bsymbolic",
-        "-Wl,--no-undefined,--no-allow-shlib-undefined");
-    VEC_EACH(object, linking->objects) ADD(&command, *object);
+    if (!command_begin(&command, linking, "library", bridge)) return false;
+    COMMAND_ADD(&command, tool(linking, "cc"), "-shared",
+                "-Wl,--gc-sections,--as-needed,-Bsymbolic",
+                "-Wl,--no-undefined,--no-allow-shlib-undefined");
+    VEC_EACH(object, linking->objects) COMMAND_ADD(&command, *object);
     add_c_libraries(&command);
-    return end(&command, run(&command));
+    return command_end(&command, command_run(&command));
 }
 
 bool link_libraries(const Linking *linking, const char *object, const char *archive,

@@ -12,10 +12,22 @@ const char REINSTALL_HELP[] =
     "`bin/cursive` needs the `lib/cursive` that was built with it; run `make` or install again";
 enum { MOST_LINES_SHOWN = 12 };
 
-static void report_not_started(Diagnostics *diagnostics, const char *tool, int error) {
+static void report_missing_tool(const Linking *linking, const char *tool) {
+    const Target *target = linking->program->target;
+    diag_help(diag_report(linking->diagnostics, E_OUT_9006, (Span){0},
+                          "cannot link for `%s`: %s is not installed", target->name, tool),
+              "on Debian: `apt-get install %s`", target->linker_packages);
+}
+
+static void report_not_started(const Linking *linking, const char *tool, int error) {
+    Diagnostics *diagnostics = linking->diagnostics;
     if (error != ENOENT) {
         diag_report(diagnostics, E_OUT_0404, (Span){0}, "cannot start the linker `%s`: %s", tool,
                     strerror(error));
+        return;
+    }
+    if (!target_is_host(linking->program->target)) {
+        report_missing_tool(linking, arena_format(linking->arena, "`%s`", tool));
         return;
     }
     diag_help(diag_report(diagnostics, E_OUT_0405, (Span){0},
@@ -50,6 +62,10 @@ static bool lacks_runtime_symbol(Paths lines) {
         if (complaint && strstr(complaint, "cursive_rt_")) return true;
     }
     return false;
+}
+
+static bool lacks_c_library(const char *output) {
+    return strstr(output, "cannot find crti.o");
 }
 
 static bool report_missing_libraries(const Linking *linking, Paths lines) {
@@ -92,7 +108,11 @@ void report_tool_failure(const Linking *linking, const char *tool, int error,
                          ProcessResult result) {
     Diagnostics *diagnostics = linking->diagnostics;
     if (error) {
-        report_not_started(diagnostics, tool, error);
+        report_not_started(linking, tool, error);
+        return;
+    }
+    if (!target_is_host(linking->program->target) && lacks_c_library(result.output.bytes)) {
+        report_missing_tool(linking, "its C library");
         return;
     }
     Paths lines = split_lines(diagnostics->arena, result.output.bytes);

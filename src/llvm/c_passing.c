@@ -3,7 +3,8 @@
 
 #include <string.h>
 
-enum { STACK_ALIGNMENT = 8 };
+// Windows promises the callee this alignment for a copy that is passed by reference.
+enum { STACK_ALIGNMENT = 8, COPY_ALIGNMENT = 16 };
 
 static LLVMTypeRef piece_type(const Generator *generator, Piece piece) {
     LLVMContextRef context = generator->context;
@@ -23,12 +24,21 @@ static LLVMTypeRef result_type(const Generator *generator, const Passing *result
     return result->count ? pieces[0] : generator->nothing;
 }
 
+// LLVM keeps the elements of an array together.
+static LLVMTypeRef block_type(const Generator *generator, const Passing *passing) {
+    return LLVMArrayType2(piece_type(generator, passing->pieces[0]), passing->count);
+}
+
 LLVMTypeRef c_function_type(Generator *generator, const CallShape *shape) {
     VEC(LLVMTypeRef) types = {0};
     if (shape->result.is_in_memory) VEC_PUSH(generator->arena, types, generator->pointer);
     for (uint32_t i = 0; i < shape->fixed_count; i++) {
         const Passing *argument = &shape->arguments.items[i];
         if (argument->is_in_memory) VEC_PUSH(generator->arena, types, generator->pointer);
+        if (argument->block_alignment) {
+            VEC_PUSH(generator->arena, types, block_type(generator, argument));
+            continue;
+        }
         for (unsigned j = 0; j < argument->count; j++)
             VEC_PUSH(generator->arena, types, piece_type(generator, argument->pieces[j]));
     }
@@ -72,54 +82,85 @@ void describe_c_passing(Generator *generator, LLVMValueRef value, const CallShap
         extend(generator, value, LLVMAttributeReturnIndex, shape->result.pieces[0]);
     for (uint32_t i = 0; i < (is_call ? shape->arguments.count : shape->fixed_count); i++) {
         const Passing *argument = &shape->arguments.items[i];
-        if (argument->is_in_memory) {
+        if (argument->is_by_reference) {
+            index++;
+        } else if (argument->is_in_memory) {
             attach(generator, value, index, "byval", bytes_of(generator, argument), 0);
             attach(generator, value, index++, "align", NULL, stack_alignment(argument->type));
+        } else if (argument->block_alignment) {
+            attach(generator, value, index++, "alignstack", NULL, argument->block_alignment);
+        } else {
+            for (unsigned j = 0; j < argument->count; j++, index++)
+                if (is_call) extend(generator, value, index, argument->pieces[j]);
         }
-        for (unsigned j = 0; j < argument->count; j++, index++)
-            if (is_call) extend(generator, value, index, argument->pieces[j]);
     }
 }
 
-// Room for any pieces, which is zero where the value does not reach.
-static LLVMValueRef new_staging(Function *function, const Type *type) {
-    Generator *generator = function->generator;
-    LLVMValueRef slot = function_slot(function, MOST_PIECE_BYTES, MOST_PIECE_BYTES);
+static uint32_t copy_alignment(const Type *type) {
+    return type->layout.align > COPY_ALIGNMENT ? type->layout.align : COPY_ALIGNMENT;
+}
+
+// Enough for the pieces, which may reach past the value's end.
+static uint64_t room_for(const Type *type) {
+    return type->layout.size > COPY_ALIGNMENT ? MOST_PIECE_BYTES : COPY_ALIGNMENT;
+}
+
+static LLVMValueRef slot_for_pieces(Function *function, const Type *type) {
+    LLVMValueRef slot = function_slot(function, room_for(type), copy_alignment(type));
     guard_slot(function, type, slot);
-    LLVMBuildMemSet(function->builder, slot, LLVMConstNull(generator->byte),
-                    word_constant(generator, MOST_PIECE_BYTES), MOST_PIECE_BYTES);
     return slot;
+}
+
+// A copy that is zero where the value does not reach.
+static LLVMValueRef stage(Function *function, const Type *type, LLVMValueRef address) {
+    Generator *generator = function->generator;
+    LLVMValueRef slot = slot_for_pieces(function, type);
+    LLVMBuildMemSet(function->builder, slot, LLVMConstNull(generator->byte),
+                    word_constant(generator, room_for(type)), COPY_ALIGNMENT);
+    copy_value(function, type, slot, address);
+    return slot;
+}
+
+static LLVMValueRef send_in_memory(Function *function, const Passing *passing,
+                                   LLVMValueRef address) {
+    const Type *type = passing->type;
+    if (!passing->is_by_reference && type->layout.align >= STACK_ALIGNMENT) return address;
+    LLVMValueRef copy =
+        function_slot(function, type->layout.size,
+                      passing->is_by_reference ? copy_alignment(type) : STACK_ALIGNMENT);
+    guard_slot(function, type, copy);
+    copy_value(function, type, copy, address);
+    return copy;
 }
 
 unsigned send_to_c(Function *function, const Passing *passing, LLVMValueRef address,
                    LLVMValueRef *words) {
-    const Type *type = passing->type;
-    bool is_staged = passing->is_in_memory ? type->layout.align < stack_alignment(type)
-                                           : type->kind == TYPE_RECORD;
-    if (is_staged) {
-        LLVMValueRef copy = passing->is_in_memory
-                                ? function_slot(function, type->layout.size, stack_alignment(type))
-                                : new_staging(function, type);
-        if (passing->is_in_memory) guard_slot(function, type, copy);
-        copy_value(function, type, copy, address);
-        address = copy;
+    if (passing->is_in_memory) {
+        words[0] = send_in_memory(function, passing, address);
+        return 1;
     }
-    if (passing->is_in_memory) words[0] = address;
+    if (passing->type->kind == TYPE_RECORD) address = stage(function, passing->type, address);
     for (unsigned i = 0; i < passing->count; i++) {
         Piece piece = passing->pieces[i];
         words[i] = LLVMBuildLoad2(function->builder, piece_type(function->generator, piece),
                                   offset_by(function, address, piece.offset), "");
     }
-    return passing->is_in_memory ? 1 : passing->count;
+    if (!passing->block_alignment) return passing->count;
+    LLVMValueRef block = LLVMGetPoison(block_type(function->generator, passing));
+    for (unsigned i = 0; i < passing->count; i++)
+        block = LLVMBuildInsertValue(function->builder, block, words[i], i, "");
+    words[0] = block;
+    return 1;
 }
 
 LLVMValueRef receive_from_c(Function *function, const Passing *passing,
                             const LLVMValueRef **words) {
     if (passing->is_in_memory) return *(*words)++;
-    LLVMValueRef slot = function_slot(function, MOST_PIECE_BYTES, MOST_PIECE_BYTES);
-    guard_slot(function, passing->type, slot);
+    LLVMValueRef slot = slot_for_pieces(function, passing->type);
+    LLVMValueRef block = passing->block_alignment ? *(*words)++ : NULL;
     for (unsigned i = 0; i < passing->count; i++)
-        LLVMBuildStore(function->builder, *(*words)++,
+        LLVMBuildStore(function->builder,
+                       block ? LLVMBuildExtractValue(function->builder, block, i, "") : *(*words)++,
                        offset_by(function, slot, passing->pieces[i].offset));
     return slot;
 }

@@ -10,11 +10,13 @@ const char *const SYSTEM_NAMES[] = {[SYSTEM_LINUX] = "linux", [SYSTEM_WINDOWS] =
 
 const Target TARGETS[] = {
     {"x86_64-linux-gnu", "x86_64-unknown-linux-gnu", ARCHITECTURE_X86_64, SYSTEM_LINUX,
-     "/usr/x86_64-linux-gnu", "qemu-x86_64", "qemu-user"},
+     "/usr/x86_64-linux-gnu", "qemu-x86_64", "qemu-user",
+     "gcc-x86-64-linux-gnu libc6-dev-amd64-cross"},
     {"aarch64-linux-gnu", "aarch64-unknown-linux-gnu", ARCHITECTURE_AARCH64, SYSTEM_LINUX,
-     "/usr/aarch64-linux-gnu", "qemu-aarch64", "qemu-user"},
+     "/usr/aarch64-linux-gnu", "qemu-aarch64", "qemu-user",
+     "gcc-aarch64-linux-gnu libc6-dev-arm64-cross"},
     {"x86_64-pc-windows-msvc", "x86_64-pc-windows-msvc", ARCHITECTURE_X86_64, SYSTEM_WINDOWS,
-     "/usr/x86_64-w64-mingw32", "wine", "wine wine64"},
+     "/usr/x86_64-w64-mingw32", "wine", "wine wine64", "lld-22"},
 };
 
 const Target *target_host(void) {
@@ -47,4 +49,9 @@ const Target *target_find(const char *text) {
 
 const char *target_library_folder(Arena *arena, const Target *target, const char *library_folder) {
     return target_is_host(target) ? library_folder : path_join(arena, library_folder, target->name);
+}
+
+const char *target_tool(Arena *arena, const Target *target, const char *name) {
+    if (target_is_host(target)) return name;
+    return arena_format(arena, "%s-%s", target->name, strcmp(name, "cc") == 0 ? "gcc" : name);
 }

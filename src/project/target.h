@@ -15,6 +15,7 @@ typedef struct {
     const char *system_root; // Where Debian puts its headers and libraries, on another machine.
     // What runs its programs on another machine, and the Debian packages that have that.
     const char *emulator, *emulator_packages;
+    const char *linker_packages; // What links for it on another machine.
 } Target;
 
 enum { TARGET_COUNT = 3 };
@@ -28,6 +29,8 @@ const Target *target_host(void);
 const Target *target_find(const char *text);
 // Where its runtime is, given lib/cursive.
 const char *target_library_folder(Arena *arena, const Target *target, const char *library_folder);
+// What `cc`, `ar` or `objcopy` is called when it works for a Linux target.
+const char *target_tool(Arena *arena, const Target *target, const char *name);
 
 static inline bool target_is_host(const Target *target) {
     return target == target_host();
