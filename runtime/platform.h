@@ -44,6 +44,8 @@ void cursive_os_unlock(void);
 
 // Has Valgrind take the memory for defined, or not. Without Valgrind it does nothing.
 void cursive_cpu_tell_valgrind(void *memory, size_t size, bool is_defined);
+// Asks that no instruction's time depend on its data, in this thread and those that it starts.
+void cursive_cpu_keep_time(void);
 
 uint64_t cursive_os_monotonic(void);
 // Since the start of 1970, in UTC.

@@ -1,9 +1,18 @@
 // What needs instructions that C cannot write.
 #include "platform.h"
 
+#include <sys/auxv.h>
+
+static const uint64_t DIT_BIT = 1 << 24;
+
 // The pair that stops speculation on every processor; `sb` is only on later ones.
 void cursive_rt_speculation_fence(void) {
     __asm__ volatile("dsb sy\nisb" ::: "memory");
+}
+
+// This sets PSTATE.DIT, which an assembler for the first processors has no name for.
+void cursive_cpu_keep_time(void) {
+    if (getauxval(AT_HWCAP) & HWCAP_DIT) __asm__ volatile("msr s3_3_c4_c2_5, %0" : : "r"(DIT_BIT));
 }
 
 // Valgrind knows a request by four rotations that come to nothing, and then an idle `orr`.

@@ -77,6 +77,7 @@ int32_t cursive_os_run(int32_t (*entry)(void)) {
     program.uc_link = &caller;
     makecontext(&program, run_program, 0);
     prepare_signals();
+    if (cursive_rt_wipes_heap) cursive_cpu_keep_time();
     if (swapcontext(&caller, &program) != 0) cursive_abort("cannot switch to the main stack");
     return program_status;
 }

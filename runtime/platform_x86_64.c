@@ -5,6 +5,9 @@ void cursive_rt_speculation_fence(void) {
     __asm__ volatile("lfence" ::: "memory");
 }
 
+// Only the kernel can set this processor's mode.
+void cursive_cpu_keep_time(void) {}
+
 // Valgrind knows a request by four rotations that come to nothing, and then an exchange.
 void cursive_cpu_tell_valgrind(void *memory, size_t size, bool is_defined) {
     enum { MEMCHECK = 'M' << 24 | 'C' << 16, MAKE_UNDEFINED = 1, MAKE_DEFINED = 2 };

@@ -225,6 +225,8 @@ void harden_new_choices(LLVMModuleRef module);
 // Removes the barriers that are shown not to be needed, if `lifts`. Gives a function that divides a
 // secret, or NULL.
 LLVMValueRef review_barriers(LLVMModuleRef module, bool lifts);
+// For AArch64, where an `asm` keeps only the low half of an operand of 128 bits.
+void halve_wide_barriers(LLVMModuleRef module);
 
 // secret_wipes.c
 // A stack slot for a value, which is wiped if that holds a secret.

@@ -256,10 +256,12 @@ LLVMMetadataRef debug_type(DebugTypes *types, const Type *type) {
 }
 
 // A debugger looks for a result where C has it. Ours is always in memory, where C on x86-64 has
-// only what is larger than two words.
+// only what is larger than two words. C on AArch64 does not return the address at all.
 LLVMMetadataRef debug_result_type(DebugTypes *types, const Type *type) {
     enum { LEAST_IN_MEMORY = 2 * WORD_BYTES + 1 };
-    if (!returns_address(types->generator, type)) return NULL;
+    if (!returns_address(types->generator, type) ||
+        types->generator->plan->target->architecture == ARCHITECTURE_AARCH64)
+        return NULL;
     return type->layout.size >= LEAST_IN_MEMORY ? debug_type(types, type)
                                                 : wrapper(types, "result", LEAST_IN_MEMORY, type);
 }

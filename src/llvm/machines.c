@@ -24,9 +24,13 @@ static LLVMTargetMachineRef new_machine(const char *triple, Processor processor,
     char *problem = NULL;
     LLVMTargetRef target;
     if (LLVMGetTargetFromTriple(triple, &target, &problem)) fault("LLVM: %s", problem);
-    return LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
-                                   release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
-                                   LLVMRelocPIC, LLVMCodeModelDefault);
+    LLVMTargetMachineRef machine =
+        LLVMCreateTargetMachine(target, triple, processor.name, processor.features,
+                                release ? LLVMCodeGenLevelAggressive : LLVMCodeGenLevelNone,
+                                LLVMRelocPIC, LLVMCodeModelDefault);
+    // AArch64 would start with GlobalISel, which is slower, and not what fast_selection.c suits.
+    LLVMSetTargetMachineGlobalISel(machine, false);
+    return machine;
 }
 
 LLVMTargetMachineRef machines_take(const Plan *plan, Arena *scratch) {

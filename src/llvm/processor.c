@@ -20,11 +20,19 @@ static bool has_level_3(Arena *arena, const char *features) {
     return true;
 }
 
+// LLVM would make a branch of a choice that it takes to be predictable, or that follows a load.
+static Processor for_aarch64(const Plan *plan, Arena *arena) {
+    if (plan->has_secrets || plan->checks_timing)
+        return (Processor){"generic", "-enable-select-opt,-predictable-select-expensive"};
+    if (!plan->is_native) return (Processor){"generic", ""};
+    return (Processor){take(arena, LLVMGetHostCPUName()), take(arena, LLVMGetHostCPUFeatures())};
+}
+
 // Valgrind runs nothing past AVX2. A program with secrets goes no further either, so that the code
 // that `--constant-time` checks is the code that is shipped.
 Processor backend_processor(const Plan *plan, Arena *arena) {
-    Processor baseline = {plan->target->architecture == ARCHITECTURE_X86_64 ? "x86-64" : "generic",
-                          ""};
+    if (plan->target->architecture == ARCHITECTURE_AARCH64) return for_aarch64(plan, arena);
+    Processor baseline = {"x86-64", ""};
     if (!plan->is_native) return baseline;
     const char *features = take(arena, LLVMGetHostCPUFeatures());
     if (!plan->has_secrets && !plan->checks_timing)

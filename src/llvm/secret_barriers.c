@@ -291,3 +291,33 @@ LLVMValueRef review_barriers(LLVMModuleRef module, bool lifts) {
     LLVMDisposeBuilder(builder);
     return function;
 }
+
+static LLVMValueRef barrier_by_halves(LLVMBuilderRef builder, LLVMValueRef value, Barrier barrier) {
+    LLVMTypeRef wide = LLVMTypeOf(value), word = LLVMInt64TypeInContext(LLVMGetTypeContext(wide));
+    LLVMValueRef shift = LLVMConstInt(wide, WIDEST / 2, false);
+    LLVMValueRef halves[] = {value, LLVMBuildLShr(builder, value, shift, "")};
+    for (size_t i = 0; i < COUNT_OF(halves); i++) {
+        LLVMValueRef half = LLVMBuildTrunc(builder, halves[i], word, "");
+        halves[i] = LLVMBuildZExt(builder, build_barrier(builder, half, barrier), wide, "");
+    }
+    return LLVMBuildOr(builder, halves[0], LLVMBuildShl(builder, halves[1], shift, ""), "");
+}
+
+void halve_wide_barriers(LLVMModuleRef module) {
+    LLVMBuilderRef builder = LLVMCreateBuilderInContext(LLVMGetModuleContext(module));
+    for (LLVMValueRef function = LLVMGetFirstFunction(module); function;
+         function = LLVMGetNextFunction(function)) {
+        for (LLVMBasicBlockRef block = LLVMGetFirstBasicBlock(function); block;
+             block = LLVMGetNextBasicBlock(block)) {
+            for (LLVMValueRef each = LLVMGetFirstInstruction(block), next; each; each = next) {
+                next = LLVMGetNextInstruction(each);
+                if (width_of(each) != WIDEST || !barrier_of(each)) continue;
+                LLVMPositionBuilderBefore(builder, each);
+                LLVMReplaceAllUsesWith(
+                    each, barrier_by_halves(builder, LLVMGetOperand(each, 0), barrier_of(each)));
+                LLVMInstructionEraseFromParent(each);
+            }
+        }
+    }
+    LLVMDisposeBuilder(builder);
+}

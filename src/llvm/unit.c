@@ -156,6 +156,7 @@ const char *backend_generate(const Plan *plan, const Unit *unit, Arena *arena,
     if (plan->release) verify(&generator, unit);
     LLVMValueRef divider = optimise(&generator, machine);
     if (!plan->release) suit_fast_selection(&generator);
+    if (plan->target->architecture == ARCHITECTURE_AARCH64) halve_wide_barriers(generator.module);
     if (!plan->release && VERIFIES_DEBUG_CODE) verify(&generator, unit);
     if (plan->shows_misses) show_selector_misses(&generator);
     arena_free(&scratch);
