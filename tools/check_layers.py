@@ -11,7 +11,7 @@ from pathlib import Path
 
 LAYERS = (
     "base diag project syntax format sema abi mir flow interp llvm "
-    "from_c bindings elf cache driver doc tools lsp cli"
+    "from_c bindings elf coff cache driver doc tools lsp cli"
 ).split()
 HASH_HEADER = "llvm-c/blake3.h"  # It has nothing to do with generating code.
 INCLUDE = re.compile(r'\s*#\s*include\s*([<"])([^>"]+)')

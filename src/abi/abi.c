@@ -50,8 +50,7 @@ CallShape abi_entry_shape(const Abi *abi, const Program *program, Arena *arena,
 }
 
 const Abi *abi_of(const Target *target) {
-    if (target_is_windows(target)) return &ABI_SYSTEM_V;
-
+    if (target_is_windows(target)) return &ABI_WINDOWS;
     if (target->architecture == ARCHITECTURE_AARCH64) return &ABI_AAPCS64;
     return &ABI_SYSTEM_V;
 }

@@ -47,6 +47,8 @@ typedef struct {
 
 // x86-64, on everything but Windows.
 extern const Abi ABI_SYSTEM_V;
+// x86-64, on Windows.
+extern const Abi ABI_WINDOWS;
 // AArch64, on Linux.
 extern const Abi ABI_AAPCS64;
 

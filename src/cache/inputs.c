@@ -50,10 +50,12 @@ static void list_installed(Listing *listing, const char *folder, uint32_t depth)
 }
 
 static void add_linker(Listing *listing) {
-    static const char *const TOOLS[] = {"cc",      "ld", "ld.gold",   "ld.lld",
-                                        "objcopy", "ar", "ld.lld-22", "lld-link-22"};
-    static const char *const VARIABLES[] = {"COMPILER_PATH", "GCC_EXEC_PREFIX", "LD_RUN_PATH"};
+    static const char *const TOOLS[] = {"cc", "ld",        "ld.gold",     "ld.lld",  "objcopy",
+                                        "ar", "ld.lld-22", "lld-link-22", "lld-link"};
+    static const char *const VARIABLES[] = {"COMPILER_PATH", "GCC_EXEC_PREFIX", "LD_RUN_PATH",
+                                            "C0_LLVM_BIN"};
     Paths folders = process_search_path(listing->arena, getenv("PATH"));
+    if (getenv("C0_LLVM_BIN")) VEC_PUSH(listing->arena, folders, getenv("C0_LLVM_BIN"));
     for (size_t i = 0; i < COUNT_OF(TOOLS); i++) {
         const char *tool = target_is_windows(listing->target)
                                ? TOOLS[i]

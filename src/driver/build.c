@@ -8,7 +8,7 @@
 #include "bindings/bindings.h"
 #include "cache/single_files.h"
 #include "driver/depfile.h"
-#include "driver/link.h"
+#include "driver/link_windows.h"
 #include "driver/units.h"
 
 #include <errno.h>
@@ -28,9 +28,10 @@ typedef struct {
     Paths objects, linked;
     // Of a library for C, or NULL.
     const char *whole_object, *static_library, *shared_library, *header;
-    const char *dossier; // Or NULL.
-    const char *target;  // What a depfile's rule is for, as the rule names it.
-    const char *depfile; // Or NULL.
+    const char *import_library, *database; // Only for Windows, and the second only in debug.
+    const char *dossier;                   // Or NULL.
+    const char *target;                    // What a depfile's rule is for, as the rule names it.
+    const char *depfile;                   // Or NULL.
 } Plan;
 
 static const char *shown(const Build *build, const char *path) {
@@ -76,16 +77,33 @@ static void plan_product(Units *units, Plan *plan, Product product, OutputKind k
     }
 }
 
+// The PDB is beside its executable or DLL, where a debugger looks first.
+static void plan_database(const Build *build, Plan *plan, const char *image, bool is_chosen) {
+    if (!target_is_windows(build->options.target) || build->options.release) return;
+    bool has_extension = path_has_extension(image, ".exe") || path_has_extension(image, ".dll");
+    size_t length = has_extension ? (size_t)(strrchr(image, '.') - image) : strlen(image);
+    plan->database = arena_format(build->arena, "%.*s" DATABASE_EXTENSION, (int)length, image);
+    VEC_PUSH(build->arena, plan->linked, plan->database);
+    if (!is_chosen)
+        plan_name(build, plan, path_within(build->project->selected->output_root, plan->database));
+}
+
 static void plan_c_library(const Build *build, Plan *plan) {
     const Program *program = compilation_program(build->compilation);
     if (program_start(program) || !program->exports.count) return;
     const char *name = build->project->selected->name;
-    plan->whole_object =
-        plan_output(build, plan, OUTPUT_OBJECT, arena_format(build->arena, "%s-whole", name));
     plan->static_library = plan_output(build, plan, OUTPUT_STATIC_LIBRARY, name);
     plan->shared_library = plan_output(build, plan, OUTPUT_SHARED_LIBRARY, name);
     plan->header = plan_output(build, plan, OUTPUT_HEADER, name);
-    VEC_PUSH(build->arena, plan->linked, plan->whole_object);
+    if (target_is_windows(build->options.target)) {
+        plan->import_library = plan_output(build, plan, OUTPUT_IMPORT_LIBRARY, name);
+        VEC_PUSH(build->arena, plan->linked, plan->import_library);
+    } else {
+        plan->whole_object =
+            plan_output(build, plan, OUTPUT_OBJECT, arena_format(build->arena, "%s-whole", name));
+        VEC_PUSH(build->arena, plan->linked, plan->whole_object);
+    }
+    plan_database(build, plan, plan->shared_library, false);
     VEC_PUSH(build->arena, plan->linked, plan->shared_library);
     VEC_PUSH(build->arena, plan->linked, plan->static_library);
 }
@@ -180,6 +198,7 @@ static bool prepare_folders(Build *build, Plan *plan) {
         build->executable = plan_output(build, plan, OUTPUT_EXECUTABLE, assembly->name);
     if (!create_output_folders(build, plan) || (chosen && !settle_chosen_executable(build, plan)))
         return false;
+    if (build->executable) plan_database(build, plan, build->executable, chosen);
     if (build->executable) VEC_PUSH(build->arena, plan->linked, build->executable);
     if (build->wants_depfile) plan_depfile(build, plan, chosen);
     return true;
@@ -278,6 +297,12 @@ static bool run_linker(const Build *build, const Plan *plan) {
         build->arena, build->diagnostics, compilation_program(build->compilation),
         target_library_folder(build->arena, build->options.target, build->options.library_folder),
         plan->objects};
+    if (plan->import_library)
+        return link_windows_dll(&linking, plan->shared_library, plan->import_library,
+                                plan->database) &&
+               link_windows_archive(&linking, plan->static_library);
+    if (target_is_windows(build->options.target))
+        return link_windows_executable(&linking, build->executable, plan->database);
     if (plan->whole_object)
         return link_libraries(&linking, plan->whole_object, plan->static_library,
                               plan->shared_library);

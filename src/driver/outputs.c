@@ -110,6 +110,7 @@ static bool could_be_output(const char *name) {
     for (size_t i = 0; i < COUNT_OF(KINDS); i++)
         if (is_of_kind(rest, KINDS[i].folder, KINDS[i].extensions[SYSTEM_LINUX]) ||
             is_of_kind(rest, KINDS[i].folder, KINDS[i].extensions[SYSTEM_WINDOWS]) ||
+            is_of_kind(rest, KINDS[i].folder, DATABASE_EXTENSION) ||
             is_of_kind(rest, KINDS[i].folder, DEPFILE_EXTENSION))
             return true;
     for (const Host *host = HOSTS; host < HOSTS + HOST_COUNT; host++)
@@ -205,6 +206,7 @@ static void sweep_folder(Arena *arena, const char *folder) {
 }
 
 void outputs_sweep(Arena *arena, const char *root) {
+    folder_remove(path_join(arena, root, LINKING_FOLDER));
     Paths all = shelves(arena);
     VEC_EACH(name, all) {
         const char *shelf = path_join(arena, root, *name);

@@ -8,6 +8,8 @@
 
 #define DOSSIER_NAME "dossier.json"
 #define DEPFILE_EXTENSION ".d"
+#define DATABASE_EXTENSION ".pdb"      // Debug information for Windows.
+#define LINKING_FOLDER ".cursive-link" // It exists only while `lld-link` runs.
 
 typedef enum {
     OUTPUT_OBJECT,

@@ -23,12 +23,30 @@ LLVMValueRef foreign_function(Generator *generator, const Decl *decl) {
     return function;
 }
 
-static LLVMValueRef foreign_variable(Generator *generator, const Decl *decl) {
+// Nothing says whether a variable is in a DLL. So its address is read from a word with the name
+// that MinGW gives such words, and the linker puts the DLL's entry in place of that if need be.
+static LLVMValueRef load_imported_address(Function *function, LLVMValueRef variable) {
+    Generator *generator = function->generator;
+    const char *name =
+        arena_format(generator->arena, ".refptr.%s", LLVMGetValueName2(variable, &(size_t){0}));
+    LLVMValueRef word = LLVMGetNamedGlobal(generator->module, name);
+    if (!word) {
+        word = LLVMAddGlobal(generator->module, generator->pointer, name);
+        LLVMSetInitializer(word, variable);
+        LLVMSetLinkage(word, LLVMLinkOnceAnyLinkage);
+        keep_one_copy(generator, word);
+    }
+    return LLVMBuildLoad2(function->builder, generator->pointer, word, "");
+}
+
+static LLVMValueRef foreign_variable(Function *function, const Decl *decl) {
+    Generator *generator = function->generator;
     const char *name = decl_symbol(generator->program, decl);
     LLVMValueRef variable = known_symbol(generator, name);
     // Its size is left open, as C's `extern char name[]` leaves it.
-    return variable ? variable
-                    : LLVMAddGlobal(generator->module, LLVMArrayType2(generator->byte, 0), name);
+    if (!variable)
+        variable = LLVMAddGlobal(generator->module, LLVMArrayType2(generator->byte, 0), name);
+    return is_for_windows(generator) ? load_imported_address(function, variable) : variable;
 }
 
 static LLVMValueRef argument_address(Function *function, Operand operand, const Type *type) {
@@ -54,7 +72,7 @@ void generate_c_call(Function *function, const Statement *statement) {
     Generator *generator = function->generator;
     const Call *call = statement->call;
     if (call->procedure && decl_is_global(call->procedure)) {
-        assign_scalar(function, statement->target, foreign_variable(generator, call->procedure));
+        assign_scalar(function, statement->target, foreign_variable(function, call->procedure));
         return;
     }
     CallShape shape = abi_shape(generator->plan->abi, generator->program, generator->arena,

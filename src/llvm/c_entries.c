@@ -277,6 +277,6 @@ LLVMValueRef function_value(Generator *generator, const Value *value) {
     LLVMValueRef made =
         generate_entry(generator, &(Entry){name, signature, instance, callee, .is_value = true},
                        symbol, is_shared ? LLVMLinkOnceODRLinkage : LLVMInternalLinkage);
-    if (is_shared) LLVMSetVisibility(made, LLVMHiddenVisibility);
+    if (is_shared) keep_one_copy(generator, made);
     return made;
 }

@@ -10,6 +10,7 @@ static LLVMTypeRef piece_type(const Generator *generator, Piece piece) {
     LLVMContextRef context = generator->context;
     if (piece.kind == PIECE_POINTER) return generator->pointer;
     if (piece.kind == PIECE_INTEGER) return LLVMIntTypeInContext(context, 8U * piece.size);
+    if (piece.size == sizeof(Uint128)) return LLVMVectorType(generator->word, 2);
     return piece.size == sizeof(double)  ? LLVMDoubleTypeInContext(context)
            : piece.size == sizeof(float) ? LLVMFloatTypeInContext(context)
                                          : LLVMHalfTypeInContext(context);

@@ -1,6 +1,6 @@
 // The tables from which a debug build prints a backtrace: each function's extent and name, and the
 // place in the source of each call that can panic. They add no instruction, and
-// runtime/platform_linux_frames.c reads them.
+// runtime/platform_*_frames.c read them.
 //
 // LLVM writes an entry for each function that carries `pcsections`. It would do so for calls too,
 // but in an order that varies from run to run. So a call is found by its block, which has no call
@@ -25,8 +25,19 @@ static LLVMValueRef calls_of(const Function *function) {
     LLVMValueRef words =
         LLVMConstArray2(generator->integer, function->calls.items, function->calls.count);
     LLVMValueRef table = private_constant(generator, words, sizeof(uint32_t));
-    LLVMSetSection(table, CALLS_SECTION);
+    if (!is_for_windows(generator)) LLVMSetSection(table, CALLS_SECTION);
     return table;
+}
+
+// LLVM has no `pcsections` for COFF. An entry there needs no size, which the unwind tables give.
+static void list_in_coff(const Function *function, LLVMValueRef names) {
+    Generator *generator = function->generator;
+    LLVMValueRef fields[] = {function->value, names, calls_of(function),
+                             word_constant(generator, function->calls.count)};
+    LLVMValueRef entry = private_constant(
+        generator, LLVMConstStructInContext(generator->context, fields, COUNT_OF(fields), false),
+        sizeof(uint64_t));
+    LLVMSetSection(entry, ".cursive$m");
 }
 
 void list_function(const Function *function) {
@@ -34,10 +45,14 @@ void list_function(const Function *function) {
     Generator *generator = function->generator;
     if (generator->plan->release) return;
     LLVMContextRef context = generator->context;
-    LLVMValueRef none = LLVMConstNull(generator->pointer);
+    LLVMValueRef names = function->listed ? names_of(generator, function->listed)
+                                          : LLVMConstNull(generator->pointer);
+    if (is_for_windows(generator)) {
+        list_in_coff(function, names);
+        return;
+    }
     LLVMMetadataRef fields[] = {
-        LLVMValueAsMetadata(function->listed ? names_of(generator, function->listed) : none),
-        LLVMValueAsMetadata(calls_of(function)),
+        LLVMValueAsMetadata(names), LLVMValueAsMetadata(calls_of(function)),
         LLVMValueAsMetadata(LLVMConstInt(generator->integer, function->calls.count, false))};
     LLVMMetadataRef parts[] = {LLVMMDStringInContext2(context, SECTION, sizeof SECTION - 1),
                                LLVMMDNodeInContext2(context, fields, COUNT_OF(fields))};

@@ -345,11 +345,11 @@ static LLVMValueRef add_c_main(Generator *generator, const char *name, LLVMValue
 }
 
 // `break main` should find only the program's own. So a debug build is linked to start at another
-// name, and the linker then drops the section that has C's `main`.
+// name, and the linker then drops the section that has C's `main`. A PDB needs no such help.
 void generate_c_main(Generator *generator, const Instance *entry) {
     LLVMValueRef start = generate_entry_thunk(generator, entry);
     LLVMValueRef main = add_c_main(generator, "main", start);
-    if (generator->plan->release) return;
+    if (generator->plan->release || is_for_windows(generator)) return;
     LLVMSetSection(main, ".text.main");
     LLVMGlobalClearMetadata(main);
     add_c_main(generator, "__wrap_main", start);

@@ -60,6 +60,10 @@ typedef struct {
         for (LLVMValueRef instruction = LLVMGetFirstInstruction(block_); instruction; \
              instruction = LLVMGetNextInstruction(instruction))
 
+static inline bool is_for_windows(const Generator *generator) {
+    return target_is_windows(generator->plan->target);
+}
+
 // functions.c
 bool is_intrinsic(LLVMValueRef instruction, const char *name);
 void function_begin(Function *function, Generator *generator, LLVMValueRef value);
@@ -75,6 +79,8 @@ void add_setting(Generator *generator, LLVMValueRef function, const char *key, c
 // A function with the attributes that all generated code has.
 LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef type,
                           LLVMLinkage linkage);
+// For a `linkonce` definition, which several units may have.
+void keep_one_copy(Generator *generator, LLVMValueRef global);
 LLVMValueRef call_intrinsic(Function *function, const char *name, LLVMTypeRef overload,
                             LLVMValueRef *arguments, unsigned count);
 // Calls a C function, which is declared from the types of its arguments.

@@ -1,4 +1,5 @@
 // DWARF for units, procedures and statics. It is version 4, which Valgrind can read.
+// For Windows, LLVM writes the same descriptions as CodeView.
 #include "llvm/debug_info.h"
 
 #include "llvm/debug_builder.h"
@@ -43,9 +44,12 @@ void debug_begin_unit(Generator *generator, const Unit *unit) {
         (DebugTypes){.generator = generator, .builder = LLVMCreateDIBuilder(generator->module)};
     debug->unit = debug_compile_unit(
         debug->types.builder, new_file(generator, generator->plan->folder, unit->name), PRODUCER);
-    add_module_flag(generator, "Dwarf Version", 4);
+    if (is_for_windows(generator))
+        add_module_flag(generator, "CodeView", 1);
+    else
+        add_module_flag(generator, "Dwarf Version", 4);
     add_module_flag(generator, "Debug Info Version", LLVMDebugMetadataVersion());
-    if (unit == generator->plan->units.items) name_script(generator);
+    if (unit == generator->plan->units.items && !is_for_windows(generator)) name_script(generator);
 }
 
 void debug_end_unit(Generator *generator) {
@@ -107,7 +111,7 @@ void debug_describe_table(Generator *generator, const MethodTable *methods, LLVM
 // a procedure gets one such symbol more, and `break push` finds `stack::Stack::push<i32>`.
 static void add_short_name(Function *function, const Instance *instance, const char *path) {
     Generator *generator = function->generator;
-    if (instance_is_standard(instance) || strchr(path, '{')) return;
+    if (instance_is_standard(instance) || strchr(path, '{') || is_for_windows(generator)) return;
     TextBuilder symbol = {.arena = generator->arena};
     text_add(&symbol, "_ZN");
     while (path) {

@@ -149,7 +149,8 @@ static LLVMMetadataRef describe_variants(DebugTypes *types, const Type *sum, con
 }
 
 static LLVMMetadataRef describe_sum(DebugTypes *types, const Type *type) {
-    // The hidden members grow as the square of this. A larger sum is its tag beside every payload.
+    // The hidden members grow as the square of this. A larger sum is its tag beside every payload,
+    // and so is any in CodeView, which has no variants.
     enum { MOST_WITH_FIELDS = 128 };
     if (type_is_plain_enum(type)) return describe_tag(types, type);
     Arena *arena = types->generator->arena;
@@ -157,10 +158,10 @@ static LLVMMetadataRef describe_sum(DebugTypes *types, const Type *type) {
     for (uint32_t i = 0; i < type->count; i++)
         order[has_fields(type->parts[i]) ? with_fields++ : --rest] = i;
     Members members = {0};
-    if (with_fields <= MOST_WITH_FIELDS) {
+    if (with_fields <= MOST_WITH_FIELDS && !is_for_windows(types->generator)) {
         VEC_PUSH(arena, members, describe_variants(types, type, order, with_fields));
     } else {
-        add_member(types, &members, "tag", describe_tag(types, type), 0);
+        if (type->layout.tag_size) add_member(types, &members, "tag", describe_tag(types, type), 0);
         for (uint32_t i = 0; i < with_fields; i++)
             VEC_PUSH(arena, members, payload_member(types, type, order[i], LLVMDIFlagZero));
     }

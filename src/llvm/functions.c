@@ -2,6 +2,7 @@
 // and of intrinsics, and counted loops.
 #include "llvm/codegen.h"
 
+#include <llvm-c/Comdat.h>
 #include <string.h>
 
 // Stack slots go first, where LLVM can turn them into registers. One more marks where they end.
@@ -67,10 +68,19 @@ LLVMValueRef add_function(Generator *generator, const char *name, LLVMTypeRef ty
     add_attribute(generator, function, LLVMAttributeFunctionIndex, "nounwind", 0);
     // Nothing unwinds, but debuggers and profilers walk the stack by these tables.
     add_attribute(generator, function, LLVMAttributeFunctionIndex, "uwtable", ASYNCHRONOUS_TABLES);
-    // A large frame touches each page in turn, so it cannot step over the stack's guard.
-    add_setting(generator, function, "probe-stack", "inline-asm");
+    // A large frame touches each page in turn, so it cannot step over the stack's guard. For
+    // Windows, LLVM always has `__chkstk` do that.
+    if (!is_for_windows(generator)) add_setting(generator, function, "probe-stack", "inline-asm");
     if (!generator->plan->release) add_setting(generator, function, "frame-pointer", "all");
     return function;
+}
+
+// In COFF, the linker chooses among copies only if each has a section of its own.
+void keep_one_copy(Generator *generator, LLVMValueRef global) {
+    LLVMSetVisibility(global, LLVMHiddenVisibility);
+    if (!is_for_windows(generator)) return;
+    const char *name = LLVMGetValueName2(global, &(size_t){0});
+    LLVMSetComdat(global, LLVMGetOrInsertComdat(generator->module, name));
 }
 
 LLVMValueRef call_direct(Function *function, LLVMValueRef callee, LLVMValueRef *arguments,

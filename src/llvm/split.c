@@ -94,7 +94,9 @@ void plan_small_units(Plan *plan, Hasher *hasher, const Unit *whole) {
         Unit *unit = &plan->units.items[plan->units.count - 1];
         if (!unit->module && item->file != STANDARD) {
             unit->module = item->decl->file->module;
-            unit->start = sources_locate(hasher->program->sources, (uint32_t)item->place);
+            // CodeView has only 24 bits for a line, which leaves no room for movable ones.
+            if (!target_is_windows(plan->target))
+                unit->start = sources_locate(hasher->program->sources, (uint32_t)item->place);
         }
         // The entry has its place in the source, and moves with it.
         if (item->decl == program_start(hasher->program)) main_unit = plan->units.count - 1;
