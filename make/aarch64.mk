@@ -12,7 +12,7 @@ AARCH64_OBJECTS := $(AARCH64_SOURCES:%=$(AARCH64_OBJ)/%.o)
 AARCH64_LIBRARY_OBJECTS := $(AARCH64_TWICE:%=$(AARCH64_OBJ)/library/%.o) \
     $(filter-out $(AARCH64_TWICE:%=$(AARCH64_OBJ)/%.o),$(AARCH64_OBJECTS))
 # A fused multiply-add would round otherwise than x86-64 does.
-AARCH64_FLAGS := $(RUNTIME_FLAGS) -ffp-contract=off
+AARCH64_FLAGS = $(RUNTIME_FLAGS) -ffp-contract=off
 
 # The compiler prints a whole path only for a file that it has.
 AARCH64_HAS_TOOLS := $(filter /%,$(shell $(AARCH64_CC) -print-file-name=crti.o 2>/dev/null))

@@ -87,7 +87,7 @@ class New(ProjectTest):
 
     def test_refusals_change_nothing(self) -> None:
         self.write("taken/notes")
-        for name in ["taken", "taken/notes", "taken/notes/a", "9lives", "a b", "loop", "std", "/"]:
+        for name in ["taken", "taken/notes", "taken/notes/a", "9lives", "a+b", "loop", "std", "/"]:
             self.refused("E-PRJ-9001", "new", name)
         self.assertEqual((os.listdir(self.folder), self.files()), (["taken"], ["taken/notes"]))
 

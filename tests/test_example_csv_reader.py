@@ -46,8 +46,10 @@ class CsvReader(unittest.TestCase):
         self.script = project / "python/csv_to_json.py"
         # CMake must make the library itself.
         self.succeed(compiler(), "clean", project)
-        self.succeed("cmake", "-S", project / "cmake", f"-DCURSIVE={compiler()}", "-B", ".")
+        self.succeed("cmake", "-S", project / "cmake", "-B", ".",
+                     f"-DCursive_ROOT={compiler().parents[1]}")
         self.succeed("cmake", "--build", ".")
+        self.succeed(compiler(), "build", "--release", project)
         self.succeed(compiler(), "bindings", "--to", "python", project)
         self.succeed("mypy", "--strict", self.script)
         for part in (self.tables, self.scraps, self.errors):

@@ -19,7 +19,7 @@ NO_EXAMPLE = "There is no example: "
 REPORTED = re.compile(rf"^(?:error|warning)\[({CODE.pattern})\]", re.M)
 EXAMPLES = re.compile(r"\nWrong:\n\n((?: .*\n|\n)+)((?:.+\n)*?)\n?Right:\n\n((?: .*\n|\n)+)\Z")
 # Only the state of the machine or of the installation can cause these.
-OUTSIDE_THE_PROJECT = re.compile(r"E-PRJ-0305|E-OUT-(0402|0403|0405|0407|0408|9003|9101|9301)")
+OUTSIDE_THE_PROJECT = re.compile(r"E-PRJ-0305|E-OUT-(040[23578]|9003|9006|9101|9301)")
 GIT = {
     f"GIT_{role}_{field}": "test" for role in ("AUTHOR", "COMMITTER") for field in ("NAME", "EMAIL")
 } | {"GIT_CONFIG_GLOBAL": os.devnull}

@@ -26,6 +26,8 @@ packages_of() {
         ;;
     targets) echo clang-22 gcc-aarch64-linux-gnu libc6-dev-arm64-cross ;;
     test-targets) echo qemu-user wine wine64 mingw-w64-x86-64-dev ;;
+    deb) echo dpkg-dev ;;
+    test-install) echo git mmdebstrap uidmap ;;
     npm) command -v npm >/dev/null || echo npm ;;
     sanitize) echo clang-22 libclang-rt-22-dev ;;
     lint) echo python3 clang-format-22 clang-tidy-22 flake8 mypy shellcheck ;;
@@ -34,7 +36,8 @@ packages_of() {
         rust_is_new_enough || echo rustc-web
         ;;
     *)
-        echo "usage: $0 build|test|targets|test-targets|npm|sanitize|lint|bench ..." >&2
+        echo "usage: $0 build|test|targets|test-targets|deb|test-install|npm|sanitize|lint|bench" \
+            "..." >&2
         return 2
         ;;
     esac

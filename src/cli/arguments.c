@@ -51,7 +51,7 @@ static const char *read_choice(const Parser *parser, const char *taker, const ch
 static const char *read_emit(const Parser *parser, const char *value) {
     int choice = 0;
     const char *complaint = read_choice(parser, OPTIONS[OPTION_EMIT].name, value, "STAGE", &choice);
-    parser->arguments->depfile = EMIT_TOKENS + choice > EMIT_ASM;
+    parser->arguments->depfile = EMIT_TOKENS + choice > EMIT_PLAN;
     parser->arguments->emit =
         parser->arguments->depfile ? EMIT_NOTHING : (Emit)(EMIT_TOKENS + choice);
     return complaint;
@@ -103,6 +103,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     switch (option) {
     case OPTION_LIB: arguments->library = true; break;
     case OPTION_RELEASE: arguments->release = true; break;
+    case OPTION_STATIC: arguments->is_static = true; break;
     case OPTION_CPU: return read_cpu(parser, value);
     case OPTION_INTERPRET: arguments->interpret = true; break;
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
@@ -115,6 +116,7 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_TO: return read_host(parser, value);
     case OPTION_OUTPUT:
     case OPTION_OUTPUT_FOLDER: arguments->output = value; break;
+    case OPTION_OUT_DIR: arguments->out_dir = value; break;
     case OPTION_ASSEMBLY: arguments->assembly = value; break;
     case OPTION_TARGET: arguments->target = value; break;
     case OPTION_EMIT: return read_emit(parser, value);
@@ -264,6 +266,8 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
                             arguments->release ? "--release" : "--emit");
     if (arguments->depfile && arguments->command != COMMAND_BUILD)
         return "`--emit=depfile` describes what is built, so it goes only with `build`";
+    if (arguments->emit == EMIT_PLAN && arguments->command != COMMAND_BUILD)
+        return "`--emit=plan` describes what is built, so it goes only with `build`";
     if (arguments->interpret && arguments->cpu == CPU_NATIVE)
         return "`--interpret` generates no code, so it cannot go with `--cpu=native`";
     if (arguments->interpret && arguments->constant_time)

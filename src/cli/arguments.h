@@ -30,15 +30,23 @@ static inline bool command_runs_program(Command command) {
     return command == COMMAND_RUN || command == COMMAND_DEBUG;
 }
 
-typedef enum { EMIT_NOTHING, EMIT_TOKENS, EMIT_AST, EMIT_MIR, EMIT_LLVM, EMIT_ASM } Emit;
+typedef enum {
+    EMIT_NOTHING,
+    EMIT_TOKENS,
+    EMIT_AST,
+    EMIT_MIR,
+    EMIT_LLVM,
+    EMIT_ASM,
+    EMIT_PLAN,
+} Emit;
 typedef enum { CPU_BASELINE, CPU_NATIVE } Cpu;
 typedef enum { SHELL_BASH, SHELL_ZSH, SHELL_FISH } Shell;
 
 typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
-    bool help, version, release, interpret, constant_time, library, json;
+    bool help, version, release, interpret, constant_time, library, json, is_static;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
-    const char *operand, *assembly, *target, *output, *filter, *c_header;
+    const char *operand, *assembly, *target, *output, *out_dir, *filter, *c_header;
     VEC(const char *) paths; // All the operands of `fmt`, which takes any number.
     bool check, timings;
     bool depfile; // `--emit=depfile`, which adds to a build, so `emit` is EMIT_NOTHING.

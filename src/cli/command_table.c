@@ -97,6 +97,8 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_LIB] = {"--lib", NULL, "Make a library instead of a program", FOR_NEW, 0},
     [OPTION_RELEASE] = {"--release", NULL, "Optimise; every run-time check stays", FOR_COMPILING,
                         0},
+    [OPTION_STATIC] = {"--static", NULL, "Link a Linux program that needs no shared library",
+                       FOR_BUILD | FOR_RUN | FOR_TEST, 0},
     [OPTION_CPU] = {"--cpu", "CPU", "baseline (the default), or native for this one only",
                     FOR_BUILD | FOR_RUN | FOR_TEST, 0},
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
@@ -115,12 +117,14 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_OUTPUT] = {"--output", "FILE", "Write the result to FILE", FOR_BUILD | FOR_BINDINGS,
                        'o'},
     [OPTION_OUTPUT_FOLDER] = {"--output", "DIR", "Write the site into DIR", FOR_DOC, 'o'},
+    [OPTION_OUT_DIR] = {"--out-dir", "DIR", "Use DIR as the output folder, in place of build/",
+                        FOR_BUILD | FOR_RUN | FOR_DEBUG | FOR_TEST | FOR_DOC | FOR_CLEAN, 0},
     [OPTION_ASSEMBLY] = {"--assembly", "NAME", "Choose one of several assemblies",
                          FOR_COMPILING | FOR_DEBUG | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
     [OPTION_TARGET] = {"--target", "TRIPLE",
                        "Build for aarch64-linux-gnu or x86_64-pc-windows-msvc",
                        FOR_COMPILING | FOR_DOC | FOR_AUDIT | FOR_BINDINGS, 0},
-    [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm or asm; or add a depfile",
+    [OPTION_EMIT] = {"--emit", "STAGE", "Print tokens, ast, mir, llvm, asm, plan; or add depfile",
                      FOR_COMPILING, 0},
     [OPTION_DIAGNOSTICS] = {"--diagnostics", "FORMAT", "human (the default), short or json",
                             FOR_COMPILING | FOR_DEBUG | FOR_FMT | FOR_DOC | FOR_BINDINGS |
@@ -133,7 +137,8 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
     [OPTION_VERSION] = {"--version", NULL, "Show the compiler's version", FOR_NONE, 'V'},
 };
 
-static const char *const STAGES[] = {"tokens", "ast", "mir", "llvm", "asm", "depfile", NULL};
+static const char *const STAGES[] = {"tokens", "ast",  "mir",     "llvm",
+                                     "asm",    "plan", "depfile", NULL};
 static const char *const FORMATS[] = {
     [FORMAT_HUMAN] = "human", [FORMAT_SHORT] = "short", [FORMAT_JSON] = "json", NULL};
 static const char *const SHELLS[] = {

@@ -12,6 +12,7 @@ typedef struct {
 typedef enum {
     OPTION_LIB,
     OPTION_RELEASE,
+    OPTION_STATIC,
     OPTION_CPU,
     OPTION_INTERPRET,
     OPTION_CONSTANT_TIME,
@@ -23,6 +24,7 @@ typedef enum {
     OPTION_TO,
     OPTION_OUTPUT,
     OPTION_OUTPUT_FOLDER,
+    OPTION_OUT_DIR,
     OPTION_ASSEMBLY,
     OPTION_TARGET,
     OPTION_EMIT,

@@ -7,13 +7,17 @@
 #include "cli/emulation.h"
 #include "cli/incremental.h"
 #include "driver/outputs.h"
+#include "tools/build_plan.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
 static bool open_project(Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
     return project_open(invocation->arena, &invocation->sources, &invocation->diagnostics,
-                        invocation->arguments.operand, &invocation->project);
+                        arguments->operand, &invocation->project) &&
+           (!arguments->out_dir || project_move_outputs(invocation->arena, &invocation->diagnostics,
+                                                        &invocation->project, arguments->out_dir));
 }
 
 bool command_open_packages(Invocation *invocation, Resolution *resolution) {
@@ -75,6 +79,29 @@ static bool check_executable_is_possible(Invocation *invocation) {
     return false;
 }
 
+// Why `--static` cannot be had, or NULL.
+static const char *obstacle_to_static(const Invocation *invocation) {
+    const Arguments *arguments = &invocation->arguments;
+    const Assembly *assembly = invocation->project.selected;
+    if (target_is_windows(invocation->target))
+        return "it is for Linux, and a program for Windows always uses the system's DLLs";
+    if (arguments->interpret) return "`--interpret` links no program";
+    if (arguments->constant_time) return "`--constant-time` needs the shared C library";
+    if (assembly->kind == ASSEMBLY_EXECUTABLE || arguments->command == COMMAND_TEST) return NULL;
+    return arena_format(invocation->arena,
+                        "`%s` is a library, and one with exports is always built as an archive too",
+                        assembly->name);
+}
+
+static bool check_static_is_possible(Invocation *invocation) {
+    const char *obstacle = invocation->arguments.is_static ? obstacle_to_static(invocation) : NULL;
+    if (obstacle)
+        diag_help(diag_report(&invocation->diagnostics, E_OUT_9012, (Span){0},
+                              "cannot use `--static`: %s", obstacle),
+                  "leave out `--static`");
+    return !obstacle;
+}
+
 // PREFIX/lib/cursive for PREFIX/bin/cursive, whatever links the compiler was started through.
 const char *command_library_folder(Invocation *invocation) {
     Arena *arena = invocation->arena;
@@ -105,7 +132,8 @@ static bool produce(const Arguments *arguments, Incremental *incremental, Text *
 
 static void print_stage(Compilation *compilation, Emit emit, bool sound, Text listing) {
     switch (emit) {
-    case EMIT_NOTHING: break;
+    case EMIT_NOTHING:
+    case EMIT_PLAN: break;
     case EMIT_TOKENS: compilation_dump(compilation, DUMP_TOKENS, stdout); break;
     case EMIT_AST: compilation_dump(compilation, DUMP_TREE, stdout); break;
     case EMIT_MIR:
@@ -118,8 +146,14 @@ static void print_stage(Compilation *compilation, Emit emit, bool sound, Text li
 
 Status command_compile(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
-    if (!load_project(invocation) || !check_executable_is_possible(invocation))
+    if (!load_project(invocation) || !check_executable_is_possible(invocation) ||
+        !check_static_is_possible(invocation))
         return STATUS_REFUSED;
+    if (arguments->emit == EMIT_PLAN)
+        return build_plan_print(stdout, &invocation->diagnostics, &invocation->project,
+                                invocation->target, arguments->release)
+                   ? STATUS_SUCCESS
+                   : STATUS_REFUSED;
     if (writes_outputs(arguments) && arguments->command != COMMAND_BUILD &&
         !emulation_is_possible(invocation))
         return STATUS_REFUSED;
@@ -146,6 +180,7 @@ Status command_compile(Invocation *invocation) {
                    .diagnostics = &invocation->diagnostics,
                    .project = &invocation->project,
                    .options = options,
+                   .is_static = arguments->is_static,
                    .executable = arguments->host || documents ? NULL : arguments->output};
     Incremental incremental = {invocation, .build = &build};
     if (writes_outputs(arguments) && !incremental_begin(&incremental)) return STATUS_REFUSED;

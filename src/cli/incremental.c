@@ -82,7 +82,7 @@ bool incremental_replay(Incremental *incremental) {
     const char *root = build->project->selected->output_root;
     Receipt *receipt = &incremental->receipt;
     if (!incremental->has_key) return false;
-    if (build->project->is_single_file) single_files_note_use(root);
+    if (build->project->is_built_in_cache) single_files_note_use(root);
     if (!receipt_redeem(build->arena, root, build_owner(build), receipt)) return false;
     stopwatch_lap(invocation->stopwatch, "outputs");
     stopwatch_note(invocation->stopwatch, "nothing has changed");

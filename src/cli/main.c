@@ -72,7 +72,7 @@ static bool finish_output(Invocation *invocation) {
 // since its path there cannot be guessed.
 static void announce_executable(const Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
-    bool is_cached = invocation->project.is_single_file && !arguments->output;
+    bool is_cached = invocation->project.is_built_in_cache && !arguments->output;
     if (arguments->format != FORMAT_HUMAN || !(is_cached || isatty(STDERR_FILENO))) return;
     fprintf(stderr, "Built %s\n",
             outputs_shown(invocation->arena, &invocation->project, invocation->executable));

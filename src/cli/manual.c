@@ -42,7 +42,7 @@ static const Entry VARIABLES[] = {
 static const Entry FILES[] = {
     {"Cursive.toml", "A project's manifest: its assemblies, language version and dependencies."},
     {"Cursive.lock", "The commit and the hash to which each git dependency is pinned."},
-    {"build/", "A project's outputs, unless the manifest sets `out_dir`."},
+    {"build/", "A project's outputs, unless `out_dir` or `--out-dir` moves them."},
     {"../lib/cursive/", "The runtime and the standard library, from the compiler's own folder."},
 };
 

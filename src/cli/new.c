@@ -37,7 +37,7 @@ static Diagnostic *refuse(Invocation *invocation, const char *reason) {
                        path_printable(invocation->arena, invocation->arguments.operand), reason);
 }
 
-// The last part of the folder's path, with `_` for the `-` that folders often have.
+// The last part of the folder's path, with `_` for what parts the words of a folder's name.
 static Text proposed_name(Arena *arena, const char *folder) {
     size_t length = strlen(folder);
     while (length && folder[length - 1] == '/') length--;
@@ -45,7 +45,7 @@ static Text proposed_name(Arena *arena, const char *folder) {
     const char *real = strcmp(last, ".") == 0 ? path_resolve(arena, folder) : NULL;
     if (real) last = path_name(real);
     char *name = arena_string(arena, last, strlen(last));
-    for (char *dash = name; (dash = strchr(dash, '-'));) *dash = '_';
+    for (char *gap = name; (gap = strpbrk(gap, "- '"));) *gap = '_';
     return text_of(name);
 }
 
@@ -53,7 +53,7 @@ static const char *choose_name(Invocation *invocation, const char *folder) {
     Text name = proposed_name(invocation->arena, folder);
     if (utf8_valid_prefix(name) < name.length || !unicode_is_identifier(name)) {
         diag_help(refuse(invocation, "its name is not an identifier"),
-                  "use letters, digits, `_` and `-`, and do not start with a digit");
+                  "use letters, digits, spaces, `_` and `-`, and do not start with a digit");
         return NULL;
     }
     if (language_reserves(CURSIVE_1, name.bytes) || text_equal(name, text_of("cursive")) ||
@@ -94,6 +94,20 @@ static int write_project(Arena *arena, const char *folder, const char *name, boo
     return error;
 }
 
+// As it must be typed to a shell.
+static const char *quoted(Arena *arena, const char *folder) {
+    const char *shown = path_printable(arena, folder);
+    if (!strpbrk(shown, " !\"#$&'()*;<>?[\\]`{|}")) return shown;
+    TextBuilder out = {.arena = arena};
+    for (const char *next = shown; *next; next++) {
+        if (*next == '\'')
+            text_add(&out, "'\\''");
+        else
+            text_add_bytes(&out, next, 1);
+    }
+    return arena_format(arena, "'%s'", text_finish(&out));
+}
+
 Status command_new(Invocation *invocation) {
     Arena *arena = invocation->arena;
     const Arguments *arguments = &invocation->arguments;
@@ -112,6 +126,6 @@ Status command_new(Invocation *invocation) {
     }
     if (arguments->format == FORMAT_HUMAN)
         fprintf(stderr, "Created `%s`. Try `cursive %s %s`.\n", name,
-                arguments->library ? "check" : "run", path_printable(arena, folder));
+                arguments->library ? "check" : "run", quoted(arena, folder));
     return STATUS_SUCCESS;
 }

@@ -139,7 +139,7 @@ static bool report_no_folder(const Build *build, const char *folder, int error) 
     Diagnostic *report =
         diag_report(build->diagnostics, E_OUT_0401, (Span){0}, "cannot create the folder `%s`: %s",
                     shown(build, folder), file_error_text(error));
-    if (build->project->is_single_file)
+    if (build->project->is_built_in_cache)
         diag_note(report, "a single file is built in a cache, which XDG_CACHE_HOME can move");
     return false;
 }
@@ -279,6 +279,7 @@ static Recipe link_recipe(const Build *build, const Units *units) {
     digester_begin(&digester);
     digester_add_digest(&digester, build->inputs.tools);
     digester_add_string(&digester, build->project->selected->output_root);
+    digester_add_number(&digester, build->is_static);
     digester_add_number(&digester, units->all.count);
     VEC_EACH(unit, units->all)
         digester_add(&digester, &unit->recipes[PRODUCT_OBJECT], sizeof(Recipe));
@@ -294,9 +295,12 @@ static Recipe link_recipe(const Build *build, const Units *units) {
 
 static bool run_linker(const Build *build, const Plan *plan) {
     Linking linking = {
-        build->arena, build->diagnostics, compilation_program(build->compilation),
+        build->arena,
+        build->diagnostics,
+        compilation_program(build->compilation),
         target_library_folder(build->arena, build->options.target, build->options.library_folder),
-        plan->objects};
+        plan->objects,
+        .is_static = build->is_static};
     if (plan->import_library)
         return link_windows_dll(&linking, plan->shared_library, plan->import_library,
                                 plan->database) &&
@@ -369,7 +373,7 @@ static bool write_all(Build *build, Units *units, Plan *plan) {
                       link_units(build, units, plan, store) && write_descriptions(build, plan);
     if (is_written) discard_leftovers(build, plan, store);
     uint64_t growth = store_close(store, build->cache_limit);
-    if (build->project->is_single_file)
+    if (build->project->is_built_in_cache)
         single_files_trim(build->arena, root, growth, build->cache_limit);
     if (is_written && plan->depfile)
         is_written = depfile_write(build->arena, build->diagnostics, &build->inputs, plan->target,
@@ -403,7 +407,7 @@ bool build_write(Build *build) {
     }
     int lock;
     if (!lock_output_folder(build, &lock)) return false;
-    if (build->project->is_single_file) single_files_note_use(assembly->output_root);
+    if (build->project->is_built_in_cache) single_files_note_use(assembly->output_root);
     Units units = units_plan(build, build_splits_modules(assembly));
     Plan plan = plan_files(&units);
     bool built = prepare_folders(build, &plan) && write_all(build, &units, &plan);

@@ -20,6 +20,7 @@ typedef struct {
     // The rest are only for `build_write`.
     Inputs inputs;
     uint64_t cache_limit; // In bytes.
+    bool is_static;       // The executable is to need no shared library.
     bool wants_depfile;
     bool reuses_nothing;  // Generating a unit prints something that the user has asked for.
     Text dossier;         // Empty if there is to be none.

@@ -10,6 +10,7 @@
 #include "sema/foreign.h"
 
 #include <fcntl.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -31,13 +32,17 @@ static const char *folder_for_loader(const Command *command, const Project *user
 }
 
 // A package comes before those that it depends on, which is the order that archives need.
-// A folder is also where the loader looks, so the program runs with nothing set.
+// A folder is also where the loader looks, so the program runs with nothing set. A static one has
+// no loader, and the C library refuses to start it if it names any folder.
 static void add_c_libraries(Command *command) {
     Arena *arena = command->linking->arena;
     VEC_EACH(package, command->linking->program->packages) {
-        VEC_EACH(folder, (*package)->assembly->link_paths)
-            COMMAND_ADD(command, "-L", folder->text, "-Xlinker", "-rpath", "-Xlinker",
+        VEC_EACH(folder, (*package)->assembly->link_paths) {
+            COMMAND_ADD(command, "-L", folder->text);
+            if (command->linking->is_static) continue;
+            COMMAND_ADD(command, "-Xlinker", "-rpath", "-Xlinker",
                         folder_for_loader(command, (*package)->assembly->project, folder->text));
+        }
         VEC_EACH(library, (*package)->assembly->link)
             COMMAND_ADD(command, arena_format(arena, "-l%s", library->text));
     }
@@ -71,7 +76,8 @@ static bool names_c_libraries(const Program *program) {
 // Reports nothing: if this fails, `cc` either succeeds or says why.
 static bool link_in_process(const Command *command, const char *runtime) {
     const Linking *linking = command->linking;
-    if (!target_is_host(linking->program->target) || names_c_libraries(linking->program))
+    if (linking->is_static || !target_is_host(linking->program->target) ||
+        names_c_libraries(linking->program))
         return false;
     Paths libraries = system_libraries(linking, runtime);
     ElfInputs inputs = {linking->objects.items, linking->objects.count, libraries.items,
@@ -84,6 +90,14 @@ static bool link_in_process(const Command *command, const char *runtime) {
     return close(descriptor) == 0 && is_linked;
 }
 
+// The program is still position-independent, so its addresses are still random. The linker would
+// put LD_RUN_PATH in it. runtime/platform_linux_static.c has the wrapper, which a C library that
+// comes after the runtime may be the first to need.
+static void add_static_options(Command *command) {
+    unsetenv("LD_RUN_PATH");
+    COMMAND_ADD(command, "-static-pie", "-Wl,--wrap=getaddrinfo,--undefined=__wrap_getaddrinfo");
+}
+
 bool link_executable(const Linking *linking, const char *executable, bool release) {
     const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
     Command command;
@@ -94,6 +108,7 @@ bool link_executable(const Linking *linking, const char *executable, bool releas
     COMMAND_ADD(&command, tool(linking, "cc"), "-Wl,--gc-sections,--as-needed");
     if (!release) COMMAND_ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
     VEC_EACH(object, linking->objects) COMMAND_ADD(&command, *object);
+    if (linking->is_static) add_static_options(&command);
     COMMAND_ADD(&command, runtime);
     add_c_libraries(&command);
     return command_end(&command, command_run(&command));

@@ -13,6 +13,7 @@ typedef struct {
     const Program *program;
     const char *library_folder; // The target's.
     Paths objects;
+    bool is_static; // An executable takes every library from its archive.
 } Linking;
 
 // Each output is replaced only by a whole one.

@@ -68,6 +68,17 @@ static bool lacks_c_library(const char *output) {
     return strstr(output, "cannot find crti.o");
 }
 
+static void report_missing_archive(const Linking *linking, const Assembly *assembly,
+                                   const ManifestString *library) {
+    diag_help(diag_report(linking->diagnostics, E_OUT_9012, library->span,
+                          "cannot use `--static`: `%s` needs the C library `%s`, and there is no "
+                          "`lib%s.a`",
+                          assembly->name, library->text, library->text),
+              "install the archive (on Debian, perhaps from `lib%s-dev`), give its folder in "
+              "`link_paths`, or leave out `--static`",
+              library->text);
+}
+
 static bool report_missing_libraries(const Linking *linking, Paths lines) {
     uint32_t errors = linking->diagnostics->error_count;
     VEC_EACH(package, linking->program->packages) {
@@ -75,6 +86,10 @@ static bool report_missing_libraries(const Linking *linking, Paths lines) {
         VEC_EACH(library, assembly->link) {
             if (!complains_of(lines, " find ", arena_format(linking->arena, "-l%s", library->text)))
                 continue;
+            if (linking->is_static) {
+                report_missing_archive(linking, assembly, library);
+                continue;
+            }
             diag_help(diag_report(linking->diagnostics, E_OUT_9010, library->span,
                                   "`%s` needs the C library `%s`, which was not found",
                                   assembly->name, library->text),

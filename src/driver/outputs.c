@@ -265,7 +265,7 @@ bool outputs_clean(Arena *arena, Diagnostics *diagnostics, const Project *projec
         int lock = folder_lock(cleaning.root);
         cleaned = clean_folder(&cleaning) && cleaned;
         folder_unlock(lock);
-        if (project->is_single_file) single_files_recount(arena, cleaning.root);
+        if (project->is_built_in_cache) single_files_recount(arena, cleaning.root);
     }
     return cleaned;
 }

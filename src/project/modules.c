@@ -92,8 +92,11 @@ static bool is_ignored(Language language, const char *name) {
 }
 
 static bool is_output_folder(const Project *project, const char *path) {
-    for (uint32_t i = 0; i < project->assemblies.count; i++)
-        if (strcmp(project->assemblies.items[i].output_root, path) == 0) return true;
+    for (uint32_t i = 0; i < project->assemblies.count; i++) {
+        const Assembly *assembly = &project->assemblies.items[i];
+        const char *usual = assembly->usual_output_root;
+        if (!strcmp(assembly->output_root, path) || (usual && !strcmp(usual, path))) return true;
+    }
     return false;
 }
 

@@ -66,7 +66,7 @@ void project_of_file(Arena *arena, ProjectFile file, Project *project) {
                          .source_root = path_parent(arena, file.path)};
     VEC_PUSH(arena, assembly.modules, module);
     VEC_PUSH(arena, project->assemblies, assembly);
-    project->is_single_file = true;
+    project->is_single_file = project->is_built_in_cache = true;
     project->root = assembly.source_root;
 }
 
@@ -153,6 +153,26 @@ bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, cons
     return project->root &&
            manifest_file_read(&file, sources, path_join(arena, project->root, MANIFEST_NAME)) &&
            manifest_read(&file, project);
+}
+
+// Follows the links in as much of an absolute path as exists.
+static const char *resolve_partly(Arena *arena, const char *path) {
+    const char *real = path_resolve(arena, path), *parent = path_parent(arena, path);
+    if (real || strcmp(parent, path) == 0) return real ? real : path;
+    return path_simplify(arena, path_join(arena, resolve_partly(arena, parent), path_name(path)));
+}
+
+bool project_move_outputs(Arena *arena, Diagnostics *diagnostics, Project *project,
+                          const char *folder) {
+    const char *start = folder[0] == '/' ? "" : resolve(arena, diagnostics, ".");
+    if (!start) return false;
+    const char *root = resolve_partly(arena, path_join(arena, start, folder));
+    VEC_EACH(assembly, project->assemblies) {
+        assembly->usual_output_root = assembly->output_root;
+        assembly->output_root = root;
+    }
+    project->is_built_in_cache = false;
+    return true;
 }
 
 bool project_discover(Arena *arena, Diagnostics *diagnostics, Project *project) {

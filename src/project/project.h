@@ -32,9 +32,10 @@ struct Assembly {
     Language language;
     EmitIr emit_ir;
     const char *output_root; // Absolute. NULL for a single file if the user has no cache folder.
-    const char *source_root; // Absolute.
-    Span span;               // Its name in the manifest, if there is a manifest.
-    Span root_span;          // Its `root` in the manifest, likewise.
+    const char *usual_output_root; // What that was before `project_move_outputs`, or NULL.
+    const char *source_root;       // Absolute.
+    Span span;                     // Its name in the manifest, if there is a manifest.
+    Span root_span;                // Its `root` in the manifest, likewise.
     // C libraries, as `-l` names them. No name starts with `-` or `.`, or holds `/` or `:`.
     ManifestStrings link;
     ManifestStrings link_paths; // Their folders. Absolute.
@@ -63,6 +64,7 @@ struct Project {
     // Only in the top project.
     const Assembly *selected;
     bool is_single_file;
+    bool is_built_in_cache;  // As a single file is, unless its outputs have been moved.
     VEC(Project *) packages; // All that it depends on, however deep.
 
     // Only in a package.
@@ -75,9 +77,12 @@ struct Project {
 
 // Finds the project that `path` names (a folder, a source file, or NULL for the nearest project
 // at or above the working folder) and reads its manifest, which is added to `sources`.
-// This and the next two return false after reporting an error.
+// Each function that takes `diagnostics` returns false after reporting an error.
 bool project_open(Arena *arena, Sources *sources, Diagnostics *diagnostics, const char *path,
                   Project *project);
+// Makes `folder`, which need not exist yet, the output folder of every assembly.
+bool project_move_outputs(Arena *arena, Diagnostics *diagnostics, Project *project,
+                          const char *folder);
 // A program that is one file, which need not exist yet.
 void project_of_file(Arena *arena, ProjectFile file, Project *project);
 // The nearest folder with a manifest, at or above this absolute one. NULL if there is none.

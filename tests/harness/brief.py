@@ -18,6 +18,7 @@ LEFT_OUT = [
     "test_bench.py",
     "test_bindings_linking.py:Fingerprints.test_go",
     "test_bindings_linking.py:Fingerprints.test_typescript",
+    "test_cmake.py:Module.test_make",
     "test_constant_time.py:Timing.test_real_failures",
     "test_crypto.py:Crypto.test_agrees",
     "test_crypto.py:Crypto.test_is_constant_time",

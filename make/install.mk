@@ -1,0 +1,40 @@
+# Installing, and the Debian package. docs/installing.md describes both.
+
+PREFIX ?= /usr/local
+# The scripts take these from the environment, where no character needs quoting.
+export PREFIX DESTDIR
+
+# An installed runtime goes into users' programs, so it must not name the checkout.
+RUNTIME_FLAGS += "-ffile-prefix-map=$$PWD=."
+$(RUNTIME_OBJECTS) $(LIBRARY_OBJECTS) $(AARCH64_OBJECTS) $(AARCH64_LIBRARY_OBJECTS): make/install.mk
+
+CMAKE_FOLDER := $(BUILD)/lib/cmake/Cursive
+VERSION := $(shell sed -n 's/^.define CURSIVE_VERSION "\(.*\)"/\1/p' src/base/base.h)
+
+all: $(patsubst packaging/cmake/%,$(CMAKE_FOLDER)/%,$(wildcard packaging/cmake/*.cmake))
+
+$(CMAKE_FOLDER)/%: packaging/cmake/% src/base/base.h
+	$(call ANNOUNCE,write,$@)
+	$(QUIET)sed 's/@VERSION@/$(VERSION)/' $< >$@.tmp && mv $@.tmp $@
+
+.PHONY: install uninstall deb test-install lint-packaging
+
+install: setup
+	@$(MAKE) all
+	@packaging/install.sh install $(BUILD)
+
+uninstall:
+	@packaging/install.sh uninstall
+
+deb:
+	@tools/setup.sh build targets deb
+	@$(MAKE) all
+	@packaging/deb.sh $(BUILD) $(VERSION)
+
+test-install: deb
+	@tools/setup.sh test-install
+	packaging/test.sh $(BUILD)/cursive_$(VERSION)_$$(dpkg --print-architecture).deb
+
+lint-style: lint-packaging
+lint-packaging:
+	shellcheck packaging/*.sh
