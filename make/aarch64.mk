@@ -49,3 +49,10 @@ $(BUILD)/tidy/$(AARCH64).stamp: $(AARCH64_OBJ)/runtime/platform_aarch64.c.o .cla
 	@touch $@
 
 -include $(sort $(AARCH64_OBJECTS:.o=.d) $(AARCH64_LIBRARY_OBJECTS:.o=.d))
+
+.PHONY: fuzz-abi-aarch64
+fuzz-abi: fuzz-abi-aarch64
+fuzz-abi-aarch64: testable
+	@tools/setup.sh targets test-targets
+	@$(MAKE) all
+	python3 fuzz/abi/abi_run.py --compiler $(COMPILER) --target $(AARCH64) --count 2000

@@ -22,7 +22,9 @@ static Status deliver(Invocation *invocation, Text text) {
 
 static Status bind_c_header(Invocation *invocation) {
     const Arguments *arguments = &invocation->arguments;
+    if (!command_choose_target(invocation)) return STATUS_REFUSED;
     FromCRequest request = {.header = arguments->c_header,
+                            .target = invocation->target,
                             .clang_arguments = (const char *const *)arguments->program_arguments,
                             .clang_argument_count = arguments->program_argument_count,
                             .output = arguments->output};

@@ -32,6 +32,7 @@ bool command_open_packages(Invocation *invocation, Resolution *resolution) {
 static const char *option_for_host(const Arguments *arguments, const Target *target) {
     if (arguments->interpret) return "--interpret";
     if (arguments->constant_time) return "--constant-time";
+    if (arguments->host) return "--to";
     bool is_alike = target->architecture == target_host()->architecture;
     return arguments->cpu == CPU_NATIVE && !is_alike ? "--cpu=native" : NULL;
 }

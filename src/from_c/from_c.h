@@ -2,9 +2,11 @@
 #pragma once
 
 #include "diag/diag.h"
+#include "project/target.h"
 
 typedef struct {
     const char *header; // A path, or a name on the include path.
+    const Target *target;
     const char *const *clang_arguments;
     int clang_argument_count;
     const char *output; // Where the result will go, which must not be an input. Or NULL.

@@ -38,6 +38,9 @@ bool header_parse_with_probes(Translator *translator, const char *probes) {
     const Libclang *clang = &translator->clang;
     const FromCRequest *request = translator->request;
     Strings words = {0};
+    if (!target_is_host(request->target))
+        VEC_PUSH(translator->arena, words,
+                 arena_format(translator->arena, "--target=%s", request->target->triple));
     for (int i = 0; i < request->clang_argument_count; i++)
         VEC_PUSH(translator->arena, words, request->clang_arguments[i]);
     for (size_t i = 0; i < COUNT_OF(FIXED_ARGUMENTS); i++)

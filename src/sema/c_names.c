@@ -33,7 +33,7 @@ bool is_needed_by_runtime(const char *name) {
         " abort accept4 access acos asin atan atan2 bcmp bind calloc cbrt ceil clock_gettime"
         " close closedir connect copysign cos environ exit exp exp2 explicit_bzero fabs fcntl"
         " fdopendir fflush flockfile floor fma fmod free freeaddrinfo frexp fstat fstatat"
-        " funlockfile fwrite getaddrinfo getcontext getcwd getenv getnameinfo getpagesize"
+        " funlockfile fwrite getaddrinfo getcontext getcwd getauxval getenv getnameinfo getpagesize"
         " getpeername getrandom getsockname getsockopt hypot ilogb isatty kill ldexp listen"
         " llrint log log10 log2 lseek madvise main makecontext malloc mallopt memchr memcmp"
         " memcpy memmem memmove mempcpy memset mkdirat mmap mprotect munmap nanosleep nearbyint"

@@ -35,7 +35,7 @@ class Traces(unittest.TestCase):
     def test_a_planted_leak_is_found_in_its_procedure(self):
         for mode in MODES:
             self.assertRegex(traces.planted_difference(self, TARGET, trace, *mode),
-                             r"at \w+ \w+case4leak")
+                             r"at \w+ \w*case(4|::)leak")
 
 
 class MachineCode(Aarch64Test):
