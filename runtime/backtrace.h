@@ -13,7 +13,7 @@ typedef struct {
     uint32_t line, column;
 } BacktraceFrame;
 
-// What a frame pointer points to, on x86-64 and on AArch64.
+// What a frame pointer points to on Linux. On Windows only the return address means anything.
 typedef struct StackFrame {
     const struct StackFrame *caller;
     uintptr_t return_address;

@@ -5,7 +5,6 @@
 #include "internal.h"
 #include "platform.h"
 
-#include <errno.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -29,9 +28,8 @@ static void send_output(const char *data, size_t length) {
     if (output_failure == IO_OK) output_failure = cursive_os_write(STANDARD_OUTPUT, data, length);
 }
 
-static void note_shared_failure(bool has_failed) {
-    if (has_failed && output_failure == IO_OK)
-        output_failure = errno == EPIPE ? IO_CLOSED : IO_FAILURE;
+static void note_shared(IoStatus status) {
+    if (status != IO_OK && output_failure == IO_OK) output_failure = status;
 }
 
 // A library's output is shared from the start, and other threads may be reading that.
@@ -41,7 +39,7 @@ void cursive_rt_console_share(void) {
 
 void cursive_console_drain(void) {
     if (output_kind == OUTPUT_SHARED) {
-        note_shared_failure(fflush(stdout) != 0);
+        note_shared(cursive_os_flush_shared());
         return;
     }
     size_t length = output.length;
@@ -58,7 +56,7 @@ static bool output_is_terminal(void) {
 
 __attribute__((noinline)) static void write_slowly(const char *data, size_t length) {
     if (output_kind == OUTPUT_SHARED) {
-        note_shared_failure(output_failure == IO_OK && fwrite(data, 1, length, stdout) < length);
+        if (output_failure == IO_OK) note_shared(cursive_os_write_shared(data, length));
         return;
     }
     if (length > BUFFER_BYTES - output.length) cursive_console_drain();

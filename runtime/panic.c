@@ -142,7 +142,9 @@ void cursive_rt_panic_end(void) {
 }
 
 // A copy, since the call that is given it may take the place of this frame.
-#define FRAME (*(const StackFrame *)__builtin_frame_address(0))
+#define FRAME \
+    ((StackFrame){*(const StackFrame *const *)__builtin_frame_address(0), \
+                  (uintptr_t)__builtin_return_address(0)})
 
 void cursive_rt_panic(int32_t status, const char *location) {
     const char *reason = reason_for(status);

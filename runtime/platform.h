@@ -22,6 +22,8 @@ struct FileSystem {
 
 // Runs `entry` on a large stack whose overflow is reported, with broken pipes made into errors.
 int32_t cursive_os_run(int32_t (*entry)(void));
+// Ends the process at once, as a failure that is not a panic.
+_Noreturn void cursive_os_abort(void);
 // Adds the frames of generated code, outwards from the caller of the function with this frame.
 void cursive_os_walk_stack(StackFrame innermost, Backtrace *backtrace);
 // The zero-terminated value of an environment variable, or null.
@@ -70,6 +72,9 @@ IoStatus cursive_os_read(size_t handle, char *data, size_t size, size_t *count);
 IoStatus cursive_os_write(size_t handle, const char *data, size_t length);
 IoStatus cursive_os_close(size_t handle);
 bool cursive_os_is_terminal(size_t handle);
+// Standard output through the C library's buffer, and so in order with what C prints.
+IoStatus cursive_os_write_shared(const char *data, size_t length);
+IoStatus cursive_os_flush_shared(void);
 
 NetworkStatus cursive_os_connect(const char *host, uint16_t port, uint64_t deadline,
                                  size_t *handle);

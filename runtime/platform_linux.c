@@ -6,6 +6,7 @@
 #include <pthread.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/random.h>
@@ -80,6 +81,10 @@ int32_t cursive_os_run(int32_t (*entry)(void)) {
     if (cursive_rt_wipes_heap) cursive_cpu_keep_time();
     if (swapcontext(&caller, &program) != 0) cursive_abort("cannot switch to the main stack");
     return program_status;
+}
+
+void cursive_os_abort(void) {
+    abort();
 }
 
 const char *cursive_os_environment(const char *key, size_t length) {

@@ -338,3 +338,15 @@ IoStatus cursive_os_close(size_t handle) {
 bool cursive_os_is_terminal(size_t handle) {
     return isatty((int)handle);
 }
+
+static IoStatus shared_failure(void) {
+    return errno == EPIPE ? IO_CLOSED : IO_FAILURE;
+}
+
+IoStatus cursive_os_write_shared(const char *data, size_t length) {
+    return fwrite(data, 1, length, stdout) == length ? IO_OK : shared_failure();
+}
+
+IoStatus cursive_os_flush_shared(void) {
+    return fflush(stdout) == 0 ? IO_OK : shared_failure();
+}

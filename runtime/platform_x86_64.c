@@ -21,6 +21,49 @@ void cursive_cpu_tell_valgrind(void *memory, size_t size, bool is_defined) {
                      : "cc", "memory");
 }
 
+#ifdef _WIN32
+
+typedef enum { VECTORS_UNKNOWN, VECTORS_SSE, VECTORS_AVX, VECTORS_AVX512 } Vectors;
+
+// The system must have turned the registers on, which it does only if the processor has them.
+static Vectors widest_vectors(void) {
+    enum { HAS_XGETBV = 1 << 27, AVX_STATE = 0x06, AVX512_STATE = 0xE6 };
+    uint32_t leaf = 1, features, state = 0;
+    __asm__("cpuid" : "+a"(leaf), "=c"(features) : : "ebx", "edx");
+    if (features & HAS_XGETBV) __asm__ volatile("xgetbv" : "=a"(state) : "c"(0) : "edx");
+    if ((state & AVX512_STATE) == AVX512_STATE) return VECTORS_AVX512;
+    return (state & AVX_STATE) == AVX_STATE ? VECTORS_AVX : VECTORS_SSE;
+}
+
+// The low halves of xmm6 to xmm15 are the caller's again by now, and must stay as they are.
+__attribute__((used)) static void clear_scratch_registers(void) {
+    static _Atomic Vectors known;
+    if (known == VECTORS_UNKNOWN) known = widest_vectors();
+    if (known == VECTORS_AVX512)
+        __asm__ volatile(".irp n,16,17,18,19,20,21,22,23,24,25,26,27,28,29,30,31\n"
+                         "vpxord %zmm\\n, %zmm\\n, %zmm\\n\n.endr");
+    if (known >= VECTORS_AVX) __asm__ volatile("vzeroupper");
+    __asm__ volatile(".irp n,0,1,2,3,4,5\npxor %xmm\\n, %xmm\\n\n.endr\n"
+                     ".irp name,eax,ecx,edx,r8d,r9d,r10d,r11d\nxor %\\name, %\\name\n.endr");
+}
+
+// It clears downwards, since the stack grows only as its guard page is touched. The four words
+// above the return address are where a callee may have kept its arguments.
+__attribute__((naked)) void cursive_rt_scrub(__attribute__((unused)) char *lowest) {
+    __asm__("pxor %xmm0, %xmm0\n"
+            "movups %xmm0, 8(%rsp)\n"
+            "movups %xmm0, 24(%rsp)\n"
+            "mov %rsp, %rax\n"
+            "1: sub $32, %rax\n"
+            "movups %xmm0, 16(%rax)\n"
+            "movups %xmm0, (%rax)\n"
+            "cmp %rcx, %rax\n"
+            "ja 1b\n"
+            "jmp clear_scratch_registers");
+}
+
+#else
+
 // The C library's `memcpy` uses the widest registers that there are, whatever we are built for.
 __attribute__((used)) static void clear_vector_registers(void) {
     __builtin_cpu_init();
@@ -48,3 +91,5 @@ __attribute__((naked)) void cursive_rt_scrub(__attribute__((unused)) char *lowes
             ".irp name,edx,esi,edi,r8d,r9d,r10d,r11d\nxor %\\name, %\\name\n.endr\n"
             "jmp clear_vector_registers");
 }
+
+#endif

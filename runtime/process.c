@@ -36,7 +36,7 @@ void cursive_abort(const char *reason) {
     cursive_os_write(STANDARD_ERROR, PREFIX, sizeof PREFIX - 1);
     cursive_os_write(STANDARD_ERROR, reason, strlen(reason));
     cursive_os_write(STANDARD_ERROR, "\n", 1);
-    abort();
+    cursive_os_abort();
 }
 
 void *cursive_allocate(size_t size) {
