@@ -46,10 +46,11 @@ static bool sort_names(Listing *listing) {
 
 // `prefix` starts zeroed. Runs of slashes become one, and one ends any path that is not empty.
 static void write_prefix(char *prefix, const char *path, size_t length) {
-    size_t used = 0;
+    size_t used = 0, root = cursive_path_root_length(path, length);
     for (size_t at = 0; at < length; at++)
-        if (path[at] != '/' || at == 0 || path[at - 1] != '/') prefix[used++] = path[at];
-    if (used > 0 && prefix[used - 1] != '/') prefix[used] = '/';
+        if (at < root || !is_separator(path[at]) || !is_separator(path[at - 1]))
+            prefix[used++] = path[at];
+    if (used > 0 && !is_separator(prefix[used - 1])) prefix[used] = '/';
 }
 
 static IoStatus take_snapshot(Listing *listing, const Path *folder) {

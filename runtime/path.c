@@ -21,14 +21,26 @@ static bool append_component(char *clean, size_t *used, const char *name, size_t
     return true;
 }
 
+static bool is_letter(char c) {
+    return (c >= 'a' && c <= 'z') || (c >= 'A' && c <= 'Z');
+}
+
+size_t cursive_path_root_length(const char *text, size_t length) {
+    bool is_rooted = length > 0 && is_separator(text[0]);
+    if (!HAS_WINDOWS_PATHS || length < 2) return is_rooted;
+    if (!is_rooted)
+        return length >= 3 && is_letter(text[0]) && text[1] == ':' && is_separator(text[2]) ? 3 : 0;
+    if (!is_separator(text[1])) return 1;
+    return length >= 4 && (text[2] == '?' || text[2] == '.') && is_separator(text[3]) ? 4 : 2;
+}
+
 static bool normalise(const FileSystem *files, const char *text, size_t length, char *clean) {
-    bool absolute = length > 0 && text[0] == '/';
-    if (files->refuses_all || (absolute && files->parent)) return false;
-    size_t used = 0, start = 0;
-    if (absolute) clean[used++] = '/';
-    for (size_t at = 0; at <= length; at++) {
+    size_t used = cursive_path_root_length(text, length), start = used;
+    if (files->refuses_all || (used > 0 && files->parent)) return false;
+    for (size_t at = 0; at < used; at++) clean[at] = is_separator(text[at]) ? '/' : text[at];
+    for (size_t at = start; at <= length; at++) {
         if (at < length && text[at] == '\0') return false;
-        if (at < length && text[at] != '/') continue;
+        if (at < length && !is_separator(text[at])) continue;
         bool is_parent = at - start == 2 && text[start] == '.' && text[start + 1] == '.';
         if (is_parent && !files->allows_parents) return false;
         if (!append_component(clean, &used, text + start, at - start)) return false;

@@ -1,6 +1,7 @@
 // What the runtime needs from an operating system. Each platform implements all of it, in files
 // that have its name. A deadline is a time on the monotonic clock, in nanoseconds.
-// Paths here end in a zero, use `/`, and have no empty or `.` component, nor `..` if restricted.
+// Paths here end in a zero and use `/`. After any root they have no empty or `.` component, nor
+// `..` if restricted.
 #pragma once
 
 #include "backtrace.h"

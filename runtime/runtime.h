@@ -295,7 +295,7 @@ typedef enum {
     CHILD_FAILURE,
 } ChildStatus;
 
-// `ending` is the child's exit status, or the negated number of the signal that ended it.
+// `ending` is the child's exit status, or on Linux the negated number of the signal that ended it.
 ChildStatus cursive_rt_child_run(const Grant *grant, const Command *command, Heap *heap,
                                  const void *table, Buffer *output, Buffer *errors,
                                  int32_t *ending);

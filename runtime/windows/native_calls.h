@@ -9,9 +9,14 @@ typedef int32_t NativeStatus;
 
 enum {
     STATUS_NO_MORE_FILES = (NativeStatus)0x80000006,
+    STATUS_NOT_IMPLEMENTED = (NativeStatus)0xC0000002,
+    STATUS_INVALID_INFO_CLASS = (NativeStatus)0xC0000003,
+    STATUS_INVALID_PARAMETER = (NativeStatus)0xC000000D,
     STATUS_NO_SUCH_FILE = (NativeStatus)0xC000000F,
+    STATUS_INVALID_DEVICE_REQUEST = (NativeStatus)0xC0000010,
     STATUS_DELETE_PENDING = (NativeStatus)0xC0000056,
     STATUS_FILE_IS_A_DIRECTORY = (NativeStatus)0xC00000BA,
+    STATUS_NOT_SUPPORTED = (NativeStatus)0xC00000BB,
 };
 
 typedef struct {
@@ -31,7 +36,13 @@ typedef struct {
     uintptr_t status, information;
 } StatusBlock;
 
-enum { OBJ_CASE_INSENSITIVE = 0x40, FILE_SHARE_ALL = 7, FILE_OPEN = 1, FILE_CREATE = 2 };
+enum {
+    OBJ_CASE_INSENSITIVE = 0x40,
+    FILE_SHARE_ALL = 7,
+    FILE_OPEN = 1,
+    FILE_CREATE = 2,
+    FILE_OPEN_IF = 3
+};
 
 // Kinds of access.
 enum {

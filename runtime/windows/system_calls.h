@@ -9,7 +9,6 @@
 
 typedef void *Handle;
 #define INVALID_HANDLE_VALUE ((Handle)(intptr_t)-1)
-#define INFINITE UINT32_MAX
 
 enum {
     ERROR_FILE_NOT_FOUND = 2,
