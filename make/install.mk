@@ -1,8 +1,5 @@
 # Installing, and the Debian package. docs/installing.md describes both.
-
-PREFIX ?= /usr/local
-# The scripts take these from the environment, where no character needs quoting.
-export PREFIX DESTDIR
+# PREFIX and DESTDIR reach install.sh in the environment, where no character needs quoting.
 
 # An installed runtime goes into users' programs, so it must not name the checkout.
 RUNTIME_FLAGS += "-ffile-prefix-map=$$PWD=."

@@ -36,6 +36,7 @@ lay_out() {
 write_documents() {
     local package
     install -m 644 "$here/debian/copyright" "$documents"
+    install -D -m 644 "$here/debian/lintian-overrides" "$tree/usr/share/lintian/overrides/cursive"
     for package in "${linked_in[@]}"; do
         gzip -9n <"/usr/share/doc/$package/copyright" >"$documents/licenses/$package.gz"
     done
@@ -70,7 +71,7 @@ lay_out
 write_documents
 write_control
 output=$build/cursive_${version}_$architecture.deb
-# Zstandard, because xz is slow on a compiler of this size.
-dpkg-deb --root-owner-group -Zzstd -z9 --build "$tree" "$output.tmp" >/dev/null
+# The usual level is slow on a compiler of this size.
+dpkg-deb --root-owner-group -Zxz -z1 --build "$tree" "$output.tmp" >/dev/null
 mv "$output.tmp" "$output"
 echo "Wrote $output"

@@ -118,7 +118,7 @@ uninstall() {
     echo "Removed Cursive from ${root:-/}"
 }
 
-prefix=${PREFIX-/usr/local}
+prefix=${PREFIX:-/usr/local}
 # Not every shell expands the tilde of `make install PREFIX=~/.local`.
 [[ $prefix != \~ && $prefix != \~/* ]] || prefix=$HOME${prefix:1}
 [[ $prefix == /* ]] || fail "PREFIX must be an absolute path, and is \`$prefix\`"
