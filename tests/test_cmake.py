@@ -85,6 +85,9 @@ class Module(CMakeTest):
 
     def test_make_and_a_shared_library(self):
         self.lay_out()
+        # The build tree is among the sources.
+        self.write("the library/Cursive.toml", LIBRARY.replace('"src"', '"."'))
+        self.tree = self.folder / "the library/build tree"
         self.configure("-GUnix Makefiles", "-DKIND=SHARED")
         self.follow_edits()
         self.assertIn("[libsums.so]", self.tool("readelf", "--dynamic", self.tree / "app"))
@@ -104,6 +107,8 @@ class Module(CMakeTest):
                    LIBRARY + '[dependencies]\nbase = { path = "../base", allow = ["unsafe"] }\n')
         self.write("the library/src/lib.cursive", exporting("base::asked()"))
         self.expect(42)
+        self.write("the library/src/lib.cursive", HELPER)
+        self.assertIn("nothing for C to call", self.start("cmake", "--build", self.tree).stdout)
 
     def test_mistakes_are_named(self):
         self.lay_out()

@@ -107,9 +107,10 @@ function(_cursive_add_build name plan top)
     add_custom_command(
         OUTPUT "${static_library}"
         BYPRODUCTS "${header}" "${shared_library}" ${import_library}
+        COMMAND "${CMAKE_COMMAND}" -E rm -f "${depfile}"
         COMMAND ${ARGN} --out-dir "${folder}" --emit=depfile
             "$<$<CONFIG:Release,RelWithDebInfo,MinSizeRel>:--release>"
-        COMMAND "${CMAKE_COMMAND}" "-DNAME=${name}" "-DHEADER=${header}"
+        COMMAND "${CMAKE_COMMAND}" "-DNAME=${name}" "-DDEPFILE=${depfile}"
             -P "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/CursiveCheckExports.cmake"
         ${forget}
         DEPFILE "${depfile}"

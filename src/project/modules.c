@@ -176,6 +176,8 @@ static bool walk(Discovery *discovery, const Visit *visit) {
     SortedEntry *sorted = NEW_ARRAY(arena, SortedEntry, entries.count);
     uint32_t count = 0;
     VEC_EACH(entry, entries) {
+        // CMake's build tree changes with each build, so a depfile that named it would never rest.
+        is_output |= visit->parent && strcmp(entry->name, "CMakeCache.txt") == 0;
         bool matters = entry->is_folder || path_has_extension(entry->name, SOURCE_EXTENSION);
         if (matters && !is_ignored(discovery->assembly->language, entry->name))
             sorted[count++] = (SortedEntry){key_of(arena, entry->name), *entry};
