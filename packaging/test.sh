@@ -16,6 +16,8 @@ mkdir -m 755 "$work/files"
 install -m 644 "$1" "$work/files/cursive.deb"
 install -m 755 "$checkout/packaging/test_inside.sh" "$work/files"
 
+# The clone is built as a user would, with nothing from the `make` that started this.
+unset MAKEFLAGS MAKELEVEL
 git clone --quiet "$checkout" "$work/the clone"
 (umask 077 && make -C "$work/the clone" install DESTDIR="$work/files" PREFIX="/déjà installé")
 rm -rf "$work/the clone"
