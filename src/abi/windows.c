@@ -6,7 +6,7 @@ static bool fits_register(uint64_t size) {
     return size == 1 || size == 2 || size == 4 || size == 8;
 }
 
-// A record is never in a float's register, whatever its fields are.
+// A record is never in a float's register, whatever its fields are. An empty one takes a word too.
 static void split(const Program *program, Passing *passing) {
     const Type *type = passing->type;
     uint64_t size = type->layout.size;
@@ -15,7 +15,7 @@ static void split(const Program *program, Passing *passing) {
     else if (fits_register(size))
         passing->pieces[passing->count++] = (Piece){PIECE_INTEGER, .size = (uint8_t)size};
     else
-        passing->is_in_memory = size || type->kind == TYPE_RECORD;
+        passing->is_in_memory = true;
 }
 
 static void classify(const Program *program, CallShape *shape) {
@@ -23,7 +23,7 @@ static void classify(const Program *program, CallShape *shape) {
     // Microsoft's compiler has no integer of 128 bits. Clang and GCC return one in xmm0.
     if (result->type->kind != TYPE_RECORD && result->type->layout.size == sizeof(Uint128))
         result->pieces[result->count++] = (Piece){PIECE_FLOAT, .size = sizeof(Uint128)};
-    else
+    else if (result->type->layout.size)
         split(program, result);
     VEC_EACH(argument, shape->arguments) {
         split(program, argument);

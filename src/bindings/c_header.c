@@ -136,11 +136,36 @@ static void write_typedef(TextBuilder *out, const Definition *definition) {
                     definition->name);
 }
 
+// Microsoft's compiler has no `__extension__`, and gives a size to a struct that has nothing in it.
+static void write_fields_for_windows(TextBuilder *out, const Interface *interface,
+                                     const Definition *definition) {
+    VEC_EACH(field, definition->members) {
+        if (!field->type->layout.size && field->type->layout.align == 1) continue;
+        comment_write_block(out, "    ", field->comment);
+        text_add_format(out, "    %s;\n", c_declaration(interface, field->type, field->name));
+    }
+    if (!definition->type->layout.size) text_add(out, "    char nothing;\n");
+    text_add(out, "};\n");
+}
+
+static bool is_for_windows(const Interface *interface) {
+    return target_is_windows(interface->program->target);
+}
+
+// Its size in C is the one that it has in Cursive.
+static bool keeps_size(const Interface *interface, const Definition *definition) {
+    return definition->type->layout.size || !is_for_windows(interface);
+}
+
 static void write_fields(TextBuilder *out, const Interface *interface,
                          const Definition *definition) {
     text_add(out, "\n");
     comment_write_block(out, "", definition->comment);
     text_add_format(out, "%s %s {\n", keyword_of(definition), definition->name);
+    if (is_for_windows(interface)) {
+        write_fields_for_windows(out, interface, definition);
+        return;
+    }
     VEC_EACH(field, definition->members) {
         comment_write_block(out, "    ", field->comment);
         text_add_format(out, "    %s%s;\n", field->type->layout.size ? "" : "__extension__ ",
@@ -165,8 +190,10 @@ static void write_once(TextBuilder *out, const Interface *interface, const Defin
     TextBuilder body = {.arena = out->arena}, names = {.arena = out->arena};
     if (definition->form == FORM_ENUM)
         write_enum(&body, definition);
+    else if (definition->type->layout.size || is_for_windows(interface))
+        write_fields(&body, interface, definition);
     else
-        (definition->type->layout.size ? write_fields : write_empty)(&body, interface, definition);
+        write_empty(&body, interface, definition);
     VEC_EACH(member, definition->members)
         text_add_format(&names, "%s;",
                         member->type ? c_declaration(interface, member->type, member->name)
@@ -192,7 +219,7 @@ static void write_definitions(TextBuilder *out, const Interface *interface) {
 static void write_assertions(TextBuilder *out, const Interface *interface) {
     TextBuilder sizes = {.arena = out->arena};
     VEC_EACH(item, interface->definitions)
-        if (has_fields(*item))
+        if (has_fields(*item) && keeps_size(interface, *item))
             text_add_format(&sizes, "CURSIVE_ASSERT_SIZE(%s, %" PRIu64 ");\n", (*item)->name,
                             (*item)->type->layout.size);
     if (!sizes.length) return;
@@ -239,8 +266,10 @@ static const char *prototype(const Interface *interface, const Export *export) {
                                     parameters.length ? text_finish(&parameters) : "void");
     if (export->catches) return arena_format(arena, "int32_t %s", call);
     if (export->result) return c_declaration(interface, export->result, call);
-    return arena_format(arena, "%svoid %s",
-                        export->never_returns ? "__attribute__((__noreturn__)) " : "", call);
+    if (!export->never_returns) return arena_format(arena, "void %s", call);
+    return arena_format(
+        arena, "%s void %s",
+        is_for_windows(interface) ? "__declspec(noreturn)" : "__attribute__((__noreturn__))", call);
 }
 
 static void write_export(TextBuilder *out, const Interface *interface, const Export *export) {

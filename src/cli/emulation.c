@@ -2,6 +2,7 @@
 
 #include "base/files.h"
 #include "base/process.h"
+#include "base/text.h"
 
 #include <stdlib.h>
 
@@ -13,6 +14,23 @@ static void prepare_wine(void) {
                *language = getenv("LANG");
     const char *locale = all && *all ? all : characters && *characters ? characters : language;
     if (!locale || !strchr(locale, '.')) setenv("LC_ALL", "C.UTF-8", true);
+}
+
+static void add_link_paths(TextBuilder *list, const Project *project) {
+    for (uint32_t i = 0; i < project->assemblies.count; i++)
+        VEC_EACH(folder, project->assemblies.items[i].link_paths)
+            text_add_format(list, "Z:%s;", folder->text);
+    VEC_EACH(package, project->packages) add_link_paths(list, *package);
+}
+
+// A program for Windows cannot say where its DLLs are. Wine adds these folders to its PATH.
+static void offer_libraries(const Invocation *invocation) {
+    TextBuilder list = {.arena = invocation->arena};
+    add_link_paths(&list, &invocation->project);
+    if (!list.length) return;
+    const char *others = getenv("WINEPATH");
+    if (others) text_add(&list, others);
+    setenv("WINEPATH", text_finish(&list), true);
 }
 
 // QEMU looks there for the target's loader and C library.
@@ -35,10 +53,12 @@ Paths emulation_command(const Invocation *invocation) {
     Paths words = {0};
     if (!target_is_host(target)) {
         VEC_PUSH(invocation->arena, words, target->emulator);
-        if (target_is_windows(target))
+        if (target_is_windows(target)) {
             prepare_wine();
-        else
+            offer_libraries(invocation);
+        } else {
             prepare_qemu(target);
+        }
     }
     VEC_PUSH(invocation->arena, words, invocation->executable);
     return words;

@@ -1,5 +1,5 @@
 // Says why linking failed, in the program's own terms where the linker's words allow.
-#include "driver/link.h"
+#include "driver/link_windows.h"
 
 #include "base/paths.h"
 #include "sema/foreign.h"
@@ -113,7 +113,8 @@ static bool report_missing_symbols(const Linking *linking, Paths lines) {
             diag_help(diag_report(linking->diagnostics, E_OUT_9011, decl->span,
                                   "`%s` needs `%s`, which no linked library defines",
                                   decl->file->package->assembly->name, decl_symbol(program, decl)),
-                      "name its library in the manifest's `[assembly]`: `link = [\"name\"]`");
+                      "name its library in the manifest's `[assembly]`: `link = [\"name\"]`%s",
+                      target_is_windows(program->target) ? mingw_advice(linking) : "");
         }
     }
     return linking->diagnostics->error_count > errors;

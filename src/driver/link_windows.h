@@ -23,5 +23,7 @@ const char *find_windows_runtime(const Linking *linking, const char *name);
 bool add_runtime_imports(const Linking *linking, Paths *libraries);
 // Those that the manifests name, then the runtime's imports, then the rest of the C library.
 bool add_windows_libraries(const Linking *linking, Paths *libraries);
+// The end of a help line, which says how to get the system's libraries. Empty if they are here.
+const char *mingw_advice(const Linking *linking);
 // All that a library lets others see.
 Paths exported_symbols(const Linking *linking);

@@ -93,6 +93,11 @@ static const char *mingw_folder(const Linking *linking) {
     return path_join(linking->arena, linking->program->target->system_root, "lib");
 }
 
+const char *mingw_advice(const Linking *linking) {
+    if (file_is_folder(mingw_folder(linking))) return "";
+    return "; for the libraries of Windows, on Debian: `apt-get install mingw-w64-x86-64-dev`";
+}
+
 static Paths library_folders(const Linking *linking) {
     Arena *arena = linking->arena;
     Paths folders = {0};
@@ -111,11 +116,7 @@ static void report_no_library(const Linking *linking, const Assembly *user, cons
     diag_help(report,
               "give the folder of `%s.lib`, `%s.dll.lib`, `lib%s.dll.a` or `lib%s.a` in "
               "`link_paths`%s",
-              name, name, name, name,
-              file_is_folder(mingw_folder(linking))
-                  ? ""
-                  : "; for the libraries of Windows, on Debian: `apt-get install "
-                    "mingw-w64-x86-64-dev`");
+              name, name, name, name, mingw_advice(linking));
 }
 
 bool add_windows_libraries(const Linking *linking, Paths *libraries) {

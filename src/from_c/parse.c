@@ -34,13 +34,31 @@ static bool refuse_arguments(const Translator *translator, const char *message) 
     return false;
 }
 
+static const char *system_headers(const Translator *translator) {
+    return path_join(translator->arena, translator->request->target->system_root, "include");
+}
+
+// The headers of Windows are MinGW's, which clang reads only in MinGW's dialect. That has
+// Microsoft's ABI, once it is told of `long double` and of the C library.
+static Strings target_arguments(const Translator *translator) {
+    static const char *const FOR_WINDOWS[] = {"--target=x86_64-w64-windows-gnu", "-mlong-double-64",
+                                              "-D_UCRT", "-D__USE_MINGW_ANSI_STDIO=0"};
+    Arena *arena = translator->arena;
+    const Target *target = translator->request->target;
+    Strings words = {0};
+    if (target_is_host(target)) return words;
+    VEC_PUSH(arena, words, arena_format(arena, "-idirafter%s", system_headers(translator)));
+    if (target_is_windows(target))
+        for (size_t i = 0; i < COUNT_OF(FOR_WINDOWS); i++) VEC_PUSH(arena, words, FOR_WINDOWS[i]);
+    else
+        VEC_PUSH(arena, words, arena_format(arena, "--target=%s", target->name));
+    return words;
+}
+
 bool header_parse_with_probes(Translator *translator, const char *probes) {
     const Libclang *clang = &translator->clang;
     const FromCRequest *request = translator->request;
-    Strings words = {0};
-    if (!target_is_host(request->target))
-        VEC_PUSH(translator->arena, words,
-                 arena_format(translator->arena, "--target=%s", request->target->triple));
+    Strings words = target_arguments(translator);
     for (int i = 0; i < request->clang_argument_count; i++)
         VEC_PUSH(translator->arena, words, request->clang_arguments[i]);
     for (size_t i = 0; i < COUNT_OF(FIXED_ARGUMENTS); i++)
@@ -116,6 +134,15 @@ static void report_error(const Translator *translator, CXDiagnostic error, CXFil
     }
 }
 
+static void report_missing_headers(const Translator *translator) {
+    const Target *target = translator->request->target;
+    if (target_is_host(target) || file_is_folder(system_headers(translator))) return;
+    diag_help(diag_report(translator->diagnostics, E_OUT_9006, (Span){0},
+                          "the system's headers for `%s` are not installed", target->name),
+              "on Debian: `apt-get install %s`",
+              target_is_windows(target) ? "mingw-w64-x86-64-dev" : "libc6-dev-arm64-cross");
+}
+
 static bool check_errors(const Translator *translator) {
     const Libclang *clang = &translator->clang;
     CXFile header = find_header(translator);
@@ -128,6 +155,7 @@ static bool check_errors(const Translator *translator) {
         }
         clang->disposeDiagnostic(diagnostic);
     }
+    if (errors) report_missing_headers(translator);
     return errors == 0;
 }
 
