@@ -41,8 +41,11 @@ static const char *system_headers(const Translator *translator) {
 // The headers of Windows are MinGW's, which clang reads only in MinGW's dialect. That has
 // Microsoft's ABI, once it is told of `long double` and of the C library.
 static Strings target_arguments(const Translator *translator) {
-    static const char *const FOR_WINDOWS[] = {"--target=x86_64-w64-windows-gnu", "-mlong-double-64",
-                                              "-D_UCRT", "-D__USE_MINGW_ANSI_STDIO=0"};
+    static const char *const FOR_WINDOWS[] = {
+        "--target=x86_64-w64-windows-gnu", "-mlong-double-64", "-D_UCRT",
+        "-D__USE_MINGW_ANSI_STDIO=0",
+        // Debian's libclang looks here for its own headers, but only for Linux.
+        "-isystem/usr/include/clang/22/include"};
     Arena *arena = translator->arena;
     const Target *target = translator->request->target;
     Strings words = {0};
