@@ -116,8 +116,6 @@ bool link_windows_executable(const Linking *linking, const char *executable, con
     if (!begin(&link, linking, database) || !add_runtime(&link, "cursive_rt.lib")) return false;
     add_output(&link, "OUT", "executable", executable);
     add_option(&link, "ENTRY", "mainCRTStartup");
-    // As much as Linux gives, where Windows would give 1 MB.
-    add_option(&link, "STACK", "8388608");
     return finish(&link);
 }
 

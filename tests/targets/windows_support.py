@@ -28,7 +28,7 @@ class WindowsTest(ProjectTest):
         self.project(assembly(name=f'"{name}"', kind=f'"{kind}"', **keys) + CURSIVE_1, text)
 
     def build(self, *options, **keys):
-        return self.succeed("build", *FOR_TARGET, *options, **keys)
+        return self.succeed("build", *FOR_TARGET, "--diagnostics=short", *options, **keys)
 
     def compile_c(self, name, text, *options):
         """Gives the object's name."""
