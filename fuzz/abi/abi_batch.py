@@ -13,7 +13,7 @@ from pathlib import Path
 import abi_c
 import abi_cursive
 from abi_model import features
-from abi_signatures import Signature, Way, generate
+from abi_signatures import Signature, Way
 
 HERE = Path(__file__).resolve().parent
 BUILD_SECONDS = 900
@@ -206,7 +206,8 @@ def describe(line: str, leaves: list[str]) -> str:
     return f"{number} leaves were checked, of {len(leaves)}"
 
 
-def judge(new_batch: Callable[[Path, list[Signature]], Batch], seeds: range) -> Tally:
+def judge(new_batch: Callable[[Path, list[Signature]], Batch],
+          generate: Callable[[int], Signature], seeds: range) -> Tally:
     signatures = [generate(seed) for seed in seeds]
     with tempfile.TemporaryDirectory() as scratch:
         batch = new_batch(Path(scratch), signatures)

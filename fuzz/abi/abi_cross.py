@@ -18,6 +18,7 @@ class Machine:
     c_options: list[str]
     archive: str  # What `link = ["peer"]` finds.
     suffix: str  # Of an executable.
+    has_empty_records: bool = True  # Standard C has none, and Microsoft's gives them a size.
 
 
 MACHINES = {
@@ -25,7 +26,7 @@ MACHINES = {
         Machine("qemu-aarch64", {"QEMU_LD_PREFIX": "/usr/aarch64-linux-gnu"}, ["-fPIC"],
                 "libpeer.a", ""),
     "x86_64-pc-windows-msvc":
-        Machine("wine", {"WINEDEBUG": "-all"}, [], "peer.lib", ".exe"),
+        Machine("wine", {"WINEDEBUG": "-all"}, [], "peer.lib", ".exe", has_empty_records=False),
 }
 
 

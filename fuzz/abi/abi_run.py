@@ -52,8 +52,10 @@ def report(title: str, mismatches: list[Mismatch]) -> None:
 
 def main() -> int:
     options = parse_arguments()
+    has_empty_records = not options.target or MACHINES[options.target].has_empty_records
+    new_signature = partial(generate, has_empty_records=has_empty_records)
     if options.show:
-        signatures = [generate(options.seed)]
+        signatures = [new_signature(options.seed)]
         print(abi_cursive.program(signatures), abi_c.peer(signatures), sep="\n", end="")
         return 0
     modes = ["debug"] if options.quick else ["debug", "release"]
@@ -67,7 +69,7 @@ def main() -> int:
     counts: Counter[str] = Counter()
     with ProcessPoolExecutor(options.jobs) as pool:
         try:
-            for tally in pool.map(partial(judge, new_batch), batches):
+            for tally in pool.map(partial(judge, new_batch, new_signature), batches):
                 counts.update(tally.counts)
                 report("failed", tally.failures)
                 report("disputed", tally.disputes if options.disputes else [])

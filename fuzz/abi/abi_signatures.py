@@ -106,9 +106,9 @@ class ValueMaker:
         return Value(type, number)
 
 
-def generate(seed: int) -> Signature:
+def generate(seed: int, has_empty_records: bool = True) -> Signature:
     random = Random(seed)
-    types, values = TypeMaker(random, seed), ValueMaker(random)
+    types, values = TypeMaker(random, seed, has_empty_records), ValueMaker(random)
     count = random.randint(*random.choice([(0, 4), (3, 9), (7, 16)]))
     record_share = random.choice([0.2, 0.5, 0.8])
     arguments = [values.value(types.by_value(record_share)) for _ in range(count)]

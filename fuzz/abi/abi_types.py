@@ -77,9 +77,10 @@ def round_up(size: int, align: int) -> int:
 class TypeMaker:
     """Makes one signature's types. Their names hold the seed, so that many share a program."""
 
-    def __init__(self, random: Random, seed: int) -> None:
+    def __init__(self, random: Random, seed: int, has_empty_records: bool) -> None:
         self.random = random
         self.seed = seed
+        self.has_empty_records = has_empty_records
         self.count = 0
         # A signature that leans one way runs out of that kind of register.
         self.float_share = random.choice([0.1, 0.4, 0.5, 0.6, 0.9])
@@ -132,6 +133,8 @@ class TypeMaker:
             parts.append(part)
             offsets.append(0 if is_union else round_up(end, part.align))
             end = max(end, offsets[-1] + part.size)
+        if not end and not self.has_empty_records:
+            return self.record(room, depth)
         align = max((part.align for part in parts), default=1)
         name = self.new_name()
         return Type(Kind.UNION if is_union else Kind.RECORD, name, name, round_up(end, align),
