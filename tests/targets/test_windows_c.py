@@ -35,10 +35,8 @@ public procedure NAME_stop() -> ! { panic("stopped") }
 HOST = """
 #include "one.h"
 #include "two.h"
-__declspec(dllimport) _Noreturn void ExitProcess(unsigned status);
-int strcmp(const char *, const char *);
-#define CHECK(holds) if (!(holds)) ExitProcess(__LINE__)
-void start(void) {
+#define CHECK(holds) if (!(holds)) return __LINE__
+int main(void) {
     Triple given = {1, 2, 3};
     Nothing nothing = {0};
     size_t count = 0;
@@ -48,7 +46,7 @@ void start(void) {
     CHECK(one_share("a b a c d", 9, 2, &count) == CURSIVE_OK && count == 2);
     CHECK(two_share("a", 1, 0, &count) != CURSIVE_OK);
     CHECK(*two_last_error() && !(one_last_error() && *one_last_error()));
-    ExitProcess(100);
+    return 100;
 }
 """
 PEER = """
@@ -89,9 +87,12 @@ class Libraries(WindowsTest):
         self.assertEqual(self.files("build/lib"), ["one.dll", "one.dll.lib", "one.lib", "one.pdb"])
         self.make_library("two", "--release")
         host = self.compile_c("host", HOST, "-std=c11", "-pedantic")
+        # MinGW's start-up code would have this from libgcc. Its frames are too small to need it.
+        probe = self.compile_c("probe", "void ___chkstk_ms(void) {}")
         for libraries in (["one.lib", "two.lib"], ["one.dll.lib", "two.dll.lib"]):
-            self.must(*LINK, "/entry:start", "/subsystem:console", host, *libraries,
-                      f"{MINGW}/libkernel32.a")
+            self.must("ld.lld-22", "-m", "i386pep", "-o", "host.exe", f"{MINGW}/crt2.o", host,
+                      *libraries, f"-L{MINGW}", "-lmingw32", "-lmingwex", "-lucrt", "-lkernel32",
+                      probe)
             imports = self.describe("host.exe", "--coff-imports")
             self.assertEqual("one.dll" in imports, "one.dll.lib" in libraries)
             self.assertEqual(self.tool("wine", "host.exe").returncode, 100)

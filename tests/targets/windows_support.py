@@ -1,7 +1,4 @@
-"""Building for Windows, with C beside it, and running the result under Wine.
-
-The C has no C library's start-up code: it begins at `start`, and declares what it calls.
-"""
+"""Building for Windows, with C beside it, and running the result under Wine."""
 
 import subprocess
 
