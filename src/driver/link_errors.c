@@ -110,9 +110,14 @@ static bool report_missing_symbols(const Linking *linking, Paths lines) {
             if (decl->kind != DECL_PROCEDURE || !decl_is_foreign(decl) ||
                 !complains_of(lines, "undefined ", decl_symbol(program, decl)))
                 continue;
-            diag_help(diag_report(linking->diagnostics, E_OUT_9011, decl->span,
-                                  "`%s` needs `%s`, which no linked library defines",
-                                  decl->file->package->assembly->name, decl_symbol(program, decl)),
+            Diagnostic *report =
+                diag_report(linking->diagnostics, E_OUT_9011, decl->span,
+                            "`%s` needs `%s`, which no linked library defines",
+                            decl->file->package->assembly->name, decl_symbol(program, decl));
+            if (target_is_windows(program->target) && !program_start(program))
+                diag_note(report, "a DLL cannot leave a symbol for its host to define; the host "
+                                  "can pass a pointer to it");
+            diag_help(report,
                       "name its library in the manifest's `[assembly]`: `link = [\"name\"]`%s",
                       target_is_windows(program->target) ? mingw_advice(linking) : "");
         }

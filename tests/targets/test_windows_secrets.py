@@ -9,7 +9,7 @@ import subprocess
 from harness import TESTS
 from support import SECONDS
 from targets import traces
-from targets.windows_support import MODES, WindowsTest
+from targets.windows_support import FOR_TARGET, MODES, WindowsTest
 
 BLOCK = re.compile(r"^Trace .*?\[\w+/(\w+)/", re.MULTILINE)
 DLL_BASE = 0x180000000
@@ -17,6 +17,32 @@ ENTRY = """
 [[export("C")]]
 public procedure traced(input: [Secret<u8>], zero: usize) -> i32 {
     declassify(mixed(real_failures(input, zero), generated(input, zero)) >> 58, "a test") as i32
+}
+"""
+# What secrets/lingering.cursive asks of Linux, and a search of all private memory but the stack.
+SEARCH = """
+typedef unsigned char Byte;
+typedef struct { Byte *start, *base; long long first_rights; size_t size;
+                 unsigned state, rights, kind; } Region;
+enum { COMMITTED = 0x1000, READ_WRITE = 4, PRIVATE = 0x20000 };
+__declspec(dllimport) size_t VirtualQuery(const void *address, Region *region, size_t size);
+int memcmp(const void *, const void *, size_t);
+int getpid(void) { return 0; }
+void *sbrk(long long change) { return 0; }
+long long write(int handle, const void *data, size_t size) { return 0; }
+const void *memmem(const Byte *memory, size_t size, const Byte *needle, size_t length) {
+    for (size_t i = 0; i + length <= size; i++)
+        if (memory[i] == *needle && memcmp(memory + i, needle, length) == 0) return memory + i;
+    return 0;
+}
+_Bool memory_holds(const Byte *pattern) {
+    Region stack = {0}, each;
+    VirtualQuery(&stack, &stack, sizeof stack);
+    for (Byte *at = 0; VirtualQuery(at, &each, sizeof each); at = each.start + each.size)
+        if (each.state == COMMITTED && each.rights == READ_WRITE && each.kind == PRIVATE &&
+            each.base != stack.base && memmem(each.start, each.size, pattern, 8))
+            return 1;
+    return 0;
 }
 """
 
@@ -54,6 +80,19 @@ class Traces(WindowsTest):
         self.assertTrue(address)
         place = self.must("llvm-symbolizer-22", "--obj=build/lib/app.dll", f"0x{address[1]}")
         self.assertIn("app::leak", place.stdout)
+
+
+class Wiping(WindowsTest):
+    def test_no_piece_of_a_key_stays_behind(self):
+        self.must("llvm-ar-22", "rcs", "search.lib", self.compile_c("search", SEARCH))
+        text, count = re.subn(r"holds_key\(HEAP_START, .*",
+                              "unsafe { memory_holds(PATTERN~>as_ptr()) }",
+                              (TESTS / "secrets/lingering.cursive").read_text())
+        self.assertEqual(count, 1)
+        self.source(text + 'extern "C" { procedure memory_holds(pattern: *imm u8) -> bool }\n',
+                    link='["search"]', link_paths='["."]')
+        for mode in MODES:
+            self.succeed("run", *FOR_TARGET, *mode)
 
 
 class MachineCode(WindowsTest):
