@@ -234,8 +234,15 @@ static Halves select_halves(Function *function, LLVMValueRef select) {
     return (Halves){low, choose(function, flag, a.high, b.high)};
 }
 
+static bool is_division(LLVMValueRef instruction) {
+    LLVMOpcode opcode = LLVMGetInstructionOpcode(instruction);
+    return opcode == LLVMUDiv || opcode == LLVMSDiv || opcode == LLVMURem || opcode == LLVMSRem;
+}
+
 // NULL if it is not one that is rewritten.
 static LLVMValueRef in_halves(Function *function, LLVMValueRef instruction) {
+    // The helpers for Windows take addresses and return a vector, which is left to LLVM.
+    if (is_for_windows(function->generator) && is_division(instruction)) return NULL;
     if (LLVMIsABinaryOperator(instruction))
         return joined(function, calculate(function, instruction));
     switch (LLVMGetInstructionOpcode(instruction)) {

@@ -73,6 +73,19 @@ class Outputs(WindowsTest):
         self.assertIn("__chkstk", self.build("--emit=asm").stdout)
         self.assertEqual(self.cursive("run", *FOR_TARGET).returncode, 5)
 
+    def test_wide_and_narrow_numbers_reach_their_helpers(self):
+        self.source("""
+            public procedure main(ctx: Context) {
+                let n = ctx.sys~>args()~>count() as i128 + 7
+                let wide = 0 - (n << 90) - 5
+                ctx.io~>println(f"{wide / n} {wide % n} {wide as u128 % 1000} {n as f16 / 2.0}")
+                ctx.io~>println((wide as f64) as i128)
+            }""")
+        wide = -(7 << 90) - 5
+        for mode in MODES:
+            self.assertEqual(self.succeed("run", *FOR_TARGET, *mode).stdout,
+                             f"{-1 << 90} -5 {wide % (1 << 128) % 1000} 3.5\n{-7 << 90}\n")
+
 
 class Errors(WindowsTest):
     def test_an_undefined_extern_is_named(self):

@@ -20,6 +20,7 @@ public procedure traced(input: [Secret<u8>], zero: usize) -> i32 {
 }
 """
 # What secrets/lingering.cursive asks of Linux, and a search of all private memory but the stack.
+# Just above that is a stack of Wine's own, where it saves registers.
 SEARCH = """
 typedef unsigned char Byte;
 typedef struct { Byte *start, *base; long long first_rights; size_t size;
@@ -40,7 +41,8 @@ _Bool memory_holds(const Byte *pattern) {
     VirtualQuery(&stack, &stack, sizeof stack);
     for (Byte *at = 0; VirtualQuery(at, &each, sizeof each); at = each.start + each.size)
         if (each.state == COMMITTED && each.rights == READ_WRITE && each.kind == PRIVATE &&
-            each.base != stack.base && memmem(each.start, each.size, pattern, 8))
+            each.base != stack.base && each.base != stack.start + stack.size &&
+            memmem(each.start, each.size, pattern, 8))
             return 1;
     return 0;
 }
