@@ -177,6 +177,9 @@ static ChildStatus start(Child *child, const Command *command) {
     if (!child->folder || !copy_arguments(&child->arguments, command) ||
         !copy_environment(&child->environment, command))
         return CHILD_OUT_OF_MEMORY;
+    // Under QEMU, `posix_spawn` cannot report what fails in the child.
+    if (access(child->path, X_OK) != 0 || (*child->folder && access(child->folder, X_OK) != 0))
+        return status_of(errno);
     return open_pipes(child) ? status_of(spawn(child)) : CHILD_FAILURE;
 }
 

@@ -23,13 +23,8 @@ static bool is_homogeneous(const Type *type, uint64_t *size) {
     return covered == type->layout.size;
 }
 
-// An alignment that a record asks for itself does not count, though one that a field has does.
 static uint8_t argument_alignment(const Type *type) {
-    if (type->kind != TYPE_RECORD) return PAIR_BYTES;
-    for (uint32_t i = 0; i < type->count; i++)
-        if (type->parts[i]->layout.align >= PAIR_BYTES && type->layout.align >= PAIR_BYTES)
-            return PAIR_BYTES;
-    return WORD_BYTES;
+    return type->layout.align < PAIR_BYTES ? WORD_BYTES : PAIR_BYTES;
 }
 
 static void cut(Passing *passing, PieceKind kind, uint64_t size) {

@@ -40,8 +40,8 @@ bool is_needed_by_runtime(const char *name) {
         " open openat pipe2 poll pow ppoll qsort raise read readdir readlinkat realloc recv"
         " remainder renameat round sched_getaffinity send setsockopt shutdown sigaction"
         " sigaddset sigaltstack sigemptyset signal sin sincos snprintf socket sqrt stat stdin"
-        " stdout stpcpy strcmp strcspn strlen strncmp strndup strrchr strtod strtof strtol"
-        " swapcontext sysconf tan trunc unlinkat waitpid write ",
+        " stdout stpcpy strcasecmp strcmp strcspn strlen strncmp strndup strrchr strtod strtof"
+        " strtol swapcontext sysconf tan trunc unlinkat waitpid write ",
         name);
 }
 

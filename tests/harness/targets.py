@@ -38,7 +38,10 @@ def run_case(case: Case, target: str) -> Verdict:
 
 
 def run_example(example: Path, target: str) -> Verdict:
-    return judge(example_faults(example, "--target", target))
+    verdict = judge(example_faults(example, "--target", target))
+    if verdict.faults and all("E-OUT-9010" in fault for fault in verdict.faults):
+        return Verdict(skipped="its C library is not installed for the target")
+    return verdict
 
 
 def all_jobs(target: str, every: int) -> Iterator[Job]:
