@@ -311,10 +311,11 @@ void halve_wide_barriers(LLVMModuleRef module) {
              block = LLVMGetNextBasicBlock(block)) {
             for (LLVMValueRef each = LLVMGetFirstInstruction(block), next; each; each = next) {
                 next = LLVMGetNextInstruction(each);
-                if (width_of(each) != WIDEST || !barrier_of(each)) continue;
+                Barrier barrier = barrier_of(each);
+                if (!barrier || width_of(each) != WIDEST) continue;
                 LLVMPositionBuilderBefore(builder, each);
                 LLVMReplaceAllUsesWith(
-                    each, barrier_by_halves(builder, LLVMGetOperand(each, 0), barrier_of(each)));
+                    each, barrier_by_halves(builder, LLVMGetOperand(each, 0), barrier));
                 LLVMInstructionEraseFromParent(each);
             }
         }
