@@ -81,15 +81,15 @@ static Text make_index(Arena *arena, CoffMembers members, size_t gap) {
 
 Text coff_write_archive(Arena *arena, CoffMembers members) {
     TextBuilder names = {.arena = arena}, out = {.arena = arena};
-    Paths fields = {0};
-    VEC_EACH(member, members) {
-        VEC_PUSH(arena, fields, arena_format(arena, "/%u", names.length));
-        text_add_format(&names, "%s/\n", member->name);
+    const char **fields = NEW_ARRAY(arena, const char *, members.count);
+    for (uint32_t i = 0; i < members.count; i++) {
+        fields[i] = arena_format(arena, "/%u", names.length);
+        text_add_format(&names, "%s/\n", members.items[i].name);
     }
     text_add(&out, ARMAG);
     add_member(&out, "/", make_index(arena, members, sizeof(Header) + padded(names.length)));
     add_member(&out, "//", (Text){text_finish(&names), names.length});
     for (uint32_t i = 0; i < members.count; i++)
-        add_member(&out, fields.items[i], members.items[i].contents);
+        add_member(&out, fields[i], members.items[i].contents);
     return (Text){out.bytes, out.length};
 }

@@ -17,7 +17,7 @@ typedef VEC(CoffMember) CoffMembers;
 bool coff_list_definitions(Arena *arena, Text member, Paths *names);
 // A copy in which each global symbol that is in `chosen`, defined or not, has `suffix` added.
 // `coff_list_definitions` must have accepted the object.
-Text coff_rename(Arena *arena, Text object, const Symbols *chosen, const char *suffix);
+Text coff_rename(Arena *arena, Text bytes, const Symbols *chosen, const char *suffix);
 
 // archive.c
 // Adds all but the archive's own tables. False if it, or one of those members, is malformed.
