@@ -45,6 +45,18 @@ bool is_needed_by_runtime(const char *name) {
         name);
 }
 
+// The functions of Windows itself are reached through the table of imports, whatever is exported.
+bool is_needed_on_windows(const char *name) {
+    return is_listed(
+        " _DllMainCRTStartup _crt_atexit _execute_onexit_table _exit _fltused"
+        " _initialize_narrow_environment _initialize_onexit_table _lock_file"
+        " _register_onexit_function _set_app_type _set_invalid_parameter_handler _setmode"
+        " _tls_index _tls_used _unlock_file atexit bsearch fabsf fprintf frexpf fscanf fwprintf"
+        " ldexpf mainCRTStartup printf scanf sprintf sscanf swprintf vfprintf vfscanf vfwprintf"
+        " vprintf vscanf vsnprintf vsprintf vsscanf vswprintf wcschr wcscspn wcslen wprintf ",
+        name);
+}
+
 bool is_c_name(const char *name) {
     static const char LETTERS[] = "0123456789_abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ";
     return name[0] && !(name[0] >= '0' && name[0] <= '9') && !name[strspn(name, LETTERS)];

@@ -122,6 +122,7 @@ static void check_symbol(Program *program, Table *symbols, Decl *decl) {
     if (!is_c_name(symbol) || is_reserved_in_c(symbol))
         problem = "C cannot use as a name";
     else if (is_needed_by_runtime(symbol) ||
+             (target_is_windows(program->target) && is_needed_on_windows(symbol)) ||
              strcmp(symbol, last_error_symbol(program, program->arena)) == 0)
         problem = "the runtime needs";
     else if (rival)

@@ -87,6 +87,8 @@ bool returns_twice(const char *c_name);
 bool is_reserved_in_c(const char *name);
 // Whether an export of this name would take the place of what the runtime or generated code calls.
 bool is_needed_by_runtime(const char *name);
+// What the runtime for Windows needs or defines, besides.
+bool is_needed_on_windows(const char *name);
 
 // foreign.c
 // Checks every declaration on the boundary, and lists the exports.

@@ -106,6 +106,16 @@ class Libraries(WindowsTest):
             self.must("clang-22", f"--target={target}", f"-x{language}", "-fsyntax-only", "-Wall",
                       "-Werror", "-pedantic", "one.h")
 
+    def test_no_export_may_stand_in_for_what_the_runtime_has_or_calls(self):
+        runtime = self.compiler.parents[1] / "lib/cursive" / TARGET
+        symbols = self.must("llvm-nm-22", "-gj", *runtime.glob("*.lib")).stdout.split()
+        names = sorted({name for name in symbols if re.fullmatch(r"(?!cursive_|__)\w+", name)})
+        self.assertIn("atexit", names)
+        export = '[[export("C"), symbol("{1}")]]\npublic procedure p{0}() {{}}\n'
+        self.source("".join(export.format(*each) for each in enumerate(names)), "library")
+        errors = self.cursive("check", *FOR_TARGET, "--diagnostics=short").stderr
+        self.assertEqual([name for name in names if f"`{name}`" not in errors], [])
+
 
 class Calls(WindowsTest):
     def test_a_library_is_linked_as_a_dll_or_an_archive(self):
