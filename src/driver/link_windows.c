@@ -41,7 +41,7 @@ static bool add_runtime(Link *link, const char *name) {
     return path;
 }
 
-static bool begin(Link *link, const Linking *linking, const char *database) {
+static bool begin(Link *link, const Linking *linking) {
     static const char *const OPTIONS[] = {
         "/NOLOGO", "/MACHINE:X64", "/NODEFAULTLIB", "/SUBSYSTEM:CONSOLE", "/MANIFEST:NO",
         "/DYNAMICBASE", "/HIGHENTROPYVA", "/NXCOMPAT", "/OPT:REF,NOICF", "/ERRORLIMIT:0",
@@ -55,13 +55,6 @@ static bool begin(Link *link, const Linking *linking, const char *database) {
     *link = (Link){linking, .folder = path_join(linking->arena, root, LINKING_FOLDER)};
     add_word(link, linker);
     for (size_t i = 0; i < COUNT_OF(OPTIONS); i++) add_word(link, OPTIONS[i]);
-    if (database) {
-        add_word(link, "/DEBUG");
-        add_output(link, "PDB", "debug information", database);
-        add_option(link, "PDBALTPATH", "%_PDB%");
-        // Otherwise the PDB would say where the compiler was started.
-        add_option(link, "PDBSOURCEPATH", root);
-    }
     VEC_EACH(object, linking->objects) add_word(link, *object);
     return true;
 }
@@ -100,8 +93,18 @@ static bool run(Link *link) {
     return !error && !result.status;
 }
 
-static bool finish(Link *link) {
+// It is the last output, so it is not written if the image that it describes cannot be.
+static void add_database(Link *link, const char *database) {
+    add_word(link, "/DEBUG");
+    add_output(link, "PDB", "debug information", database);
+    add_option(link, "PDBALTPATH", "%_PDB%");
+    // Otherwise the PDB would say where the compiler was started.
+    add_option(link, "PDBSOURCEPATH", path_parent(link->linking->arena, link->folder));
+}
+
+static bool finish(Link *link, const char *database) {
     const Linking *linking = link->linking;
+    if (database) add_database(link, database);
     if (!add_windows_libraries(linking, &link->words)) return false;
     int error = folder_create(link->folder);
     if (error) return report_unwritten(linking, "folder", link->folder, error);
@@ -113,16 +116,16 @@ static bool finish(Link *link) {
 
 bool link_windows_executable(const Linking *linking, const char *executable, const char *database) {
     Link link;
-    if (!begin(&link, linking, database) || !add_runtime(&link, "cursive_rt.lib")) return false;
+    if (!begin(&link, linking) || !add_runtime(&link, "cursive_rt.lib")) return false;
     add_output(&link, "OUT", "executable", executable);
     add_option(&link, "ENTRY", "mainCRTStartup");
-    return finish(&link);
+    return finish(&link, database);
 }
 
 bool link_windows_dll(const Linking *linking, const char *dll, const char *import_library,
                       const char *database) {
     Link link;
-    if (!begin(&link, linking, database) || !add_runtime(&link, "cursive_rt_library.lib") ||
+    if (!begin(&link, linking) || !add_runtime(&link, "cursive_rt_library.lib") ||
         !add_runtime(&link, "cursive_dll_start.lib"))
         return false;
     add_word(&link, "/DLL");
@@ -130,5 +133,5 @@ bool link_windows_dll(const Linking *linking, const char *dll, const char *impor
     add_output(&link, "IMPLIB", "library", import_library);
     Paths symbols = exported_symbols(linking);
     VEC_EACH(symbol, symbols) add_option(&link, "EXPORT", *symbol);
-    return finish(&link);
+    return finish(&link, database);
 }

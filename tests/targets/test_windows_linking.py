@@ -94,6 +94,11 @@ class Errors(WindowsTest):
         self.assertIn("`nowhere`", self.refused("E-OUT-9011", "build", *FOR_TARGET))
         self.assertEqual(self.files("build/bin"), [])
 
+    def test_no_pdb_is_left_beside_an_executable_that_cannot_be_written(self):
+        self.source(program())
+        self.refused("E-OUT-0404", "build", *FOR_TARGET, "-o", "src")
+        self.assertNotIn("src.pdb", self.files())
+
     def test_a_missing_library_is_named(self):
         self.source(program(), link='["nowhere"]')
         self.assertIn("`nowhere.lib`", self.refused("E-OUT-9010", "build", *FOR_TARGET, line=5))
