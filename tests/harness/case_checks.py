@@ -4,6 +4,7 @@ Codes and places are read from the short format, and wording from the human one.
 """
 
 import re
+import signal
 from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from pathlib import Path
@@ -85,6 +86,8 @@ def behaviour_faults(case: Case, folder: Path, mode: str, *options: str) -> Iter
     command = "build" if kind_of(case) == "library" else "run"
     outcome = run_short(folder, command, *MODES[mode], *options)
     status = int((case.directive("exit") or ["0"])[0])
+    if status == -signal.SIGABRT and "x86_64-pc-windows-msvc" in options:
+        status = 128 + signal.SIGABRT  # Windows has no signals.
     stdout = "".join(line + "\n" for line in case.directive("out"))
     if outcome.errors() or outcome.status != status:
         yield f"{mode}: wanted exit {status}, got {outcome.summary()}"
