@@ -67,7 +67,7 @@ size_t cursive_os_bytes_left(size_t handle) {
     return is_known && position < size ? (size_t)(size - position) : 0;
 }
 
-// A pipe ends with an error, and gives a count of 0 only for a write of nothing.
+// One of the system's pipes ends with an error, and gives a count of 0 for a write of nothing.
 IoStatus cursive_os_read(size_t handle, char *data, size_t size, size_t *count) {
     Handle file = system_handle(handle);
     if (cursive_os_is_terminal(handle))
@@ -75,7 +75,7 @@ IoStatus cursive_os_read(size_t handle, char *data, size_t size, size_t *count) 
     uint32_t got = 0;
     bool succeeded;
     do succeeded = ReadFile(file, data, step_of(size), &got, NULL);
-    while (succeeded && got == 0 && size > 0 && GetFileType(file) == FILE_TYPE_PIPE);
+    while (succeeded && got == 0 && size > 0 && GetNamedPipeInfo(file, NULL, NULL, NULL, NULL));
     uint32_t error = succeeded ? 0 : GetLastError();
     *count = got;
     bool is_end = error == ERROR_BROKEN_PIPE || error == ERROR_HANDLE_EOF;

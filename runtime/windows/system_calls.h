@@ -112,7 +112,7 @@ typedef struct {
     Handle event;
 } Overlapped;
 
-enum { STD_INPUT_HANDLE = -10, FILE_TYPE_DISK = 1, FILE_TYPE_PIPE = 3, FILE_CURRENT = 1 };
+enum { STD_INPUT_HANDLE = -10, FILE_TYPE_DISK = 1, FILE_CURRENT = 1 };
 
 IMPORTED Handle GetStdHandle(int32_t which);
 IMPORTED uint32_t GetFileType(Handle file);
@@ -121,6 +121,8 @@ IMPORTED int SetFilePointerEx(Handle file, int64_t distance, int64_t *position, 
 IMPORTED int ReadFile(Handle file, void *data, uint32_t size, uint32_t *count, Overlapped *request);
 IMPORTED int WriteFile(Handle file, const void *data, uint32_t length, uint32_t *count,
                        Overlapped *request);
+IMPORTED int GetNamedPipeInfo(Handle pipe, uint32_t *flags, uint32_t *output_size,
+                              uint32_t *input_size, uint32_t *instances);
 IMPORTED int GetConsoleMode(Handle console, uint32_t *mode);
 IMPORTED int ReadConsoleW(Handle console, wchar_t *text, uint32_t room, uint32_t *count,
                           void *control);
