@@ -48,13 +48,15 @@ $(WINDOWS_IMPORTS): $(WINDOWS_LIB)/%.lib: runtime/windows/%.def
 	$(call ANNOUNCE,write,$@)
 	$(QUIET)$(WINDOWS_DLLTOOL) -m i386:x86-64 -d $< -l $@.tmp && mv $@.tmp $@
 
-# Only the files that Linux does not share. Many of their names are Microsoft's or LLVM's to choose.
+# Only the files that Linux does not share. Many of their names are Microsoft's or LLVM's to choose,
+# and for this target clang-tidy takes every <stdint.h> for a second one.
+WINDOWS_CHECKS := -bugprone-reserved-identifier,-readability-duplicate-include
 WINDOWS_TIDY := $(patsubst %,$(BUILD)/tidy/$(WINDOWS)/%.stamp, \
     $(filter runtime/platform_% runtime/windows/%,$(WINDOWS_SOURCES)) $(WINDOWS_START))
 lint-tidy: $(WINDOWS_TIDY)
 $(WINDOWS_TIDY): $(BUILD)/tidy/$(WINDOWS)/%.stamp: $(WINDOWS_OBJ)/%.obj .clang-tidy
 	$(call ANNOUNCE,tidy,$* for Windows)
-	$(QUIET)clang-tidy-22 --quiet --checks=-bugprone-reserved-identifier $* -- $(WINDOWS_DIALECT)
+	$(QUIET)clang-tidy-22 --quiet --checks=$(WINDOWS_CHECKS) $* -- $(WINDOWS_DIALECT)
 	@touch $@
 
 -include $(patsubst %,$(WINDOWS_OBJ)/%.d,$(WINDOWS_SOURCES) $(WINDOWS_START) \

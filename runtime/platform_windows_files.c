@@ -184,9 +184,10 @@ IoStatus cursive_os_rename(const FileSystem *files, const char *from, const char
     if (status == IO_OK) status = check_replacement(file, &walk, &replaces_folder);
     if (status == IO_OK) status = move_file(file, &walk);
     // Not every file system replaces an empty folder in one step.
-    if (status == IO_PERMISSION_DENIED && replaces_folder) {
-        status = cursive_os_remove(files, to);
-        if (status == IO_OK) status = move_file(file, &walk);
+    if (status == IO_PERMISSION_DENIED && replaces_folder &&
+        (status = cursive_os_remove(files, to)) == IO_OK) {
+        status = move_file(file, &walk);
+        if (status != IO_OK) cursive_os_create_folder(files, to);
     }
     cursive_walk_end(&walk);
     CloseHandle(file);

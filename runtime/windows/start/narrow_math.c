@@ -7,9 +7,9 @@ __attribute__((weak)) float fabsf(float value) {
 }
 
 __attribute__((weak)) float frexpf(float value, int *exponent) {
-    return (float)frexp(value, exponent);
+    return (float)frexp((double)value, exponent);
 }
 
 __attribute__((weak)) float ldexpf(float value, int exponent) {
-    return (float)ldexp(value, exponent);
+    return (float)ldexp((double)value, exponent);
 }
