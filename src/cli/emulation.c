@@ -10,6 +10,8 @@
 // arguments and names of files as the locale says.
 static void prepare_wine(void) {
     setenv("WINEDEBUG", "-all", false);
+    // After its debugger has looked at a crash, the status may be 0.
+    setenv("WINEDLLOVERRIDES", "winedbg.exe=", false);
     const char *all = getenv("LC_ALL"), *characters = getenv("LC_CTYPE"),
                *language = getenv("LANG");
     const char *locale = all && *all ? all : characters && *characters ? characters : language;

@@ -66,7 +66,8 @@ def emulator(target: str) -> Iterator[None]:
     build = Path(os.environ["CURSIVE"]).parents[1]
     prefix = Path(os.environ.setdefault("WINEPREFIX", str(build / "wine")))
     prefix.mkdir(exist_ok=True)
-    os.environ |= {"WINEDEBUG": "-all", "WINEDLLOVERRIDES": "mscoree,mshtml=", "LC_ALL": "C.UTF-8"}
+    os.environ |= {"WINEDEBUG": "-all", "LC_ALL": "C.UTF-8"}
+    os.environ["WINEDLLOVERRIDES"] = "mscoree,mshtml,winedbg.exe="
     # What they leave running would otherwise hold a test's pipes open.
     quiet = partial(subprocess.run, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL,
                     stderr=subprocess.DEVNULL)
