@@ -1,5 +1,5 @@
 # Builds the compiler as $(BUILD)/bin/cursive, and what it finds beside itself in $(BUILD)/lib.
-# The other goals, apart from `install` and `clean`, first install what they need.
+# The other goals, apart from `clean`, first install what they need.
 
 BUILD ?= build
 CFLAGS ?= -O2 -g
@@ -71,6 +71,8 @@ TWICE := $(shell grep -l 'IS_LIBRARY\|"pool.h"' $(RUNTIME_SOURCES))
 LIBRARY_OBJECTS := $(TWICE:%=$(BUILD)/obj/library/%.o) \
     $(filter-out $(TWICE:%=$(BUILD)/obj/%.o),$(RUNTIME_OBJECTS))
 RUNTIME_FLAGS := $(C_DIALECT) $(WARNINGS) $(SECTIONS) -O2 -fPIC -fvisibility=hidden -gdwarf-4
+# An installed runtime goes into users' programs, so it must not name the checkout.
+RUNTIME_FLAGS += "-ffile-prefix-map=$$PWD=."
 
 .PHONY: all setup demo testable test test-sanitize fuzz fuzz-abi fuzz-secrets fuzz-crypto
 .PHONY: targets test-targets fuzz-format fuzz-loops fuzz-incremental fuzz-editor bench lint format clean

@@ -1,10 +1,6 @@
 # Installing, and the Debian package. docs/installing.md describes both.
 # PREFIX and DESTDIR reach install.sh in the environment, where no character needs quoting.
 
-# An installed runtime goes into users' programs, so it must not name the checkout.
-RUNTIME_FLAGS += "-ffile-prefix-map=$$PWD=."
-$(RUNTIME_OBJECTS) $(LIBRARY_OBJECTS) $(AARCH64_OBJECTS) $(AARCH64_LIBRARY_OBJECTS): make/install.mk
-
 CMAKE_FOLDER := $(BUILD)/lib/cmake/Cursive
 VERSION := $(shell sed -n 's/^.define CURSIVE_VERSION "\(.*\)"/\1/p' src/base/base.h)
 
