@@ -41,6 +41,7 @@ typedef struct {
     bool is_caught;    // So its message is kept, and not printed.
     char *held_reason; // Until its location is known.
     size_t held_length;
+    uint32_t unwindings; // Those under way that are no panic, and that something will end.
 } PanicState;
 
 // One call from C, while it lasts.

@@ -107,13 +107,14 @@ __attribute__((noinline, used)) static void cursive_panic(int32_t status, const 
         free(backtrace);
         backtrace = cursive_backtrace_take(frame);
     }
-    state.held_reason = location || state.status ? NULL : malloc(length + 1);
+    state.held_reason = location || state.status || state.unwindings ? NULL : malloc(length + 1);
     state.held_length = length;
     if (state.held_reason)
         memcpy(state.held_reason, reason, length);
     else
         report_panic(reason, length, location);
     if (state.status) cursive_abort("a second panic while unwinding from the first");
+    if (state.unwindings) cursive_abort("a panic while unwinding");
     state.status = statics_ready ? status : PANIC_INITIALISER;
 }
 
@@ -132,7 +133,21 @@ void cursive_rt_statics_ready(void) {
     statics_ready = true;
 }
 
+void cursive_rt_unwind_begin(void) {
+    state.unwindings++;
+}
+
+void cursive_rt_unwind_end(void) {
+    state.unwindings--;
+}
+
+void cursive_rt_unwind_astray(void) {
+    if (state.status) cursive_panic_reveal();
+    cursive_abort("a handler abandoned its body from where that cannot be reached");
+}
+
 int32_t cursive_panic_status(void) {
+    if (state.unwindings && !state.status) cursive_rt_unwind_astray();
     cursive_rt_panic_locate(NULL);
     return state.status;
 }

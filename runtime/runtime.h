@@ -20,6 +20,12 @@ void cursive_rt_statics_dropped(void);
 // Around a `reveal` block, and the drop of a labelled value. In between, a panic ends the process.
 void cursive_rt_reveal_enter(void);
 void cursive_rt_reveal_leave(void);
+// Between these, code unwinds with no panic: a handler has abandoned its body, or a task is
+// cancelled.
+void cursive_rt_unwind_begin(void);
+void cursive_rt_unwind_end(void);
+// Such unwinding has come out of a cleanup, or has found nothing to end it.
+_Noreturn void cursive_rt_unwind_astray(void);
 void cursive_rt_panic(int32_t status, const char *location);
 // A panic in `std` has no location, and is printed when unwinding reaches the program's own line.
 void cursive_rt_panic_locate(const char *location);

@@ -12,7 +12,7 @@ struct Loader {
     const Assembly *standard;
     VEC(const ProjectModule *) standard_modules; // Those that are wanted.
     bool is_whole;
-    VEC(Symbol) taint_names;
+    VEC(Symbol) cues[EXTRA_COUNT];
 };
 
 static void want_all_standard_modules(Loader *loader);
@@ -43,8 +43,12 @@ static bool is_std(const Tree *tree, NodeId id) {
 
 // Beyond the core and the prelude, a module of `std` is read only if a path names it.
 static void want_named_modules(Loader *loader, const Tree *tree, bool is_standard) {
-    VEC_EACH(name, loader->taint_names)
-        if (!is_standard && tree_may_have(tree, *name)) want_standard_module(loader, "taint");
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++) {
+        // The prelude declares the ways to come by a tainted value.
+        VEC_EACH(name, loader->cues[extra])
+            if (tree_may_have(tree, *name) && !(is_standard && extra == EXTRA_TAINT))
+                want_standard_module(loader, EXTRA_NAMES[extra]);
+    }
     if (!tree_may_have(tree, WORD_STD)) return;
     VEC_EACH(node, tree->nodes) {
         if (node->kind == NODE_PATH && is_std(tree, node->member.base))
@@ -56,21 +60,27 @@ static void want_named_modules(Loader *loader, const Tree *tree, bool is_standar
     }
 }
 
-// `std/taint` is a part of the prelude that most programs can do without. They need it if they name
-// something in it, or a way to come by a tainted value.
-static void list_taint_names(Loader *loader) {
-    // clang-format off
-    static const char *const NAMES[] = {
-        "taint", "Tainted", "Connection", "connect", "connect_within", "accept",
-        "sanitize", "Sanitized", "Sanitizer", "SanitizeError", "HtmlEscape", "UrlEncode",
-        "JsonEscape", "ShellEscape", "ProgramArgument", "FileName", "LogLine",
-        "html", "Html", "Markup", "sql", "Sql", "SqlValue", "SqlBlob", "as_blob", "shell"};
-    // clang-format on
+// A program needs an extra part of the prelude if it names something in it, or has a construct that
+// is made of it. For `std/taint`, a way to come by a tainted value counts too.
+static void list_cues(Loader *loader) {
+    static const char *const CUES[EXTRA_COUNT] = {
+        [EXTRA_TAINT] = "taint Tainted Connection connect connect_within accept sanitize Sanitized "
+                        "Sanitizer SanitizeError HtmlEscape UrlEncode JsonEscape ShellEscape "
+                        "ProgramArgument FileName LogLine html Html Markup sql Sql SqlValue "
+                        "SqlBlob as_blob shell",
+        [EXTRA_EFFECTS] = "effect Sequence Continuation",
+        [EXTRA_TASKS] = "parallel",
+    };
     Compilation *compilation = loader->compilation;
-    for (size_t i = 0; i < COUNT_OF(NAMES); i++)
-        VEC_PUSH(&compilation->arena, loader->taint_names,
-                 symbols_intern(compilation->symbols, text_of(NAMES[i])));
-    REQUIRE(VEC_LAST(loader->taint_names) < NOTED_WORDS);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++) {
+        for (const char *next = CUES[extra]; *next; next += *next == ' ') {
+            Text word = {next, strcspn(next, " ")};
+            VEC_PUSH(&compilation->arena, loader->cues[extra],
+                     symbols_intern(compilation->symbols, word));
+            REQUIRE(VEC_LAST(loader->cues[extra]) < NOTED_WORDS);
+            next += word.length;
+        }
+    }
 }
 
 // Its files are read when its turn comes.
@@ -299,10 +309,11 @@ bool compilation_load(Compilation *compilation) {
     Loader *loader = compilation->loader = NEW(arena, Loader);
     *loader = (Loader){.compilation = compilation, .standard = standard, .is_whole = true};
     Package *package = program_add_package(&compilation->program, standard, true);
-    list_taint_names(loader);
+    list_cues(loader);
     want_standard_module(loader, "core");
     want_standard_module(loader, "prelude");
-    if (compilation->keeps_fragments) want_standard_module(loader, "taint");
+    for (Extra extra = 0; extra < EXTRA_COUNT && compilation->keeps_fragments; extra++)
+        want_standard_module(loader, EXTRA_NAMES[extra]);
     if (compilation->options.checks_library) want_all_standard_modules(loader);
     uint32_t loaded = load_standard_modules(loader, package, 0);
     load_packages(loader);

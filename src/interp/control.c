@@ -15,6 +15,7 @@ static BlockId step(Machine *machine, const Statement *statement) {
         return statement->next[!operand_bits(machine, statement->a)];
     if (!run_statement(machine, statement)) return 0;
     // With no edge a panic was under way, and the runtime does not return from a second.
+    if (!statement->unwind && program_unwinds(machine->program)) cursive_rt_unwind_astray();
     if (!statement->unwind) undefined(machine, NULL, "a panic where none can happen");
     return statement->unwind;
 }

@@ -151,7 +151,21 @@ static uint64_t reveal_leave(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+static uint64_t unwind_begin(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_unwind_begin();
+    return 0;
+}
+
+static uint64_t unwind_end(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_unwind_end();
+    return 0;
+}
+
 static const HostProcedure HOST_PROCESS[] = {
+    {"unwind_begin", unwind_begin},
+    {"unwind_end", unwind_end},
     {"c_error_number", error_number},
     {"c_set_error_number", set_error_number},
     {"console_share", console_share},

@@ -140,7 +140,7 @@ bool run_simple(Machine *machine, const Statement *statement) {
     case STATEMENT_CHECK_INDEX: return run_index_check(machine, statement);
     case STATEMENT_CHECK_RANGE:
         return !operand_bits(machine, a) && raise_panic(machine, PANIC_BOUNDS);
-    case STATEMENT_PANIC: return raise_message(machine, operand_words(machine, a));
+    case STATEMENT_PANIC: return !a.kind || raise_message(machine, operand_words(machine, a));
     case STATEMENT_UNREACHABLE: undefined(machine, NULL, "unreachable code was reached");
     case STATEMENT_CALL:
     case STATEMENT_DROP:

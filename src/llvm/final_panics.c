@@ -188,6 +188,8 @@ void find_final_panics(Generator *generator) {
     WholeProgram *whole = generator->whole;
     Arena *arena = generator->arena;
     whole->is_final = NEW_ARRAY(arena, bool, instances->all.count);
+    VEC_EACH(instance, instances->all)
+        if ((*instance)->decl == generator->program->core.unwind_end) return;
     // C may catch a panic, and unwinding wipes secrets.
     if (!program_start(generator->program) || generator->program->meets_c ||
         generator->plan->has_secrets)

@@ -162,7 +162,8 @@ static void add_options(Key *key) {
 static void add_program_facts(Key *key) {
     const Program *program = key->program;
     KEY_ADD(key, key->plan->has_secrets, key->plan->instances->entry != NULL, program->meets_c,
-            program_start(program) != NULL, program->selected->assembly->kind);
+            program_unwinds(program), program_start(program) != NULL,
+            program->selected->assembly->kind);
     if (!program->meets_c) return;
     // Any unit may have an entry for C, and that may need these.
     key_refer(key, REFERENT_INSTANCE, key->plan->instances->entry);

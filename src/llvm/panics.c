@@ -19,11 +19,21 @@ static void branch_rarely(Function *function, LLVMValueRef condition, LLVMBasicB
 }
 
 void unwind_if(Function *function, LLVMValueRef panicked) {
-    // With no edge a panic is under way, and the runtime does not return from a second.
-    if (!function->statement->unwind || panicked == LLVMConstNull(function->generator->flag))
+    Generator *generator = function->generator;
+    BlockId unwind = function->statement->unwind;
+    // With no edge a panic is under way, and the runtime does not return from a second. But a
+    // handler that is called from there may still abandon its body.
+    if ((!unwind && !program_unwinds(generator->program)) ||
+        panicked == LLVMConstNull(generator->flag))
         return;
     LLVMBasicBlockRef onward = following_block(function);
-    branch_rarely(function, panicked, function->blocks[function->statement->unwind], onward);
+    LLVMBasicBlockRef away = unwind ? function->blocks[unwind] : function_block(function);
+    branch_rarely(function, panicked, away, onward);
+    if (!unwind) {
+        LLVMPositionBuilderAtEnd(function->builder, away);
+        call_c(function, "cursive_rt_unwind_astray", generator->nothing, NULL, 0);
+        LLVMBuildUnreachable(function->builder);
+    }
     LLVMPositionBuilderAtEnd(function->builder, onward);
 }
 
@@ -114,6 +124,10 @@ void generate_index_check(Function *function, LLVMValueRef index, LLVMValueRef l
 }
 
 void generate_panic(Function *function, Operand message) {
+    if (!message.kind) {
+        unwind_if(function, LLVMConstAllOnes(function->generator->flag));
+        return;
+    }
     LLVMValueRef arguments[3];
     operand_pair(function, message, arguments);
     raise_if(function, LLVMConstAllOnes(function->generator->flag), "cursive_rt_panic_message",

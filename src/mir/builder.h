@@ -14,6 +14,7 @@ typedef enum {
     CLEANUP_RESULT, // A drop that only a panic runs.
     CLEANUP_REST,   // Drops an element and those after it: the ones that a loop has not taken.
     CLEANUP_DEFER,
+    CLEANUP_CATCH, // Unwinding goes no further, but to `landing`, if `deferred` holds.
 } CleanupKind;
 
 typedef struct Cleanup {
@@ -22,6 +23,8 @@ typedef struct Cleanup {
     PlaceId place;
     Span span;
     const Expr *deferred;
+    bool may_be_caught; // So the body may go on after unwinding past it.
+    BlockId landing;
     struct Cleanup *below;
     struct Cleanup *outer;       // Of a scope.
     BlockId on_panic, on_return; // The chains from here down, once they are built.
@@ -61,7 +64,7 @@ typedef struct {
     uint8_t defer_copy; // as is this.
     uint32_t defer_copies;
     bool is_panicking;
-    uint16_t reveal_depth;
+    uint16_t reveal_depth, catch_depth;
     Span span; // Of what is being lowered.
 } Builder;
 
@@ -174,6 +177,7 @@ void lower_loop(Builder *builder, const Expr *expr, PlaceId target);
 void lower_drop_of_rest(Builder *builder, PlaceId element);
 void lower_jump(Builder *builder, const Expr *expr);
 void lower_block(Builder *builder, const Expr *expr, PlaceId target);
+void lower_catch(Builder *builder, const Expr *expr, PlaceId target);
 void lower_reveal(Builder *builder, const Expr *expr, PlaceId target);
 // Lowers a statement, whose temporaries end with it.
 void lower_statement(Builder *builder, const Expr *expr);

@@ -40,6 +40,26 @@ void lower_block(Builder *builder, const Expr *expr, PlaceId target) {
     close_scope(builder, scope, expr->span);
 }
 
+// The value is the catch's own until nothing more can unwind to it.
+void lower_catch(Builder *builder, const Expr *expr, PlaceId target) {
+    BlockId landing = new_block(builder), end = new_block(builder);
+    bool is_held = target && (expr->type->flags & NEEDS_DROP);
+    PlaceId value = is_held ? new_temporary(builder, expr->type) : target;
+    Scope *scope = open_scope(builder);
+    schedule(builder, scope,
+             (Cleanup){CLEANUP_CATCH, .landing = landing, .deferred = expr->branch.condition});
+    builder->catch_depth++;
+    if (is_held) schedule_drop(builder, scope, value);
+    lower_tail(builder, expr->branch.then, value);
+    if (is_held) store(builder, target, consume(builder, value));
+    builder->catch_depth--;
+    close_scope(builder, scope, expr->span);
+    continue_in(builder, end);
+    builder->block = landing;
+    lower_tail(builder, expr->branch.otherwise, target);
+    continue_in(builder, end);
+}
+
 // Nothing that the block makes outlasts it, and a panic in it ends the process. So all that it does
 // lies between its two calls.
 void lower_reveal(Builder *builder, const Expr *expr, PlaceId target) {

@@ -294,8 +294,9 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
         lower_simple(builder, STATEMENT_TRANSMUTE, target, lower_operand(builder, expr->operand));
         break;
     case EXPR_PANIC:
-        emit_checked(builder,
-                     (Statement){STATEMENT_PANIC, .a = lower_operand(builder, expr->operand)});
+        emit_checked(builder, (Statement){STATEMENT_PANIC,
+                                          .a = expr->operand ? lower_operand(builder, expr->operand)
+                                                             : (Operand){0}});
         break;
     case EXPR_ALLOCATE: lower_into(builder, expr->binary.right, target); break;
     case EXPR_SUBSLICE: lower_subslice(builder, expr, target); break;
@@ -312,6 +313,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_MATCH: lower_match(builder, expr, target); break;
     case EXPR_LOOP: lower_loop(builder, expr, target); break;
     case EXPR_REVEAL: lower_reveal(builder, expr, target); break;
+    case EXPR_CATCH: lower_catch(builder, expr, target); break;
     case EXPR_BLOCK: lower_block(builder, expr, target); break;
     case EXPR_ASSIGN: lower_assignment(builder, expr); break;
     case EXPR_JUMP: lower_jump(builder, expr); break;

@@ -17,13 +17,15 @@ void schedule(Builder *builder, Scope *scope, Cleanup cleanup) {
     if (scope != builder->scope) {
         Scope *inner = builder->scope;
         while (inner->outer != scope) inner = inner->outer;
-        // Chains that were built from above lack the new cleanup. They leave the body, so they can
+        // Chains that were built from above lack the new cleanup. If they leave the body, they can
         // do without an end of storage.
-        for (Cleanup *above = builder->top;
-             above != inner->below && cleanup.kind != CLEANUP_STORAGE; above = above->below)
+        bool is_needed = cleanup.kind != CLEANUP_STORAGE || builder->catch_depth;
+        for (Cleanup *above = builder->top; above != inner->below && is_needed;
+             above = above->below)
             above->on_panic = above->on_return = 0;
         link = &inner->below;
     }
+    cleanup.may_be_caught = builder->catch_depth;
     cleanup.below = *link;
     cleanup.outer = scope;
     if (!cleanup.span.start) cleanup.span = builder->span;
@@ -40,10 +42,27 @@ void schedule_drop(Builder *builder, Scope *scope, PlaceId local) {
         schedule(builder, scope, (Cleanup){CLEANUP_DROP, .place = local});
 }
 
+static bool is_only_for_unwinding(const Cleanup *cleanup) {
+    return cleanup->kind == CLEANUP_RESULT || cleanup->kind == CLEANUP_CATCH;
+}
+
+static void land_if_caught(Builder *builder, const Cleanup *cleanup) {
+    BlockId onward = new_block(builder);
+    Lifetimes lifetimes = builder->lifetimes;
+    Scope *scope = open_scope(builder);
+    builder->lifetimes = (Lifetimes){.statement = scope};
+    Operand is_caught = lower_operand(builder, cleanup->deferred);
+    close_scope(builder, scope, cleanup->span);
+    builder->lifetimes = lifetimes;
+    emit(builder,
+         (Statement){STATEMENT_BRANCH, .a = is_caught, .next = {cleanup->landing, onward}});
+    builder->block = onward;
+}
+
 // Runs one cleanup, with only those below it still scheduled.
 static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
     if (cleanup->kind == CLEANUP_SCOPE ||
-        (cleanup->kind == CLEANUP_RESULT && !builder->is_panicking))
+        (is_only_for_unwinding(cleanup) && !builder->is_panicking))
         return;
     Builder outer = *builder;
     // If dropping one element panics, the same cleanup goes on with the others.
@@ -56,6 +75,8 @@ static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
         lower_statement(builder, cleanup->deferred);
         builder->defer_copy = outer.defer_copy;
         builder->is_implicit = outer.is_implicit;
+    } else if (cleanup->kind == CLEANUP_CATCH) {
+        land_if_caught(builder, cleanup);
     } else if (cleanup->kind == CLEANUP_REST) {
         lower_drop_of_rest(builder, cleanup->place);
     } else if (cleanup->kind == CLEANUP_STORAGE) {
@@ -88,8 +109,8 @@ static BlockId *chain_link(Cleanup *cleanup, bool panicking) {
 
 // Storage is not ended on the way out of the body after a panic: nothing could notice.
 static bool has_work(const Cleanup *cleanup, bool panicking) {
-    if (cleanup->kind == CLEANUP_STORAGE) return !panicking;
-    return cleanup->kind != CLEANUP_SCOPE && (cleanup->kind != CLEANUP_RESULT || panicking);
+    if (cleanup->kind == CLEANUP_STORAGE) return !panicking || cleanup->may_be_caught;
+    return cleanup->kind != CLEANUP_SCOPE && (!is_only_for_unwinding(cleanup) || panicking);
 }
 
 // The first block of the chain from `cleanup` down. Sets `*pending` to the cleanup that it must be

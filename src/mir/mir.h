@@ -141,7 +141,7 @@ typedef enum __attribute__((packed)) {
     STATEMENT_COPY_SLICE,  // The elements of the slice a = those of b, which may overlap them.
     STATEMENT_CHECK_INDEX, // Panics unless a < b.
     STATEMENT_CHECK_RANGE, // Panics unless a is true.
-    STATEMENT_PANIC,       // With the message a.
+    STATEMENT_PANIC,       // With the message a. With none, it only takes its edge.
     STATEMENT_CALL,        // target = `call`
     STATEMENT_DROP,        // Drops `target`, or `drop` once that is known.
     // The place a must hold a value. It does nothing when it runs. A `target` stands in for a from

@@ -94,7 +94,7 @@ static bool is_typed(const Verifier *verifier, const Statement *statement) {
     case STATEMENT_CHECK_INDEX: return a == usize && b == usize;
     case STATEMENT_CHECK_RANGE:
     case STATEMENT_BRANCH: return a->kind == TYPE_BOOL;
-    case STATEMENT_PANIC: return a == verifier->program->core.string_view;
+    case STATEMENT_PANIC: return !statement->a.kind || a == verifier->program->core.string_view;
     case STATEMENT_LIVE:
     case STATEMENT_DEAD: return mir_place(body, statement->target)->kind == PLACE_LOCAL;
     case STATEMENT_DROP: return statement->drop && statement->drop->count;

@@ -169,7 +169,8 @@ Candidates candidates_in_scope(Program *program, const File *file, const Decl *s
     for (Symbol word = WORD_I8; word <= WORD_CHAR; word++) add(&lister, word, NULL, NULL);
     if (file->language == CURSIVE_0) return list;
     add_items(&lister, program->prelude_module);
-    if (program->taint_module) add_items(&lister, program->taint_module);
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        if (program->extras[extra]) add_items(&lister, program->extras[extra]);
     VEC_EACH(variant, program->core.option->parts) add_item(&lister, *variant);
     for (Symbol word = WORD_ASSERT; word <= WORD_REPLACE; word++) add(&lister, word, NULL, NULL);
     return list;

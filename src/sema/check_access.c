@@ -236,7 +236,8 @@ static const char *obstacle_to_moving(const Checker *checker, const Expr *place)
             return base->flags & IS_LINEAR ? "it is part of a linear value"
                                            : "it is part of a value whose destructor needs it";
     }
-    if (place->kind == EXPR_LOCAL && is_captured(checker, place->binding))
+    if (place->kind == EXPR_LOCAL && is_captured(checker, place->binding) &&
+        !may_take_capture(checker, place->binding))
         return "the closure captures it, and may be called again";
     if (place->kind == EXPR_STATIC) return "it belongs to a static";
     return place->kind == EXPR_ALLOCATE ? "it belongs to a region" : NULL;
@@ -273,6 +274,7 @@ Expr *move_from(Checker *checker, Expr *place, Span span) {
     const Binding *binding = root->kind == EXPR_LOCAL ? root->binding : NULL;
     const char *obstacle = obstacle_to_moving(checker, place);
     bool borrowed = binding && binding->is_borrowed;
+    if (binding && !obstacle) note_take(checker, binding);
     // In `unsafe`, `std` takes values out of memory that it then treats as empty.
     bool is_trusted = obstacle && checker->unsafe_depth && checker->site.file->package->is_standard;
     if ((obstacle || borrowed) && !is_trusted && copies(checker, place->type) &&

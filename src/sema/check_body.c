@@ -90,7 +90,8 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
 // clang-format off
 #define NOT_EXPRESSIONS \
     case NODE_USING: case NODE_STATIC: case NODE_PROCEDURE: case NODE_PARAMETER: \
-    case NODE_EXTERN: case NODE_PRODUCT: \
+    case NODE_EXTERN: case NODE_PRODUCT: case NODE_CLAUSE: \
+    case NODE_PERFORM: case NODE_YIELD: case NODE_HANDLE: \
     case NODE_RECORD: case NODE_ENUM: case NODE_MODAL: case NODE_CLASS: case NODE_STATE: \
     case NODE_VARIANT: case NODE_FIELD: case NODE_ALIAS: case NODE_PERMISSION_TYPE: \
     case NODE_MOVE_TYPE: case NODE_NEVER_TYPE: case NODE_TUPLE_TYPE: case NODE_UNION_TYPE: \

@@ -160,9 +160,12 @@ Expr *check_builtin_call(Checker *checker, const Node *node) {
                name);
         return error_expr(checker, node->span);
     }
-    uint32_t least = word == WORD_REPLACE || word == WORD_INITIALISE ? 2 : !measures;
+    uint32_t least =
+        word == WORD_REPLACE || word == WORD_INITIALISE ? 2 : !measures && word != WORD_UNWIND;
     if (!check_argument_count(checker, node, name, least, least + (word == WORD_ASSERT)))
         return error_expr(checker, node->span);
+    if (word == WORD_UNWIND)
+        return new_expr(checker, EXPR_PANIC, node->span, checker->types->never);
     if (word == WORD_ZEROED) return check_zeroed(checker, node);
     if (word == WORD_NEEDS_DROP) return check_measure(checker, node, MEASURE_NEEDS_DROP);
     if (word == WORD_HOLDS_CELL) return check_measure(checker, node, MEASURE_HOLDS_CELL);
@@ -257,6 +260,7 @@ Expr *check_try(Checker *checker, const Node *node) {
     const Type *result = checker->result.type;
     if (is_broken(value->type) || (result && is_broken(result)) ||
         refuse_leaving_reveal(checker, node->span, "`?`", NULL) ||
+        refuse_leaving_closure(checker, node->span, "`?`") ||
         refuse_in_defer(checker, node->span, "`?`", 0))
         return error_expr(checker, node->span);
     if (result && value->type->decl == checker->program->core.option)

@@ -41,6 +41,23 @@ Expr *call_generic(Checker *checker, const Decl *procedure, const Type **types, 
     return call;
 }
 
+Expr *call_standard(Checker *checker, const char *name, const Type **types, Span span,
+                    Expr **arguments) {
+    const Decl *procedure = standard_decl(checker->program, name);
+    REQUIRE(procedure);
+    Item item = item_of(checker, procedure, NULL);
+    for (uint32_t i = 0; types && i < generics_count(procedure->generics); i++)
+        item.arguments[i] = types[i];
+    Expr *call = call_item(checker, item, span);
+    for (uint32_t i = 0; i < call->call.signature->count; i++) {
+        Expect wanted = expect_type(resolved(checker, call->call.signature->parts[i]), E_SEM_2533);
+        call->call.arguments[i] = coerce(checker, arguments[i], wanted);
+    }
+    advance_obligations(checker);
+    call->type = resolved(checker, call->type);
+    return call;
+}
+
 Expr *abandon_call(Checker *checker, const Node *call) {
     check_for_errors(checker, call->call.arguments);
     return error_expr(checker, call->span);

@@ -7,14 +7,45 @@
 
 struct ClosureScope {
     ClosureScope *outer;
-    uint32_t depth; // Bindings that are shallower are captured.
+    ClosureStyle style;
+    const Node *node;
+    const Type *wanted; // The signature that its context asks for, or NULL.
+    uint32_t depth;     // Bindings that are shallower are captured.
     bool writes;
     bool writes_by_reference; // Through one that it makes, which may lead to a capture.
     ExprList uses;            // Each is a captured binding, or a path of fields from one.
+    VEC(const Binding *) taken;
+    VEC(Binding *) parameters; // The receiver is first.
+    VEC(Mode) modes;
+    ExprList statements;
+    const Type *result;
+    // What the checker had outside it.
+    Expect outer_result;
+    LoopScope *outer_loop;
+    uint32_t outer_defer_depth, mark;
 };
 
 bool is_captured(const Checker *checker, const Binding *binding) {
     return checker->closure && binding->depth < checker->closure->depth;
+}
+
+bool may_take_capture(const Checker *checker, const Binding *binding) {
+    for (const ClosureScope *scope = checker->closure; scope && binding->depth < scope->depth;
+         scope = scope->outer)
+        if (!scope->style.runs_once) return false;
+    return true;
+}
+
+void note_take(Checker *checker, const Binding *binding) {
+    if (is_captured(checker, binding)) VEC_PUSH(checker->arena, checker->closure->taken, binding);
+}
+
+bool refuse_leaving_closure(Checker *checker, Span span, const char *what) {
+    const char *name = checker->closure ? checker->closure->style.name : NULL;
+    if (name)
+        diag_help(report(checker, E_SEM_3152, span, "%s cannot leave %s", what, name),
+                  "make the outcome a part of its value, and act on that outside");
+    return name;
 }
 
 void note_use(Checker *checker, Expr *use) {
@@ -67,6 +98,7 @@ typedef struct {
     Expr *place;    // As the enclosing body has it.
     Binding *alias; // As the closure's has it.
     bool by_value;
+    bool is_taken; // The body of a closure that runs once starts by moving it out.
 } Capture;
 
 typedef VEC(Capture) Captures;
@@ -77,24 +109,41 @@ static Capture *find_capture(const Captures *captures, Expr *use) {
     return NULL;
 }
 
+static bool is_taken(const ClosureScope *scope, const Binding *root) {
+    bool is_moved = scope->style.moves;
+    VEC_EACH(taken, scope->taken) is_moved |= *taken == root;
+    return is_moved && !root->is_borrowed && !root->is_arena;
+}
+
+static bool is_copied_in(Checker *checker, ClosureStyle style, const Expr *place) {
+    const Binding *root = place_root(place)->binding;
+    if (style.moves)
+        return copies(checker, place->type) && !(root->is_borrowed && root->is_writable);
+    const Type *type = resolved(checker, place->type);
+    return style.copies_values && !root->is_writable && !root->is_var &&
+           root->permission != UNIQUE &&
+           (is_number(checker, type) ||
+            (type_is_small(checker->program, type) && copies(checker, type)));
+}
+
 // `move` takes the whole of a binding that is owned. Of one that is only borrowed it copies what it
 // can, and borrows the rest.
-static Captures choose_captures(Checker *checker, ExprList uses, bool moves) {
+static Captures choose_captures(Checker *checker, const ClosureScope *scope) {
+    ExprList uses = scope->uses;
     Captures captures = {0};
     uint32_t longest = 0;
     VEC_EACH(use, uses)
         if (path_length(*use) > longest) longest = path_length(*use);
     for (uint32_t length = 0; length <= longest; length++) {
         VEC_EACH(use, uses) {
-            const Binding *root = place_root(*use)->binding;
-            bool takes = moves && !root->is_borrowed && !root->is_arena;
+            bool takes = is_taken(scope, place_root(*use)->binding);
             if ((takes ? 0 : path_length(*use)) != length || find_capture(&captures, *use))
                 continue;
             Expr *place = new_expr(checker, EXPR_LOCAL, (*use)->span, (*use)->type);
             *place = *cut_to(*use, length);
-            bool by_value = takes || (moves && copies(checker, place->type) &&
-                                      !(root->is_borrowed && root->is_writable));
-            VEC_PUSH(checker->arena, captures, (Capture){place, NULL, by_value});
+            bool by_value = takes || is_copied_in(checker, scope->style, place);
+            VEC_PUSH(checker->arena, captures,
+                     (Capture){place, NULL, by_value, takes && scope->style.runs_once});
         }
     }
     return captures;
@@ -108,7 +157,9 @@ static void redirect_uses(Checker *checker, ExprList uses, const Captures *captu
             place->kind == EXPR_FIELD && place->field.decl ? place->field.decl->name
                                                            : place_root(place)->binding->name,
             place_root(place)->binding->span, place->type);
-        alias->is_alias = alias->is_borrowed = alias->is_used = true;
+        alias->is_alias = alias->is_borrowed = !capture->is_taken;
+        alias->takes = capture->is_taken;
+        alias->is_used = true;
         alias->is_writable = writes;
     }
     VEC_EACH(use, uses) {
@@ -122,9 +173,14 @@ static void redirect_uses(Checker *checker, ExprList uses, const Captures *captu
 static Expr *capture_value(Checker *checker, Capture capture) {
     Expr *place = capture.place;
     note_use(checker, place);
-    if (capture.by_value)
-        return copies(checker, place->type) ? as_value(checker, place, ANYTHING)
-                                            : move_from(checker, place, place->span);
+    if (capture.by_value) {
+        Expr *value = copies(checker, place->type) &&
+                              !(capture.is_taken && has_unknowns(checker, place->type))
+                          ? as_value(checker, place, ANYTHING)
+                          : move_from(checker, place, place->span);
+        return capture.is_taken ? call_standard(checker, "hold_once", NULL, place->span, &value)
+                                : value;
+    }
     take_address(place);
     return wrap_expr(checker, EXPR_ADDRESS, place,
                      type_pointer(checker->program, place->type, POINTER_VALID, PLAIN));
@@ -170,88 +226,87 @@ Expr *closure_as_function(Checker *checker, Expr *closure) {
     return block_of(checker, discard(checker, closure), value);
 }
 
-// What is being made of one closure.
-typedef struct {
-    Checker *checker;
-    const Node *node;
-    const Type *wanted; // The signature that its context asks for, or NULL.
-    uint32_t count;
-    const Type **types; // The receiver, and then the parameters.
-    Mode *modes;
-    Binding **parameters;
-    ExprList statements;
-} Maker;
+ClosureScope *closure_begin(Checker *checker, const Node *node, ClosureStyle style) {
+    ClosureScope *scope = NEW(checker->arena, ClosureScope);
+    uint32_t mark = scope_enter(checker);
+    *scope = (ClosureScope){checker->closure,
+                            style,
+                            node,
+                            .depth = checker->depth,
+                            .outer_result = checker->result,
+                            checker->loop,
+                            checker->defer_depth,
+                            mark};
+    VEC_PUSH(checker->arena, scope->parameters, NULL);
+    VEC_PUSH(checker->arena, scope->modes, MODE_READ);
+    checker->closure = scope;
+    checker->loop = NULL;
+    checker->defer_depth = 0;
+    return scope;
+}
 
-static void declare_closure_parameter(Maker *maker, const Node *node, uint32_t index) {
-    Checker *checker = maker->checker;
+Binding *closure_add_parameter(Checker *checker, Symbol name, Span span, const Type *type,
+                               Mode mode) {
+    Binding *binding = new_parameter(checker, name, span, type, mode);
+    declare(checker, binding, true);
+    VEC_PUSH(checker->arena, checker->closure->parameters, binding);
+    VEC_PUSH(checker->arena, checker->closure->modes, mode);
+    return binding;
+}
+
+void closure_add_statement(Checker *checker, Expr *statement) {
+    VEC_PUSH(checker->arena, checker->closure->statements, statement);
+}
+
+void closure_destructure(Checker *checker, const Node *pattern, Binding *parameter) {
+    Expr *value = use_binding(checker, parameter, pattern->span);
+    bool takes = !parameter->is_borrowed && !copies(checker, parameter->type);
+    bool is_unique = parameter->is_borrowed && parameter->is_writable;
+    Subject subject = {takes ? NULL : value, .flags = is_unique ? FLAG_UNIQUE : 0};
+    Expr *let = new_expr(checker, EXPR_LET, pattern->span, checker->types->unit);
+    let->let.value = takes ? move_from(checker, value, value->span) : value;
+    let->let.pattern = check_pattern(checker, pattern, parameter->type, subject);
+    closure_add_statement(checker, let);
+}
+
+void closure_set_result(Checker *checker, const Type *result) {
+    checker->closure->result = result;
+    checker->result =
+        (Expect){resolved(checker, result), E_TYP_9018, .releases_from = checker->depth};
+}
+
+static void declare_closure_parameter(Checker *checker, const Node *node, uint32_t index) {
+    const Type *wanted = checker->closure->wanted;
     const Node *pattern = node_at(checker, node->field.name);
     WrittenType written = node->field.type
                               ? written_type(checker, node_at(checker, node->field.type))
                               : (WrittenType){new_unknown(checker, node->span), PLAIN};
     Mode mode = mode_of(node->flags & FLAG_MOVE, written.permission);
-    if (maker->wanted) {
-        unify(checker, written.type, maker->wanted->parts[index]);
-        if (mode == MODE_READ) mode = maker->wanted->modes[index];
+    if (wanted) {
+        unify(checker, written.type, wanted->parts[index]);
+        if (mode == MODE_READ) mode = wanted->modes[index];
     }
-    const Type *type = maker->types[index + 1] = resolved(checker, written.type);
-    maker->modes[index + 1] = mode;
     bool is_name = pattern->kind == NODE_NAME;
-    Binding *binding = maker->parameters[index + 1] =
-        new_parameter(checker, is_name ? pattern->symbol : 0, pattern->span, type, mode);
-    declare(checker, binding, true);
-    if (is_name) return;
-    Expr *value = use_binding(checker, binding, pattern->span);
-    bool takes = mode == MODE_MOVE && !copies(checker, type);
-    Subject subject = {takes ? NULL : value, .flags = mode == MODE_WRITE ? FLAG_UNIQUE : 0};
-    Expr *let = new_expr(checker, EXPR_LET, pattern->span, checker->types->unit);
-    let->let.value = takes ? move_from(checker, value, value->span) : value;
-    let->let.pattern = check_pattern(checker, pattern, type, subject);
-    VEC_PUSH(checker->arena, maker->statements, let);
+    Binding *binding = closure_add_parameter(checker, is_name ? pattern->symbol : 0, pattern->span,
+                                             resolved(checker, written.type), mode);
+    if (!is_name) closure_destructure(checker, pattern, binding);
 }
 
-static Expr *check_closure_body(Maker *maker, ClosureScope *scope, const Type **result) {
-    Checker *checker = maker->checker;
-    const Node *node = maker->node;
-    Expect outer_result = checker->result;
-    LoopScope *outer_loop = checker->loop;
-    uint32_t defer_depth = checker->defer_depth, mark = scope_enter(checker);
-    *scope = (ClosureScope){.outer = checker->closure, .depth = checker->depth};
-    checker->closure = scope;
-    checker->loop = NULL;
-    checker->defer_depth = 0;
-    TREE_EACH(parameter, tree_of(checker), node->procedure.parameters)
-        declare_closure_parameter(maker, parameter, parameter_index);
-    *result = node->procedure.result
-                  ? written_type(checker, node_at(checker, node->procedure.result)).type
-                  : new_unknown(checker, node->span);
-    if (maker->wanted) unify(checker, *result, maker->wanted->element);
-    checker->result =
-        (Expect){resolved(checker, *result), E_TYP_9018, .releases_from = checker->depth};
-    Expr *body = check_branch(checker, node_at(checker, node->procedure.body), checker->result);
-    if (is_unknown(checker, *result) && body->type->kind == TYPE_NEVER)
-        variable_of(checker, shallow(checker, *result))->fallback = checker->types->unit;
-    scope_leave(checker, mark);
-    checker->closure = scope->outer;
-    checker->result = outer_result;
-    checker->loop = outer_loop;
-    checker->defer_depth = defer_depth;
-    return body;
-}
-
-// Starts the body with an alias for each capture.
-static Expr *open_captures(Maker *maker, const Captures *captures, const Type *tuple, Expr *body) {
-    Checker *checker = maker->checker;
-    for (uint32_t i = maker->statements.count; i-- > 0;)
-        body = block_of(checker, maker->statements.items[i], body);
+// Starts the body with a binding for each capture.
+static Expr *open_captures(Checker *checker, const ClosureScope *scope, const Captures *captures,
+                           const Type *tuple, Expr *body) {
+    for (uint32_t i = scope->statements.count; i-- > 0;)
+        body = block_of(checker, scope->statements.items[i], body);
     for (uint32_t i = captures->count; i-- > 0;) {
         Capture capture = captures->items[i];
         Span span = capture.place->span;
-        Expr *place = new_expr(checker, EXPR_LOCAL, span, maker->types[0]);
-        place->binding = maker->parameters[0];
+        Expr *place = new_expr(checker, EXPR_LOCAL, span, scope->parameters.items[0]->type);
+        place->binding = scope->parameters.items[0];
         place = field_expr(checker, field_expr(checker, place, span, tuple, 0), span,
                            tuple->parts[i], i);
         if (!capture.by_value)
             place = wrap_expr(checker, EXPR_DEREFERENCE, place, capture.alias->type);
+        if (capture.is_taken) place = call_standard(checker, "take_once", NULL, span, &place);
         body = block_of(checker, let_expr(checker, capture.alias, place), body);
     }
     return body;
@@ -291,52 +346,83 @@ static bool may_be_written(Checker *checker, const Expr *place) {
     return (has_references ? access_through : access_to)(checker, place).kind == ACCESS_WRITE;
 }
 
-Expr *check_closure(Checker *checker, const Node *node, Expect expect) {
-    Program *program = checker->program;
-    advance_obligations(checker);
-    uint32_t count = tree_count(tree_of(checker), node->procedure.parameters);
-    Maker maker = {checker,
-                   node,
-                   wanted_signature(checker, node, expect.type),
-                   count,
-                   NEW_ARRAY(checker->arena, const Type *, count + 1),
-                   NEW_ARRAY(checker->arena, Mode, count + 1),
-                   NEW_ARRAY(checker->arena, Binding *, count + 1),
-                   {0}};
-    ClosureScope scope;
-    const Type *result;
-    Expr *body = check_closure_body(&maker, &scope, &result);
+static void leave_closure(Checker *checker, const ClosureScope *scope) {
+    scope_leave(checker, scope->mark);
+    checker->closure = scope->outer;
+    checker->result = scope->outer_result;
+    checker->loop = scope->outer_loop;
+    checker->defer_depth = scope->outer_defer_depth;
+}
+
+// Gives the tuple of what it captures.
+static Expr *make_captures(Checker *checker, ClosureScope *scope, Captures *captures) {
     // Of a closure that must not write, the loan checker judges where such a write lands.
-    if (scope.writes_by_reference && !(maker.wanted && maker.wanted->permission == PLAIN)) {
-        VEC_EACH(use, scope.uses) scope.writes |= may_be_written(checker, *use);
+    if (scope->writes_by_reference && !(scope->wanted && scope->wanted->permission == PLAIN)) {
+        VEC_EACH(use, scope->uses) scope->writes |= may_be_written(checker, *use);
     }
-    Captures captures = choose_captures(checker, scope.uses, node->flags & FLAG_MOVE);
-    redirect_uses(checker, scope.uses, &captures, scope.writes);
-    Expr **values = NEW_ARRAY(checker->arena, Expr *, captures.count);
-    const Type **held = NEW_ARRAY(checker->arena, const Type *, captures.count);
-    for (uint32_t i = 0; i < captures.count; i++) {
-        values[i] = capture_value(checker, captures.items[i]);
+    *captures = choose_captures(checker, scope);
+    VEC_EACH(capture, *captures) scope->writes |= capture->is_taken;
+    redirect_uses(checker, scope->uses, captures, scope->writes);
+    Expr **values = NEW_ARRAY(checker->arena, Expr *, captures->count);
+    const Type **held = NEW_ARRAY(checker->arena, const Type *, captures->count);
+    for (uint32_t i = 0; i < captures->count; i++) {
+        values[i] = capture_value(checker, captures->items[i]);
         held[i] = values[i]->type;
     }
-    const Type *tuple = type_tuple(program, held, captures.count);
+    return aggregate_expr(checker, scope->node->span,
+                          type_tuple(checker->program, held, captures->count), values,
+                          captures->count);
+}
+
+Expr *closure_end(Checker *checker, Expr *body) {
+    Program *program = checker->program;
+    ClosureScope *scope = checker->closure;
+    if (is_unknown(checker, scope->result) && body->type->kind == TYPE_NEVER)
+        variable_of(checker, shallow(checker, scope->result))->fallback = checker->types->unit;
+    leave_closure(checker, scope);
+    Captures captures;
+    Expr *tuple = make_captures(checker, scope, &captures);
+    uint32_t count = scope->parameters.count;
+    const Type **types = NEW_ARRAY(checker->arena, const Type *, count);
+    for (uint32_t i = 1; i < count; i++) types[i] = scope->parameters.items[i]->type;
+    Mode *modes = scope->modes.items;
+    modes[0] = scope->writes && !scope->style.is_clause ? MODE_WRITE : MODE_READ;
     const Type *signature = type_signature(
-        program, type_function(program, maker.types + 1, maker.modes + 1, count, result),
-        scope.writes ? UNIQUE : PLAIN);
-    Decl *decl = new_closure_decl(checker, node);
-    Expr *value =
-        closure_value(checker, decl, decl->generics ? decl->generics->identity : NULL, signature,
-                      aggregate_expr(checker, node->span, tuple, values, captures.count));
-    bool has_receiver = decl->procedure.has_receiver = captures.count;
-    maker.types[0] = value->type;
-    maker.modes[0] = scope.writes ? MODE_WRITE : MODE_READ;
-    maker.parameters[0] = new_parameter(checker, 0, node->span, value->type, maker.modes[0]);
-    uint32_t first = !has_receiver;
-    decl->type = type_function(program, maker.types + first, maker.modes + first,
-                               count + has_receiver, result);
+        program, type_function(program, types + 1, modes + 1, count - 1, scope->result),
+        modes[0] == MODE_WRITE ? UNIQUE : PLAIN);
+    Decl *decl = new_closure_decl(checker, scope->node);
+    Expr *value = closure_value(checker, decl, decl->generics ? decl->generics->identity : NULL,
+                                signature, tuple);
+    uint32_t first = !(decl->procedure.has_receiver = captures.count);
+    types[0] = value->type;
+    scope->parameters.items[0] = new_parameter(checker, 0, scope->node->span, value->type,
+                                               scope->writes ? MODE_WRITE : MODE_READ);
+    decl->type = type_function(program, types + first, modes + first, count - first, scope->result);
+    body = open_captures(checker, scope, &captures, tuple->type, body);
     VEC_PUSH(checker->arena, checker->closures,
-             (TypedBody){decl, result, maker.parameters + first, count + has_receiver,
-                         .value = open_captures(&maker, &captures, tuple, body)});
+             (TypedBody){decl, scope->result, scope->parameters.items + first, count - first,
+                         .value = body});
     return value;
+}
+
+// The declaration is this body's own, until the body is finished.
+Decl *closure_last(const Checker *checker) {
+    return (Decl *)VEC_LAST(checker->closures).decl;
+}
+
+Expr *check_closure(Checker *checker, const Node *node, Expect expect) {
+    advance_obligations(checker);
+    const Type *wanted = wanted_signature(checker, node, expect.type);
+    closure_begin(checker, node, (ClosureStyle){.moves = node->flags & FLAG_MOVE})->wanted = wanted;
+    TREE_EACH(parameter, tree_of(checker), node->procedure.parameters)
+        declare_closure_parameter(checker, parameter, parameter_index);
+    const Type *result = node->procedure.result
+                             ? written_type(checker, node_at(checker, node->procedure.result)).type
+                             : new_unknown(checker, node->span);
+    if (wanted) unify(checker, result, wanted->element);
+    closure_set_result(checker, result);
+    return closure_end(
+        checker, check_branch(checker, node_at(checker, node->procedure.body), checker->result));
 }
 
 void finish_closures(Checker *checker) {

@@ -17,7 +17,9 @@ static Expr *new_jump(Checker *checker, TokenKind token, Span span, const Expr *
 
 static Expr *check_return(Checker *checker, const Node *node) {
     Expr *jump = new_jump(checker, TOKEN_RETURN, node->span, NULL);
-    if (refuse_leaving_reveal(checker, node->span, "`return`", NULL)) return jump;
+    if (refuse_leaving_reveal(checker, node->span, "`return`", NULL) ||
+        refuse_leaving_closure(checker, node->span, "`return`"))
+        return jump;
     if (refuse_in_defer(checker, node->span, "`return`", 0)) return unit_expr(checker, node->span);
     if (!checker->result.type) {
         report(checker, E_SEM_3165, node->span, "`return` is outside any procedure");

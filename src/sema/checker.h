@@ -52,6 +52,16 @@ typedef struct {
 
 typedef struct ClosureScope ClosureScope;
 typedef struct RevealScope RevealScope;
+typedef struct GeneratorScope GeneratorScope;
+typedef struct ClauseScope ClauseScope;
+
+// A handler that is in force, or with no `binding`, a place that no effect may leave.
+typedef struct HandlerScope {
+    const struct HandlerScope *outer;
+    Binding *binding;
+    const char *barrier; // Such as "a task".
+    uint32_t defer_depth;
+} HandlerScope;
 
 typedef VEC(Expr *) ExprList;
 
@@ -84,6 +94,9 @@ typedef struct {
     VEC(Application) applications;
     ClosureScope *closure;
     const RevealScope *reveal;
+    const HandlerScope *handlers;
+    const GeneratorScope *generator;
+    ClauseScope *clause;
     VEC(TypedBody) closures;
     bool matches_value; // The pattern being checked is of a value that the match owns.
     Expr **compared[2]; // The operands of the last comparison.
@@ -270,6 +283,34 @@ Expr *settle(Checker *checker, Expr *expr, Expect expect);
 const Type *join(Checker *checker, Expr ***branches, uint32_t count, Code code);
 
 // check_closures.c
+// How a closure that the compiler makes of a block differs from one that is written.
+typedef struct {
+    const char *name;   // Such as "a task". If there is one, `return` and `?` cannot leave it.
+    bool moves;         // As with `move`.
+    bool runs_once;     // So its body may move what it captures, which is then captured by value.
+    bool copies_values; // It copies what is small and cannot change.
+    bool is_clause;     // It may write what it captures, and is still called as if it only read.
+} ClosureStyle;
+
+// A closure is begun, given its parameters and its result, checked in place, and ended.
+ClosureScope *closure_begin(Checker *checker, const Node *node, ClosureStyle style);
+// `name` may be 0.
+Binding *closure_add_parameter(Checker *checker, Symbol name, Span span, const Type *type,
+                               Mode mode);
+// Runs before the body.
+void closure_add_statement(Checker *checker, Expr *statement);
+// Binds a pattern to a parameter that has no name.
+void closure_destructure(Checker *checker, const Node *pattern, Binding *parameter);
+// Sets `checker->result`, which is what the body must give. The type may be unknown.
+void closure_set_result(Checker *checker, const Type *result);
+Expr *closure_end(Checker *checker, Expr *body);
+// Of the closure that was ended last.
+Decl *closure_last(const Checker *checker);
+// `what` is `return` or `?`. Says whether it refused.
+bool refuse_leaving_closure(Checker *checker, Span span, const char *what);
+// Whether a closure's body may move this out of what it captures.
+bool may_take_capture(const Checker *checker, const Binding *binding);
+void note_take(Checker *checker, const Binding *binding);
 Expr *check_closure(Checker *checker, const Node *node, Expect expect);
 Expr *call_closure(Checker *checker, const Node *node, Expr *closure, const Type *signature);
 Expr *procedure_as_closure(Checker *checker, Expr *procedure);
@@ -281,6 +322,29 @@ void note_use(Checker *checker, Expr *use);
 void note_field_use(Checker *checker, Expr *field);
 void note_write(Checker *checker, const Expr *place);
 void finish_closures(Checker *checker);
+
+// check_effects.c
+// No effect leaves what is checked until `checker->handlers` is set back to the result.
+const HandlerScope *bar_effects(Checker *checker, const char *barrier);
+void declare_handler(Checker *checker, Binding *binding);
+// Gives a call the handlers that its procedure's `performs` asks for.
+void pass_handlers(Checker *checker, Expr *call);
+// If it is an operation, or performs, and so can only be called in its own way.
+bool refuse_effectful_value(Checker *checker, const Decl *procedure, Span span);
+Expr *check_perform(Checker *checker, const Node *node, Expect expect);
+// What a clause is handed for the parameters of an operation.
+const Type *packed_arguments(Checker *checker, const Type *signature);
+
+// check_handlers.c
+Expr *check_handle(Checker *checker, const Node *node, Expect expect);
+// NULL unless the call is of `resume` as the last act of a clause.
+Expr *check_last_resume(Checker *checker, const Node *call);
+Expr *call_continuation(Checker *checker, const Node *call, Expr *continuation);
+
+// check_generators.c
+bool is_generator(const Checker *checker, const Node *block, const Type *result);
+Expr *check_generator(Checker *checker, const Node *block, const Type *result);
+Expr *check_yield(Checker *checker, const Node *node);
 
 // check_formats.c
 Expr *check_format(Checker *checker, const Node *node);
@@ -398,6 +462,9 @@ Expr *call_item(Checker *checker, Item item, Span span);
 Expr *call_core(Checker *checker, const Decl *procedure, Span span, Expr *argument);
 Expr *call_generic(Checker *checker, const Decl *procedure, const Type **types, Span span,
                    Expr **arguments);
+// Of the core or the prelude, by name. `types` may be NULL for it to infer them.
+Expr *call_standard(Checker *checker, const char *name, const Type **types, Span span,
+                    Expr **arguments);
 Expr *abandon_call(Checker *checker, const Node *call);
 void require_unsafe(Checker *checker, Code code, Span span, const char *what);
 

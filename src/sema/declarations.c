@@ -244,11 +244,18 @@ static const Type *state_named(const Program *program, const Decl *modal, const 
     return state ? state->type : NULL;
 }
 
-static const Decl *standard_decl(const Program *program, const char *name) {
+const char *const EXTRA_NAMES[] = {
+    [EXTRA_TAINT] = "taint", [EXTRA_EFFECTS] = "effects", [EXTRA_TASKS] = "tasks"};
+
+const Decl *standard_decl(const Program *program, const char *name) {
     Symbol symbol = symbols_find(program->symbols, text_of(name));
     if (!symbol) return NULL;
     const Decl *decl = table_get(&program->core_module->parts_by_name, symbol);
-    return decl ? decl : table_get(&program->prelude_module->parts_by_name, symbol);
+    if (!decl) decl = table_get(&program->prelude_module->parts_by_name, symbol);
+    for (Extra extra = 0; !decl && extra < EXTRA_COUNT; extra++)
+        if (program->extras[extra])
+            decl = table_get(&program->extras[extra]->parts_by_name, symbol);
+    return decl;
 }
 
 static bool find_core(Program *program) {
@@ -257,13 +264,17 @@ static bool find_core(Program *program) {
         Text path = text_of((*module)->module.path);
         if (text_equal(path, text_of("core"))) program->core_module = *module;
         if (text_equal(path, text_of("prelude"))) program->prelude_module = *module;
-        if (text_equal(path, text_of("taint"))) program->taint_module = *module;
+        for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+            if (text_equal(path, text_of(EXTRA_NAMES[extra]))) program->extras[extra] = *module;
     }
     if (!program->core_module || !program->prelude_module) return false;
     Core *core = &program->core;
     bool whole = true;
 #define X(member, name) whole &= (core->member = standard_decl(program, name)) != NULL;
     CORE_NAMES(X)
+#undef X
+#define X(member, name) core->member = standard_decl(program, name);
+    EXTRA_CORE_NAMES(X)
 #undef X
     if (!whole) return false;
     core->string_view = state_named(program, core->string, "View");

@@ -120,6 +120,7 @@ static void apply_declaration(Program *program, Type *type) {
     else if (type_is_plain_enum(type))
         type->flags |= IS_BITCOPY_IN_1;
     if (type_is_view(program, type)) type->flags |= BITCOPY | HOLDS_REFERENCE;
+    if (owner == program->core.once) type->flags &= (uint16_t)~IS_LINEAR;
     if (owner == program->core.zeroizing) type->flags |= HOLDS_SECRET;
     if (owner == program->core.region) type->flags |= HOLDS_REGION;
     if (owner == program->core.erased) type->flags |= HOLDS_REFERENCE | HIDES_REFERENCE;

@@ -46,8 +46,9 @@ static Decl *find_name(const Site *site, Symbol name) {
     if (!decl) decl = lookup_standard(site, site->program->core_module, name);
     if (decl || site->file->language == CURSIVE_0) return decl;
     decl = lookup_standard(site, site->program->prelude_module, name);
-    if (!decl && site->program->taint_module)
-        decl = lookup_standard(site, site->program->taint_module, name);
+    for (Extra extra = 0; !decl && extra < EXTRA_COUNT; extra++)
+        if (site->program->extras[extra])
+            decl = lookup_standard(site, site->program->extras[extra], name);
     return decl ? decl : table_get(&site->program->core.option->parts_by_name, name);
 }
 
@@ -161,12 +162,17 @@ static bool advise_on_foreign_name(Diagnostic *error, const char *name, Language
                                            : "ctx.io~>println(f\"x is {x}\")");
 }
 
+static bool is_in_prelude(const Program *program, const Decl *module) {
+    for (Extra extra = 0; extra < EXTRA_COUNT; extra++)
+        if (module == program->extras[extra]) return true;
+    return module == program->prelude_module;
+}
+
 static bool advise_on_other_module(const Site *site, Diagnostic *error, Symbol name) {
     VEC_EACH(module, site->program->modules) {
         const Decl *decl = table_get(&(*module)->parts_by_name, name);
         if (!decl || decl->kind == DECL_IMPORT || !decl_is_visible(decl, site->file)) continue;
-        if (*module == site->program->prelude_module || *module == site->program->taint_module)
-            return diag_needs_cursive_1(error, "it");
+        if (is_in_prelude(site->program, *module)) return diag_needs_cursive_1(error, "it");
         const Package *package = (*module)->module.package;
         const char *start = name_of_package(site, package), *path = (*module)->module.path;
         if (!start) continue;

@@ -188,6 +188,9 @@ struct Decl {
             bool is_virtual;        // A class's method, or the implementation of one.
             const Decl *implements; // Which.
             uint32_t closure;       // For a closure, its place among those in its body plus one.
+            uint8_t effect_count;   // Its last parameters are their handlers.
+            bool is_generator;      // A closure that is the body of one.
+            bool is_pausing;        // A closure that is a clause, and is given its continuation.
             const File *revision;   // Whose one item is the body, if an editor has replaced that.
         } procedure;
         struct {
@@ -243,12 +246,25 @@ struct Decl {
     X(bytes_of_view, "bytes_of_view") X(bytes_of_slice, "bytes_of_slice") \
     X(secret, "Secret") X(zeroizing, "Zeroizing") X(choose, "choose_secretly") \
     X(conceal_slice, "conceal_slice") X(declassify_slice, "declassify_slice") \
+    X(once, "Once") X(unwind_end, "unwind_end") \
     X(first_byte, "first_byte") X(root_heap, "root_heap") X(share_console, "console_share")
+
+// Those of the extra parts of the prelude, which are NULL in a program that lacks that part.
+#define EXTRA_CORE_NAMES(X) \
+    X(handler, "Handler") X(pausing, "Pausing") X(pause_for, "pause_for") X(abandon, "abandon") \
+    X(continuation, "Continuation") X(suspended, "Suspended") X(suspend, "suspend") \
+    X(sequence, "Sequence") X(pause, "pause") X(advance, "advance") X(adopt_body, "adopt_body") \
+    X(task_scope, "TaskScope")
 // clang-format on
+
+// Modules of `std` that are a part of the prelude, and that most programs can do without.
+typedef enum { EXTRA_TAINT, EXTRA_EFFECTS, EXTRA_TASKS, EXTRA_COUNT } Extra;
+extern const char *const EXTRA_NAMES[EXTRA_COUNT];
 
 typedef struct {
 #define X(member, name) const Decl *member;
     CORE_NAMES(X)
+    EXTRA_CORE_NAMES(X)
 #undef X
     const Type *string_view, *bytes_view, *active_region;
 } Core;
@@ -264,7 +280,7 @@ struct Program {
     VEC(Package *) packages;
     const Package *selected;
     Decl *core_module, *prelude_module;
-    Decl *taint_module; // The rest of the prelude. NULL unless the program needs it.
+    Decl *extras[EXTRA_COUNT]; // Each is NULL unless the program needs it.
     DeclList modules;
     struct Observer *observer; // Of the declarations, while they are resolved. Or NULL.
     Table extensions;          // Lists of them, by the head of their type.
@@ -295,6 +311,14 @@ bool program_resolve(Program *program);
 // After all bodies are checked.
 void program_refuse_endless_types(Program *program);
 void program_warn_unused_imports(Program *program, DeclList modules);
+
+// A declaration of the core or the prelude, whatever its visibility. NULL if there is none.
+const Decl *standard_decl(const Program *program, const char *name);
+
+// Whether anything but a panic can unwind.
+static inline bool program_unwinds(const Program *program) {
+    return program->extras[EXTRA_EFFECTS] || program->extras[EXTRA_TASKS];
+}
 
 // `main` or the first test. NULL if there is nothing to run.
 static inline const Decl *program_start(const Program *program) {
@@ -343,6 +367,16 @@ static inline bool static_needs_initialiser(const Decl *decl) {
 
 static inline bool decl_is_capability(const Decl *class) {
     return class->attributes && class->attributes->is_capability;
+}
+
+// It is a record with no fields, whose procedures are its operations.
+static inline bool decl_is_effect(const Decl *decl) {
+    return decl->kind == DECL_RECORD && (decl->node->flags & FLAG_EFFECT);
+}
+
+// `decl` is one of `core`, and may be NULL.
+static inline bool type_is_of(const Type *type, const Decl *decl) {
+    return decl && type->decl == decl;
 }
 
 static inline bool decl_is_test(const Decl *decl) {

@@ -108,18 +108,20 @@ typedef enum __attribute__((packed)) {
     EXPR_LENT_PARTS,       // lent; a tuple that is only matched, and leaves its parts in place
     EXPR_CALL,             // call
     EXPR_REPLACE,          // binary
-    EXPR_PANIC,            // operand
+    EXPR_PANIC,            // operand; with none, it goes on unwinding and reports nothing
     EXPR_TRY,              // attempt
     EXPR_DISCARD,          // operand; with the token `move`, it is forgotten and not dropped
     EXPR_IF,               // branch
     EXPR_MATCH,            // match
     EXPR_LOOP,             // loop
     EXPR_REVEAL,           // binary: the call that begins it, and its block. Not yet labelled
-    EXPR_BLOCK,            // block
-    EXPR_LET,              // let
-    EXPR_ASSIGN,           // binary
-    EXPR_DEFER,            // operand
-    EXPR_JUMP,             // jump
+    // branch: the value of `then`. If that unwinds and `condition` then holds, that of `otherwise`.
+    EXPR_CATCH,
+    EXPR_BLOCK,  // block
+    EXPR_LET,    // let
+    EXPR_ASSIGN, // binary
+    EXPR_DEFER,  // operand
+    EXPR_JUMP,   // jump
 } ExprKind;
 
 typedef enum __attribute__((packed)) {

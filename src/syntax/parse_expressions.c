@@ -37,7 +37,7 @@ bool parser_at_closure(const Parser *parser) {
     return kind == TOKEN_BAR || kind == TOKEN_OR_OR;
 }
 
-static NodeId parse_closure_parameter(Parser *parser) {
+NodeId parse_closure_parameter(Parser *parser) {
     uint32_t start = parser_here(parser);
     Node node = {NODE_PARAMETER, .flags = parser_accept(parser, TOKEN_MOVE) ? FLAG_MOVE : 0};
     bool is_annotated =

@@ -183,6 +183,21 @@ NodeId parse_declared_name(Parser *parser);
 NodeId parse_parameter(Parser *parser);
 void attach_attributes(Parser *parser, NodeId item, NodeList attributes);
 
+// parse_effects.c: each `at` says whether its construct starts here.
+bool parser_at_effect(const Parser *parser);
+void parse_performs(Parser *parser, NodeId header);
+bool parser_at_perform(const Parser *parser);
+NodeId parse_perform(Parser *parser);
+bool parser_at_handle(const Parser *parser);
+NodeId parse_handle(Parser *parser);
+bool parser_at_yield(const Parser *parser);
+NodeId parse_yield(Parser *parser);
+// For that file.
+NodeId parse_closure_parameter(Parser *parser);
+NodeId parse_named_call(Parser *parser);
+// The token after the brackets that open at `token`.
+const Token *parser_skip_brackets(const Token *token);
+
 // parse_foreign.c
 bool parser_at_extern(const Parser *parser);
 NodeId parse_extern(Parser *parser);

@@ -53,10 +53,12 @@
     X(DROP, "drop") X(ALLOC, "alloc") X(WITH_QUOTA, "with_quota") X(STD, "std") \
     X(SELECT, "select") X(EXTERN, "extern") X(EXPORT, "export") \
     X(ITER, "iter") X(SPLIT_AT, "split_at") X(INTO_ITER, "into_iter") X(CLOSURE, "{closure}") \
+    X(RESUME, "resume") \
     /* The built-in procedures. Those after `replace` are for `std` alone. */ \
     X(ASSERT, "assert") X(PANIC, "panic") X(SIZE_OF, "size_of") X(ALIGN_OF, "align_of") \
     X(DECLASSIFY, "declassify") X(ZEROED, "zeroed") X(REPLACE, "replace") X(NEEDS_DROP, "needs_drop") \
-    X(HOLDS_CELL, "holds_cell") X(HOLDS_SECRET, "holds_secret") X(INITIALISE, "initialise") X(FORGET, "forget")
+    X(HOLDS_CELL, "holds_cell") X(HOLDS_SECRET, "holds_secret") X(INITIALISE, "initialise") \
+    X(UNWIND, "unwind") X(FORGET, "forget")
 // clang-format on
 
 typedef enum __attribute__((packed)) {

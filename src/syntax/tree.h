@@ -18,7 +18,7 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(NAME, "s")                /* symbol */ \
     X(PATH, "nn")               /* member: `base::name` */ \
     X(GENERIC, "nll")           /* call: `callee<types>`; a FIELD among them is `Item = T` */ \
-    X(HEADER, "slll")           /* header: the name of a declaration, and what surrounds it */ \
+    X(HEADER, "sllll")          /* header: the name of a declaration, and what surrounds it */ \
     X(ATTRIBUTE, "nl")          /* call; a FIELD among the arguments is `name = value` */ \
     X(TYPE_PARAMETER, "nlnn")   /* parameter; only a constant one has a type */ \
     X(PREDICATE, "nn")          /* binary: `left <: right`, or with a `token`, `<=` */ \
@@ -73,6 +73,10 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(ARM, "nnnn")              /* branch; the condition is the guard */ \
     X(LOOP, "nnnnn")            /* loop; `token` is `let` for `loop let` */ \
     X(REVEAL, "ln")             /* reveal */ \
+    X(PERFORM, "n")             /* operand: a CALL */ \
+    X(YIELD, "n")               /* operand */ \
+    X(HANDLE, "nnl")            /* handle */ \
+    X(CLAUSE, "nlnn")           /* procedure; that for `return` has its `token`, and no name */ \
     X(BLOCK, "ln")              /* block */ \
     X(LET, "nnnn")              /* let */ \
     X(ASSIGN, "nn")             /* binary; `token` is `=`, or the operator without its `=` */ \
@@ -114,7 +118,9 @@ enum {
     FLAG_GLOBAL = FLAG_PINNED,   // C's variable: a PROCEDURE whose result is the variable's type.
     FLAG_OVERLAID = FLAG_OPAQUE, // A `union`.
     FLAG_UNCLOSED = FLAG_VAR, // On a body that is a fragment. It runs on to the next declaration.
-    FLAG_LEVEL = FLAG_VAR,    // On a type parameter.
+    FLAG_EFFECT = FLAG_TRANSITION, // On a record that is an `effect`.
+    FLAG_FROM = FLAG_VAR,          // `yield from`.
+    FLAG_LEVEL = FLAG_VAR,         // On a type parameter.
 };
 
 typedef struct {
@@ -133,7 +139,7 @@ typedef struct {
         struct { NodeId left, right; } binary;
         struct { NodeId element, count; } repeat;
         struct { NodeId path, alias; NodeList names; } using_;
-        struct { Symbol symbol; NodeList parameters, predicates, attributes; } header;
+        struct { Symbol symbol; NodeList parameters, predicates, attributes, effects; } header;
         struct { NodeId name; NodeList bounds; NodeId type, fallback; } parameter;
         struct { NodeId pattern, type, value, otherwise; } let;
         struct { NodeId name; NodeList parameters; NodeId result, body, first; } procedure;
@@ -145,6 +151,7 @@ typedef struct {
         struct { NodeId label, pattern, type, head, body; } loop;
         struct { NodeList statements; NodeId tail; } block;
         struct { NodeList names; NodeId body; } reveal;
+        struct { NodeId body, effect; NodeList clauses; } handle;
         struct { NodeId name, options, body; } region;
         struct { NodeId label, value; } jump;
     };
