@@ -73,6 +73,14 @@ class Diagnostics(StartedTest):
         [error] = self.client.published[manifest]["diagnostics"]
         self.assertEqual((error["code"], error["range"]["start"]["line"]), ("E-PRJ-0201", 4))
 
+    def test_a_broken_assertion_is_reported_and_hover_shows_it(self):
+        text = MAIN + "[[no_panic, pure]]\nprocedure step(n: u8) -> u8 { n +% 1 }\n"
+        for source, expected in [(text, []), (text.replace("+%", "+"), ["E-EFF-9003"]), (text, [])]:
+            self.show(source)
+            self.assertEqual([code for code in self.codes() if code[0] == "E"], expected)
+        hover = self.ask("hover", text.replace("step", "st‸ep"))
+        self.assertIn("[[pure, no_panic]]\\nprocedure step", str(hover))
+
     def test_nothing_is_fetched_or_written(self):
         dependency = '[dependencies]\nfar = { git = "../far", tag = "v1" }\n'
         self.write("Cursive.toml", CURSIVE_1 + assembly() + dependency)

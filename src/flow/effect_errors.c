@@ -42,16 +42,22 @@ static const Step *add_chain(const Program *program, TextBuilder *chain, const S
     return first;
 }
 
-static Diagnostic *report_effect(const Program *program, Code code, const Effect *effect,
-                                 const char *subject) {
+Diagnostic *report_chain(const Program *program, Code code, const Step *last, const char *message) {
     TextBuilder chain = {.arena = program->arena};
-    const Step *first = add_chain(program, &chain, &effect->step), *last = &effect->step;
-    Diagnostic *error = diag_report(program->diagnostics, code, first->span, "%s %s%s%s", subject,
-                                    WORDS[effect->kind].deed, effect->place ? " " : "",
-                                    effect->place ? effect->place : "");
+    const Step *first = add_chain(program, &chain, last);
+    Diagnostic *error = diag_report(program->diagnostics, code, first->span, "%s", message);
     while (last != first && !is_users(last)) last = last->caller;
     if (last != first) diag_also(error, last->span, "it happens here");
     if (chain.length) diag_note(error, "it calls %s", text_finish(&chain));
+    return error;
+}
+
+static Diagnostic *report_effect(const Program *program, Code code, const Effect *effect,
+                                 const char *subject) {
+    Diagnostic *error =
+        report_chain(program, code, &effect->step,
+                     arena_format(program->arena, "%s %s%s%s", subject, WORDS[effect->kind].deed,
+                                  effect->place ? " " : "", effect->place ? effect->place : ""));
     if (effect->decl && !effect->decl->file->package->is_standard)
         diag_also(error, effect->decl->span, "this is not `[[pure]]`");
     return diag_help(error, "%s", WORDS[effect->kind].advice);

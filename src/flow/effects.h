@@ -72,6 +72,7 @@ Effect survey_finish(Survey *survey);
 bool decl_is_pure(const Decl *decl);
 
 // effect_errors.c: each points at the first step of the effect.
+Diagnostic *report_chain(const Program *program, Code code, const Step *last, const char *message);
 Diagnostic *report_reveal_effect(const Program *program, Effect effect, Span block,
                                  const Type *level);
 Diagnostic *report_impure(const Program *program, Effect effect, const Decl *procedure);

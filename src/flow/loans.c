@@ -1,6 +1,7 @@
 // The check of loans over a whole program. Bodies are solved callees first, and one is solved again
 // whenever the summary of something that it calls grows, which happens only in a cycle.
 #include "base/fault.h"
+#include "flow/assertions.h"
 #include "flow/effects.h"
 #include "flow/flow.h"
 #include "flow/loan_checker.h"
@@ -194,6 +195,7 @@ static void report_all(LoanCheck *check, InstanceList instances) {
 
 static void judge_purity(LoanCheck *check, const Instance *instance) {
     check_pure(&check->checker, instance);
+    check_assertions(check->checker.instances, check->checker.arena, instance);
 }
 
 static void judge_labels(LoanCheck *check, const Instance *instance) {
@@ -331,7 +333,8 @@ bool loans_recheck(LoanCheck *check, InstanceList renewed) {
 bool loans_reach_far(const Program *program, const Instance *instance) {
     if (!instance->body || !instance->decl) return false;
     return instance->body->has_claims || has_reveal(program, instance) ||
-           decl_is_pure(instance->decl) || instance->decl == program->core.label;
+           decl_is_pure(instance->decl) || instance_asserts(instance) ||
+           instance->decl == program->core.label;
 }
 
 uint64_t loans_hash_summary(const LoanCheck *check, Hasher *hasher, const Instance *instance) {

@@ -1,6 +1,7 @@
 // What a name stands for: its declaration, what its type parameters are here, its comment and its
 // loans. For a literal, its type.
 #include "doc/describe.h"
+#include "flow/assertions.h"
 #include "lsp/built_ins.h"
 #include "lsp/cursor.h"
 #include "lsp/server.h"
@@ -82,10 +83,24 @@ static void add_arguments(Hover *hover, const Mention *mention) {
     add_paragraph(hover, text_finish(&list));
 }
 
+// The attributes that say what a procedure does not do, as they go before its signature.
+static const char *assertions_of(const Hover *hover, const Decl *decl) {
+    const char *names[] = {decl_is_pure(decl) ? "pure" : NULL,
+                           decl_asserting(decl, ASSERTS_NO_ALLOC) ? "no_alloc" : NULL,
+                           decl_asserting(decl, ASSERTS_NO_PANIC) ? "no_panic" : NULL};
+    TextBuilder list = {.arena = hover->cursor.arena};
+    for (size_t i = 0; i < COUNT_OF(names); i++)
+        if (names[i]) text_add_format(&list, "%s%s", list.length ? ", " : "[[", names[i]);
+    if (!list.length) return "";
+    text_add(&list, "]]\n");
+    return text_finish(&list);
+}
+
 static void add_declaration(Hover *hover, const Mention *mention) {
     const Cursor *cursor = &hover->cursor;
     const Decl *decl = mention->decl;
-    add_code(hover, describe_signature(cursor->arena, cursor->program, decl));
+    add_code(hover, arena_format(cursor->arena, "%s%s", assertions_of(hover, decl),
+                                 describe_signature(cursor->arena, cursor->program, decl)));
     add_arguments(hover, mention);
     add_paragraph(hover, describe_comment(cursor->arena, cursor->program, decl));
     const View *home = analysis_view_at(cursor->analysis, decl->span.start);

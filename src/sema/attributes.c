@@ -103,6 +103,14 @@ static void read_pure(const Reading *reading) {
         refuse(reading->site, reading->node->span, "what C defines cannot be checked to be pure");
 }
 
+static void read_no_alloc(const Reading *reading) {
+    read_flag(reading, &reading->attributes->never_allocates);
+}
+
+static void read_no_panic(const Reading *reading) {
+    read_flag(reading, &reading->attributes->never_panics);
+}
+
 static void read_test(const Reading *reading) {
     const Site *site = reading->site;
     reading->attributes->is_test = true;
@@ -250,6 +258,8 @@ static const struct {
     {"inline", ON(DECL_PROCEDURE), read_inline},
     {"layout", ON(DECL_RECORD) | ON(DECL_ENUM), read_layout},
     {"linear", TYPES, read_linear},
+    {"no_alloc", ON(DECL_PROCEDURE), read_no_alloc},
+    {"no_panic", ON(DECL_PROCEDURE), read_no_panic},
     {"pure", ON(DECL_PROCEDURE), read_pure},
     {"scrub", ON(DECL_PROCEDURE), read_scrub},
     {"speculation_safe", ON(DECL_PROCEDURE), read_speculation_safe},

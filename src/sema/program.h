@@ -35,7 +35,7 @@ typedef struct {
 typedef struct {
     bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
     bool is_export, catches, has_c_layout;
-    bool scrubs, is_speculation_safe, is_pure;
+    bool scrubs, is_speculation_safe, is_pure, never_allocates, never_panics;
     const char *symbol;         // Its name in C, if that is another.
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
