@@ -69,7 +69,7 @@ static void list_cues(Loader *loader) {
                         "ProgramArgument FileName LogLine html Html Markup sql Sql SqlValue "
                         "SqlBlob as_blob shell",
         [EXTRA_EFFECTS] = "effect Sequence Continuation",
-        [EXTRA_TASKS] = "parallel",
+        [EXTRA_TASKS] = "parallel CancelToken Cancelled",
     };
     Compilation *compilation = loader->compilation;
     for (Extra extra = 0; extra < EXTRA_COUNT; extra++) {

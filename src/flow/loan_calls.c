@@ -1,7 +1,7 @@
 // Calls. What the callee does is first put in the caller's terms, from its summary
 // or from what is assumed of a body that is not known. Then, in order: what it writes must be
 // exclusive, the writes end loans, the arguments are used, and references are stored.
-#include "flow/loan_call_site.h"
+#include "flow/races.h"
 
 Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, LoanSet value,
                            bool by_address) {
@@ -74,6 +74,7 @@ static bool is_being_dropped(const CallSite *site, const Storage *storage) {
 
 void perform_call(CallSite *site) {
     LoanChecker *checker = site->checker;
+    if (checker->deeds) note_call_touches(site);
     VEC_EACH(write, site->writes) {
         if (write->certainty != WRITE_ASSUMED && write->argument < site->count &&
             !is_being_dropped(site, write->place.target))

@@ -24,6 +24,8 @@ typedef struct {
     bool is_frozen;   // Nothing is written through it.
     bool is_barred;   // It is frozen, but in a reference whose type would allow a write.
     bool is_watching; // Any write to the target ends it.
+    // In a `dispatch`, if it is within the element that the index picks: of which items, from 1.
+    uint8_t own_element;
     // If it is on one half that `split_at` gave: twice the offset of that call, plus the side.
     uint32_t half;
     uint32_t cursor; // A local that points to what owns the target, or 0.
@@ -78,6 +80,8 @@ typedef struct {
     uint32_t first, last;
 } LiveRange;
 
+typedef struct DeedLog DeedLog;
+
 typedef struct {
     Instances *instances;
     Program *program;
@@ -106,6 +110,7 @@ typedef struct {
     uint32_t moved_cursor; // By this statement, or 0.
     bool keeps_journal;
     VEC(JournalEntry) journal; // Each write that the body makes, to its own locals too.
+    DeedLog *deeds; // NULL unless the body is checked for races.
     LoanState state;
     const Statement *statement;
 } LoanChecker;
@@ -206,6 +211,8 @@ void widen_loans(LoanChecker *checker, Holding *holding);
 
 // loan_flow.c: runs the checker's body to its fixed point, adding to its summary.
 void solve_loans(LoanChecker *checker);
+// False for the one of a local's two endings that does not count.
+bool drop_is_kept(const LoanChecker *checker, const Statement *drop);
 
 // loan_binding.c: holds a body that callers cannot see to what they assume of it.
 void check_assumptions(LoanChecker *checker, const Decl *procedure);

@@ -1,5 +1,5 @@
 // What each statement does to loans, and the fixed point over one body.
-#include "flow/loan_checker.h"
+#include "flow/races.h"
 
 static bool holds_references(const LoanChecker *checker, PlaceId place) {
     return mir_type(checker->body, place)->flags & HOLDS_REFERENCE;
@@ -142,11 +142,14 @@ static void copy_elements(LoanChecker *checker, const Statement *statement) {
     copy_references(checker, to, elements_of(checker, statement->b.id), element);
 }
 
+bool drop_is_kept(const LoanChecker *checker, const Statement *drop) {
+    return drop->ending == ENDING_SURE ||
+           (!checker->extended || checker->extended[mir_place(checker->body, drop->target)->index]) ==
+               (drop->ending == ENDING_LATE);
+}
+
 static void drop_parts(LoanChecker *checker, const Statement *statement) {
-    if (statement->ending != ENDING_SURE &&
-        checker->extended[mir_place(checker->body, statement->target)->index] !=
-            (statement->ending == ENDING_LATE))
-        return;
+    if (!drop_is_kept(checker, statement)) return;
     for (uint32_t i = 0; i < statement->drop->count; i++) {
         const Place *part = mir_place(checker->body, statement->drop->parts[i].place);
         bool is_run = part->kind == PLACE_ELEMENT &&
@@ -180,6 +183,7 @@ static void inspect(LoanChecker *checker, const Statement *statement) {
 static void step(LoanChecker *checker, const Statement *statement) {
     StatementKind kind = statement->kind;
     checker->statement = statement;
+    if (checker->deeds) note_touches(checker, statement);
     checker->is_updating = statement->is_update || kind == STATEMENT_COPY_SLICE;
     bool reads_first =
         !mir_names_place(statement) && kind != STATEMENT_INSPECT && kind != STATEMENT_FORGET;
@@ -312,7 +316,7 @@ void solve_loans(LoanChecker *checker) {
     for (BlockId id = 0; id < body->blocks.count; id++)
         starts[id + 1] = starts[id] + body->blocks.items[id].count;
     checker->roots = NEW_ARRAY(checker->arena, LoanSet, body->places.count);
-    const bool *inert = checker->keeps_journal
+    const bool *inert = checker->keeps_journal || checker->deeds
                             ? NEW_ARRAY(checker->arena, bool, starts[body->blocks.count])
                             : inert_statements(body, starts[body->blocks.count], checker->arena);
     Solver solver = {checker, starts, live_ranges(body, starts, inert, checker->arena),

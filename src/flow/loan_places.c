@@ -1,6 +1,6 @@
 // From MIR's places to storage, and reading and storing the references that it holds.
 #include "base/fault.h"
-#include "flow/loan_checker.h"
+#include "flow/races.h"
 
 LoanSet project_loans(LoanChecker *checker, LoanSet places, const Type *type, StorageKind kind,
                       uint64_t index) {
@@ -31,7 +31,8 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places) {
             loans_add(checker->arena, &inside,
                       (Loan){storage_inside(&checker->storages, owner->target), owner->loss,
                              checker->statement->span, .is_frozen = place->is_frozen,
-                             .is_barred = place->is_barred, .cursor = owner->cursor});
+                             .is_barred = place->is_barred, .own_element = owner->own_element,
+ .half = owner->half, .cursor = owner->cursor});
         }
     }
     return inside;
@@ -308,7 +309,7 @@ static LoanSet follow(LoanChecker *checker, PlaceId reference) {
     return derive_from(checker, reference, targets);
 }
 
-LoanSet resolve_place(LoanChecker *checker, PlaceId id) {
+static LoanSet find_place(LoanChecker *checker, PlaceId id) {
     const Place *place = mir_place(checker->body, id);
     const Type *base = mir_type(checker->body, place->base);
     if (type_is_owning(base))
@@ -330,6 +331,18 @@ LoanSet resolve_place(LoanChecker *checker, PlaceId id) {
                              place->index);
     bool is_one = place->kind == PLACE_ELEMENT && place->type == base->element;
     return project_loans(checker, whole, base, STORAGE_ELEMENT, is_one ? place->index + 1 : 0);
+}
+
+LoanSet resolve_place(LoanChecker *checker, PlaceId id) {
+    LoanSet places = find_place(checker, id), own = {0};
+    const uint8_t *own_elements = checker->deeds ? checker->deeds->own_elements : NULL;
+    if (!own_elements || !own_elements[id]) return places;
+    VEC_EACH(place, places) {
+        Loan element = *place;
+        element.own_element = own_elements[id];
+        loans_add(checker->arena, &own, element);
+    }
+    return own;
 }
 
 LoanSet resolve_operand(LoanChecker *checker, Operand operand) {

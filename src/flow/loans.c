@@ -4,7 +4,7 @@
 #include "flow/assertions.h"
 #include "flow/effects.h"
 #include "flow/flow.h"
-#include "flow/loan_checker.h"
+#include "flow/races.h"
 #include "sema/foreign.h"
 #include "sema/generics.h"
 
@@ -105,7 +105,11 @@ static void solve_instance(LoanCheck *check, const Instance *instance) {
     checker->extended = standing->extended;
     checker->consulted.count = checker->consulted.capacity = 0;
     checker->journal.count = checker->journal.capacity = 0;
-    solve_loans(checker);
+    if (!instance->is_abstract &&
+        (instance_is_dispatch(instance) || has_tasks(checker->program, instance)))
+        solve_with_races(checker, instance);
+    else
+        solve_loans(checker);
     for (uint32_t i = 0; !standing->is_solved && i < checker->consulted.count; i++)
         VEC_PUSH(checker->kept, check->standings[checker->consulted.items[i]->index].callers,
                  check->checker.instances->all.items[instance->index]);
@@ -195,6 +199,7 @@ static void report_all(LoanCheck *check, InstanceList instances) {
 
 static void judge_purity(LoanCheck *check, const Instance *instance) {
     check_pure(&check->checker, instance);
+    check_task_sharing(&check->checker, instance);
     check_assertions(check->checker.instances, check->checker.arena, instance);
 }
 
@@ -332,7 +337,7 @@ bool loans_recheck(LoanCheck *check, InstanceList renewed) {
 
 bool loans_reach_far(const Program *program, const Instance *instance) {
     if (!instance->body || !instance->decl) return false;
-    return instance->body->has_claims || has_reveal(program, instance) ||
+    return has_tasks(program, instance) || instance->body->has_claims || has_reveal(program, instance) ||
            decl_is_pure(instance->decl) || instance_asserts(instance) ||
            instance->decl == program->core.label;
 }

@@ -69,7 +69,9 @@ static bool is_block_like(const Tree *tree, const Node *node) {
     if (node->kind == NODE_BLOCK) return is_bare(node) && has_braces(tree, node);
     return is_bare(node) &&
            (node->kind == NODE_MATCH || node->kind == NODE_LOOP || node->kind == NODE_REVEAL ||
-            node->kind == NODE_ARRAY || node->kind == NODE_RECORD_LITERAL);
+            node->kind == NODE_PARALLEL || node->kind == NODE_SPAWN ||
+            node->kind == NODE_DISPATCH || node->kind == NODE_ARRAY ||
+            node->kind == NODE_RECORD_LITERAL);
 }
 
 // Lets the items of a list with no brackets run on to further lines.

@@ -14,6 +14,7 @@ typedef enum {
     CLEANUP_RESULT, // A drop that only a panic runs.
     CLEANUP_REST,   // Drops an element and those after it: the ones that a loop has not taken.
     CLEANUP_DEFER,
+    CLEANUP_JOIN,  // Ends the tasks of the `parallel` block that `deferred` is.
     CLEANUP_CATCH, // Unwinding goes no further, but to `landing`, if `deferred` holds.
 } CleanupKind;
 
@@ -25,6 +26,8 @@ typedef struct Cleanup {
     const Expr *deferred;
     bool may_be_caught; // So the body may go on after unwinding past it.
     BlockId landing;
+    // Of the scope of a `parallel` block's own locals: the one that ends after its tasks have.
+    struct Cleanup *after_join;
     struct Cleanup *below;
     struct Cleanup *outer;       // Of a scope.
     BlockId on_panic, on_return; // The chains from here down, once they are built.
@@ -63,7 +66,7 @@ typedef struct {
     bool is_implicit;   // Of the statements that are emitted,
     uint8_t defer_copy; // as is this.
     uint32_t defer_copies;
-    bool is_panicking;
+    bool is_panicking, has_tasks;
     uint16_t reveal_depth, catch_depth;
     Span span; // Of what is being lowered.
 } Builder;
@@ -161,6 +164,11 @@ void forget(Builder *builder, PlaceId place);
 void lower_try(Builder *builder, const Expr *expr, PlaceId target);
 // Text that names the error in `error`, after `prefix`.
 Operand error_name(Builder *builder, PlaceId error, const char *prefix);
+
+// lower_tasks.c
+void lower_parallel(Builder *builder, const Expr *expr, PlaceId target);
+// Goes to `chain`, but first ends the tasks of the `parallel` block that unwinding is sure to leave.
+BlockId after_abandoning_tasks(Builder *builder, const Cleanup *from, BlockId chain);
 
 // lower_calls.c
 void lower_call(Builder *builder, const Expr *expr, PlaceId target);

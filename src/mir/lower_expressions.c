@@ -314,6 +314,7 @@ static void lower_kind(Builder *builder, const Expr *expr, PlaceId target) {
     case EXPR_LOOP: lower_loop(builder, expr, target); break;
     case EXPR_REVEAL: lower_reveal(builder, expr, target); break;
     case EXPR_CATCH: lower_catch(builder, expr, target); break;
+    case EXPR_PARALLEL: lower_parallel(builder, expr, target); break;
     case EXPR_BLOCK: lower_block(builder, expr, target); break;
     case EXPR_ASSIGN: lower_assignment(builder, expr); break;
     case EXPR_JUMP: lower_jump(builder, expr); break;

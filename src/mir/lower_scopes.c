@@ -12,7 +12,19 @@ Scope *open_scope(Builder *builder) {
     return builder->scope = builder->top = scope;
 }
 
+// A task may use any local of its `parallel` block until the join.
+static void schedule_after_join(Builder *builder, const Scope *scope, Cleanup cleanup) {
+    if (cleanup.kind == CLEANUP_DROP) cleanup.ending = ENDING_LATE;
+    schedule(builder, scope->after_join, cleanup);
+}
+
 void schedule(Builder *builder, Scope *scope, Cleanup cleanup) {
+    if (scope->after_join && (cleanup.kind == CLEANUP_STORAGE || cleanup.kind == CLEANUP_DROP) &&
+        cleanup.ending != ENDING_EARLY) {
+        schedule_after_join(builder, scope, cleanup);
+        if (cleanup.kind == CLEANUP_STORAGE || cleanup.ending == ENDING_LATE) return;
+        cleanup.ending = ENDING_EARLY;
+    }
     Cleanup **link = &builder->top;
     if (scope != builder->scope) {
         Scope *inner = builder->scope;
@@ -77,6 +89,8 @@ static void run_cleanup(Builder *builder, const Cleanup *cleanup) {
         builder->is_implicit = outer.is_implicit;
     } else if (cleanup->kind == CLEANUP_CATCH) {
         land_if_caught(builder, cleanup);
+    } else if (cleanup->kind == CLEANUP_JOIN) {
+        if (!builder->is_panicking) lower_into(builder, cleanup->deferred->parallel.join, 0);
     } else if (cleanup->kind == CLEANUP_REST) {
         lower_drop_of_rest(builder, cleanup->place);
     } else if (cleanup->kind == CLEANUP_STORAGE) {
@@ -143,8 +157,10 @@ static BlockId build_chain(Builder *builder, bool panicking) {
         if (cleanup->outer->span.start)
             builder->span = (Span){cleanup->outer->span.end - 1, cleanup->outer->span.end};
         run_cleanup(builder, cleanup);
-        emit(builder, (Statement){STATEMENT_GOTO, .next = {chain_start(builder, cleanup->below,
-                                                                       panicking, &pending)}});
+        BlockId next = chain_start(builder, cleanup->below, panicking, &pending);
+        if (panicking && (cleanup->kind == CLEANUP_JOIN || cleanup->kind == CLEANUP_CATCH))
+            next = after_abandoning_tasks(builder, cleanup->below, next);
+        emit(builder, (Statement){STATEMENT_GOTO, .next = {next}});
     }
     builder->is_panicking = false;
     builder->span = span;
@@ -154,7 +170,8 @@ static BlockId build_chain(Builder *builder, bool panicking) {
 
 BlockId panic_target(Builder *builder) {
     if (builder->is_panicking || builder->reveal_depth) return 0;
-    return builder->top->on_panic ? builder->top->on_panic : build_chain(builder, true);
+    BlockId chain = builder->top->on_panic ? builder->top->on_panic : build_chain(builder, true);
+    return builder->has_tasks ? after_abandoning_tasks(builder, builder->top, chain) : chain;
 }
 
 void leave_body(Builder *builder) {

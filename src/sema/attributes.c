@@ -131,6 +131,12 @@ static void read_capability(const Reading *reading) {
         refuse(reading->site, reading->node->span, "only `std` declares capabilities");
 }
 
+static void read_thread_bound(const Reading *reading) {
+    read_flag(reading, &reading->attributes->is_thread_bound);
+    if (!reading->site->file->package->is_standard)
+        refuse(reading->site, reading->node->span, "only `std` has this attribute");
+}
+
 static void read_deprecated(const Reading *reading) {
     const Tree *tree = reading->site->file->tree;
     NodeList arguments = reading->node->call.arguments;
@@ -266,6 +272,7 @@ static const struct {
     {"stores", ON(DECL_PROCEDURE), read_stores},
     {"symbol", ON(DECL_PROCEDURE), read_symbol},
     {"test", ON(DECL_PROCEDURE), read_test},
+    {"thread_bound", TYPES, read_thread_bound},
     {"unwind", ON(DECL_PROCEDURE), read_unwind},
     {"when", ~(ON(DECL_FIELD) | ON(DECL_VARIANT) | ON(DECL_STATE)), read_nothing},
 };

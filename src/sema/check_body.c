@@ -130,6 +130,10 @@ static Expr *dispatch(Checker *checker, const Node *node, Expect expect) {
     case NODE_IF: return check_if(checker, node, expect);
     case NODE_MATCH: return check_match(checker, node, expect);
     case NODE_LOOP: return check_loop(checker, node, expect);
+    case NODE_PARALLEL: return check_parallel(checker, node, expect);
+    case NODE_SPAWN: return check_spawn(checker, node);
+    case NODE_WAIT: return check_wait(checker, node);
+    case NODE_DISPATCH: return check_dispatch(checker, node, expect);
     case NODE_REVEAL: return check_reveal(checker, node, expect);
     case NODE_BLOCK:
         return check_block(checker, node, expect);

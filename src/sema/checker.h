@@ -52,6 +52,7 @@ typedef struct {
 
 typedef struct ClosureScope ClosureScope;
 typedef struct RevealScope RevealScope;
+typedef struct ParallelScope ParallelScope;
 typedef struct GeneratorScope GeneratorScope;
 typedef struct ClauseScope ClauseScope;
 
@@ -94,6 +95,7 @@ typedef struct {
     VEC(Application) applications;
     ClosureScope *closure;
     const RevealScope *reveal;
+    const ParallelScope *parallel;
     const HandlerScope *handlers;
     const GeneratorScope *generator;
     ClauseScope *clause;
@@ -581,6 +583,12 @@ bool refuse_revealed_write(Checker *checker, const Expr *place, Access access);
 bool refuse_move_into_reveal(Checker *checker, const Expr *place);
 void refuse_unsafe_in_reveal(Checker *checker, Span block);
 void refuse_unmetered_outside_reveal(Checker *checker, const Decl *procedure, Span span);
+
+// check_tasks.c
+Expr *check_parallel(Checker *checker, const Node *node, Expect expect);
+Expr *check_spawn(Checker *checker, const Node *node);
+Expr *check_wait(Checker *checker, const Node *node);
+Expr *check_dispatch(Checker *checker, const Node *node, Expect expect);
 
 // check_regions.c
 Expr *check_region(Checker *checker, const Node *node);

@@ -1,6 +1,7 @@
 // What a type must have to implement a class (Cursive 0 §5.3.1 and §5.11), whether it says so in
 // its own declaration or in an extension.
 #include "sema/resolve.h"
+#include "sema/sharing.h"
 
 typedef struct {
     Program *program;
@@ -286,6 +287,24 @@ static const Diagnostic *refuse_foundation(const Conformer *conformer) {
                        decl_name(program, head));
 }
 
+// Outside `std`, listing `Send` or `Sync`, or a class that demands it, only asserts it.
+static bool check_sharing(const Conformer *conformer, const Decl *sharing) {
+    Program *program = conformer->program;
+    const Decl *owner = conformer->owner;
+    if (owner->file->package->is_standard) return true;
+    VEC_EACH(class, owner->classes.direct) {
+        if (!class_demands(*class, sharing)) continue;
+        Predicate unmet = sharing_obstacle(program, owner->generics, owner->type, sharing);
+        if (!unmet.subject) return true;
+        Diagnostic *error = diag_report(program->diagnostics, E_TYP_9012, owner->span, "%s",
+                                        predicate_failure(program, program->arena, unmet));
+        diag_note(error, "so `%s` cannot be `%s`, since tasks may share any value of that class",
+                  conformer->name, decl_name(program, *class));
+        return false;
+    }
+    return true;
+}
+
 // False if the type's methods are not worth checking as well.
 static bool check_foundations(const Conformer *conformer) {
     Program *program = conformer->program;
@@ -293,6 +312,9 @@ static bool check_foundations(const Conformer *conformer) {
     const Decl *owner = conformer->owner;
     const Type *self = owner->type;
     if (refuse_foundation(conformer)) return false;
+    if (owner->file->language != CURSIVE_0 &&
+        !(check_sharing(conformer, core->send) && check_sharing(conformer, core->sync)))
+        return false;
     if (!lists(owner, core->bitcopy) || self->kind < TYPE_RECORD || self->kind > TYPE_MODAL)
         return true;
     if (type_implements(program, self, core->drop) || decl_is_linear(self->decl)) {

@@ -1,6 +1,7 @@
 // What a body's types must meet. A predicate that still has variables waits, and solves them as
 // soon as only one implementation could meet it.
 #include "sema/checker.h"
+#include "sema/sharing.h"
 #include "sema/taint.h"
 
 typedef enum { MET, WAITING, UNMET } Outcome;
@@ -88,6 +89,7 @@ static Outcome attempt_class(Checker *checker, const Obligation *obligation) {
     const Core *core = &checker->program->core;
     Predicate predicate = obligation->predicate;
     const Decl *class = predicate.bound->decl;
+    if (class_is_sharing(checker->program, class)) return WAITING;
     if (class == core->bitcopy || class == core->clone) {
         bool may_copy = type_copies(checker->program, checker->generics, predicate.subject);
         if (may_copy) return has_unknowns(checker, predicate.subject) ? WAITING : MET;

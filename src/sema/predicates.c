@@ -2,6 +2,7 @@
 // implementation, or by the structure of the type.
 #include "sema/generics.h"
 #include "sema/levels.h"
+#include "sema/sharing.h"
 
 Predicate predicate_of(Program *program, const Type *subject, const Decl *class) {
     return (Predicate){PREDICATE_CLASS, subject,
@@ -173,6 +174,10 @@ static bool prove_class(Proof *proof, Predicate predicate) {
     const Type *subject = predicate.subject;
     const Decl *class = predicate.bound->decl;
     if (class == core->bitcopy) return prove_copy(proof, subject);
+    if (class_is_sharing(proof->program, class)) {
+        *proof->unmet = sharing_obstacle(proof->program, proof->scope, subject, class);
+        return !proof->unmet->subject;
+    }
     if (class == core->eq && type_is_plain_enum(subject)) return true;
     if (subject->kind == TYPE_DYNAMIC && prove_for_object(proof->program, subject, predicate.bound))
         return true;

@@ -36,6 +36,7 @@ typedef struct {
     bool is_inline, is_cold, is_linear, is_test, is_capability, states_borrows, states_stores;
     bool is_export, catches, has_c_layout;
     bool scrubs, is_speculation_safe, is_pure, never_allocates, never_panics;
+    bool is_thread_bound;
     const char *symbol;         // Its name in C, if that is another.
     const char *deprecation;    // Or NULL.
     const char *expected_panic; // Of a test: a part of the message, or NULL.
@@ -235,7 +236,7 @@ struct Decl {
     X(display, "Display") X(format, "Format") X(format_part, "FormatPart") X(const_pointer, "ConstPointer") \
     X(labeled, "Labeled") X(levels, "Levels") X(label, "label") X(unlabel, "unlabel") X(release_in_place, "release_in_place") \
     X(begin_reveal, "begin_reveal") X(reveal_leave, "reveal_leave") X(unmetered, "Heap") \
-    X(rc, "Rc") X(weak, "Weak") \
+    X(rc, "Rc") X(weak, "Weak") X(send, "Send") X(sync, "Sync") \
     X(closure, "Closure") X(erased, "Erased") X(invoke, "Invoke") X(erase, "erase") \
     X(call_erased, "call_erased") X(call_concrete, "call_concrete") \
     X(tainted, "Tainted") X(taint, "taint") X(combined, "Combined") \
@@ -254,7 +255,9 @@ struct Decl {
     X(handler, "Handler") X(pausing, "Pausing") X(pause_for, "pause_for") X(abandon, "abandon") \
     X(continuation, "Continuation") X(suspended, "Suspended") X(suspend, "suspend") \
     X(sequence, "Sequence") X(pause, "pause") X(advance, "advance") X(adopt_body, "adopt_body") \
-    X(task_scope, "TaskScope")
+    X(task_scope, "TaskScope") X(spawn_task, "spawn_task") X(wait_for_task, "wait_for_task") \
+    X(join_tasks, "join_tasks") X(abandon_tasks, "abandon_tasks") X(watch_token, "watch_token") \
+    X(dispatch_each, "dispatch_each") X(dispatch_sum, "dispatch_sum")
 // clang-format on
 
 // Modules of `std` that are a part of the prelude, and that most programs can do without.

@@ -117,6 +117,7 @@ typedef enum __attribute__((packed)) {
     EXPR_REVEAL,           // binary: the call that begins it, and its block. Not yet labelled
     // branch: the value of `then`. If that unwinds and `condition` then holds, that of `otherwise`.
     EXPR_CATCH,
+    EXPR_PARALLEL,         // parallel
     EXPR_BLOCK,  // block
     EXPR_LET,    // let
     EXPR_ASSIGN, // binary
@@ -170,6 +171,8 @@ struct Expr {
         struct { Expr *value; Arm *arms; uint32_t count; } match;
         // `head` is a condition, the start of a range, or what holds the elements.
         struct { Expr *head, *end, *body; Binding *item; LoopKind kind; } loop;
+        // `join` ends the tasks on an ordinary way out of the block `body`, and `abandon` on others.
+        struct { Expr *body, *join, *abandon; } parallel;
         struct { Expr **statements, *tail; uint32_t count; } block;
         struct { Pattern *pattern; Expr *value, *otherwise; } let;
         struct { Expr *value; const Expr *loop; } jump;

@@ -37,8 +37,8 @@ static const Habit STATEMENT_HABITS[] = {
 };
 
 static const char *const UNSUPPORTED_WORDS[] = {
-    "async", "comptime", "spawn", "parallel", "dispatch", "quote", "derive", "extend", "opaque"};
-enum { WORDS_OF_CURSIVE_1 = 2 }; // The last of those.
+    "async", "comptime", "quote", "spawn", "parallel", "dispatch", "derive", "extend", "opaque"};
+enum { WORDS_OF_CURSIVE_1 = 5 }; // The last of those.
 
 static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {
     for (const Habit *habit = habits; habit < habits + count; habit++) {

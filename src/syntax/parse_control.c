@@ -7,7 +7,7 @@ bool parser_starts_control(TokenKind kind) {
 }
 
 // No statement can end inside a head, so line breaks there mean nothing.
-static NodeId parse_head(Parser *parser, bool is_match) {
+NodeId parse_head(Parser *parser, bool is_match) {
     Surroundings outer = parser->surroundings;
     parser->surroundings = (Surroundings){.in_head = true, .in_list = true};
     parser_nest(parser);

@@ -197,6 +197,7 @@ static NodeId parse_primary(Parser *parser) {
     habits_refuse_operand(parser);
     TokenKind kind = parser_peek(parser);
     if (parser_at_word_before_name(parser, "reveal")) return parse_reveal(parser);
+    if (parser_at_task_block(parser)) return parse_task_block(parser);
     if (kind == TOKEN_IDENTIFIER) return parse_named_operand(parser);
     if (parser_starts_literal(kind)) return parse_literal(parser);
     if (kind == TOKEN_FORMAT) return parse_format(parser);
@@ -240,14 +241,27 @@ static NodeId parse_postfix(Parser *parser, uint32_t start, NodeId base) {
         if (needs_same_line ? parser_line_ended(parser)
                             : kind != TOKEN_DOT && kind != TOKEN_TILDE_ARROW)
             return base;
+        if (parser_at_options(parser)) return base;
         base = parser_add(parser, start, parse_suffix(parser, base));
     }
+}
+
+static NodeId parse_unary(Parser *parser);
+
+static NodeId parse_wait(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    parser_nest(parser);
+    parser_advance(parser);
+    NodeId task = parse_unary(parser);
+    parser->nesting--;
+    return parser_add(parser, start, (Node){NODE_WAIT, .operand = task});
 }
 
 static NodeId parse_unary(Parser *parser) {
     Span span = parser->token->span;
     TokenKind kind = parser_peek(parser);
     if (parser_at_closure(parser)) return parse_closure(parser);
+    if (parser_at_wait(parser)) return parse_wait(parser);
     if (!is_prefix_operator(kind)) return parse_postfix(parser, span.start, parse_primary(parser));
     const Token *before = parser->token - 1;
     if (kind == TOKEN_MINUS && before->kind == TOKEN_MINUS && before->span.end == span.start)

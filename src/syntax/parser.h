@@ -157,6 +157,8 @@ bool parser_starts_expression(TokenKind kind);
 bool parser_starts_literal(TokenKind kind);
 // `if`, `match`, `loop` or a block.
 NodeId parse_control(Parser *parser);
+// What stands between a keyword and its body.
+NodeId parse_head(Parser *parser, bool is_match);
 bool parser_starts_control(TokenKind kind);
 NodeId parse_block(Parser *parser);
 // A procedure's block. An error in it is not counted, since it hides no declaration.
@@ -201,6 +203,14 @@ const Token *parser_skip_brackets(const Token *token);
 // parse_foreign.c
 bool parser_at_extern(const Parser *parser);
 NodeId parse_extern(Parser *parser);
+
+// parse_tasks.c
+// Whether `parallel`, `spawn` or `dispatch` starts a construct here, and is no ordinary name.
+bool parser_at_task_block(const Parser *parser);
+NodeId parse_task_block(Parser *parser);
+bool parser_at_wait(const Parser *parser);
+// Whether `[name:` is next. No index starts so.
+bool parser_at_options(const Parser *parser);
 
 // parse_labels.c
 bool parser_at_word_before_name(const Parser *parser, const char *word);

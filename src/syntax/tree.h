@@ -77,6 +77,10 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(YIELD, "n")               /* operand */ \
     X(HANDLE, "nnl")            /* handle */ \
     X(CLAUSE, "nlnn")           /* procedure; that for `return` has its `token`, and no name */ \
+    X(PARALLEL, "nln")          /* parallel; the options are FIELD nodes */ \
+    X(SPAWN, "n")               /* operand */ \
+    X(WAIT, "n")                /* operand */ \
+    X(DISPATCH, "nnnnn")        /* loop; `token` is the operator that it reduces by, if any */ \
     X(BLOCK, "ln")              /* block */ \
     X(LET, "nnnn")              /* let */ \
     X(ASSIGN, "nn")             /* binary; `token` is `=`, or the operator without its `=` */ \
@@ -152,6 +156,7 @@ typedef struct {
         struct { NodeList statements; NodeId tail; } block;
         struct { NodeList names; NodeId body; } reveal;
         struct { NodeId body, effect; NodeList clauses; } handle;
+        struct { NodeId head; NodeList options; NodeId body; } parallel;
         struct { NodeId name, options, body; } region;
         struct { NodeId label, value; } jump;
     };

@@ -1,0 +1,243 @@
+// Which tasks may be running at each statement, and whether what it touches conflicts with them. A
+// task runs from its `spawn` until the `wait` for its handle, or else until its block is joined.
+#include "flow/races.h"
+
+#include <string.h>
+
+// What is known of all the tasks that one `spawn` has started.
+typedef struct {
+    // NOT_RUNNING; or just one may run, and its handle is in this place; or UNTRACKED.
+    PlaceId handle;
+    bool is_stale; // A `split_at` that made a half in its footprint has been called again since.
+} Activity;
+
+enum { NOT_RUNNING = 0, UNTRACKED = UINT32_MAX };
+
+typedef struct {
+    LoanChecker *checker;
+    VEC(const Deed *) spawns;
+    Table wholes;       // By the `split_at` that made two halves: the deed of that call.
+    bool *is_lent;      // By place: a local whose address is taken.
+    Activity **entries; // By block. NULL until it is reached.
+    Activity *state;
+} Races;
+
+bool has_tasks(const Program *program, const Instance *instance) {
+    if (!program->core.join_tasks) return false;
+    VEC_EACH(callee, instance->calls) {
+        const Decl *decl = (*callee)->decl;
+        if (decl == program->core.spawn_task || decl == program->core.watch_token ||
+            decl == program->core.dispatch_each || decl == program->core.dispatch_sum)
+            return true;
+    }
+    return false;
+}
+
+static bool is_split(const Statement *statement) {
+    return statement->kind == STATEMENT_CALL && statement->call->callee &&
+           statement->call->procedure->name == WORD_SPLIT_AT &&
+           instance_is_standard(statement->call->callee);
+}
+
+// The half that `half` is a part of, or 0.
+static uint32_t enclosing_half(const Races *races, uint32_t half) {
+    const Deed *split = table_get(&races->wholes, half >> 1);
+    return split ? split->divided : 0;
+}
+
+static bool are_in_other_halves(const Races *races, uint32_t a, uint32_t b) {
+    for (; a; a = enclosing_half(races, a))
+        for (uint32_t other = b; other; other = enclosing_half(races, other))
+            if ((a ^ other) == 1) return true;
+    return false;
+}
+
+// A handle can be followed only where nothing else could change it.
+static PlaceId as_handle(const Races *races, PlaceId id) {
+    const Body *body = races->checker->body;
+    PlaceId root = id;
+    while (mir_place(body, root)->kind == PLACE_FIELD) root = mir_place(body, root)->base;
+    return id && mir_place(body, root)->kind == PLACE_LOCAL && !races->is_lent[root] ? id
+                                                                                     : UNTRACKED;
+}
+
+static bool is_within(const Body *body, PlaceId inner, PlaceId outer) {
+    while (inner && inner != outer) inner = mir_place(body, inner)->base;
+    return inner;
+}
+
+static bool disturbs(const Body *body, const Statement *statement, PlaceId handle) {
+    if (statement->kind == STATEMENT_FINISH || statement->kind == STATEMENT_INSPECT) return false;
+    for (uint32_t i = 0; i < mir_operand_count(statement); i++) {
+        Operand operand = mir_operand(statement, i);
+        if (mir_is_place(operand) && is_within(body, handle, operand.id)) return true;
+    }
+    return is_within(body, handle, statement->target);
+}
+
+static bool moves_from(Operand operand, PlaceId place) {
+    return mir_is_place(operand) && operand.id == place;
+}
+
+static bool uses_half_of(const Deed *spawn, const Statement *split) {
+    VEC_EACH(used, spawn->footprint)
+        if (used->place.half >> 1 == split->span.start) return true;
+    return false;
+}
+
+static Activity advance(const Races *races, const Deed *deed, const Deed *spawn, Activity task) {
+    const Statement *statement = deed->statement;
+    const Core *core = &races->checker->program->core;
+    if (deed == spawn) {
+        task.handle = task.handle ? UNTRACKED : as_handle(races, statement->target);
+        return task;
+    }
+    bool joins = statement_calls(statement, core->join_tasks) ||
+                 statement_calls(statement, core->abandon_tasks);
+    if (!task.handle || (joins && deed->scope == spawn->scope)) return (Activity){0};
+    task.is_stale |= is_split(statement) && uses_half_of(spawn, statement);
+    if (task.handle == UNTRACKED) return task;
+    if (statement_calls(statement, core->wait_for_task) &&
+        moves_from(statement->call->arguments[0], task.handle))
+        return (Activity){0};
+    if (statement->kind == STATEMENT_USE && moves_from(statement->a, task.handle))
+        task.handle = as_handle(races, statement->target);
+    else if (disturbs(races->checker->body, statement, task.handle))
+        task.handle = UNTRACKED;
+    return task;
+}
+
+static bool flow_into(Races *races, BlockId block) {
+    Activity *entry = races->entries[block];
+    if (!entry) {
+        races->entries[block] =
+            arena_copy(races->checker->arena, races->state, races->spawns.count * sizeof(Activity));
+        return true;
+    }
+    bool grew = false;
+    for (uint32_t i = 0; i < races->spawns.count; i++) {
+        Activity known = entry[i], new = races->state[i];
+        if (!new.handle) continue;
+        entry[i].handle = !known.handle || known.handle == new.handle ? new.handle : UNTRACKED;
+        entry[i].is_stale |= new.is_stale;
+        grew |= entry[i].handle != known.handle || entry[i].is_stale != known.is_stale;
+    }
+    return grew;
+}
+
+// A drop that would come too soon is put off until after the join, if it can be.
+static bool find_conflict(Races *races, const Statement *statement, Touches touches,
+                          uint32_t task) {
+    LoanChecker *checker = races->checker;
+    const Deed *spawn = races->spawns.items[task];
+    VEC_EACH(touch, touches) {
+        VEC_EACH(used, spawn->footprint) {
+            if ((!races->state[task].is_stale &&
+                 are_in_other_halves(races, touch->place.half, used->place.half)) ||
+                !touches_conflict(checker, touch, used))
+                continue;
+            if (statement->ending == ENDING_EARLY)
+                extend_temporary(checker,
+                                 (uint32_t)mir_place(checker->body, statement->target)->index);
+            else
+                report_race(checker, statement, touch, spawn->statement, used);
+            return true;
+        }
+    }
+    return false;
+}
+
+static void judge(Races *races, const Deed *deed) {
+    races->checker->statement = deed->statement;
+    for (uint32_t i = 0; i < races->spawns.count; i++) {
+        if (races->state[i].handle && (find_conflict(races, deed->statement, deed->touches, i) ||
+                                       find_conflict(races, deed->statement, deed->footprint, i)))
+            return;
+    }
+}
+
+// Says whether the state on entry to any block grew.
+static bool run_blocks(Races *races, bool judges) {
+    const Body *body = races->checker->body;
+    bool grew = false;
+    for (BlockId id = 0; id < body->blocks.count; id++) {
+        if (!races->entries[id]) continue;
+        memcpy(races->state, races->entries[id], races->spawns.count * sizeof(Activity));
+        VEC_EACH(statement, body->blocks.items[id]) {
+            const Deed *deed = deed_of(races->checker, statement);
+            if (!deed) break;
+            if (judges) judge(races, deed);
+            // A `wait` that unwinds has not seen the end of its task.
+            if (statement->unwind &&
+                statement_calls(statement, races->checker->program->core.wait_for_task))
+                grew |= flow_into(races, statement->unwind);
+            for (uint32_t i = 0; i < races->spawns.count; i++)
+                races->state[i] = advance(races, deed, races->spawns.items[i], races->state[i]);
+            BlockId next[2];
+            for (uint32_t i = mir_successors(statement, next); i-- > 0;)
+                grew |= flow_into(races, next[i]);
+        }
+    }
+    return grew;
+}
+
+// Blocks are in reverse post-order, so only a loop has an edge that goes back.
+static bool may_repeat(const Body *body, BlockId block) {
+    for (BlockId id = block; id < body->blocks.count; id++) {
+        VEC_EACH(statement, body->blocks.items[id]) {
+            BlockId next[2];
+            for (uint32_t i = mir_successors(statement, next); i-- > 0;)
+                if (next[i] <= block) return true;
+        }
+    }
+    return false;
+}
+
+static void survey(Races *races) {
+    LoanChecker *checker = races->checker;
+    const Body *body = checker->body;
+    for (BlockId id = 0; id < body->blocks.count; id++) {
+        VEC_EACH(statement, body->blocks.items[id]) {
+            Deed *deed = table_get(&checker->deeds->by_statement, table_key(statement));
+            if (!deed) continue;
+            if (statement->kind == STATEMENT_ADDRESS || statement->kind == STATEMENT_DYNAMIC)
+                races->is_lent[mir_root(body, statement->a.id)] = true;
+            if (starts_task(checker->program, statement))
+                VEC_PUSH(checker->arena, races->spawns, deed);
+            // Halves from another time round a loop may have been cut from other wholes.
+            if (is_split(statement) && !statement->defer_copy && !may_repeat(body, id))
+                table_put(&races->wholes, checker->arena, statement->span.start, deed);
+        }
+    }
+}
+
+static void check_spawns(LoanChecker *checker) {
+    const Body *body = checker->body;
+    Races races = {checker, .is_lent = NEW_ARRAY(checker->arena, bool, body->places.count),
+                   NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
+    survey(&races);
+    if (!races.spawns.count) return;
+    VEC_EACH(spawn, races.spawns) {
+        VEC_EACH(used, (*spawn)->footprint) {
+            if (used->place.origin.start && may_be_var_static(checker, used->place.target))
+                report_pointer_to_static(checker, (*spawn)->statement, used);
+        }
+    }
+    races.state = NEW_ARRAY(checker->arena, Activity, races.spawns.count);
+    flow_into(&races, 0);
+    while (run_blocks(&races, false)) continue;
+    run_blocks(&races, true);
+}
+
+// Nothing is reported until it is settled which drops come after the join.
+void solve_with_races(LoanChecker *checker, const Instance *instance) {
+    DeedLog deeds = {.own_elements =
+                       instance_is_dispatch(instance) ? find_own_elements(checker) : NULL};
+    checker->deeds = &deeds;
+    do {
+        solve_loans(checker);
+        check_spawns(checker);
+    } while (checker->must_restart);
+    if (deeds.own_elements) check_dispatch_body(checker);
+    checker->deeds = NULL;
+}
