@@ -19,6 +19,11 @@ typedef struct StackFrame {
     uintptr_t return_address;
 } StackFrame;
 
+// Of the function that names it. A copy, since a tail call may take the place of that frame.
+#define CALLER_FRAME \
+    ((StackFrame){*(const StackFrame *const *)__builtin_frame_address(0), \
+                  (uintptr_t)__builtin_return_address(0)})
+
 typedef struct Backtrace Backtrace;
 
 // Adds the next frame outwards. False if no more are wanted.

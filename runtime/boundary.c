@@ -57,7 +57,8 @@ bool cursive_rt_enter(const char *entry, uint32_t flags, Visit *visit, const voi
     *visit = (Visit){entry, flags, .is_from_cursive = self && self == expected_callee};
     expected_callee = NULL;
     if (!visit->is_from_cursive)
-        visit->outer = cursive_panic_exchange((PanicState){.is_caught = flags & ENTRY_CATCHES});
+        visit->outer = cursive_panic_exchange(
+            (PanicState){.is_caught = flags & ENTRY_CATCHES, .is_under_c = true});
     if (flags & ENTRY_LOCKS) cursive_os_lock();
     if ((flags & ENTRY_NEEDS_OWNERS) && statics_are_dropped)
         cursive_abort("C called back after `main`, into code whose statics have been dropped");

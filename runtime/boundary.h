@@ -35,14 +35,29 @@ BoundaryStatus cursive_rt_guard_memory(const char *entry, uint32_t flags, Extent
 void cursive_rt_guard_refuse(const char *entry, uint32_t flags, const char *parameter,
                              BoundaryStatus status);
 
-// What a thread knows of its panic.
+// Of the panics among some tasks, only the first is reported.
+typedef struct {
+    _Atomic int32_t status;
+    char *message; // If it is caught.
+} FirstPanic;
+
+// What a task, or a thread outside any, knows of its panic, and of what could cancel it.
 typedef struct {
     int32_t status;
-    bool is_caught;    // So its message is kept, and not printed.
+    bool is_caught;  // So its message is kept, and not printed.
+    bool is_silent;  // Another task's came first.
+    bool is_under_c; // There are frames of C's on this stack.
+    char *backtrace; // From the start of a panic until its message is printed.
+    struct Scope *scope;
+    FirstPanic *first_panic;
     char *held_reason; // Until its location is known.
     size_t held_length;
     uint32_t unwindings; // Those under way that are no panic, and that something will end.
 } PanicState;
+
+static inline bool panic_is_unwinding(const PanicState *state) {
+    return state->status || state->unwindings;
+}
 
 // One call from C, while it lasts.
 typedef struct {

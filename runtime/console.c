@@ -4,6 +4,8 @@
 #include "grant.h"
 #include "internal.h"
 #include "platform.h"
+#include "race_detector.h"
+#include "waits.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -16,6 +18,7 @@ static enum {
     OUTPUT_UNKNOWN,
     OUTPUT_TERMINAL,
     OUTPUT_ELSEWHERE,
+    OUTPUT_LOCKED, // Elsewhere, in a program with tasks.
     OUTPUT_SHARED
 } output_kind = IS_LIBRARY ? OUTPUT_SHARED : OUTPUT_UNKNOWN;
 static _Atomic IoStatus output_failure, error_failure;
@@ -37,14 +40,31 @@ void cursive_rt_console_share(void) {
     if (!IS_LIBRARY) output_kind = OUTPUT_SHARED;
 }
 
+bool cursive_console_is_shared(void) {
+    return output_kind == OUTPUT_SHARED;
+}
+
+// The lock orders nothing of the program's, so the race detector sees neither it nor the buffer.
+void cursive_console_lock(void) {
+    race_ignore_begin();
+    if (cursive_waits && output_kind != OUTPUT_SHARED) cursive_waits->lock_output();
+}
+
+void cursive_console_unlock(void) {
+    if (cursive_waits && output_kind != OUTPUT_SHARED) cursive_waits->unlock_output();
+    race_ignore_end();
+}
+
 void cursive_console_drain(void) {
     if (output_kind == OUTPUT_SHARED) {
         note_shared(cursive_os_flush_shared());
         return;
     }
+    cursive_console_lock();
     size_t length = output.length;
     output.length = 0;
     send_output(output_bytes, length);
+    cursive_console_unlock();
 }
 
 static bool output_is_terminal(void) {
@@ -54,7 +74,11 @@ static bool output_is_terminal(void) {
     return output_kind == OUTPUT_TERMINAL;
 }
 
-__attribute__((noinline)) static void write_slowly(const char *data, size_t length) {
+void cursive_console_expect_tasks(void) {
+    if (output_kind != OUTPUT_SHARED && !output_is_terminal()) output_kind = OUTPUT_LOCKED;
+}
+
+static void write_locked(const char *data, size_t length) {
     if (output_kind == OUTPUT_SHARED) {
         if (output_failure == IO_OK) note_shared(cursive_os_write_shared(data, length));
         return;
@@ -67,6 +91,12 @@ __attribute__((noinline)) static void write_slowly(const char *data, size_t leng
     memcpy(output_bytes + output.length, data, length);
     output.length += length;
     if (output_is_terminal() && memchr(data, '\n', length)) cursive_console_drain();
+}
+
+__attribute__((noinline)) static void write_slowly(const char *data, size_t length) {
+    cursive_console_lock();
+    write_locked(data, length);
+    cursive_console_unlock();
 }
 
 // A console has no deadline and no revoker, so its rights are all that there is to check.
@@ -86,7 +116,9 @@ Buffer *cursive_rt_console_buffer(const Grant *grant) {
 
 void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length) {
     if (!cursive_grant_allows(grant, RIGHT_BASIC)) return;
+    cursive_console_lock();
     IoStatus status = cursive_rt_file_write(STANDARD_ERROR, data, length);
+    cursive_console_unlock();
     if (error_failure == IO_OK) error_failure = status;
 }
 

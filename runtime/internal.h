@@ -19,16 +19,27 @@ static inline void cursive_wipe(void *memory, size_t size) {
 int32_t cursive_panic_status(void);
 // Gives this thread another state of panic, and returns the one that it had.
 PanicState cursive_panic_exchange(PanicState next);
+// This thread's, so the address is stale once the task has waited.
+PanicState *cursive_panic_state(void);
 // Prints the panic that is under way, if it has not been, since nothing will catch it after all.
 void cursive_panic_reveal(void);
 // Makes this the message that `cursive_rt_last_error` gives.
 void cursive_keep_error(const char *message);
 // Whether this thread is in a `reveal` block, or is dropping a labelled value.
 bool cursive_is_revealing(void);
+// These two give this thread another task's or fiber's, and return what it had.
+size_t cursive_reveal_exchange(size_t next);
+char *cursive_stack_mark_exchange(char *next);
 // The words must last as long as the process.
 void cursive_set_arguments(char *const *words, size_t count);
 // Sends what is waiting for standard output.
 void cursive_console_drain(void);
+// Whether the program meets C, or is a library.
+bool cursive_console_is_shared(void);
+// From now on, output is written only between the next two, which may nest.
+void cursive_console_expect_tasks(void);
+void cursive_console_lock(void);
+void cursive_console_unlock(void);
 
 // Whether `size` more bytes are within the quota of the heap, and of each that it came from.
 bool cursive_heap_fits_quota(const Heap *heap, size_t size);

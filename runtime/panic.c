@@ -4,6 +4,7 @@
 #include "internal.h"
 #include "platform.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +24,6 @@ enum { KEPT_BYTES = 1024, CONTINUATION_MASK = 0xC0, CONTINUATION = 0x80 };
 static _Atomic bool statics_ready;
 static _Thread_local PanicState state;
 static _Thread_local char kept_message[KEPT_BYTES];
-static _Thread_local char *backtrace; // From the start of a panic until its message is printed.
 
 static void print(const char *text) {
     cursive_os_write(STANDARD_ERROR, text, strlen(text));
@@ -50,22 +50,29 @@ const char *cursive_rt_last_error(void) {
 }
 
 static void report_panic(const char *reason, size_t length, const char *location) {
+    if (state.is_silent) return;
     if (state.is_caught) {
         cursive_keep_error("panic: ");
         keep(reason, length, KEPT_BYTES - KEPT_BYTES / 4);
         if (location) keep(" at ", strlen(" at "), KEPT_BYTES);
         if (location) keep(location, strlen(location), KEPT_BYTES);
+        if (state.first_panic && !state.first_panic->message) {
+            size_t size = strlen(kept_message) + 1;
+            state.first_panic->message = memcpy(cursive_allocate(size), kept_message, size);
+        }
         return;
     }
+    cursive_console_lock();
     cursive_console_drain();
     print("panic: ");
     cursive_os_write(STANDARD_ERROR, reason, length);
     if (location) print(" at ");
     if (location) print(location);
     print("\n");
-    if (backtrace) print(backtrace);
-    free(backtrace);
-    backtrace = NULL;
+    if (state.backtrace) print(state.backtrace);
+    cursive_console_unlock();
+    free(state.backtrace);
+    state.backtrace = NULL;
 }
 
 void cursive_rt_panic_locate(const char *location) {
@@ -76,11 +83,16 @@ void cursive_rt_panic_locate(const char *location) {
 }
 
 void cursive_panic_reveal(void) {
+    state.is_silent = false;
     cursive_rt_panic_locate(NULL);
     if (!state.is_caught) return;
     state.is_caught = false;
     print(kept_message);
     print("\n");
+}
+
+PanicState *cursive_panic_state(void) {
+    return &state;
 }
 
 PanicState cursive_panic_exchange(PanicState next) {
@@ -103,9 +115,13 @@ __attribute__((noinline, used)) static void cursive_panic(int32_t status, const 
                                                           StackFrame frame) {
     if (cursive_is_revealing()) end_in_reveal();
     if (state.status) cursive_panic_reveal();
-    if (!state.is_caught) {
-        free(backtrace);
-        backtrace = cursive_backtrace_take(frame);
+    if (!statics_ready) status = PANIC_INITIALISER;
+    state.is_silent =
+        state.first_panic && !panic_is_unwinding(&state) &&
+        !atomic_compare_exchange_strong(&state.first_panic->status, &(int32_t){0}, status);
+    if (!state.is_caught && !state.is_silent) {
+        free(state.backtrace);
+        state.backtrace = cursive_backtrace_take(frame);
     }
     state.held_reason = location || state.status || state.unwindings ? NULL : malloc(length + 1);
     state.held_length = length;
@@ -115,7 +131,7 @@ __attribute__((noinline, used)) static void cursive_panic(int32_t status, const 
         report_panic(reason, length, location);
     if (state.status) cursive_abort("a second panic while unwinding from the first");
     if (state.unwindings) cursive_abort("a panic while unwinding");
-    state.status = statics_ready ? status : PANIC_INITIALISER;
+    state.status = status;
 }
 
 static const char *reason_for(int32_t status) {
@@ -156,22 +172,17 @@ void cursive_rt_panic_end(void) {
     cursive_rt_process_exit(cursive_panic_status());
 }
 
-// A copy, since the call that is given it may take the place of this frame.
-#define FRAME \
-    ((StackFrame){*(const StackFrame *const *)__builtin_frame_address(0), \
-                  (uintptr_t)__builtin_return_address(0)})
-
 void cursive_rt_panic(int32_t status, const char *location) {
     const char *reason = reason_for(status);
-    cursive_panic(status, reason, strlen(reason), location, FRAME);
+    cursive_panic(status, reason, strlen(reason), location, CALLER_FRAME);
 }
 
 void cursive_rt_panic_bounds(size_t index, size_t length, const char *location) {
     char reason[96];
     snprintf(reason, sizeof reason, "index %zu out of bounds for length %zu", index, length);
-    cursive_panic(PANIC_BOUNDS, reason, strlen(reason), location, FRAME);
+    cursive_panic(PANIC_BOUNDS, reason, strlen(reason), location, CALLER_FRAME);
 }
 
 void cursive_rt_panic_message(const char *text, size_t length, const char *location) {
-    cursive_panic(PANIC_OTHER, text, length, location, FRAME);
+    cursive_panic(PANIC_OTHER, text, length, location, CALLER_FRAME);
 }

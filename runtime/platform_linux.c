@@ -1,6 +1,7 @@
 // The platform layer for Linux: the main stack, signals, and what the process starts with.
 #include "internal.h"
 #include "platform.h"
+#include "stacks.h"
 
 #include <errno.h>
 #include <pthread.h>
@@ -34,9 +35,11 @@ static int32_t program_status;
 
 static void on_memory_fault(int signal_number, siginfo_t *fault, void *context) {
     (void)context;
-    if ((uintptr_t)fault->si_addr - (uintptr_t)stack_guard < GUARD_BYTES)
+    if ((uintptr_t)fault->si_addr - (uintptr_t)stack_guard < GUARD_BYTES ||
+        (cursive_stack_finder && cursive_stack_finder(fault->si_addr)))
         cursive_abort("stack overflow");
-    // The default action is back in place, and ends the program as soon as this handler returns.
+    // Only now, since several threads may overflow at once. The program ends when this returns.
+    signal(signal_number, SIG_DFL);
     raise(signal_number);
 }
 
@@ -44,7 +47,7 @@ static void prepare_signals(void) {
     static char signal_stack[SIGNAL_STACK_BYTES];
     sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, NULL);
     struct sigaction action = {.sa_sigaction = on_memory_fault,
-                               .sa_flags = SA_SIGINFO | SA_ONSTACK | SA_RESETHAND};
+                               .sa_flags = SA_SIGINFO | SA_ONSTACK};
     sigaction(SIGSEGV, &action, NULL);
     // A closed pipe and a limit on file sizes then fail the write instead of ending the program.
     signal(SIGPIPE, SIG_IGN);

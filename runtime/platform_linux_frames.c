@@ -3,6 +3,7 @@
 // may keep no frame pointer. A release build has no tables, and so no frames.
 #include "call_sites.h"
 #include "platform.h"
+#include "stacks.h"
 
 typedef struct __attribute__((packed)) {
     int32_t start; // Its distance from this entry.
@@ -35,6 +36,8 @@ void cursive_os_walk_stack(StackFrame innermost, Backtrace *backtrace) {
     BacktraceFrame frame = {0};
     uintptr_t described = 0;
     for (const StackFrame *record = &innermost;; record = record->caller) {
+        const FiberStack *stack = cursive_stack_finder ? cursive_stack_finder(record) : NULL;
+        if (stack && stack->base && record->caller == stack->base) record = &stack->enterer;
         // A call may be the last instruction of its function.
         uintptr_t address = record->return_address - 1;
         if (address != described && !describe(address, &frame)) return;

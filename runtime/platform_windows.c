@@ -6,7 +6,7 @@
 #include <stdlib.h>
 
 // What a shell reports of a program that aborts on Linux. C's own 3 is the status of a panic.
-enum { ABORTED_STATUS = 134, HANDLER_STACK_BYTES = 64 << 10 };
+enum { ABORTED_STATUS = 134 };
 
 static int32_t on_exception(ExceptionPointers *exception) {
     if (exception->record->code == EXCEPTION_STACK_OVERFLOW) cursive_abort("stack overflow");

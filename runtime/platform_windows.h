@@ -10,6 +10,9 @@
 // Set before the first socket is made, so that a program with none need not load that library.
 extern IoStatus (*_Atomic cursive_windows_close_socket)(size_t handle);
 
+// What a thread keeps of its stack for reporting an overflow.
+enum { HANDLER_STACK_BYTES = 64 << 10 };
+
 // A unit of UTF-16 takes at most this many bytes of UTF-8.
 enum { BYTES_PER_UNIT = 3 };
 

@@ -2,9 +2,14 @@
 // survive.
 #include "internal.h"
 #include "platform.h"
+#include "stacks.h"
+#include "waits.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+const Waits *_Atomic cursive_waits;
+const FiberStack *(*_Atomic cursive_stack_finder)(const void *address);
 
 int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void)) {
     if (argc > 0) cursive_set_arguments(argv + 1, (size_t)argc - 1);
@@ -14,6 +19,8 @@ int cursive_rt_start(int argc, char **argv, int32_t (*entry)(void)) {
 }
 
 void cursive_rt_process_exit(int32_t status) {
+    // No other task prints after this, or exits too.
+    cursive_console_lock();
     cursive_console_drain();
     exit(status);
 }
@@ -32,6 +39,7 @@ bool cursive_rt_environment_find(const char *key, size_t length, View *value) {
 
 void cursive_abort(const char *reason) {
     static const char PREFIX[] = "fatal: ";
+    cursive_console_lock();
     cursive_console_drain();
     cursive_os_write(STANDARD_ERROR, PREFIX, sizeof PREFIX - 1);
     cursive_os_write(STANDARD_ERROR, reason, strlen(reason));

@@ -12,6 +12,12 @@ void cursive_rt_reveal_leave(void) {
     depth--;
 }
 
+size_t cursive_reveal_exchange(size_t next) {
+    size_t previous = depth;
+    depth = next;
+    return previous;
+}
+
 bool cursive_is_revealing(void) {
     return depth;
 }

@@ -12,6 +12,12 @@ void cursive_rt_lower_stack_mark(size_t allowance) {
     if (reached < cursive_rt_stack_mark) cursive_rt_stack_mark = reached;
 }
 
+char *cursive_stack_mark_exchange(char *next) {
+    char *previous = cursive_rt_stack_mark;
+    cursive_rt_stack_mark = next;
+    return previous;
+}
+
 char *cursive_rt_scrub_extent(char *earlier) {
     char *lowest = cursive_rt_stack_mark;
     if (earlier < lowest) cursive_rt_stack_mark = earlier;

@@ -1,6 +1,8 @@
 // Grants, and the capabilities that need nothing more: the console, the clock and randomness.
 #include "interp/machine.h"
 
+#include <runtime/tasks.h>
+
 #include <runtime/internal.h>
 
 const Grant *host_grant(Machine *machine, Address address) {
@@ -101,7 +103,7 @@ static uint64_t clock_wall(Machine *machine, const uint64_t *words) {
 
 static uint64_t clock_sleep(Machine *machine, const uint64_t *words) {
     const Grant *grant = host_grant(machine, words[0]);
-    if (machine->meets_c)
+    if (machine->meets_c && !cursive_is_in_task())
         c_sleep(machine, grant, words[1]);
     else
         cursive_rt_clock_sleep(grant, words[1]);

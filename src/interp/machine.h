@@ -41,6 +41,7 @@ typedef struct {
     /* The program must end these. */ \
     X(BLOCK, "a heap block") X(BUFFER, "the buffer of a string or bytes") X(REGION, "a region") \
     X(FILE, "an open file") X(LISTING, "a folder listing") \
+    X(FIBER, "the stack of a handler") X(SCOPE, "a parallel block") X(TASK, "a task") \
     /* Only the address of these has meaning. */ \
     X(HEAP, "a heap") X(FILE_SYSTEM, "a file system") X(GRANT, "a capability") \
     X(PROCEDURE, "a procedure") X(DESTRUCTOR, "a destructor") X(TABLE, "a table of methods")
@@ -351,7 +352,7 @@ HostSlice host_slice(Machine *machine, Address address);
 
 // The other host_*.c. Each list ends with an entry that has no name.
 extern const HostProcedure HOST_MEMORY[], HOST_BYTES[], HOST_NUMBERS[], HOST_FILES[], HOST_GRANTS[],
-    HOST_NETWORK[], HOST_CHILDREN[];
+    HOST_NETWORK[], HOST_CHILDREN[], HOST_TASKS[];
 Heap *host_heap(Machine *machine, Address address);
 const Grant *host_grant(Machine *machine, Address address);
 // The runtime's handle for one that the program holds, and the reverse.

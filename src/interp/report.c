@@ -109,7 +109,7 @@ bool report_leaks(Machine *machine) {
     for (uint32_t i = 0; i < machine->allocations.capacity; i++) {
         Allocation *allocation = machine->allocations.slots[i];
         if (allocation && allocation->is_live && allocation->kind >= ALLOCATION_BLOCK &&
-            allocation->kind <= ALLOCATION_LISTING)
+            allocation->kind <= ALLOCATION_TASK)
             VEC_PUSH(&machine->arena, leaks, allocation);
     }
     if (!leaks.count) return false;

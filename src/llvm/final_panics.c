@@ -183,13 +183,22 @@ static void find_disposers(Finder *finder) {
     }
 }
 
+// A task's panic cancels the others, which then clean up, and a supervisor survives it.
+static bool stops_panics(const Generator *generator, const Instance *instance) {
+    if (instance->body || !instance->decl) return false;
+    const char *name = decl_name(generator->program, instance->decl);
+    return strcmp(name, "scope_open") == 0 || strcmp(name, "contain") == 0;
+}
+
 void find_final_panics(Generator *generator) {
     const Instances *instances = generator->plan->instances;
     WholeProgram *whole = generator->whole;
     Arena *arena = generator->arena;
     whole->is_final = NEW_ARRAY(arena, bool, instances->all.count);
     VEC_EACH(instance, instances->all)
-        if ((*instance)->decl == generator->program->core.unwind_end) return;
+        if ((*instance)->decl == generator->program->core.unwind_end ||
+            stops_panics(generator, *instance))
+            return;
     // C may catch a panic, and unwinding wipes secrets.
     if (!program_start(generator->program) || generator->program->meets_c ||
         generator->plan->has_secrets)
