@@ -74,6 +74,11 @@ static bool only_computes(const char *name) {
     return false;
 }
 
+// All of `std::sync` rests on these. Even a load is an effect, since other tasks decide its value.
+static bool is_atomic(const char *name) {
+    return strncmp(name, "atomic_", strlen("atomic_")) == 0;
+}
+
 static bool changes_count(const Survey *survey, const Decl *method) {
     const char *name = decl_name(survey->instances->program, method);
     return is_counted(survey, method->parent) &&
@@ -107,6 +112,8 @@ static void survey_callee(Survey *survey, Step step, const Instance *callee) {
         (decl->kind == DECL_PROCEDURE && (decl->node->flags & FLAG_UNSAFE) &&
          !instance_is_standard(step.instance)))
         note(survey, EFFECT_UNSAFE, step, NULL);
+    else if (!callee->body && is_atomic(decl_name(survey->instances->program, decl)))
+        note(survey, EFFECT_SHARING, step, NULL);
     else if (!callee->body && !only_computes(decl_name(survey->instances->program, decl)))
         note(survey, EFFECT_CAPABILITY, step, NULL);
     if (!callee->body) return;

@@ -26,6 +26,7 @@ typedef enum {
     EFFECT_UNKNOWN_VALUE,  // `decl` is a procedure that it could be, or NULL.
     EFFECT_CELL,
     EFFECT_COUNT,
+    EFFECT_SHARING,
     EFFECT_REGION,
     // The loan checker finds these two.
     EFFECT_STATIC,

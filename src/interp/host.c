@@ -183,9 +183,9 @@ static const HostProcedure HOST_PROCESS[] = {
 };
 
 HostFunction *host_find(const char *name) {
-    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY,   HOST_BYTES,
-                                          HOST_NUMBERS, HOST_FILES,    HOST_GRANTS,
-                                          HOST_NETWORK, HOST_CHILDREN, HOST_TASKS};
+    const HostProcedure *const lists[] = {HOST_PROCESS, HOST_MEMORY, HOST_BYTES,   HOST_NUMBERS,
+                                          HOST_FILES,   HOST_GRANTS, HOST_NETWORK, HOST_CHILDREN,
+                                          HOST_TASKS,   HOST_ATOMICS};
     for (size_t i = 0; i < COUNT_OF(lists); i++)
         for (const HostProcedure *procedure = lists[i]; procedure->name; procedure++)
             if (strcmp(procedure->name, name) == 0) return procedure->function;

@@ -352,7 +352,7 @@ HostSlice host_slice(Machine *machine, Address address);
 
 // The other host_*.c. Each list ends with an entry that has no name.
 extern const HostProcedure HOST_MEMORY[], HOST_BYTES[], HOST_NUMBERS[], HOST_FILES[], HOST_GRANTS[],
-    HOST_NETWORK[], HOST_CHILDREN[], HOST_TASKS[];
+    HOST_NETWORK[], HOST_CHILDREN[], HOST_TASKS[], HOST_ATOMICS[];
 Heap *host_heap(Machine *machine, Address address);
 const Grant *host_grant(Machine *machine, Address address);
 // The runtime's handle for one that the program holds, and the reverse.

@@ -286,6 +286,7 @@ void generate_call(Function *function, const Statement *statement) {
         is_runtime ? generate_intrinsic(function, call->procedure, arguments.words, arguments.count)
                    : generate_overflow_test(
                          function, call, arguments.words + has_result_pointer(generator, result));
+    if (is_runtime && !expanded) expanded = generate_atomic(function, call, arguments.words);
     if (expanded) {
         if (type_is_scalar(result)) assign_scalar(function, statement->target, expanded);
         return;

@@ -193,6 +193,10 @@ LLVMValueRef generate_intrinsic(Function *function, const Decl *procedure, LLVMV
 LLVMValueRef generate_overflow_test(Function *function, const Call *call, LLVMValueRef *words);
 void describe_runtime_result(Generator *generator, const Decl *procedure, LLVMValueRef function);
 
+// atomics.c
+// The call is of a procedure of the runtime. NULL if that is not an atomic operation.
+LLVMValueRef generate_atomic(Function *function, const Call *call, LLVMValueRef *words);
+
 // panics.c
 // Goes on in a new block, after leaving by the statement's panic edge if `panicked`.
 void unwind_if(Function *function, LLVMValueRef panicked);

@@ -250,6 +250,15 @@ static bool lists(const Decl *owner, const Decl *class) {
     return decl_list_has(&owner->classes.all, class);
 }
 
+static bool lists_sealed(const Program *program, const Decl *owner) {
+    VEC_EACH(class, owner->classes.all) {
+        if ((*class)->file->package->is_standard &&
+            text_equal(text_of(decl_name(program, *class)), text_of("Sealed")))
+            return true;
+    }
+    return false;
+}
+
 // The compiler decides these from the type's declaration, so they cannot be given to just any type.
 static const Diagnostic *refuse_foundation(const Conformer *conformer) {
     Program *program = conformer->program;
@@ -263,6 +272,9 @@ static const Diagnostic *refuse_foundation(const Conformer *conformer) {
     if (lists(owner, core->integer) || lists(owner, core->real))
         return diag_report(program->diagnostics, E_TYP_9016, owner->span,
                            "only the built-in numbers are `Integer` or `Float`");
+    if (lists_sealed(program, owner))
+        return diag_report(program->diagnostics, E_TYP_9016, owner->span,
+                           "only `std` can add an ordering, or a type that an `Atomic` holds");
     if (owner->kind != DECL_EXTENSION) return NULL;
     bool is_own = head && head->kind >= DECL_RECORD && head->kind <= DECL_MODAL &&
                   head->file->package == owner->file->package;

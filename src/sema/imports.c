@@ -121,6 +121,8 @@ Decl *follow_path_import(const Site *site, Decl *decl) {
 
 void program_warn_unused_imports(Program *program, DeclList modules) {
     VEC_EACH(module, modules) {
+        // Only the bodies of `std` that the program needs have been checked.
+        if ((*module)->module.package->is_standard) continue;
         VEC_EACH(item, (*module)->parts) {
             const Decl *decl = *item;
             if (decl->kind != DECL_IMPORT || decl->import.used || decl->import.repeats ||

@@ -5,6 +5,8 @@
 #include "sema/levels.h"
 #include "sema/resolve.h"
 
+#include <string.h>
+
 const char *argument_objection(const Decl *parameter, const Type *argument) {
     if (parameter->kind != DECL_PARAMETER || parameter->node->kind != NODE_TYPE_PARAMETER)
         return NULL;
@@ -61,6 +63,22 @@ static bool check_application(void *context, const Type *type) {
     return true;
 }
 
+// What will do for a class of `std::sync` that no program can implement, or NULL.
+static const char *sealed_members(const Program *program, const Decl *class) {
+    static const char *const MEMBERS[][2] = {
+        {"LoadOrder",
+         "a load, or an exchange that fails, is `Order::Relaxed`, `Acquire` or `SeqCst`"},
+        {"StoreOrder", "a store is `Order::Relaxed`, `Release` or `SeqCst`"},
+        {"FenceOrder", "a fence is `Order::Acquire`, `Release`, `AcqRel` or `SeqCst`"},
+        {"MemoryOrder", "give an ordering, such as `Order::SeqCst`"},
+        {"AtomicValue", "an `Atomic` holds a `bool` or an integer of up to 64 bits: keep anything "
+                        "else in a `Mutex`"},
+    };
+    for (size_t i = 0; class->file->package->is_standard && i < COUNT_OF(MEMBERS); i++)
+        if (strcmp(decl_name(program, class), MEMBERS[i][0]) == 0) return MEMBERS[i][1];
+    return NULL;
+}
+
 void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Predicate unmet) {
     advise_on_label(program, arena, error, unmet);
     if (unmet.kind != PREDICATE_CLASS || type_is_labeled(program, unmet.subject)) return;
@@ -78,6 +96,8 @@ void advise_on_bound(const Program *program, Arena *arena, Diagnostic *error, Pr
     else if (unmet.subject->kind == TYPE_SECRET && class->file->package->is_standard)
         diag_help(error,
                   "that could leak it: compare with `ct_eq`, or `declassify` it with a reason");
+    else if (sealed_members(program, class))
+        diag_help(error, "%s", sealed_members(program, class));
     else if (unmet.subject->kind == TYPE_OPAQUE)
         diag_help(error, "only the classes that are listed with `opaque` can be used");
     else if (unmet.subject->kind == TYPE_FLOAT && class == core->ord)
