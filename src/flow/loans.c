@@ -105,8 +105,7 @@ static void solve_instance(LoanCheck *check, const Instance *instance) {
     checker->extended = standing->extended;
     checker->consulted.count = checker->consulted.capacity = 0;
     checker->journal.count = checker->journal.capacity = 0;
-    if (!instance->is_abstract &&
-        (instance_is_dispatch(instance) || has_tasks(checker->program, instance)))
+    if (instance_is_dispatch(instance) || has_tasks(checker->program, instance))
         solve_with_races(checker, instance);
     else
         solve_loans(checker);

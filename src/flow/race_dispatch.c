@@ -19,18 +19,16 @@ enum { NO_ROUTE = 0 };
 
 static void find_definitions(Tracer *tracer, Arena *arena) {
     const Body *body = tracer->body;
+    const bool *is_lent = find_lent_locals(body, arena);
     bool *is_stored = NEW_ARRAY(arena, bool, body->places.count);
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
             if (!mir_writes_target(statement)) continue;
-            PlaceId id = statement->target;
-            while (mir_place(body, id)->base && mir_place(body, id)->kind != PLACE_DEREFERENCE &&
-                   mir_type(body, mir_place(body, id)->base)->kind != TYPE_SLICE)
-                id = mir_place(body, id)->base;
-            if (mir_place(body, id)->kind != PLACE_LOCAL) continue;
+            PlaceId id = local_around(body, statement->target);
+            if (!id) continue;
             const Local *local = &body->locals.items[mir_place(body, id)->index];
-            bool is_only = !is_stored[id] && id == statement->target &&
-                           (local->is_alias || !local->is_writable);
+            bool may_change = local->is_writable && !local->is_alias && (local->name || is_lent[id]);
+            bool is_only = !is_stored[id] && id == statement->target && !may_change;
             tracer->definitions[id] = is_only ? statement : NULL;
             is_stored[id] = true;
         }
@@ -129,11 +127,6 @@ typedef struct {
     const Touch *touch;
 } SharedTouch;
 
-static bool is_shared(const Touch *touch) {
-    const Storage *place = touch->place.target;
-    return place->is_outside && place->family != FAMILY_OF_STATICS;
-}
-
 void check_dispatch_body(LoanChecker *checker) {
     VEC(SharedTouch) all = {0}, writes = {0};
     VEC_EACH(block, checker->body->blocks) {
@@ -143,7 +136,7 @@ void check_dispatch_body(LoanChecker *checker) {
                 const Touch *touch = i < deed->touches.count
                                          ? &deed->touches.items[i]
                                          : &deed->footprint.items[i - deed->touches.count];
-                if (is_shared(touch)) VEC_PUSH(checker->arena, all, (SharedTouch){statement, touch});
+                if (touch->place.target->is_outside) VEC_PUSH(checker->arena, all, (SharedTouch){statement, touch});
             }
         }
     }

@@ -32,11 +32,13 @@ static const char *name_of(LoanChecker *checker, const Storage *storage) {
     bool is_captured = body->decl->kind == DECL_PROCEDURE && body->decl->procedure.closure &&
                        capture->parent && capture->root->index == 1;
     const Statement *opening = is_captured ? capture_opening(body, capture->index) : NULL;
-    const char *name =
-        opening ? symbol_text(checker->program->symbols,
-                              body->locals.items[mir_place(body, opening->target)->index].name)
-                : "";
-    return *name ? arena_format(checker->arena, "`%s`", name) : storage_name(checker, storage);
+    for (; opening && opening->kind < STATEMENT_GOTO; opening++) {
+        PlaceId local = local_around(body, opening->target);
+        Symbol name = local ? body->locals.items[mir_place(body, local)->index].name : 0;
+        if (name)
+            return arena_format(checker->arena, "`%s`", symbol_text(checker->program->symbols, name));
+    }
+    return storage_name(checker, storage);
 }
 
 static const char *deed_name(const Touch *touch) {
@@ -76,12 +78,12 @@ void report_race(LoanChecker *checker, const Statement *statement, const Touch *
     diag_help(error, "`wait` for that task first, or give each its own part");
 }
 
-void report_pointer_to_static(LoanChecker *checker, const Statement *spawn, const Touch *used) {
-    Span span = span_of(spawn, used);
+void report_pointer_to_static(LoanChecker *checker, const Statement *start, Loan reached) {
+    Span span = span_of(start, &(Touch){.place = reached});
     if (!is_worth_reporting(checker, span)) return;
     diag_help(diag_report(checker->program->diagnostics, E_PAR_9005, span,
                           "this task can reach %s, and may not touch a `var` static",
-                          storage_name(checker, used->place.target)),
+                          storage_name(checker, reached.target)),
               "give it a copy of the value");
 }
 

@@ -24,7 +24,7 @@ static const Type *body_receiver(const Body *closure) {
 const Statement *capture_opening(const Body *body, uint64_t capture) {
     VEC_EACH(block, body->blocks) {
         VEC_EACH(statement, *block) {
-            if (!mir_is_place(statement->a) || !statement->target) continue;
+            if (!mir_is_place(statement->a)) continue;
             for (const Place *place = mir_place(body, statement->a.id); place->base;
                  place = mir_place(body, place->base)) {
                 const Place *tuple = mir_place(body, place->base);
@@ -249,15 +249,16 @@ static void check_task(LoanChecker *checker, const Instance *instance, const Sta
 }
 
 void check_task_sharing(LoanChecker *checker, const Instance *instance) {
-    const Core *core = &checker->program->core;
+    Table checked = {0};
     if (instance->is_abstract || !has_tasks(checker->program, instance)) return;
     VEC_EACH(block, instance->body->blocks) {
         VEC_EACH(statement, *block) {
-            if (statement->defer_copy > 1 && checker->program->diagnostics->error_count) continue;
-            if (statement_calls(statement, core->spawn_task) ||
-                statement_calls(statement, core->dispatch_each) ||
-                statement_calls(statement, core->dispatch_sum))
-                check_task(checker, instance, statement);
+            // A `defer` block is lowered several times.
+            if (!runs_closure_as_task(checker->program, statement) ||
+                table_get(&checked, statement->span.start))
+                continue;
+            table_put(&checked, checker->arena, statement->span.start, checker);
+            check_task(checker, instance, statement);
         }
     }
 }

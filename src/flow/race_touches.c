@@ -4,6 +4,28 @@
 
 #include <string.h>
 
+PlaceId local_around(const Body *body, PlaceId id) {
+    for (; mir_place(body, id)->base; id = mir_place(body, id)->base) {
+        const Place *place = mir_place(body, id);
+        if (place->kind == PLACE_DEREFERENCE || mir_type(body, place->base)->kind == TYPE_SLICE)
+            return 0;
+    }
+    return mir_place(body, id)->kind == PLACE_LOCAL ? id : 0;
+}
+
+const bool *find_lent_locals(const Body *body, Arena *arena) {
+    bool *is_lent = NEW_ARRAY(arena, bool, body->places.count);
+    VEC_EACH(block, body->blocks) {
+        VEC_EACH(statement, *block) {
+            if (statement->kind == STATEMENT_ADDRESS || statement->kind == STATEMENT_DYNAMIC ||
+                (statement->kind == STATEMENT_SLICE &&
+                 mir_type(body, statement->a.id)->kind != TYPE_SLICE))
+                is_lent[local_around(body, statement->a.id)] = true;
+        }
+    }
+    return is_lent;
+}
+
 const Deed *deed_of(const LoanChecker *checker, const Statement *statement) {
     return table_get(&checker->deeds->by_statement, table_key(statement));
 }
@@ -13,13 +35,18 @@ bool starts_task(const Program *program, const Statement *statement) {
            statement_calls(statement, program->core.watch_token);
 }
 
-// What is in a cell is guarded by its type, which must be `Sync`. What is assumed of all statics is
-// left to the call graph.
+bool runs_closure_as_task(const Program *program, const Statement *statement) {
+    return statement_calls(statement, program->core.spawn_task) ||
+           statement_calls(statement, program->core.dispatch_each) ||
+           statement_calls(statement, program->core.dispatch_sum);
+}
+
+// What is in a cell is guarded by its type, which must be `Sync`. Statics are left to the call
+// graph, since no task may touch one that can change.
 static void add_touches(LoanChecker *checker, Touches *touches, LoanSet places, TouchKind kind) {
     VEC_EACH(place, places) {
         const Storage *object = place->target->object;
-        if (place->target->is_in_cell || object->kind == STORAGE_LITERAL ||
-            (object->kind == STORAGE_LASTING && !object->type) ||
+        if (place->target->is_in_cell || object->family == FAMILY_OF_STATICS ||
             (object->type && type_is_of(object->type, checker->program->core.task_scope)))
             continue;
         VEC_PUSH(checker->arena, *touches, (Touch){*place, kind});
@@ -46,13 +73,15 @@ static void touch_operand(LoanChecker *checker, const Statement *statement, uint
     if (!mir_is_place(operand)) return;
     touch_path(checker, operand.id);
     StatementKind kind = index ? STATEMENT_USE : statement->kind;
+    bool is_of_items = kind == STATEMENT_SLICE || kind == STATEMENT_LENGTH;
+    bool only_names =
+        kind == STATEMENT_ADDRESS || kind == STATEMENT_DYNAMIC || kind == STATEMENT_INSPECT;
     if (operand.kind == OPERAND_MOVE || kind == STATEMENT_FORGET)
         touch_place(checker, operand.id, TOUCH_MOVE);
-    else if (kind != STATEMENT_SLICE && kind != STATEMENT_LENGTH) {
-        if (kind != STATEMENT_ADDRESS && kind != STATEMENT_DYNAMIC && kind != STATEMENT_INSPECT)
-            touch_place(checker, operand.id, TOUCH_READ);
-    } else if (mir_type(checker->body, operand.id)->kind != TYPE_ARRAY)
+    else if (is_of_items && mir_type(checker->body, operand.id)->kind != TYPE_ARRAY)
         touch_place(checker, operand.id, TOUCH_HEADER);
+    else if (!is_of_items && !only_names)
+        touch_place(checker, operand.id, TOUCH_READ);
 }
 
 static void touch_elements(LoanChecker *checker, Operand slice, TouchKind kind) {
@@ -104,14 +133,18 @@ static bool is_in(LoanSet wholes, const Storage *part) {
     return false;
 }
 
+// What a type parameter's code writes is left for each instance to judge.
+static void add_write(const CallSite *site, Touches *touches, const CalleeWrite *write) {
+    if (!site->checker->is_abstract || write->certainty != WRITE_ASSUMED)
+        add_touches(site->checker, touches, (LoanSet){&write->place, 1}, TOUCH_WRITE);
+}
+
 // The closure itself is the task's own.
 static void note_footprint(const CallSite *site, Deed *deed) {
     const Argument *closure = &site->arguments[1];
     add_touches(site->checker, &deed->footprint, closure->held, TOUCH_READ);
-    VEC_EACH(write, site->writes) {
-        if (!is_in(closure->value, write->place.target))
-            add_touches(site->checker, &deed->footprint, (LoanSet){&write->place, 1}, TOUCH_WRITE);
-    }
+    VEC_EACH(write, site->writes)
+        if (!is_in(closure->value, write->place.target)) add_write(site, &deed->footprint, write);
 }
 
 static uint32_t common_half(LoanSet places) {
@@ -130,6 +163,8 @@ void note_call_touches(const CallSite *site) {
         type_is_of(site->arguments[0].type, program->core.task_scope))
         deed->scope = site->arguments[0].address.items[0].target;
     if (starts_task(program, statement)) note_footprint(site, deed);
+    if (runs_closure_as_task(program, statement))
+        deed->reached = site->arguments[site->count - 1].held;
     // `wait` and the join reach nothing that a task can still touch.
     if (deed->scope || statement_calls(statement, program->core.wait_for_task)) return;
     const Decl *callee = is_call && statement->call->callee ? statement->call->callee->decl : NULL;
@@ -143,9 +178,7 @@ void note_call_touches(const CallSite *site) {
         add_touches(checker, &deed->touches, site->arguments[i].address, TOUCH_READ);
         add_touches(checker, &deed->touches, site->arguments[i].held, TOUCH_READ);
     }
-    add_touches(checker, &deed->touches, site->statics, TOUCH_READ);
-    VEC_EACH(write, site->writes)
-        add_touches(checker, &deed->touches, (LoanSet){&write->place, 1}, TOUCH_WRITE);
+    VEC_EACH(write, site->writes) add_write(site, &deed->touches, write);
 }
 
 static bool is_in_buffer_of(const Storage *owner, const Storage *place) {
@@ -159,6 +192,9 @@ bool touches_conflict(LoanChecker *checker, const Touch *a, const Touch *b) {
     if (a->kind < b->kind) return touches_conflict(checker, b, a);
     const Storage *changed = a->place.target, *other = b->place.target;
     if (a->kind < TOUCH_WRITE || (b->kind == TOUCH_HEADER && is_in_buffer_of(other, changed)))
+        return false;
+    // What a type parameter's hidden references lead to is left for each instance to judge.
+    if (checker->is_abstract && changed->object != other->object && (!changed->type || !other->type))
         return false;
     if (a->kind > TOUCH_WRITE && other->object->kind == STORAGE_ARENA &&
         storage_overlaps(&checker->storages, changed, other->object->parent))

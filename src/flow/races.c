@@ -17,7 +17,7 @@ typedef struct {
     LoanChecker *checker;
     VEC(const Deed *) spawns;
     Table wholes;       // By the `split_at` that made two halves: the deed of that call.
-    bool *is_lent;      // By place: a local whose address is taken.
+    const bool *is_lent;
     Activity **entries; // By block. NULL until it is reached.
     Activity *state;
 } Races;
@@ -200,8 +200,9 @@ static void survey(Races *races) {
         VEC_EACH(statement, body->blocks.items[id]) {
             Deed *deed = table_get(&checker->deeds->by_statement, table_key(statement));
             if (!deed) continue;
-            if (statement->kind == STATEMENT_ADDRESS || statement->kind == STATEMENT_DYNAMIC)
-                races->is_lent[mir_root(body, statement->a.id)] = true;
+            VEC_EACH(reached, deed->reached)
+                if (may_be_var_static(checker, reached->target))
+                    report_pointer_to_static(checker, statement, *reached);
             if (starts_task(checker->program, statement))
                 VEC_PUSH(checker->arena, races->spawns, deed);
             // Halves from another time round a loop may have been cut from other wholes.
@@ -213,16 +214,10 @@ static void survey(Races *races) {
 
 static void check_spawns(LoanChecker *checker) {
     const Body *body = checker->body;
-    Races races = {checker, .is_lent = NEW_ARRAY(checker->arena, bool, body->places.count),
+    Races races = {checker, .is_lent = find_lent_locals(body, checker->arena),
                    NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
     survey(&races);
     if (!races.spawns.count) return;
-    VEC_EACH(spawn, races.spawns) {
-        VEC_EACH(used, (*spawn)->footprint) {
-            if (used->place.origin.start && may_be_var_static(checker, used->place.target))
-                report_pointer_to_static(checker, (*spawn)->statement, used);
-        }
-    }
     races.state = NEW_ARRAY(checker->arena, Activity, races.spawns.count);
     flow_into(&races, 0);
     while (run_blocks(&races, false)) continue;

@@ -27,6 +27,7 @@ typedef struct {
     const Statement *statement;
     Touches touches;
     Touches footprint;    // Of the task that it starts.
+    LoanSet reached;      // By the captures of that task, or of its `dispatch`.
     const Storage *scope; // The `TaskScope` that it starts a task in, or joins.
     uint32_t divided;     // Of a `split_at`: the half that it divides, or 0.
 } Deed;
@@ -50,9 +51,15 @@ static inline bool instance_is_dispatch(const Instance *instance) {
 // These two are told of each statement before it is applied, and of each call that it makes.
 void note_touches(LoanChecker *checker, const Statement *statement);
 void note_call_touches(const CallSite *site);
+// The local that the place is a part of, with no reference on the way; or 0.
+PlaceId local_around(const Body *body, PlaceId id);
+// By place: whether it is a local that some statement makes a reference to, or into.
+const bool *find_lent_locals(const Body *body, Arena *arena);
 // NULL if the statement cannot be reached.
 const Deed *deed_of(const LoanChecker *checker, const Statement *statement);
 bool starts_task(const Program *program, const Statement *statement);
+// A `spawn` or a `dispatch`. The closure is its last argument.
+bool runs_closure_as_task(const Program *program, const Statement *statement);
 // Whether the two may touch the same memory, and one of them changes it. If only the body's callers
 // can tell, they are asked to.
 bool touches_conflict(LoanChecker *checker, const Touch *a, const Touch *b);
@@ -69,7 +76,7 @@ const uint8_t *find_own_elements(const LoanChecker *checker);
 void check_dispatch_body(LoanChecker *checker);
 
 // race_sharing.c
-// The statement of a closure's body that gives a capture its name. NULL if there is none.
+// The first statement of a closure's body that mentions a capture. NULL if there is none.
 const Statement *capture_opening(const Body *body, uint64_t capture);
 // `Send`, `Sync` and statics. This needs every summary.
 void check_task_sharing(LoanChecker *checker, const Instance *instance);
@@ -78,7 +85,7 @@ void check_task_sharing(LoanChecker *checker, const Instance *instance);
 // `touch` is one of `statement`, and `used` is in the footprint of the task that `spawn` starts.
 void report_race(LoanChecker *checker, const Statement *statement, const Touch *touch,
                  const Statement *spawn, const Touch *used);
-void report_pointer_to_static(LoanChecker *checker, const Statement *spawn, const Touch *used);
+void report_pointer_to_static(LoanChecker *checker, const Statement *start, Loan reached);
 void report_shared_write(LoanChecker *checker, const Statement *statement, const Touch *write);
 void report_shared_element(LoanChecker *checker, const Statement *statement, const Touch *touch,
                            const Statement *writer);

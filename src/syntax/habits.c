@@ -37,7 +37,7 @@ static const Habit STATEMENT_HABITS[] = {
 };
 
 static const char *const UNSUPPORTED_WORDS[] = {
-    "async", "comptime", "quote", "spawn", "parallel", "dispatch", "derive", "extend", "opaque"};
+    "async", "comptime", "quote", "derive", "spawn", "parallel", "dispatch", "extend", "opaque"};
 enum { WORDS_OF_CURSIVE_1 = 5 }; // The last of those.
 
 static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {
