@@ -15,11 +15,13 @@ static bool is_among(Text text, const char *const *words) {
 // These words are also ordinary names.
 static bool acts_as_keyword(const Token *token, Text text) {
     static const char *const BEFORE_NAME[] = {"level",  "linear", "own",   "product",
-                                              "reveal", "union",  "where", NULL};
+                                              "reveal", "union",  "where", "parallel", "wait", "dispatch", NULL};
     static const char *const BEFORE_ANYTHING[] = {"extend", "extern", "in", "opaque", NULL};
     TokenKind next = token[1].kind;
     if (token->value == WORD_SELF) return true;
     if (token[1].starts_line) return false;
+    if ((next == TOKEN_OPEN_BRACE || next == TOKEN_MOVE) && text_equal(text, text_of("spawn")))
+        return true;
     if (is_among(text, BEFORE_NAME)) return next == TOKEN_IDENTIFIER;
     bool is_apart = token[1].span.start > token->span.end || next == TOKEN_LESS;
     return is_among(text, BEFORE_ANYTHING) && is_apart && next != TOKEN_EQUAL;

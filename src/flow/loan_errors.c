@@ -37,6 +37,8 @@ const char *storage_name(LoanChecker *checker, const Storage *storage) {
     const char *path = storage_path(checker, storage);
     const Storage *object = storage->object;
     if (path) return arena_format(checker->arena, "`%s`", path);
+    if (object->type && type_is_of(object->type, checker->program->core.task_scope))
+        return "the `parallel` block";
     if (object->kind == STORAGE_LOCAL) return "a temporary";
     if (object->kind == STORAGE_CROWD) return "one of many locals";
     if (object->kind == STORAGE_LITERAL) return "a literal";

@@ -150,9 +150,12 @@ void check_dispatch_body(LoanChecker *checker) {
     VEC_EACH(each, all) {
         checker->statement = each->statement;
         VEC_EACH(write, writes) {
-            if (write->touch->place.own_element != each->touch->place.own_element &&
-                touches_conflict(checker, write->touch, each->touch))
-                report_shared_element(checker, each->statement, each->touch, write->statement);
+            uint8_t own = each->touch->place.own_element, written = write->touch->place.own_element;
+            if (own == written || !touches_conflict(checker, write->touch, each->touch)) continue;
+            // Of two routes, the later is blamed.
+            const SharedTouch *late = own && own < written ? write : each;
+            report_shared_element(checker, late->statement, late->touch,
+                                  (late == each ? write : each)->statement);
         }
     }
 }

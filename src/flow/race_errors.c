@@ -101,8 +101,8 @@ void report_shared_element(LoanChecker *checker, const Statement *statement, con
                            const Statement *writer) {
     if (!is_worth_reporting(checker, statement->span)) return;
     Diagnostic *error = diag_report(checker->program->diagnostics, E_PAR_9003, statement->span,
-                                    "this may %s an element of %s while another index writes it",
+                                    "this may %s a part of %s that another index is using",
                                     deed_name(touch), name_of(checker, touch->place.target));
-    diag_also(error, writer->span, "each index writes its own element here");
+    diag_also(error, writer->span, "each index uses its own element here");
     diag_help(error, "read from one collection, and write to another");
 }

@@ -142,9 +142,9 @@ static void add_write(const CallSite *site, Touches *touches, const CalleeWrite 
 // The closure itself is the task's own.
 static void note_footprint(const CallSite *site, Deed *deed) {
     const Argument *closure = &site->arguments[1];
-    add_touches(site->checker, &deed->footprint, closure->held, TOUCH_READ);
     VEC_EACH(write, site->writes)
         if (!is_in(closure->value, write->place.target)) add_write(site, &deed->footprint, write);
+    add_touches(site->checker, &deed->footprint, closure->held, TOUCH_READ);
 }
 
 static uint32_t common_half(LoanSet places) {
@@ -174,11 +174,11 @@ void note_call_touches(const CallSite *site) {
     }
     if (callee && callee->name == WORD_SPLIT_AT && site->count)
         deed->divided = common_half(site->arguments[0].held);
+    VEC_EACH(write, site->writes) add_write(site, &deed->touches, write);
     for (uint32_t i = 0; i < site->count; i++) {
         add_touches(checker, &deed->touches, site->arguments[i].address, TOUCH_READ);
         add_touches(checker, &deed->touches, site->arguments[i].held, TOUCH_READ);
     }
-    VEC_EACH(write, site->writes) add_write(site, &deed->touches, write);
 }
 
 static bool is_in_buffer_of(const Storage *owner, const Storage *place) {

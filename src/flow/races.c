@@ -17,6 +17,7 @@ typedef struct {
     LoanChecker *checker;
     VEC(const Deed *) spawns;
     Table wholes;       // By the `split_at` that made two halves: the deed of that call.
+    Table blamed;       // The spawns that an error already speaks of.
     const bool *is_lent;
     Activity **entries; // By block. NULL until it is reached.
     Activity *state;
@@ -125,6 +126,17 @@ static bool flow_into(Races *races, BlockId block) {
     return grew;
 }
 
+// One error for each task says enough.
+static void blame(Races *races, const Statement *statement, const Touch *touch, const Deed *spawn,
+                  const Touch *used) {
+    const Statement *parties[] = {spawn->statement, statement};
+    for (size_t i = 0; i < COUNT_OF(parties); i++)
+        if (table_get(&races->blamed, table_key(parties[i]))) return;
+    for (size_t i = 0; i < COUNT_OF(parties); i++)
+        table_put(&races->blamed, races->checker->arena, table_key(parties[i]), races);
+    report_race(races->checker, statement, touch, spawn->statement, used);
+}
+
 // A drop that would come too soon is put off until after the join, if it can be.
 static bool find_conflict(Races *races, const Statement *statement, Touches touches,
                           uint32_t task) {
@@ -140,7 +152,7 @@ static bool find_conflict(Races *races, const Statement *statement, Touches touc
                 extend_temporary(checker,
                                  (uint32_t)mir_place(checker->body, statement->target)->index);
             else
-                report_race(checker, statement, touch, spawn->statement, used);
+                blame(races, statement, touch, spawn, used);
             return true;
         }
     }
@@ -156,8 +168,16 @@ static void judge(Races *races, const Deed *deed) {
     }
 }
 
+// What ends too soon is judged first. In a loop, it would also race with its own next value.
+typedef enum { PASS_SOLVE, PASS_ENDINGS, PASS_OTHERS } Pass;
+
+static Pass pass_for(const Statement *statement) {
+    return statement->kind == STATEMENT_DEAD || statement->kind == STATEMENT_DROP ? PASS_ENDINGS
+                                                                                  : PASS_OTHERS;
+}
+
 // Says whether the state on entry to any block grew.
-static bool run_blocks(Races *races, bool judges) {
+static bool run_blocks(Races *races, Pass pass) {
     const Body *body = races->checker->body;
     bool grew = false;
     for (BlockId id = 0; id < body->blocks.count; id++) {
@@ -166,7 +186,7 @@ static bool run_blocks(Races *races, bool judges) {
         VEC_EACH(statement, body->blocks.items[id]) {
             const Deed *deed = deed_of(races->checker, statement);
             if (!deed) break;
-            if (judges) judge(races, deed);
+            if (pass == pass_for(statement)) judge(races, deed);
             // A `wait` that unwinds has not seen the end of its task.
             if (statement->unwind &&
                 statement_calls(statement, races->checker->program->core.wait_for_task))
@@ -215,24 +235,28 @@ static void survey(Races *races) {
 static void check_spawns(LoanChecker *checker) {
     const Body *body = checker->body;
     Races races = {checker, .is_lent = find_lent_locals(body, checker->arena),
-                   NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
+ .entries = NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
     survey(&races);
     if (!races.spawns.count) return;
     races.state = NEW_ARRAY(checker->arena, Activity, races.spawns.count);
     flow_into(&races, 0);
-    while (run_blocks(&races, false)) continue;
-    run_blocks(&races, true);
+    while (run_blocks(&races, PASS_SOLVE)) continue;
+    run_blocks(&races, PASS_ENDINGS);
+    if (!checker->must_restart) run_blocks(&races, PASS_OTHERS);
 }
 
-// Nothing is reported until it is settled which drops come after the join.
+// The body is solved again if a drop is put off. A lost loan would often be a race too, so a body
+// that has one is not searched for those.
 void solve_with_races(LoanChecker *checker, const Instance *instance) {
     DeedLog deeds = {.own_elements =
                        instance_is_dispatch(instance) ? find_own_elements(checker) : NULL};
     checker->deeds = &deeds;
+    const Diagnostics *diagnostics = checker->program->diagnostics;
+    uint32_t errors = diagnostics->error_count;
     do {
         solve_loans(checker);
-        check_spawns(checker);
+        if (diagnostics->error_count == errors) check_spawns(checker);
     } while (checker->must_restart);
-    if (deeds.own_elements) check_dispatch_body(checker);
+    if (deeds.own_elements && diagnostics->error_count == errors) check_dispatch_body(checker);
     checker->deeds = NULL;
 }

@@ -352,6 +352,13 @@ static void add_call(Finder *finder, const Node *node, bool is_linked) {
     add_arguments(finder, node);
 }
 
+static void add_parallel(Finder *finder, const Node *node) {
+    attach_body(finder, add_around(finder, GROUP_FLUSH, node), node->parallel.body);
+    if (node->parallel.options)
+        list_in_parentheses(finder->document, after(finder, node->parallel.head),
+                            node->parallel.options);
+}
+
 static void add_node(Finder *finder, NodeId id) {
     Document *document = finder->document;
     const Node *node = tree_at(finder->tree, id);
@@ -418,6 +425,8 @@ static void add_node(Finder *finder, NodeId id) {
                               ENTRIES_FIELDS);
         break;
     case NODE_ARM: add_assigned(finder, node->branch.then); break;
+    case NODE_PARALLEL: add_parallel(finder, node); break;
+    case NODE_DISPATCH:
     case NODE_LOOP:
         attach_body(finder, add_around(finder, GROUP_FLUSH, node), node->loop.body);
         break;

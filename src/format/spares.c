@@ -23,7 +23,8 @@ static void spare_before(Document *document, uint32_t piece, Spare spare) {
 static void spare_in_node(Document *document, const Node *node) {
     if (node->kind == NODE_ARM && node->branch.condition)
         spare_before(document, first_enclosed(document, node->branch.condition) - 1, SPARE_LIKELY);
-    if (node->kind == NODE_LOOP && node->loop.pattern && node->token != TOKEN_LET)
+    if (node->kind == NODE_DISPATCH ||
+        (node->kind == NODE_LOOP && node->loop.pattern && node->token != TOKEN_LET))
         spare_before(document, first_enclosed(document, node->loop.head), SPARE_LIKELY);
     if (node->kind == NODE_CLOSURE && !node->procedure.result)
         spare_before(document, first_enclosed(document, node->procedure.body), SPARE_MAJOR);
