@@ -35,6 +35,7 @@ AREAS = {
     "classes": "Classes and generics",
     "expressions": "Expressions, patterns and statements",
     "security": "Secrets, tainted values and labels",
+    "tasks": "Tasks",
 }
 
 KEY = """\
