@@ -138,6 +138,20 @@ static void mark_halves(const CallSite *site) {
     }
 }
 
+// A handle borrows its block, by its second field. A vague summary would say that the task's value
+// does too, which is so only if that holds another handle.
+static void forget_task_scopes(CallSite *site) {
+    const Decl *scope = site->checker->program->core.task_scope;
+    VEC_EACH(store, site->stores) {
+        LoanSet kept = {0};
+        VEC_EACH(loan, store->loans) {
+            const Type *whole = loan->target->object->type;
+            if (!whole || !type_is_of(whole, scope)) loans_add(site->checker->arena, &kept, *loan);
+        }
+        store->loans = kept;
+    }
+}
+
 void apply_call(LoanChecker *checker) {
     const Statement *statement = checker->statement;
     const Call *call = statement->call;
@@ -160,6 +174,9 @@ void apply_call(LoanChecker *checker) {
         describe_callee(&site, call->callee);
     else
         describe_unknown_callee(&site, call);
+    if (statement_calls(statement, checker->program->core.wait_for_task) &&
+        !type_contains(&checker->storages, site.result_type, signature->parts[0]->parts[1]))
+        forget_task_scopes(&site);
     perform_call(&site);
     if (call->callee && call->procedure->name == WORD_SPLIT_AT &&
         instance_is_standard(call->callee) && site.result.count)
