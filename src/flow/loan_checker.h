@@ -110,7 +110,7 @@ typedef struct {
     uint32_t moved_cursor; // By this statement, or 0.
     bool keeps_journal;
     VEC(JournalEntry) journal; // Each write that the body makes, to its own locals too.
-    DeedLog *deeds; // NULL unless the body is checked for races.
+    DeedLog *deeds;            // NULL unless the body is checked for races.
     LoanState state;
     const Statement *statement;
 } LoanChecker;

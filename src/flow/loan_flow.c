@@ -144,7 +144,8 @@ static void copy_elements(LoanChecker *checker, const Statement *statement) {
 
 bool drop_is_kept(const LoanChecker *checker, const Statement *drop) {
     return drop->ending == ENDING_SURE ||
-           (!checker->extended || checker->extended[mir_place(checker->body, drop->target)->index]) ==
+           (!checker->extended ||
+            checker->extended[mir_place(checker->body, drop->target)->index]) ==
                (drop->ending == ENDING_LATE);
 }
 

@@ -32,7 +32,7 @@ LoanSet loans_inside(LoanChecker *checker, LoanSet places) {
                       (Loan){storage_inside(&checker->storages, owner->target), owner->loss,
                              checker->statement->span, .is_frozen = place->is_frozen,
                              .is_barred = place->is_barred, .own_element = owner->own_element,
- .half = owner->half, .cursor = owner->cursor});
+                             .half = owner->half, .cursor = owner->cursor});
         }
     }
     return inside;

@@ -336,9 +336,9 @@ bool loans_recheck(LoanCheck *check, InstanceList renewed) {
 
 bool loans_reach_far(const Program *program, const Instance *instance) {
     if (!instance->body || !instance->decl) return false;
-    return has_tasks(program, instance) || instance->body->has_claims || has_reveal(program, instance) ||
-           decl_is_pure(instance->decl) || instance_asserts(instance) ||
-           instance->decl == program->core.label;
+    return has_tasks(program, instance) || instance->body->has_claims ||
+           has_reveal(program, instance) || decl_is_pure(instance->decl) ||
+           instance_asserts(instance) || instance->decl == program->core.label;
 }
 
 uint64_t loans_hash_summary(const LoanCheck *check, Hasher *hasher, const Instance *instance) {

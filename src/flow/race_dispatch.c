@@ -27,7 +27,8 @@ static void find_definitions(Tracer *tracer, Arena *arena) {
             PlaceId id = local_around(body, statement->target);
             if (!id) continue;
             const Local *local = &body->locals.items[mir_place(body, id)->index];
-            bool may_change = local->is_writable && !local->is_alias && (local->name || is_lent[id]);
+            bool may_change =
+                local->is_writable && !local->is_alias && (local->name || is_lent[id]);
             bool is_only = !is_stored[id] && id == statement->target && !may_change;
             tracer->definitions[id] = is_only ? statement : NULL;
             is_stored[id] = true;
@@ -136,7 +137,8 @@ void check_dispatch_body(LoanChecker *checker) {
                 const Touch *touch = i < deed->touches.count
                                          ? &deed->touches.items[i]
                                          : &deed->footprint.items[i - deed->touches.count];
-                if (touch->place.target->is_outside) VEC_PUSH(checker->arena, all, (SharedTouch){statement, touch});
+                if (touch->place.target->is_outside)
+                    VEC_PUSH(checker->arena, all, (SharedTouch){statement, touch});
             }
         }
     }

@@ -25,9 +25,9 @@ static Span span_of(const Statement *statement, const Touch *touch) {
 static const char *name_of(LoanChecker *checker, const Storage *storage) {
     const Body *body = checker->body;
     const Storage *capture = storage;
-    while (capture->parent && !(capture->kind == STORAGE_FIELD && capture->depth == 2 &&
-                                capture->object->type &&
-                                capture->object->type->decl == checker->program->core.closure))
+    while (capture->parent &&
+           !(capture->kind == STORAGE_FIELD && capture->depth == 2 && capture->object->type &&
+             capture->object->type->decl == checker->program->core.closure))
         capture = capture->parent;
     bool is_captured = body->decl->kind == DECL_PROCEDURE && body->decl->procedure.closure &&
                        capture->parent && capture->root->index == 1;
@@ -36,7 +36,8 @@ static const char *name_of(LoanChecker *checker, const Storage *storage) {
         PlaceId local = local_around(body, opening->target);
         Symbol name = local ? body->locals.items[mir_place(body, local)->index].name : 0;
         if (name)
-            return arena_format(checker->arena, "`%s`", symbol_text(checker->program->symbols, name));
+            return arena_format(checker->arena, "`%s`",
+                                symbol_text(checker->program->symbols, name));
     }
     return storage_name(checker, storage);
 }
@@ -64,11 +65,10 @@ void report_race(LoanChecker *checker, const Statement *statement, const Touch *
         return;
     }
     const Storage *place = touch->place.target;
-    Diagnostic *error =
-        diag_report(checker->program->diagnostics, E_PAR_9001, span,
-                    "this%s %ss %s while %s task may %s it", is_task ? " task" : "",
-                    deed_name(touch), name_of(checker, place), is_task ? "another" : "a",
-                    deed_name(used));
+    Diagnostic *error = diag_report(checker->program->diagnostics, E_PAR_9001, span,
+                                    "this%s %ss %s while %s task may %s it", is_task ? " task" : "",
+                                    deed_name(touch), name_of(checker, place),
+                                    is_task ? "another" : "a", deed_name(used));
     if (statement == spawn) {
         diag_note(error, "each time round the loop starts another such task");
         diag_help(error, "give the outcome as the task's value, or use `dispatch` or a `Mutex`");

@@ -7,7 +7,7 @@
 
 typedef struct {
     LoanChecker *checker;
-    const Statement *start;  // The call that runs it.
+    const Statement *start; // The call that runs it.
     const Instance *closure;
     const char *name;
     bool is_dispatch;
@@ -44,9 +44,9 @@ static Diagnostic *require(const TaskCheck *task, const Type *type, const Decl *
     Predicate unmet = sharing_obstacle(program, NULL, type, class);
     if (!unmet.subject) return NULL;
     if (type->decl == program->core.once) type = type->arguments[0];
-    Diagnostic *error = diag_report(program->diagnostics, E_PAR_9004, span,
-                                    "%s cannot %s `%s`, which is not `%s`", task->name, deed,
-                                    type_name(program, arena, type), decl_name(program, class));
+    Diagnostic *error =
+        diag_report(program->diagnostics, E_PAR_9004, span, "%s cannot %s `%s`, which is not `%s`",
+                    task->name, deed, type_name(program, arena, type), decl_name(program, class));
     if (unmet.subject != type && unmet.subject->decl != program->core.once)
         diag_note(error, "%s", predicate_failure(program, arena, unmet));
     return diag_help(error, "%s",
@@ -90,8 +90,9 @@ static Diagnostic *check_types(const TaskCheck *task, const Type *closure) {
         if (!error && write->type && !place->is_in_cell && place->object->type != closure)
             error = require(task, write->type, send, write->span, "write");
     }
-    return error ? error
-                 : require(task, task->closure->signature->element, send, task->start->span, "give");
+    return error
+               ? error
+               : require(task, task->closure->signature->element, send, task->start->span, "give");
 }
 
 static void reach(TaskCheck *task, const Step *caller, const Instance *instance) {

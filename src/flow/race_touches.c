@@ -194,7 +194,8 @@ bool touches_conflict(LoanChecker *checker, const Touch *a, const Touch *b) {
     if (a->kind < TOUCH_WRITE || (b->kind == TOUCH_HEADER && is_in_buffer_of(other, changed)))
         return false;
     // What a type parameter's hidden references lead to is left for each instance to judge.
-    if (checker->is_abstract && changed->object != other->object && (!changed->type || !other->type))
+    if (checker->is_abstract && changed->object != other->object &&
+        (!changed->type || !other->type))
         return false;
     if (a->kind > TOUCH_WRITE && other->object->kind == STORAGE_ARENA &&
         storage_overlaps(&checker->storages, changed, other->object->parent))

@@ -16,8 +16,8 @@ enum { NOT_RUNNING = 0, UNTRACKED = UINT32_MAX };
 typedef struct {
     LoanChecker *checker;
     VEC(const Deed *) spawns;
-    Table wholes;       // By the `split_at` that made two halves: the deed of that call.
-    Table blamed;       // The spawns that an error already speaks of.
+    Table wholes; // By the `split_at` that made two halves: the deed of that call.
+    Table blamed; // The spawns that an error already speaks of.
     const bool *is_lent;
     Activity **entries; // By block. NULL until it is reached.
     Activity *state;
@@ -235,7 +235,7 @@ static void survey(Races *races) {
 static void check_spawns(LoanChecker *checker) {
     const Body *body = checker->body;
     Races races = {checker, .is_lent = find_lent_locals(body, checker->arena),
- .entries = NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
+                   .entries = NEW_ARRAY(checker->arena, Activity *, body->blocks.count)};
     survey(&races);
     if (!races.spawns.count) return;
     races.state = NEW_ARRAY(checker->arena, Activity, races.spawns.count);
@@ -249,7 +249,7 @@ static void check_spawns(LoanChecker *checker) {
 // that has one is not searched for those.
 void solve_with_races(LoanChecker *checker, const Instance *instance) {
     DeedLog deeds = {.own_elements =
-                       instance_is_dispatch(instance) ? find_own_elements(checker) : NULL};
+                         instance_is_dispatch(instance) ? find_own_elements(checker) : NULL};
     checker->deeds = &deeds;
     const Diagnostics *diagnostics = checker->program->diagnostics;
     uint32_t errors = diagnostics->error_count;

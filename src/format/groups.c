@@ -67,11 +67,10 @@ static bool is_block_like(const Tree *tree, const Node *node) {
     while (node->kind == NODE_CLOSURE || (node->kind == NODE_UNARY && is_bare(node)))
         node = tree_at(tree, node->kind == NODE_UNARY ? node->operand : node->procedure.body);
     if (node->kind == NODE_BLOCK) return is_bare(node) && has_braces(tree, node);
-    return is_bare(node) &&
-           (node->kind == NODE_MATCH || node->kind == NODE_LOOP || node->kind == NODE_REVEAL ||
-            node->kind == NODE_PARALLEL || node->kind == NODE_SPAWN ||
-            node->kind == NODE_DISPATCH || node->kind == NODE_ARRAY ||
-            node->kind == NODE_RECORD_LITERAL);
+    return is_bare(node) && (node->kind == NODE_MATCH || node->kind == NODE_LOOP ||
+                             node->kind == NODE_REVEAL || node->kind == NODE_PARALLEL ||
+                             node->kind == NODE_SPAWN || node->kind == NODE_DISPATCH ||
+                             node->kind == NODE_ARRAY || node->kind == NODE_RECORD_LITERAL);
 }
 
 // Lets the items of a list with no brackets run on to further lines.

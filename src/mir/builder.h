@@ -167,7 +167,8 @@ Operand error_name(Builder *builder, PlaceId error, const char *prefix);
 
 // lower_tasks.c
 void lower_parallel(Builder *builder, const Expr *expr, PlaceId target);
-// Goes to `chain`, but first ends the tasks of the `parallel` block that unwinding is sure to leave.
+// Goes to `chain`, but first ends the tasks of the `parallel` block that unwinding is sure to
+// leave.
 BlockId after_abandoning_tasks(Builder *builder, const Cleanup *from, BlockId chain);
 
 // lower_calls.c

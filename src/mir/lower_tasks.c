@@ -1,6 +1,7 @@
-// `parallel` blocks. No task may outlive what it borrows, so unwinding ends the tasks before it runs
-// any cleanup. On an ordinary way out, each of the block's own locals has two drops, one before the
-// join and one after, and the race check keeps the second only if a task may still use the local.
+// `parallel` blocks. No task may outlive what it borrows, so unwinding ends the tasks before it
+// runs any cleanup. On an ordinary way out, each of the block's own locals has two drops, one
+// before the join and one after, and the race check keeps the second only if a task may still use
+// the local.
 #include "mir/builder.h"
 
 void lower_parallel(Builder *builder, const Expr *expr, PlaceId target) {

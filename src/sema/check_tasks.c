@@ -59,8 +59,9 @@ static Options check_options(Checker *checker, NodeList list, ExprList *statemen
         bool is_timeout = strcmp(word, "timeout") == 0;
         Expr **slot = is_timeout ? &options.timeout : &options.token;
         if (!is_timeout && strcmp(word, "cancel") != 0)
-            diag_help(report(checker, E_PAR_9006, name->span, "`parallel` has no option `%s`", word),
-                      "its options are `timeout` and `cancel`");
+            diag_help(
+                report(checker, E_PAR_9006, name->span, "`parallel` has no option `%s`", word),
+                "its options are `timeout` and `cancel`");
         else if (*slot)
             report(checker, E_PAR_9006, name->span, "`%s` is given twice", word);
         else

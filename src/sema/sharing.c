@@ -58,7 +58,8 @@ static bool fields_have(Search *search, const Type *type, const Decl *decl, cons
 static bool named_type_has(Search *search, const Type *type, const Decl *class) {
     Program *program = search->program;
     const Decl *decl = type->decl;
-    const Decl *whole = decl->kind == DECL_STATE || decl->kind == DECL_VARIANT ? decl->parent : decl;
+    const Decl *whole =
+        decl->kind == DECL_STATE || decl->kind == DECL_VARIANT ? decl->parent : decl;
     resolve_decl(program, whole);
     if (!whole->file->package->is_standard) return fields_have(search, type, decl, class);
     if (whole->attributes && whole->attributes->is_thread_bound) return false;

@@ -117,12 +117,12 @@ typedef enum __attribute__((packed)) {
     EXPR_REVEAL,           // binary: the call that begins it, and its block. Not yet labelled
     // branch: the value of `then`. If that unwinds and `condition` then holds, that of `otherwise`.
     EXPR_CATCH,
-    EXPR_PARALLEL,         // parallel
-    EXPR_BLOCK,  // block
-    EXPR_LET,    // let
-    EXPR_ASSIGN, // binary
-    EXPR_DEFER,  // operand
-    EXPR_JUMP,   // jump
+    EXPR_PARALLEL, // parallel
+    EXPR_BLOCK,    // block
+    EXPR_LET,      // let
+    EXPR_ASSIGN,   // binary
+    EXPR_DEFER,    // operand
+    EXPR_JUMP,     // jump
 } ExprKind;
 
 typedef enum __attribute__((packed)) {

@@ -36,8 +36,8 @@ static const Habit STATEMENT_HABITS[] = {
     {"auto", "let", "write `let name = value`, or `var`"},
 };
 
-static const char *const UNSUPPORTED_WORDS[] = {
-    "async", "comptime", "quote", "derive", "spawn", "parallel", "dispatch", "extend", "opaque"};
+static const char *const UNSUPPORTED_WORDS[] = {"async",    "comptime", "quote",  "derive", "spawn",
+                                                "parallel", "dispatch", "extend", "opaque"};
 enum { WORDS_OF_CURSIVE_1 = 5 }; // The last of those.
 
 static bool refuse_habit(Parser *parser, const Habit *habits, size_t count) {

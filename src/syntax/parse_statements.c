@@ -160,8 +160,8 @@ static bool needs_terminator(const Node *node) {
     if (node->flags & FLAG_PARENTHESISED) return true;
     return node->kind != NODE_IF && node->kind != NODE_MATCH && node->kind != NODE_LOOP &&
            node->kind != NODE_BLOCK && node->kind != NODE_DEFER && node->kind != NODE_REGION &&
-           node->kind != NODE_PARALLEL && node->kind != NODE_DISPATCH &&
-           node->kind != NODE_JUMP && node->kind != NODE_REVEAL;
+           node->kind != NODE_PARALLEL && node->kind != NODE_DISPATCH && node->kind != NODE_JUMP &&
+           node->kind != NODE_REVEAL;
 }
 
 static void expect_terminator(Parser *parser) {
