@@ -178,6 +178,7 @@ void apply_call(LoanChecker *checker) {
         !type_contains(&checker->storages, site.result_type, signature->parts[0]->parts[1]))
         forget_task_scopes(&site);
     perform_call(&site);
+    if (checker->deeds && checker->deeds->current->cutter) mark_chunk(&site);
     if (call->callee && call->procedure->name == WORD_SPLIT_AT &&
         instance_is_standard(call->callee) && site.result.count)
         mark_halves(&site);

@@ -172,6 +172,8 @@ void note_call_touches(const CallSite *site) {
         add_touches(checker, &deed->touches, site->arguments[0].address, TOUCH_HEADER);
         return;
     }
+    deed->cutter = chunk_cutter(site);
+    if (deed->cutter) return;
     if (callee && callee->name == WORD_SPLIT_AT && site->count)
         deed->divided = common_half(site->arguments[0].held);
     VEC_EACH(write, site->writes) add_write(site, &deed->touches, write);

@@ -8,14 +8,16 @@
 typedef struct {
     // NOT_RUNNING; or just one may run, and its handle is in this place; or UNTRACKED.
     PlaceId handle;
-    bool is_stale; // A `split_at` that made a half in its footprint has been called again since.
+    // What made a half or a chunk in its footprint has started afresh since.
+    bool is_stale;
+    bool has_latest; // Its chunk may be the one that was cut last.
 } Activity;
 
 enum { NOT_RUNNING = 0, UNTRACKED = UINT32_MAX };
 
 typedef struct {
     LoanChecker *checker;
-    VEC(const Deed *) spawns;
+    VEC(const Deed *) spawns, cuts;
     Table wholes; // By the `split_at` that made two halves: the deed of that call.
     Table blamed; // The spawns that an error already speaks of.
     const bool *is_lent;
@@ -86,17 +88,44 @@ static bool uses_half_of(const Deed *spawn, const Statement *split) {
     return false;
 }
 
+// What cut the chunk that the task writes, or NULL.
+static const Deed *cut_for(const Races *races, const Deed *spawn) {
+    VEC_EACH(cut, races->cuts) {
+        VEC_EACH(used, spawn->footprint)
+            if (used->kind == TOUCH_WRITE && used->place.half == chunk_mark((*cut)->statement))
+                return *cut;
+    }
+    return NULL;
+}
+
+static Activity follow_chunks(const Deed *deed, const Deed *cut, Activity task) {
+    task.has_latest &= deed != cut;
+    VEC_EACH(touch, deed->touches)
+        task.is_stale |= touch->kind >= TOUCH_WRITE && touch->place.target->object == cut->cutter;
+    return task;
+}
+
+static bool are_apart(const Races *races, uint32_t task, Loan now, Loan used) {
+    if (races->state[task].is_stale || !now.half) return false;
+    if (now.half != used.half) return are_in_other_halves(races, now.half, used.half);
+    const Deed *cut = cut_for(races, races->spawns.items[task]);
+    return cut && now.half == chunk_mark(cut->statement) && !races->state[task].has_latest;
+}
+
 static Activity advance(const Races *races, const Deed *deed, const Deed *spawn, Activity task) {
     const Statement *statement = deed->statement;
     const Core *core = &races->checker->program->core;
     if (deed == spawn) {
         task.handle = task.handle ? UNTRACKED : as_handle(races, statement->target);
+        task.has_latest = true;
         return task;
     }
     bool joins = statement_calls(statement, core->join_tasks) ||
                  statement_calls(statement, core->abandon_tasks);
     if (!task.handle || (joins && deed->scope == spawn->scope)) return (Activity){0};
     task.is_stale |= is_split(statement) && uses_half_of(spawn, statement);
+    const Deed *cut = cut_for(races, spawn);
+    if (cut) task = follow_chunks(deed, cut, task);
     if (task.handle == UNTRACKED) return task;
     if (statement_calls(statement, core->wait_for_task) &&
         moves_from(statement->call->arguments[0], task.handle))
@@ -121,7 +150,9 @@ static bool flow_into(Races *races, BlockId block) {
         if (!new.handle) continue;
         entry[i].handle = !known.handle || known.handle == new.handle ? new.handle : UNTRACKED;
         entry[i].is_stale |= new.is_stale;
-        grew |= entry[i].handle != known.handle || entry[i].is_stale != known.is_stale;
+        entry[i].has_latest |= new.has_latest;
+        grew |= entry[i].handle != known.handle || entry[i].is_stale != known.is_stale ||
+                entry[i].has_latest != known.has_latest;
     }
     return grew;
 }
@@ -144,8 +175,7 @@ static bool find_conflict(Races *races, const Statement *statement, Touches touc
     const Deed *spawn = races->spawns.items[task];
     VEC_EACH(touch, touches) {
         VEC_EACH(used, spawn->footprint) {
-            if ((!races->state[task].is_stale &&
-                 are_in_other_halves(races, touch->place.half, used->place.half)) ||
+            if (are_apart(races, task, touch->place, used->place) ||
                 !touches_conflict(checker, touch, used))
                 continue;
             if (statement->ending == ENDING_EARLY)
@@ -225,6 +255,7 @@ static void survey(Races *races) {
                     report_pointer_to_static(checker, statement, *reached);
             if (starts_task(checker->program, statement))
                 VEC_PUSH(checker->arena, races->spawns, deed);
+            if (deed->cutter) VEC_PUSH(checker->arena, races->cuts, deed);
             // Halves from another time round a loop may have been cut from other wholes.
             if (is_split(statement) && !statement->defer_copy && !may_repeat(body, id))
                 table_put(&races->wholes, checker->arena, statement->span.start, deed);

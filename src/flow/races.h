@@ -26,10 +26,11 @@ typedef VEC(Touch) Touches;
 typedef struct {
     const Statement *statement;
     Touches touches;
-    Touches footprint;    // Of the task that it starts.
-    LoanSet reached;      // By the captures of that task, or of its `dispatch`.
-    const Storage *scope; // The `TaskScope` that it starts a task in, or joins.
-    uint32_t divided;     // Of a `split_at`: the half that it divides, or 0.
+    Touches footprint;     // Of the task that it starts.
+    LoanSet reached;       // By the captures of that task, or of its `dispatch`.
+    const Storage *scope;  // The `TaskScope` that it starts a task in, or joins.
+    uint32_t divided;      // Of a `split_at`: the half that it divides, or 0.
+    const Storage *cutter; // The iterator that it takes the next of `chunks` from.
 } Deed;
 
 struct DeedLog {
@@ -70,6 +71,14 @@ bool may_be_var_static(LoanChecker *checker, const Storage *storage);
 bool has_tasks(const Program *program, const Instance *instance);
 // In place of `solve_loans`, for an instance that has tasks or is the body of a `dispatch`.
 void solve_with_races(LoanChecker *checker, const Instance *instance);
+
+// race_chunks.c
+// As in a `Deed`. NULL for any other call.
+const Storage *chunk_cutter(const CallSite *site);
+// The `half` of loans on the chunk that the statement has cut last.
+uint32_t chunk_mark(const Statement *cut);
+// Once such a call has been performed.
+void mark_chunk(const CallSite *site);
 
 // race_dispatch.c
 const uint8_t *find_own_elements(const LoanChecker *checker);

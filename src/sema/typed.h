@@ -171,7 +171,7 @@ struct Expr {
         struct { Expr *value; Arm *arms; uint32_t count; } match;
         // `head` is a condition, the start of a range, or what holds the elements.
         struct { Expr *head, *end, *body; Binding *item; LoopKind kind; } loop;
-        // `join` ends the tasks on an ordinary way out of the block `body`, and `abandon` on others.
+        // `join` ends the tasks on an ordinary way out of `body`, and `abandon` on any other.
         struct { Expr *body, *join, *abandon; } parallel;
         struct { Expr **statements, *tail; uint32_t count; } block;
         struct { Pattern *pattern; Expr *value, *otherwise; } let;
