@@ -6,6 +6,7 @@ versions of a program must give the same output.
 """
 
 import hashlib
+import os
 import re
 import tempfile
 from collections.abc import Mapping, Sequence
@@ -138,7 +139,9 @@ def time_workload(name: str, programs: Mapping[str, Path], folder: Path, rounds:
     (folder / "input").mkdir()
     workload, printed = workloads.make(name, folder / "input"), folder / "output"
     settings = [f"{variable}={value}" for variable, value in workload.environment.items()]
-    launcher: Command = ["env", *settings, "sh", "-c", 'exec "$@" > "$0"', printed]
+    # The twins use one core, so an example that would use all of them gets one too.
+    one_core = ["taskset", "--cpu-list", str(max(os.sched_getaffinity(0)))]
+    launcher: Command = [*one_core, "env", *settings, "sh", "-c", 'exec "$@" > "$0"', printed]
     languages = list(programs)
     seconds: dict[str, list[float]] = {language: [] for language in languages}
     digests: dict[str, set[str]] = {language: set() for language in languages}

@@ -2,6 +2,7 @@
 
 import json
 import math
+import os
 import random
 import struct
 import unittest
@@ -170,6 +171,8 @@ class Raytracer(unittest.TestCase):
         options = (self.sample, "-s12x7", "-n2")
         release = self.output(*options)
         self.assertGreater(len(set(self.decode(release)[2])), 50)
+        one_core = ["taskset", "-c", str(min(os.sched_getaffinity(0))), self.example.program]
+        self.assertEqual(self.output(*options, name="one.png", program=one_core), release)
         for mode in ([], ["--interpret"]):
             program = [compiler(), "run", self.example.project, *mode, "--"]
             self.assertEqual(self.output(*options, name="other.png", program=program), release)

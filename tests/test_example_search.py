@@ -30,7 +30,8 @@ class Search(unittest.TestCase):
     def test_agrees_with_grep(self) -> None:
         self.example = Example(self, "search")
         self.chance = random.Random(1003)
-        for part in (self.tree, self.patterns, self.large, self.real, self.trouble, self.output):
+        for part in (self.tree, self.patterns, self.large, self.real, self.order, self.trouble,
+                     self.output):
             with self.subTest(part.__name__):
                 part()
 
@@ -96,6 +97,18 @@ class Search(unittest.TestCase):
         paths = real_files("/usr/include", ".h", 100) + real_files("/usr/share", "", 100)
         for arguments in ("-n define", "-ciw the", r"-n ^#\s*(if|else)\b", "-l [0-9]{4}-[0-9]+"):
             self.compare(*arguments.split(), "-", *map(str, paths))
+
+    def order(self) -> None:
+        """Long files come before short ones that are done sooner, on one core and on all."""
+        names = [self.example.write(f"o/{n:03}", b"word\n" * (1 if n % 50 else 150_000))
+                 for n in range(200)]
+        expected = self.example.run("grep", "-n", "word", *names).stdout
+        for launcher in ([], ["taskset", "--cpu-list", str(min(os.sched_getaffinity(0)))]):
+            found = self.example.run(*launcher, self.example.program, "-n", "word", "o")
+            self.assertTrue(found.stdout == expected)
+        # Nothing opens a pipe once the answer is known, which would wait for ever.
+        quiet = self.example.run(self.example.program, "-q", "word", "o", "t/pipe")
+        self.assertEqual(quiet.returncode, 0)
 
     def trouble(self) -> None:
         good = self.example.write("u/good", b"word\n")
