@@ -31,6 +31,10 @@ static const struct {
     {"buffer_", BREACH_HEAP, false},      {"arena_close", BREACH_NONE, false},
     {"arena_reset", BREACH_NONE, false},  {"arena_", BREACH_REGION, false},
     {"fiber_new", BREACH_STACK, false},   {"fiber_", BREACH_NONE, false},
+    {"scope_open", BREACH_STACK, false},  {"task_spawn", BREACH_STACK, false},
+    {"range_run", BREACH_STACK, false},   {"task_is_", BREACH_NONE, true},
+    {"is_unwinding", BREACH_NONE, true},  {"is_panicking", BREACH_NONE, true},
+    {"atomic_", BREACH_NONE, false},      {"unpark", BREACH_NONE, false},
 };
 
 // The counts of bits are small, which is what makes them fit for shifts and indices.
@@ -52,7 +56,7 @@ static Outcome search_runtime(Search *search, Step step, const Decl *decl) {
     if (allocates && search->assertion == ASSERTS_NO_ALLOC)
         note_breach(search, (Breach){allocates, .step = step});
     outcome.result = result_of_runtime(name);
-    outcome.unwinds = strncmp(name, "unwind", strlen("unwind")) == 0;
+    outcome.unwinds = false;
     return outcome;
 }
 
@@ -122,8 +126,20 @@ static Outcome search_value(Search *search, Step step, const Call *call) {
     return outcome;
 }
 
+// What the runtime is given to run, on a stack of its own or as a task.
+static void search_errand(Search *search, Step step, const Call *call) {
+    if (!call->count || call->signature->parts[0]->kind != TYPE_FUNCTION) return;
+    Operand errand = call->arguments[0];
+    if (errand.kind == OPERAND_VALUE && !step.instance->is_abstract)
+        search_callee(search, step, step.instance->body->values.items[errand.id].instance, NULL);
+    else
+        search_value(search, step, &(Call){.signature = call->signature->parts[0]});
+}
+
 // A call that depends on a type parameter is left for each instance to judge.
 Outcome search_call(Search *search, Step step, const Call *call, const Interval *arguments) {
+    if (call->callee && !call->callee->body && instance_is_standard(call->callee))
+        search_errand(search, step, call);
     if (call->callee) return search_callee(search, step, call->callee, arguments);
     if (call->object) return search_method(search, step, call);
     return call->procedure ? any_outcome() : search_value(search, step, call);

@@ -130,7 +130,10 @@ static bool run_statement(Walk *walk, Bounds *bounds, const Statement *statement
     StatementKind kind = statement->kind;
     Outcome outcome = {.returns = true};
     if (kind == STATEMENT_PANIC) {
-        note_panic(walk, statement, bounds, (Breach){BREACH_PANIC, .step = walk->step});
+        if (statement->a.kind)
+            note_panic(walk, statement, bounds, (Breach){BREACH_PANIC, .step = walk->step});
+        else
+            unwind_from(walk, statement, bounds);
         return false;
     }
     Failure failure = bounds_find_failure(bounds, slots, statement);

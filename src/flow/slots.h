@@ -28,7 +28,7 @@ const Slot *slots_of_argument(const Slots *slots, PlaceId argument);
 // The slot that a call only reads and returns, as `Vec`'s `length` does. Otherwise NULL.
 const Slot *slots_find_returned(const Slots *slots, const Call *call);
 // The local in whose own storage the place is, or 0 if it is reached through a reference.
-PlaceId place_holder(const Body *body, PlaceId place);
+PlaceId place_holder(const Body *body, PlaceId id);
 
 static inline bool slot_is_within(const Slot *slot, const Slot *whole) {
     while (slot && slot != whole) slot = slot->base;
