@@ -36,6 +36,7 @@ AREAS = {
     "expressions": "Expressions, patterns and statements",
     "security": "Secrets, tainted values and labels",
     "tasks": "Tasks",
+    "protocols": "Protocols",
 }
 
 KEY = """\

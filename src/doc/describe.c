@@ -2,6 +2,7 @@
 // what its author wrote, and needs nothing to have been resolved.
 #include "doc/describe.h"
 
+#include "sema/protocol.h"
 #include "syntax/doc_comments.h"
 
 #include <string.h>
@@ -174,6 +175,23 @@ static void add_import(Writer *writer, const Decl *decl) {
     add_span(writer, decl->node->span);
 }
 
+// A protocol is all signature, so it keeps its lines.
+static void add_protocol(Writer *writer, const Node *node) {
+    add_span(writer, node->span);
+    int depth = 0;
+    VEC_EACH(piece, writer->pieces) {
+        const Token *token = piece->token;
+        if (!token) continue;
+        depth -= token->kind == TOKEN_CLOSE_BRACE;
+        bool starts_step = token->kind == TOKEN_AT           ? token[-1].kind != TOKEN_ARROW
+                           : token->kind == TOKEN_IDENTIFIER ? token[1].kind != TOKEN_COLON
+                                                             : token->kind != TOKEN_CLOSE_PAREN;
+        if (token->starts_line && starts_step && (depth || token->kind == TOKEN_CLOSE_BRACE))
+            piece->before = arena_format(writer->arena, "\n%*s", depth * 4, "");
+        depth += token->kind == TOKEN_OPEN_BRACE;
+    }
+}
+
 Signature describe_pieces(Arena *arena, const Program *program, const Decl *decl) {
     Writer writer = {.arena = arena};
     const Node *node = decl->node;
@@ -185,9 +203,15 @@ Signature describe_pieces(Arena *arena, const Program *program, const Decl *decl
         add_words(&writer, decl->name ? decl_name(program, decl) : "_");
         return writer.pieces;
     }
+    if (decl->file->protocol) {
+        add_words(&writer, protocol_describe(program, arena, decl));
+        return writer.pieces;
+    }
     writer.tree = decl->file->tree;
     add_visibility(&writer, node);
-    if (node->kind == NODE_PROCEDURE || node->kind == NODE_CLOSURE)
+    if (node->kind == NODE_PROTOCOL)
+        add_protocol(&writer, node);
+    else if (node->kind == NODE_PROCEDURE || node->kind == NODE_CLOSURE)
         add_procedure(&writer, node);
     else if (node->kind == NODE_STATIC)
         add_static(&writer, program, decl);

@@ -1,6 +1,7 @@
 // What every page has. Text reaches a page through `html_text`, or through cmark's own escaping.
 // Paths and anchors need neither: the plan makes them of harmless characters.
 #include "doc/pages.h"
+#include "sema/protocol.h"
 
 #include <string.h>
 
@@ -85,7 +86,7 @@ void html_heading(Sheet *sheet) {
 }
 
 void html_source_link(Sheet *sheet, const Decl *decl) {
-    Span span = decl->file->derived_from.start ? decl->file->derived_from : decl->span;
+    Span span = decl_origin(decl);
     Location at = sources_locate(sheet->plan->program->sources, span.start);
     const Page *page = table_get(&sheet->plan->sources, table_key(at.source));
     if (page)

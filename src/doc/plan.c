@@ -2,6 +2,7 @@
 #include "base/paths.h"
 #include "base/unicode.h"
 #include "doc/pages.h"
+#include "sema/protocol.h"
 
 #include <ctype.h>
 #include <stdlib.h>
@@ -117,7 +118,7 @@ bool shows_everything(const Plan *plan, const Package *package) {
 
 // The methods of a class, and those that implement them, are as visible as the class.
 static bool is_shown(const Plan *plan, const Decl *decl) {
-    if (decl_is_test(decl) || !decl->name) return false;
+    if (decl_is_test(decl) || !decl->name || decl_is_hidden(plan->program, decl)) return false;
     const Decl *required = decl->kind == DECL_PROCEDURE ? decl->procedure.implements : NULL;
     const Decl *class = (required ? required : decl)->parent;
     return decl->visibility == PUBLIC || shows_everything(plan, decl->file->package) ||

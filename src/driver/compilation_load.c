@@ -4,6 +4,7 @@
 #include "base/fault.h"
 #include "driver/doc_examples.h"
 #include "sema/grants.h"
+#include "sema/protocol.h"
 #include "syntax/source_text.h"
 
 struct Loader {
@@ -148,20 +149,20 @@ SyntaxContext compilation_syntax(Compilation *compilation, const Package *packag
                            .drops_tokens = !compilation->options.keeps_tokens};
 }
 
-static const Tree *parse(Loader *loader, const Package *package, const Source *source) {
+static Tree *parse(Loader *loader, const Package *package, const Source *source) {
     SyntaxContext context = compilation_syntax(loader->compilation, package);
     return syntax_parse(&context, source);
 }
 
 // `tree` is NULL for a file that could not be read.
 static void add_tree(Loader *loader, Package *package, const ProjectModule *module,
-                     const Tree *tree, Span derived_from) {
+                     const Tree *tree, Derived origin) {
     Compilation *compilation = loader->compilation;
     Arena *arena = &compilation->arena;
     loader->is_whole &= tree && !tree->lacks_declarations;
     if (!tree) return;
     const Source *source = tree->source;
-    if (package == compilation->program.selected && !derived_from.start)
+    if (package == compilation->program.selected && !origin.from.start)
         VEC_PUSH(arena, compilation->trees, tree);
     if (tree->lacks_declarations)
         table_put(&compilation->broken, arena, table_key(source), package);
@@ -169,14 +170,15 @@ static void add_tree(Loader *loader, Package *package, const ProjectModule *modu
         table_put(&compilation->borrowed, arena, table_key(source), package);
     if (!loader->is_whole && !compilation->keeps_fragments) return;
     grants_survey_file(&compilation->program, package, tree);
-    DerivedList derived =
-        program_add_file(&compilation->program, package, module, tree, derived_from);
+    DerivedList derived = program_add_file(&compilation->program, package, module, tree, origin);
     want_named(loader, package, tree);
     VEC_EACH(item, derived) {
         const Source *written = sources_add(
             compilation->sources, arena_format(arena, "%s (derived)", source->path), item->text);
-        table_put(&compilation->derived, arena, table_key(written), &item->from);
-        add_tree(loader, package, module, parse(loader, package, written), item->from);
+        Tree *parsed = parse(loader, package, written);
+        table_put(&compilation->derived, arena, table_key(written), item);
+        if (item->protocol) protocol_name_hidden(item->protocol, parsed);
+        add_tree(loader, package, module, parsed, *item);
     }
 }
 
@@ -226,7 +228,7 @@ static void load_batch(Batch *batch) {
     compilation_run_tasks(compilation, batch->files.count, parse_task, batch);
     VEC_EACH(file, batch->files) {
         fault_set_place(file->source ? file->source->path : NULL, 1);
-        add_tree(batch->loader, batch->package, file->module, file->tree, (Span){0});
+        add_tree(batch->loader, batch->package, file->module, file->tree, (Derived){0});
     }
 }
 
@@ -275,7 +277,7 @@ static void load_example(Loader *loader, Package *package, const ExampleSource *
     VEC_EACH(text, found->files) {
         const Source *source = sources_add(compilation->sources, found->origin->path, *text);
         table_put(&compilation->examples, arena, table_key(source), (void *)found->origin);
-        add_tree(loader, package, &module, parse(loader, package, source), (Span){0});
+        add_tree(loader, package, &module, parse(loader, package, source), (Derived){0});
     }
     if (index < program->modules.count)
         program->modules.items[index]->module.example = &found->example;

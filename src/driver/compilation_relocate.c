@@ -3,18 +3,40 @@
 #include "driver/compilation_state.h"
 
 #include "driver/doc_examples.h"
+#include "sema/protocol.h"
 
-// What is wrong in the code that `derive` wrote is shown at the attribute.
+// What asked for the text that the span is in, or NULL if the user wrote it.
+static const Derived *origin_of(const Compilation *compilation, Span span) {
+    const Source *source = sources_locate(compilation->sources, span.start).source;
+    return source ? table_get(&compilation->derived, table_key(source)) : NULL;
+}
+
+// What is wrong in the code that `derive` wrote is shown at the attribute, and what points into an
+// endpoint at its protocol. In an endpoint's own code, a warning is not the user's to mend, and
+// an error may only follow from one in the protocol.
 static void relocate_derived(const Compilation *compilation) {
-    VEC_EACH(item, compilation->diagnostics->list) {
+    Diagnostics *diagnostics = compilation->diagnostics;
+    uint32_t kept = 0;
+    VEC_EACH(item, diagnostics->list) {
         Diagnostic *diagnostic = *item;
-        const Source *source = sources_locate(compilation->sources, diagnostic->span.start).source;
-        const Span *from = source ? table_get(&compilation->derived, table_key(source)) : NULL;
-        if (!from) continue;
-        diagnostic->span = *from;
-        diagnostic->edits.count = 0;
-        diag_label(diagnostic, "derived here");
+        const Derived *origin = origin_of(compilation, diagnostic->span);
+        if (origin && origin->protocol) {
+            bool is_error = code_is_error(diagnostic->code);
+            diagnostics->error_count -= is_error && origin->protocol->is_broken;
+            if (!is_error || origin->protocol->is_broken) continue;
+            protocol_relocate(origin->protocol, diagnostic);
+        } else if (origin) {
+            diagnostic->span = origin->from;
+            diagnostic->edits.count = 0;
+            diag_label(diagnostic, "derived here");
+        }
+        VEC_EACH(label, diagnostic->labels) {
+            origin = origin_of(compilation, label->span);
+            if (origin && origin->protocol) protocol_relocate(origin->protocol, diagnostic);
+        }
+        diagnostics->list.items[kept++] = diagnostic;
     }
+    diagnostics->list.count = kept;
 }
 
 // Says whether the span was in an example.

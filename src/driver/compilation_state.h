@@ -31,7 +31,7 @@ struct Compilation {
     Symbols *symbols;
     Program program;
     VEC(const Tree *) trees; // Of the selected assembly.
-    Table derived;           // For each source that `derive` wrote, the span that asked for it.
+    Table derived;           // For each source that the compiler wrote, its `Derived`.
     Table broken;            // For each source that may lack declarations, its package.
     Table borrowed;          // For each source of a dependency, its package.
     Table examples;          // For each source of an example, the one that has its comment.

@@ -1,6 +1,7 @@
 // Linear values must be consumed. Once drops are settled, one that is not shows as a drop on a path
 // that no panic leads to.
 #include "flow/flow.h"
+#include "sema/protocol.h"
 
 typedef struct {
     const Program *program;
@@ -40,6 +41,12 @@ static void report_unconsumed(const LinearChecker *checker, const Statement *sta
     const char *type = type_name(checker->program, checker->arena, mir_type(body, place));
     bool is_local = root->kind == PLACE_LOCAL && !statement->is_update;
     Span span = is_local ? body->locals.items[root->index].span : statement->span;
+    Diagnostic *early =
+        protocol_report_drop(checker->diagnostics, mir_type(body, place), name, span);
+    if (early) {
+        if (name && is_local) diag_also(early, statement->span, "it is dropped when this is left");
+        return;
+    }
     Diagnostic *error = name
                             ? diag_report(checker->diagnostics, E_MEM_9002, span,
                                           "`%s` is a linear `%s`, and %s", name, type,

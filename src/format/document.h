@@ -119,7 +119,7 @@ void group_own(Document *document, uint32_t group, uint32_t piece, Gap gap);
 void spares_find(Document *document);
 
 // lists.c. Each makes a group of the brackets that open at `open`, and of what is in them.
-typedef enum { ENTRIES_STATEMENTS, ENTRIES_MEMBERS, ENTRIES_FIELDS } Entries;
+typedef enum { ENTRIES_STATEMENTS, ENTRIES_STEPS, ENTRIES_MEMBERS, ENTRIES_FIELDS } Entries;
 // `tail` is one more entry, or 0. With `open` 0 these are the items of the file.
 uint32_t list_in_braces(Document *document, uint32_t open, NodeList list, NodeId tail,
                         Entries entries);

@@ -358,6 +358,12 @@ static void add_parallel(Finder *finder, const Node *node) {
                             node->parallel.options);
 }
 
+static void add_protocol(Finder *finder, const Node *node) {
+    list_in_parentheses(finder->document, after(finder, node->protocol.name), node->protocol.roles);
+    add_braces_after_head(finder, add_around(finder, GROUP_FLUSH, node), node, node->protocol.body,
+                          ENTRIES_STEPS);
+}
+
 static void add_node(Finder *finder, NodeId id) {
     Document *document = finder->document;
     const Node *node = tree_at(finder->tree, id);
@@ -385,6 +391,13 @@ static void add_node(Finder *finder, NodeId id) {
     case NODE_CLASS:
     case NODE_EXTENSION:
     case NODE_STATE: add_aggregate(finder, node); break;
+    case NODE_PROTOCOL: add_protocol(finder, node); break;
+    case NODE_STEPS:
+        list_in_braces(document, last_opening(finder, node), node->steps.list, 0, ENTRIES_STEPS);
+        break;
+    case NODE_MESSAGE:
+        list_in_parentheses(document, last_opening(finder, node), node->message.payload);
+        break;
     case NODE_VARIANT: add_variant(finder, node); break;
     case NODE_FIELD:
         if (node->field.type) add_assigned(finder, node->field.value);

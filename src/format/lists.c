@@ -37,6 +37,7 @@ static uint32_t part_attributes(Document *document, uint32_t group, uint32_t fir
 
 // A procedure or a type that takes several lines is set off from its neighbours.
 static bool stands_apart(const Document *document, const Node *entry) {
+    if (entry->kind == NODE_PROTOCOL || entry->kind == NODE_STEPS) return true;
     bool has_body = entry->kind == NODE_PROCEDURE
                         ? entry->procedure.body != 0
                         : entry->kind >= NODE_RECORD && entry->kind <= NODE_STATE;
@@ -53,7 +54,8 @@ uint32_t list_in_braces(Document *document, uint32_t open, NodeList list, NodeId
     uint32_t close = open ? piece_at(document, open)->partner : document->pieces.count - 1;
     uint32_t group = group_add(document, open ? GROUP_BRACKETS : GROUP_FLUSH, open, close);
     uint32_t listed = tree_count(tree, list), count = listed + (tail != 0), first = open + 1;
-    bool stays_open = !open || (count > 1 && entries != ENTRIES_FIELDS), follows_large = false;
+    bool stays_open = !open || entries == ENTRIES_STEPS || (count > 1 && entries != ENTRIES_FIELDS);
+    bool follows_large = false;
     for (uint32_t i = 0; i < count; i++) {
         const Node *entry = i < listed ? tree_item(tree, list, i) : tree_at(tree, tail);
         uint32_t last = piece_last_enclosed(document, entry);

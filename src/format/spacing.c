@@ -86,7 +86,7 @@ static void space_by_node(Document *document, const Node *node) {
     } else if ((kind == NODE_STATE_TYPE || kind == NODE_POINTER_TYPE) && node->member.base &&
                node->member.name) {
         piece_at(document, piece_last(document, node) - 1)->hugs_previous = true;
-    } else if (kind == NODE_PROCEDURE || kind == NODE_VARIANT) {
+    } else if (kind == NODE_PROCEDURE || kind == NODE_VARIANT || kind == NODE_PROTOCOL) {
         Piece *next = piece_at(document, piece_after_header(document, node));
         next->hugs_previous |= next->kind == TOKEN_OPEN_PAREN;
     } else if (kind == NODE_USING && node->using_.names) {
@@ -94,7 +94,7 @@ static void space_by_node(Document *document, const Node *node) {
         close->hugs_previous = piece_at(document, close->partner)->hugs_next = true;
     } else if ((kind == NODE_CALL && !node_is_pipe(document->tree, node)) ||
                kind == NODE_METHOD_CALL || kind == NODE_TRANSMUTE || kind == NODE_INDEX ||
-               kind == NODE_ATTRIBUTE || kind == NODE_PAYLOAD_PATTERN ||
+               kind == NODE_ATTRIBUTE || kind == NODE_PAYLOAD_PATTERN || kind == NODE_MESSAGE ||
                kind == NODE_NULL_POINTER) {
         attach_last_brackets(document, node);
     }

@@ -1,5 +1,6 @@
 // From a name to its declaration, its type, its implementations and its uses.
 #include "lsp/occurrences.h"
+#include "sema/protocol.h"
 
 static const Mention *find_mention(const Request *request, Cursor *cursor) {
     *cursor = cursor_at(request->arena, request->analysis, request->view, request->index);
@@ -23,8 +24,7 @@ static void add_declaration(const Request *request, json_t *list, const Decl *de
     if (decl->kind == DECL_MODULE)
         add_span(request, list, (Span){start, start});
     else
-        add_span(request, list,
-                 decl->file->derived_from.start ? decl->file->derived_from : decl->span);
+        add_span(request, list, decl_origin(decl));
 }
 
 json_t *answer_definition(Request *request) {

@@ -37,7 +37,8 @@ static SymbolKind kind_of(const Node *node, bool is_member) {
         [NODE_MODAL] = SYMBOL_ENUM,          [NODE_CLASS] = SYMBOL_INTERFACE,
         [NODE_EXTENSION] = SYMBOL_NAMESPACE, [NODE_STATE] = SYMBOL_ENUM_MEMBER,
         [NODE_VARIANT] = SYMBOL_ENUM_MEMBER, [NODE_PRODUCT] = SYMBOL_CONSTANT,
-        [NODE_FIELD] = SYMBOL_FIELD,         [NODE_ALIAS] = SYMBOL_CLASS};
+        [NODE_FIELD] = SYMBOL_FIELD,         [NODE_ALIAS] = SYMBOL_CLASS,
+        [NODE_PROTOCOL] = SYMBOL_INTERFACE,  [NODE_STEPS] = SYMBOL_ENUM_MEMBER};
     if (node->kind == NODE_PROCEDURE && is_member) return SYMBOL_METHOD;
     if (node->kind == NODE_STATIC && (node->flags & FLAG_VAR)) return SYMBOL_VARIABLE;
     return node->kind < COUNT_OF(KINDS) ? KINDS[node->kind] : SYMBOL_NONE;
@@ -63,6 +64,7 @@ static void add_symbol(const Outline *outline, json_t *list, const Node *node,
         describe_text(request->arena, describe_span(request->arena, tree, name->span)));
     NodeList members =
         node->kind >= NODE_RECORD && node->kind <= NODE_VARIANT ? node->aggregate.members : 0;
+    if (node->kind == NODE_PROTOCOL) members = node->protocol.body;
     Extent selected = view_extent(view, name->span);
     if (outline->nests) {
         json_t *children = json_array();

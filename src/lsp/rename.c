@@ -23,6 +23,8 @@ static const Mention *find_renamable(Request *request, Cursor *cursor) {
         objection = "there is no name here that can be changed";
     else if (decl && decl->kind == DECL_MODULE)
         objection = "a module is named by its folder";
+    else if (decl && decl->file && decl->file->protocol)
+        objection = "this name is made from a protocol, and its peers may know it by that";
     else if (package->is_standard)
         objection = "this name belongs to the standard library";
     else if (package_is_dependency(package) && package->assembly->project->origin.pin)

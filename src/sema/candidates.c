@@ -1,6 +1,7 @@
 // The names that could be written at some place, for an editor to offer. Each list is made by the
 // lookups that would resolve its names, so nothing is offered that would then be refused.
 #include "sema/checker.h"
+#include "sema/protocol.h"
 
 typedef struct {
     Checker *checker;
@@ -14,6 +15,7 @@ typedef struct {
 static void add(Lister *lister, Symbol name, const Decl *decl, const Type *type) {
     Checker *checker = lister->checker;
     if (!name || name == WORD_UNDERSCORE || table_get(&lister->seen, name)) return;
+    if (decl && decl_is_hidden(checker->program, decl)) return;
     table_put(&lister->seen, checker->arena, name, lister);
     VEC_PUSH(checker->arena, *lister->list,
              (Candidate){text_for(checker, name), decl, .type = type});

@@ -93,6 +93,7 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
     case NODE_EXTERN: case NODE_PRODUCT: case NODE_CLAUSE: \
     case NODE_PERFORM: case NODE_YIELD: case NODE_HANDLE: \
     case NODE_RECORD: case NODE_ENUM: case NODE_MODAL: case NODE_CLASS: case NODE_STATE: \
+    case NODE_PROTOCOL: case NODE_STEPS: case NODE_MESSAGE: case NODE_CHOICE: case NODE_GO_TO: \
     case NODE_VARIANT: case NODE_FIELD: case NODE_ALIAS: case NODE_PERMISSION_TYPE: \
     case NODE_MOVE_TYPE: case NODE_NEVER_TYPE: case NODE_TUPLE_TYPE: case NODE_UNION_TYPE: \
     case NODE_ARRAY_TYPE: case NODE_FUNCTION_TYPE: case NODE_POINTER_TYPE: \

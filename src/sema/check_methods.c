@@ -1,5 +1,6 @@
 // Calls of methods (Cursive 0 §5.3 and §5.6): finding one, and handing it its receiver.
 #include "sema/checker.h"
+#include "sema/protocol.h"
 #include "sema/taint.h"
 
 #include <string.h>
@@ -14,6 +15,7 @@ static const Decl *state_with_method(const Decl *modal, Symbol name) {
 static void report_no_method(Checker *checker, const Type *const *types, uint32_t count,
                              const Node *name, Member member) {
     const Type *type = types[0];
+    if (protocol_report_method(&checker->site, type, name)) return;
     const Decl *decl = type->decl;
     const Decl *modal = decl && decl->kind == DECL_STATE ? decl->parent : decl;
     bool is_modal = modal && modal->kind == DECL_MODAL;

@@ -1,6 +1,7 @@
 // What a name or a path in a body stands for, with as many of its type arguments as it gives. The
 // rest are inferred.
 #include "sema/checker.h"
+#include "sema/protocol.h"
 
 static bool is_primitive(const Node *node) {
     return node->kind == NODE_NAME && word_is_primitive(node->symbol);
@@ -59,7 +60,7 @@ static void report_no_procedure(Checker *checker, const Type *type, const Node *
     if (member.unmet.subject)
         diag_note(error, "it would, but %s",
                   predicate_failure(checker->program, checker->arena, member.unmet));
-    else
+    else if (!protocol_advise_on_tcp(error, type, speller.word))
         diag_suggest(error, speller.best);
 }
 

@@ -2,6 +2,7 @@
 // (Cursive 0 §5.2.8, §5.2.12 and §5.4).
 #include "sema/checker.h"
 #include "sema/foreign.h"
+#include "sema/protocol.h"
 
 // A state's fields belong to its module, unless Cursive 1 marks them otherwise (§5.5).
 bool field_is_visible(const Checker *checker, const Decl *field) {
@@ -67,12 +68,14 @@ static Expr *default_value(Checker *checker, const Expr *whole, const Decl *fiel
                                type_function(program, NULL, NULL, 0, type));
 }
 
-// Only the runtime makes files, listings and regions, and only C its opaque types.
+// Only the runtime makes files, listings and regions, only C its opaque types, and only a protocol
+// its endpoints.
 static bool refuse_forgery(Checker *checker, const Decl *decl, Span span) {
     const Core *core = &checker->program->core;
     if (checker->site.file->package->is_standard) return false;
     if (decl->parent != core->file && decl->parent != core->listing &&
-        decl->parent != core->region && !decl_is_foreign(decl))
+        decl->parent != core->region && !decl_is_foreign(decl) && !decl_is_protocol(decl) &&
+        (!decl->file->protocol || decl->file == checker->site.file))
         return false;
     report(checker, decl->parent == core->region ? E_MEM_3030 : E_TYP_2073, span,
            "a `%s` cannot be built by hand", show(checker, decl->type));

@@ -1,6 +1,7 @@
 // The first pass over declarations: makes a Decl for each, and enters its name where it belongs
 // (Cursive 0 §5.1.5). Nothing is resolved here, so the order of items does not matter.
 #include "sema/levels.h"
+#include "sema/protocol.h"
 #include "sema/resolve.h"
 
 #include <string.h>
@@ -342,17 +343,21 @@ static void collect_items(const Site *site, NodeList items, DerivedList *derived
             collect_items(site, item->items, derived);
             continue;
         }
-        collect_item(site, item);
+        if (item->kind == NODE_PROTOCOL)
+            protocol_collect(site, collect_named(site, DECL_RECORD, item), derived);
+        else
+            collect_item(site, item);
         if (item->kind == NODE_RECORD || item->kind == NODE_ENUM)
             collect_derived(site, item, derived);
     }
 }
 
 DerivedList program_add_file(Program *program, Package *package, const ProjectModule *module,
-                             const Tree *tree, Span derived_from) {
+                             const Tree *tree, Derived origin) {
     File *file = NEW(program->arena, File);
-    *file = (File){tree, find_module(program, package, module), package,
-                   package->assembly->language, derived_from};
+    *file = (File){tree,        find_module(program, package, module),
+                   package,     package->assembly->language,
+                   origin.from, origin.protocol};
     Site site = {program, program->diagnostics, program->arena, .file = file,
                  .observer = program->observer};
     VEC_PUSH(program->arena, file->module->module.files, file);
@@ -363,5 +368,6 @@ DerivedList program_add_file(Program *program, Package *package, const ProjectMo
     }
     DerivedList derived = {0};
     collect_items(&site, tree->items, &derived);
+    if (file->protocol) protocol_adopt(file);
     return derived;
 }

@@ -4,6 +4,7 @@
 
 #include "base/fault.h"
 #include "sema/foreign.h"
+#include "sema/protocol.h"
 #include "syntax/bounds.h"
 
 bool resolve_deeper(Program *program, Span span) {
@@ -308,6 +309,7 @@ bool program_resolve(Program *program) {
     program_refuse_endless_types(program);
     VEC_EACH(module, program->modules) {
         VEC_EACH(item, (*module)->parts) check_item(program, *item);
+        protocol_check_payloads(*module);
     }
     check_boundary(program);
     find_main(program);

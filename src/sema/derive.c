@@ -214,7 +214,7 @@ static void derive_one(const Site *site, const Node *type, const Node *class, De
         DERIVABLE[i].write(&writer, cases);
         text_add(&writer.out, "} } }\n");
         VEC_PUSH(program->arena, *list,
-                 (Derived){class->span, {text_finish(&writer.out), writer.out.length}});
+                 (Derived){class->span, .text = {text_finish(&writer.out), writer.out.length}});
         return;
     }
     diag_help(diag_report(site->diagnostics, E_SRC_9003, class->span, "this cannot be derived"),

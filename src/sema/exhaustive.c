@@ -2,6 +2,7 @@
 // algorithm (Maranget, "Warnings for pattern matching"). Every constructor is a number: a variant,
 // an integer, or the state of a pointer. A set of them is a list of intervals.
 #include "sema/checker.h"
+#include "sema/protocol.h"
 #include "syntax/bounds.h"
 
 #include <stdlib.h>
@@ -325,6 +326,9 @@ static const char *find_missing(Search *search, const Matrix *matrix, const Type
 
 static void report_missing(Checker *checker, const Expr *match, const char *missing,
                            bool has_guards) {
+    if (protocol_report_branch(&checker->site, match->match.value->type,
+                               span_join(match->span, match->match.value->span), missing))
+        return;
     TypeKind kind = match->match.value->type->kind;
     Code code = kind == TYPE_UNION ? E_SEM_2705 : E_SEM_9001;
     Diagnostic *error = report(checker, kind == TYPE_MODAL ? E_TYP_2060 : code,

@@ -1,5 +1,6 @@
 // Finding what a name or a path stands for (Cursive 0 §5.1.3 and §5.1.4), outside of locals.
 // A name is sought in its module, then in the prelude; the start of a path may also be a module.
+#include "sema/protocol.h"
 #include "sema/resolve.h"
 
 #include <string.h>
@@ -19,6 +20,9 @@ Site site_of(Program *program, const Decl *decl) {
 
 bool decl_is_visible(const Decl *decl, const File *from) {
     if (decl->visibility == PUBLIC) return true;
+    // Endpoints are made of the private parts of `std::protocol`.
+    if (from->protocol && decl->file->package->is_standard)
+        return strcmp(decl->file->module->module.path, "protocol") == 0;
     if (decl->file->package != from->package) return false;
     const Example *example = from->module->module.example;
     return decl->visibility == INTERNAL || decl->file->module == from->module ||
@@ -125,7 +129,8 @@ static void offer_items(const Site *site, Speller *speller, const Decl *module, 
         bool binds_statics = (*item)->kind == DECL_INITIALISER;
         for (uint32_t i = 0; i < (binds_statics ? (*item)->parts.count : 1); i++) {
             const Decl *decl = binds_statics ? (*item)->parts.items[i] : *item;
-            if (decl->name && is_wanted(decl, want) && decl_is_visible(decl, site->file))
+            if (decl->name && !decl_is_hidden(site->program, decl) && is_wanted(decl, want) &&
+                decl_is_visible(decl, site->file))
                 speller_offer(speller, decl_name(site->program, decl));
         }
     }
@@ -300,6 +305,8 @@ static Decl *lookup_member(const Site *site, const Decl *owner, const Node *name
     if (stands_for_type && owner->type->decl) owner = owner->type->decl;
     if (!member && owner->kind == DECL_ENUM)
         member = table_get(&owner->parts_by_name, name->symbol);
+    if (!member && decl_is_protocol(owner))
+        member = (Decl *)find_named(&owner->members, name->symbol);
     if (!member) member = table_get(&owner->methods_by_name, name->symbol);
     if (member && !decl_is_visible(member, site->file))
         report_invisible(site, E_MOD_1207, name->span, member);

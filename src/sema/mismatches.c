@@ -1,5 +1,6 @@
 // The error for a value of the wrong type, with a guess at the fix.
 #include "sema/checker.h"
+#include "sema/protocol.h"
 #include "sema/taint.h"
 
 static bool is_state_of(const Type *state, const Type *modal) {
@@ -80,6 +81,8 @@ Diagnostic *report_mismatch(Checker *checker, const Expr *expr, Expect expect) {
     Diagnostic *error = report(checker, expect.code, span, "expected `%s`, found `%s`",
                                show(checker, to), show(checker, expr->type));
     diag_also(error, expect.reason, "this asks for `%s`", show(checker, to));
+    protocol_show_state(error, to, "the expected endpoint");
+    protocol_show_state(error, shallow(checker, expr->type), "this endpoint");
     if (expect.code == E_SEM_3161 && !expect.reason.start)
         diag_help(error, "give the procedure a result: `-> %s`", show(checker, expr->type));
     else if (!explain_label_mismatch(checker, error, expr, to))

@@ -100,6 +100,8 @@ typedef struct {
     const Package *package;
     Language language;
     Span derived_from; // If `derive` wrote the file, the name of the class there.
+    // If it was written for a protocol. It is then derived from that one's name.
+    struct Protocol *protocol;
 } File;
 
 typedef enum __attribute__((packed)) {
@@ -303,12 +305,13 @@ Package *program_add_package(Program *program, const Assembly *assembly, bool is
 typedef struct {
     Span from;
     Text text;
+    struct Protocol *protocol; // If it is that which asks, and not `[[derive]]`.
 } Derived;
 
 typedef VEC(Derived) DerivedList;
 
 DerivedList program_add_file(Program *program, Package *package, const ProjectModule *module,
-                             const Tree *tree, Span derived_from);
+                             const Tree *tree, Derived origin);
 // Resolves and checks every declaration, but no body. False if the standard library is not whole.
 bool program_resolve(Program *program);
 // After all bodies are checked.

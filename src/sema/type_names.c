@@ -5,6 +5,7 @@
 #include "base/fault.h"
 #include "base/unicode.h"
 #include "sema/levels.h"
+#include "sema/protocol.h"
 
 #include <string.h>
 
@@ -15,7 +16,7 @@ const char *decl_kind_name(const Decl *decl) {
     case DECL_PROCEDURE: return decl->parent->kind == DECL_MODULE ? "procedure" : "method";
     case DECL_INITIALISER:
     case DECL_STATIC: return "static";
-    case DECL_RECORD: return "record";
+    case DECL_RECORD: return decl_is_protocol(decl) ? "protocol" : "record";
     case DECL_ENUM: return "enum";
     case DECL_MODAL: return "modal";
     case DECL_CLASS: return "class";

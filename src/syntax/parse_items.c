@@ -372,6 +372,7 @@ static NodeId parse_item_after_visibility(Parser *parser) {
     if (at_union(parser)) return parse_union(parser);
     if (parser_at_extern(parser)) return parse_extern(parser);
     if (parser_at_word_before_name(parser, "product")) return parse_product(parser);
+    if (parser_at_protocol(parser)) return parse_protocol(parser);
     if (kind == TOKEN_ENUM) return parse_aggregate(parser, NODE_ENUM);
     if (kind == TOKEN_MODAL) return parse_aggregate(parser, NODE_MODAL);
     if (kind == TOKEN_CLASS) return parse_aggregate(parser, NODE_CLASS);
@@ -394,7 +395,7 @@ static void recover_item(Parser *parser, Token *first) {
         TokenKind kind = parser_peek(parser);
         if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR ||
             parser_starts_item(kind) || at_extension(parser) || at_union(parser) ||
-            parser_at_extern(parser) || parser_at_attributes(parser))
+            parser_at_extern(parser) || parser_at_protocol(parser) || parser_at_attributes(parser))
             return;
         if (habits_refuse_item(parser) && parser->gave_up) return;
         first = parser->token;
@@ -414,7 +415,8 @@ NodeList parse_items(Parser *parser) {
         }
         NodeList attributes = parse_attributes(parser);
         TokenKind visibility = parse_visibility(parser);
-        if (!at_union(parser) && !parser_at_extern(parser)) habits_refuse_item(parser);
+        if (!at_union(parser) && !parser_at_extern(parser) && !parser_at_protocol(parser))
+            habits_refuse_item(parser);
         NodeId item = parse_item_after_visibility(parser);
         attach_attributes(parser, item, attributes);
         if (item && parser_keeps_entry(parser)) {

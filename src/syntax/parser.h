@@ -212,6 +212,10 @@ bool parser_at_wait(const Parser *parser);
 // Whether `[name:` is next. No index starts so.
 bool parser_at_options(const Parser *parser);
 
+// parse_protocols.c
+bool parser_at_protocol(const Parser *parser);
+NodeId parse_protocol(Parser *parser);
+
 // parse_labels.c
 bool parser_at_word_before_name(const Parser *parser, const char *word);
 NodeId parse_product(Parser *parser);

@@ -35,6 +35,11 @@ typedef uint32_t NodeList; // An index into `Tree.lists`, where a count precedes
     X(STATE, "nll") \
     X(VARIANT, "nlln") \
     X(PRODUCT, "nll")           /* aggregate, which has only a name */ \
+    X(PROTOCOL, "nlll")         /* protocol; its body is named STEPS, or else steps */ \
+    X(STEPS, "nl")              /* steps: a protocol's state, or with no name a branch */ \
+    X(MESSAGE, "nnnl")          /* message; the payload is of FIELDs */ \
+    X(CHOICE, "nl")             /* match: a role, and STEPS */ \
+    X(GO_TO, "n")               /* operand: the name of a protocol's state */ \
     X(FIELD, "nnn")             /* field; one in a tuple payload has no name */ \
     X(ALIAS, "nnnl")            /* field; one in a class has no type */ \
     X(PERMISSION_TYPE, "n")     /* operand; `token` is `const` or `unique` */ \
@@ -124,6 +129,7 @@ enum {
     FLAG_UNCLOSED = FLAG_VAR, // On a body that is a fragment. It runs on to the next declaration.
     FLAG_EFFECT = FLAG_TRANSITION, // On a record that is an `effect`.
     FLAG_FROM = FLAG_VAR,          // `yield from`.
+    FLAG_REMOTE = FLAG_MOVE,       // On a protocol.
     FLAG_LEVEL = FLAG_VAR,         // On a type parameter.
 };
 
@@ -148,6 +154,9 @@ typedef struct {
         struct { NodeId pattern, type, value, otherwise; } let;
         struct { NodeId name; NodeList parameters; NodeId result, body, first; } procedure;
         struct { NodeId name; NodeList classes, members; NodeId discriminant; } aggregate;
+        struct { NodeId name; NodeList classes, roles, body; } protocol; // It lists no classes.
+        struct { NodeId name; NodeList list; } steps;
+        struct { NodeId from, to, label; NodeList payload; } message;
         struct { NodeId name, type, value; NodeList bounds; } field;
         struct { NodeId callee; NodeList arguments, types; NodeId method; } call;
         struct { NodeId pattern, condition, then, otherwise; } branch;
