@@ -2,6 +2,7 @@
 #include "grant.h"
 #include "internal.h"
 #include "platform.h"
+#include "waits.h"
 
 #include <string.h>
 
@@ -29,6 +30,20 @@ static bool is_permitted(const Grant *grant, const Command *command) {
            (command->variables.count == 0 || !cursive_grant_has_list(grant));
 }
 
+typedef struct {
+    const Command *command;
+    uint64_t deadline;
+    Buffer *output, *errors;
+    int32_t *ending;
+    ChildStatus status;
+} Child;
+
+static void run_child(void *argument) {
+    Child *child = argument;
+    child->status = cursive_os_run_child(child->command, child->deadline, child->output,
+                                         child->errors, child->ending);
+}
+
 ChildStatus cursive_rt_child_run(const Grant *grant, const Command *command, Heap *heap,
                                  const void *table, Buffer *output, Buffer *errors,
                                  int32_t *ending) {
@@ -38,5 +53,7 @@ ChildStatus cursive_rt_child_run(const Grant *grant, const Command *command, Hea
         cursive_rt_buffer_create(heap, table, 0, errors) != HEAP_OK)
         return CHILD_OUT_OF_MEMORY;
     cursive_console_drain();
-    return cursive_os_run_child(command, grant->deadline, output, errors, ending);
+    Child child = {command, grant->deadline, output, errors, ending, CHILD_FAILURE};
+    call_blocking(run_child, &child);
+    return child.status;
 }

@@ -7,6 +7,7 @@
 #include "race_detector.h"
 #include "waits.h"
 
+#include <stdatomic.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -25,6 +26,14 @@ static _Atomic IoStatus output_failure, error_failure;
 
 static char input[BUFFER_BYTES];
 static size_t input_start, input_end;
+static _Atomic uint32_t input_is_locked;
+// A read that another thread makes for a task.
+static struct {
+    bool is_pending;
+    _Atomic uint32_t is_done;
+    IoStatus status;
+    size_t count;
+} fetch;
 
 // Once output is lost, no more is sent, so what did arrive has no gap in it.
 static void send_output(const char *data, size_t length) {
@@ -110,6 +119,14 @@ void cursive_rt_console_write(const Grant *grant, const char *data, size_t lengt
     memcpy(output_bytes + output.length - length, data, length);
 }
 
+void cursive_rt_console_hold(void) {
+    if (cursive_waits) cursive_waits->hold_output();
+}
+
+void cursive_rt_console_release(void) {
+    if (cursive_waits) cursive_waits->release_output();
+}
+
 Buffer *cursive_rt_console_buffer(const Grant *grant) {
     return output_kind == OUTPUT_ELSEWHERE && !(grant->withheld & RIGHT_BASIC) ? &output : NULL;
 }
@@ -132,13 +149,46 @@ bool cursive_rt_console_is_terminal(const Grant *grant) {
     return cursive_grant_allows(grant, RIGHT_BASIC) && output_is_terminal();
 }
 
-// C's lock on its own standard input serves for ours.
-static void lock_input(void) {
-    if (output_kind == OUTPUT_SHARED) flockfile(stdin);
+// Where there may be tasks, a reader may change threads, so the lock is one to park on. Elsewhere
+// C's lock on its own standard input serves. False if the task is cancelled.
+static bool lock_input(const Waits *waits) {
+    if (!waits) {
+        if (output_kind == OUTPUT_SHARED) flockfile(stdin);
+        return true;
+    }
+    while (atomic_exchange(&input_is_locked, true))
+        if (waits->park(&input_is_locked, true, NO_DEADLINE, true) == WAIT_CANCELLED) return false;
+    race_acquire(&input_is_locked);
+    return true;
 }
 
-static void unlock_input(void) {
-    if (output_kind == OUTPUT_SHARED) funlockfile(stdin);
+static void unlock_input(const Waits *waits) {
+    if (!waits) {
+        if (output_kind == OUTPUT_SHARED) funlockfile(stdin);
+        return;
+    }
+    race_release(&input_is_locked);
+    input_is_locked = false;
+    waits->unpark(&input_is_locked, SIZE_MAX);
+}
+
+static void read_input(void *unused) {
+    (void)unused;
+    fetch.status = cursive_os_read(STANDARD_INPUT, input, sizeof input, &fetch.count);
+}
+
+// A read goes on when its task is cancelled, and the next reader gets what it brings.
+static bool fetch_input(const Waits *waits) {
+    if (!fetch.is_pending) {
+        fetch.is_pending = true;
+        fetch.is_done = false;
+        waits->delegate(read_input, NULL, &fetch.is_done);
+    }
+    do {
+        if (waits->park(&fetch.is_done, false, NO_DEADLINE, true) == WAIT_CANCELLED) return false;
+    } while (!fetch.is_done);
+    fetch.is_pending = false;
+    return true;
 }
 
 // Leaves the buffer empty only at the end of the input. Output is sent before any wait.
@@ -146,19 +196,23 @@ static IoStatus fill_input(void) {
     if (input_start < input_end) return IO_OK;
     cursive_console_drain();
     input_start = input_end = 0;
-    return cursive_os_read(STANDARD_INPUT, input, sizeof input, &input_end);
+    if (!cursive_waits) return cursive_os_read(STANDARD_INPUT, input, sizeof input, &input_end);
+    if (!fetch_input(cursive_waits)) return IO_FAILURE;
+    if (fetch.status == IO_OK) input_end = fetch.count;
+    return fetch.status;
 }
 
 IoStatus cursive_rt_console_read(const Grant *grant, const Slice *into, size_t *count) {
     *count = 0;
     if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
     if (into->length == 0) return IO_OK;
-    lock_input();
+    const Waits *waits = cursive_waits;
+    if (!lock_input(waits)) return IO_FAILURE;
     IoStatus status = fill_input();
     *count = input_end - input_start < into->length ? input_end - input_start : into->length;
     memcpy(into->pointer, input + input_start, *count);
     input_start += *count;
-    unlock_input();
+    unlock_input(waits);
     return status;
 }
 
@@ -184,8 +238,9 @@ IoStatus cursive_rt_console_read_line(const Grant *grant, Heap *heap, const void
                                       Buffer *line) {
     if (!cursive_grant_allows(grant, RIGHT_INPUT)) return IO_PERMISSION_DENIED;
     if (cursive_rt_buffer_create(heap, table, 0, line) != HEAP_OK) return IO_FAILURE;
-    lock_input();
+    const Waits *waits = cursive_waits;
+    if (!lock_input(waits)) return IO_FAILURE;
     IoStatus status = read_line(line);
-    unlock_input();
+    unlock_input(waits);
     return status;
 }

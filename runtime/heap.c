@@ -2,6 +2,7 @@
 // A quota counts the bytes that the program asked for, never headers or spare capacity.
 #include "internal.h"
 #include "pool.h"
+#include "waits.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>
@@ -30,14 +31,33 @@ static bool is_metered(const Heap *heap) {
     return heap->parent && !cursive_is_revealing();
 }
 
+static inline const Waits *lock_accounts(const Heap *heap) {
+    const Waits *waits = heap->parent ? cursive_waits : NULL;
+    if (waits) waits->lock_accounts();
+    return waits;
+}
+
+static inline void unlock_accounts(const Waits *const *waits) {
+    if (*waits) (*waits)->unlock_accounts();
+}
+
+// Where there are tasks, keeps them from all quotas until the end of the block.
+#define LOCK_ACCOUNTS(heap) \
+    __attribute__((cleanup(unlock_accounts), unused)) const Waits *locked = lock_accounts(heap)
+
+// The last answer on this thread, since another task may have made room by the time it is asked
+// why.
+static _Thread_local bool exceeded_quota;
+
 static bool fits_quota(const Heap *heap, size_t size) {
     for (; is_metered(heap); heap = heap->parent)
-        if (size > heap->quota - heap->live) return false;
+        if ((exceeded_quota = size > heap->quota - heap->live)) return false;
     return true;
 }
 
 // This file calls the one above, since an exported function is not inlined into a shared library.
 bool cursive_heap_fits_quota(const Heap *heap, size_t size) {
+    LOCK_ACCOUNTS(heap);
     return fits_quota(heap, size);
 }
 
@@ -74,6 +94,7 @@ Heap *cursive_rt_heap_with_quota(Heap *parent, size_t quota) {
 }
 
 void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
+    LOCK_ACCOUNTS(heap);
     if (!fits_quota(heap, size) || size > PTRDIFF_MAX) return NULL;
     void *memory = malloc(size ? size : 1);
     if (memory) charge(heap, size);
@@ -81,6 +102,7 @@ void *cursive_rt_heap_allocate(Heap *heap, size_t size) {
 }
 
 void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
+    LOCK_ACCOUNTS(heap);
     if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = realloc(memory, new_size);
     if (moved) recharge(heap, old_size, new_size);
@@ -89,6 +111,7 @@ void *cursive_heap_resize(Heap *heap, void *memory, size_t old_size, size_t new_
 
 void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
     if (!memory) return;
+    LOCK_ACCOUNTS(heap);
     refund(heap, size);
     cursive_wipe(memory, size);
     free(memory);
@@ -96,6 +119,7 @@ void cursive_rt_heap_release(Heap *heap, void *memory, size_t size) {
 
 // These two are kept apart so that the paths for the root heap save no registers.
 __attribute__((noinline)) static void *allocate_within_quota(Heap *heap, size_t size) {
+    LOCK_ACCOUNTS(heap);
     void *memory = fits_quota(heap, size) ? pool_take(size) : NULL;
     if (memory) charge(heap, size);
     return memory;
@@ -103,6 +127,7 @@ __attribute__((noinline)) static void *allocate_within_quota(Heap *heap, size_t 
 
 __attribute__((noinline)) static void free_within_quota(Heap *heap, void *memory, size_t size,
                                                         size_t charged) {
+    LOCK_ACCOUNTS(heap);
     refund(heap, charged);
     pool_give_back(memory, size);
 }
@@ -112,6 +137,7 @@ void *cursive_rt_block_allocate(Heap *heap, size_t size) {
 }
 
 void *cursive_rt_block_resize(Heap *heap, void *memory, size_t old_size, size_t new_size) {
+    LOCK_ACCOUNTS(heap);
     if (new_size > old_size && !fits_quota(heap, new_size - old_size)) return NULL;
     void *moved = cursive_pool_resize(memory, old_size, new_size);
     if (moved) recharge(heap, old_size, new_size);
@@ -126,6 +152,8 @@ void cursive_rt_block_release(Heap *heap, void *memory, size_t size) {
 }
 
 HeapStatus cursive_rt_block_refusal(const Heap *heap, size_t size) {
+    if (cursive_waits && is_metered(heap) && exceeded_quota) return HEAP_QUOTA_EXCEEDED;
+    LOCK_ACCOUNTS(heap);
     return fits_quota(heap, size) ? HEAP_OUT_OF_MEMORY : HEAP_QUOTA_EXCEEDED;
 }
 
@@ -149,6 +177,7 @@ static char *put_header(char *block, Heap *heap, size_t room) {
 }
 
 __attribute__((noinline)) static char *allocate_buffer_slowly(Heap *heap, size_t capacity) {
+    LOCK_ACCOUNTS(heap);
     if (!fits_quota(heap, capacity) || capacity > LARGEST_BUFFER) return NULL;
     char *block = pool_take(header_size(heap) + capacity);
     if (!block) return NULL;
@@ -209,6 +238,7 @@ HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
     size_t needed = buffer->length + extra;
     if (needed <= buffer->capacity) return HEAP_OK;
     const Heap *heap = heap_of(buffer->pointer);
+    LOCK_ACCOUNTS(heap);
     if (!fits_quota(heap, needed - buffer->capacity)) return HEAP_QUOTA_EXCEEDED;
     if (needed > room_in(buffer) && !grow(buffer, needed)) return HEAP_OUT_OF_MEMORY;
     if (heap->parent) set_capacity(buffer, needed);
@@ -216,6 +246,7 @@ HeapStatus cursive_rt_buffer_reserve(Buffer *buffer, size_t extra) {
 }
 
 void cursive_buffer_trim(Buffer *buffer) {
+    LOCK_ACCOUNTS(heap_of(buffer->pointer));
     if (resize(buffer, buffer->length)) set_capacity(buffer, buffer->length);
 }
 

@@ -33,6 +33,7 @@ NetworkStatus cursive_rt_socket_connect(const Grant *grant, const char *host, si
     char name[HOST_LIMIT];
     NetworkStatus status = admit_host(grant, RIGHT_BASIC, (View){host, length}, name);
     if (status != NETWORK_OK) return status;
+    if (cursive_rt_must_stop()) return NETWORK_CANCELLED;
     return cursive_os_connect(name, port, begin_wait(&(Socket){0, grant, timeout}), handle);
 }
 
@@ -45,6 +46,7 @@ NetworkStatus cursive_rt_socket_listen(const Grant *grant, const char *host, siz
 
 NetworkStatus cursive_rt_socket_accept(const Socket *socket, size_t *handle) {
     if (!is_usable(socket)) return NETWORK_PERMISSION_DENIED;
+    if (cursive_rt_must_stop()) return NETWORK_CANCELLED;
     return cursive_os_accept(socket->handle, begin_wait(socket), handle);
 }
 
@@ -52,6 +54,7 @@ NetworkStatus cursive_rt_socket_accept(const Socket *socket, size_t *handle) {
 NetworkStatus cursive_rt_socket_read(const Socket *socket, size_t limit, Heap *heap,
                                      const void *table, Buffer *data) {
     if (!is_usable(socket)) return NETWORK_PERMISSION_DENIED;
+    if (cursive_rt_must_stop()) return NETWORK_CANCELLED;
     if (limit > READ_LIMIT) limit = READ_LIMIT;
     if (cursive_rt_buffer_create(heap, table, limit, data) != HEAP_OK) return NETWORK_OUT_OF_MEMORY;
     if (limit == 0) return NETWORK_OK;
@@ -63,6 +66,7 @@ NetworkStatus cursive_rt_socket_read(const Socket *socket, size_t limit, Heap *h
 
 NetworkStatus cursive_rt_socket_write(const Socket *socket, const char *data, size_t length) {
     if (!is_usable(socket)) return NETWORK_PERMISSION_DENIED;
+    if (cursive_rt_must_stop()) return NETWORK_CANCELLED;
     return cursive_os_send(socket->handle, data, length, begin_wait(socket));
 }
 

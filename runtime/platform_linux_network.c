@@ -1,15 +1,25 @@
 // The platform layer for Linux: TCP. No socket blocks, so every wait is a poll with a deadline.
 #include "platform_linux.h"
+#include "waits.h"
 
 #include <errno.h>
 #include <netdb.h>
 #include <netinet/in.h>
 #include <netinet/tcp.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/socket.h>
 #include <unistd.h>
 
 enum { SOCKET_FLAGS = SOCK_NONBLOCK | SOCK_CLOEXEC };
+
+// A task may change threads when it waits, and the compiler would keep the address of `errno`.
+__attribute__((noinline)) static int *error_number(void) {
+    __asm__ volatile("");
+    return &errno;
+}
+#undef errno
+#define errno (*error_number())
 
 static NetworkStatus status_of(int error) {
     switch (error) {
@@ -35,6 +45,7 @@ static NetworkStatus status_of(int error) {
 }
 
 static NetworkStatus wait_for(int file, short event, uint64_t deadline) {
+    if (task_waits()) return cursive_linux_park_on_socket(file, event, deadline);
     int ready = cursive_linux_poll(&(struct pollfd){.fd = file, .events = event}, 1, deadline);
     return ready > 0 ? NETWORK_OK : ready == 0 ? NETWORK_TIMED_OUT : NETWORK_FAILURE;
 }
@@ -85,19 +96,39 @@ static NetworkStatus open_socket(const struct addrinfo *address, Attempt *attemp
     return status;
 }
 
+typedef struct {
+    const char *host, *service;
+    struct addrinfo *found;
+    int error;
+} Lookup;
+
+static void look_up(void *argument) {
+    Lookup *lookup = argument;
+    struct addrinfo hints = {.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
+    lookup->error = getaddrinfo(lookup->host, lookup->service, &hints, &lookup->found);
+}
+
 // Tries each address of the host in turn, until one serves or the time is up.
 static NetworkStatus open_first(const char *host, uint16_t port, Attempt *attempt,
                                 uint64_t deadline, size_t *handle) {
     char service[sizeof "65535"];
     snprintf(service, sizeof service, "%u", port);
-    struct addrinfo *found, hints = {.ai_flags = AI_NUMERICSERV, .ai_socktype = SOCK_STREAM};
-    int error = getaddrinfo(host, service, &hints, &found);
+    Lookup lookup = {.host = host, .service = service};
+    // Numbers need no server, so they are not worth another thread.
+    if (strchr(host, ':') || !host[strspn(host, "0123456789.")])
+        look_up(&lookup);
+    else
+        call_blocking(look_up, &lookup);
+    struct addrinfo *found = lookup.found;
+    int error = lookup.error;
     if (error == EAI_MEMORY) return NETWORK_OUT_OF_MEMORY;
     if (error) return error == EAI_SYSTEM ? NETWORK_FAILURE : NETWORK_UNKNOWN_HOST;
     NetworkStatus status = NETWORK_UNKNOWN_HOST;
     for (const struct addrinfo *address = found; address; address = address->ai_next) {
         status = open_socket(address, attempt, deadline, handle);
-        if (status == NETWORK_OK || cursive_os_monotonic() >= deadline) break;
+        if (status == NETWORK_OK || status == NETWORK_CANCELLED ||
+            cursive_os_monotonic() >= deadline)
+            break;
     }
     freeaddrinfo(found);
     return status;

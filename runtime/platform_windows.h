@@ -30,6 +30,9 @@ uint64_t cursive_windows_time(uint64_t file_time);
 // How long to wait, rounded up. It is 0 only once the deadline has passed, and may fall short.
 int32_t cursive_windows_milliseconds_until(uint64_t deadline);
 
+// Parks the task until the socket is ready for the event of `WSAPoll`.
+NetworkStatus cursive_windows_park_on_socket(uintptr_t socket, int16_t event, uint64_t deadline);
+
 // A console takes and gives UTF-16.
 IoStatus cursive_windows_read_console(Handle console, char *data, size_t size, size_t *count);
 IoStatus cursive_windows_write_console(Handle console, size_t stream, const char *data,

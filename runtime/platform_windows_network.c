@@ -1,5 +1,6 @@
 // The platform layer for Windows: TCP. No socket blocks, so every wait is a poll with a deadline.
 #include "platform_windows.h"
+#include "waits.h"
 #include "windows/socket_calls.h"
 
 #include <string.h>
@@ -53,6 +54,7 @@ static bool start_library(void) {
 // After a call has failed: NETWORK_OK once it is worth making again.
 static NetworkStatus await_retry(SystemSocket socket, int error, int16_t event, uint64_t deadline) {
     if (error != WSAEWOULDBLOCK && error != WSAEINTR) return status_of(error);
+    if (task_waits()) return cursive_windows_park_on_socket(socket, event, deadline);
     for (int32_t left; (left = cursive_windows_milliseconds_until(deadline));) {
         int ready = WSAPoll(&(PollRequest){socket, event, 0}, 1, left);
         if (ready != 0) return ready > 0 ? NETWORK_OK : NETWORK_FAILURE;
@@ -63,6 +65,13 @@ static NetworkStatus await_retry(SystemSocket socket, int error, int16_t event, 
 // Before version 2004 of Windows 10, `WSAPoll` never tells of a connection that fails.
 static NetworkStatus await_connection(SystemSocket socket, uint64_t deadline) {
     for (int32_t left; (left = cursive_windows_milliseconds_until(deadline));) {
+        if (task_waits()) {
+            const uint64_t step = 100 * 1000 * 1000, soon = cursive_os_monotonic() + step;
+            NetworkStatus status = cursive_windows_park_on_socket(
+                socket, POLLWRNORM, soon < deadline ? soon : deadline);
+            if (status != NETWORK_OK && status != NETWORK_TIMED_OUT) return status;
+            left = 0;
+        }
         SocketSet connected = {1, {socket}}, failed = connected;
         int ready =
             select(0, NULL, &connected, &failed, &(Interval){left / 1000, left % 1000 * 1000});
@@ -115,6 +124,18 @@ static NetworkStatus open_socket(const AddressInformation *to, Attempt *attempt,
     return keep_if_ok(status, socket, handle);
 }
 
+typedef struct {
+    const wchar_t *name;
+    AddressInformation *found;
+    int error;
+} Lookup;
+
+static void look_up(void *argument) {
+    Lookup *lookup = argument;
+    lookup->error = GetAddrInfoW(lookup->name, NULL, &(AddressInformation){.type = SOCK_STREAM},
+                                 &lookup->found);
+}
+
 // Tries each address of the host in turn, until one serves or the time is up.
 static NetworkStatus open_first(const char *host, uint16_t port, Attempt *attempt,
                                 uint64_t deadline, size_t *handle) {
@@ -122,15 +143,19 @@ static NetworkStatus open_first(const char *host, uint16_t port, Attempt *attemp
     if (!start_library()) return NETWORK_FAILURE;
     if (!cursive_windows_widen((View){host, strlen(host)}, name, HOST_UNITS))
         return NETWORK_INVALID_ADDRESS;
-    AddressInformation *found;
-    int error = GetAddrInfoW(name, NULL, &(AddressInformation){.type = SOCK_STREAM}, &found);
+    Lookup lookup = {.name = name};
+    call_blocking(look_up, &lookup);
+    AddressInformation *found = lookup.found;
+    int error = lookup.error;
     if (error)
         return error == ERROR_NOT_ENOUGH_MEMORY ? NETWORK_OUT_OF_MEMORY : NETWORK_UNKNOWN_HOST;
     NetworkStatus status = NETWORK_UNKNOWN_HOST;
     for (const AddressInformation *to = found; to; to = to->next) {
         to->address->port = __builtin_bswap16(port);
         status = open_socket(to, attempt, deadline, handle);
-        if (status == NETWORK_OK || cursive_os_monotonic() >= deadline) break;
+        if (status == NETWORK_OK || status == NETWORK_CANCELLED ||
+            cursive_os_monotonic() >= deadline)
+            break;
     }
     FreeAddrInfoW(found);
     return status;

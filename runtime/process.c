@@ -25,6 +25,10 @@ void cursive_rt_process_exit(int32_t status) {
     exit(status);
 }
 
+bool cursive_rt_must_stop(void) {
+    return cursive_waits && cursive_waits->is_cancelled();
+}
+
 size_t cursive_rt_processor_count(void) {
     return cursive_os_processor_count();
 }

@@ -55,6 +55,8 @@ typedef struct {
 _Noreturn void cursive_rt_process_exit(int32_t status);
 // False if the variable is not set, or is not UTF-8.
 bool cursive_rt_environment_find(const char *key, size_t length, View *value);
+// Whether the caller is a task that is cancelled, and has yet to unwind.
+bool cursive_rt_must_stop(void);
 size_t cursive_rt_argument_total(void);
 // False if there is no such argument. As text, each byte that is not UTF-8 becomes U+FFFD.
 bool cursive_rt_argument_find(size_t index, bool as_text, View *value);
@@ -230,6 +232,9 @@ void cursive_rt_listing_close(Listing *listing);
 void cursive_rt_console_share(void);
 // What is waiting for standard output, if the caller may add to that directly, and otherwise null.
 Buffer *cursive_rt_console_buffer(const Grant *grant);
+// What a task writes between these two is not mixed with what others do, unless it waits.
+void cursive_rt_console_hold(void);
+void cursive_rt_console_release(void);
 void cursive_rt_console_write(const Grant *grant, const char *data, size_t length);
 void cursive_rt_console_write_error(const Grant *grant, const char *data, size_t length);
 IoStatus cursive_rt_console_flush(const Grant *grant);
@@ -264,6 +269,7 @@ typedef enum {
     NETWORK_OUT_OF_MEMORY,
     NETWORK_FAILURE,
     NETWORK_END,
+    NETWORK_CANCELLED,
 } NetworkStatus;
 
 typedef enum { DIRECTION_READ, DIRECTION_WRITE, DIRECTION_BOTH } Direction;

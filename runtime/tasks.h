@@ -56,6 +56,9 @@ uint64_t cursive_rt_deadline_after(uint64_t duration);
 // For the interpreter, whose addresses are not real ones.
 WaitOutcome cursive_park(const void *key, const _Atomic uint32_t *word, uint32_t expected,
                          uint64_t deadline, bool is_cancellable);
+// From now on a task leaves its thread only within `around`, which must call `leave(task)`.
+typedef void AroundWait(void *context, void (*leave)(Task *), Task *task);
+void cursive_surround_waits(AroundWait *around, void *context);
 uint64_t *cursive_scope_note(Scope *scope);
 struct FiberStack *cursive_fiber_stack(Fiber *fiber);
 // Of the task that is running.

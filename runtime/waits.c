@@ -1,24 +1,51 @@
-// The table of waits.h: the console's lock, and the threads that make blocking calls for tasks.
+// The table of waits.h: the runtime's locks, and the threads that make blocking calls for tasks.
 #include "waits.h"
 
 #include "scheduler.h"
 
 enum { UNLOCKED, LOCKED, CONTENDED };
 
-static _Atomic uint32_t output_lock;
+static _Atomic uint32_t output_lock, accounts_lock;
 static _Thread_local size_t times_locked;
+static _Thread_local bool holds_output;
 
-// It is held during a write, which may be long, so a thread that wants it sleeps.
+// These locks may be held during a call of the system, so a thread that wants one sleeps.
+static void take(_Atomic uint32_t *lock) {
+    if (atomic_compare_exchange_strong(lock, &(uint32_t){UNLOCKED}, LOCKED)) return;
+    while (atomic_exchange(lock, CONTENDED) != UNLOCKED)
+        cursive_os_await(lock, CONTENDED, NO_DEADLINE);
+}
+
+static void give(_Atomic uint32_t *lock) {
+    if (atomic_exchange(lock, UNLOCKED) == CONTENDED) cursive_os_wake(lock);
+}
+
 static void lock_output(void) {
-    if (times_locked++) return;
-    if (!atomic_compare_exchange_strong(&output_lock, &(uint32_t){UNLOCKED}, LOCKED))
-        while (atomic_exchange(&output_lock, CONTENDED) != UNLOCKED)
-            cursive_os_await(&output_lock, CONTENDED, NO_DEADLINE);
+    if (times_locked++ == 0) take(&output_lock);
 }
 
 static void unlock_output(void) {
-    if (--times_locked == 0 && atomic_exchange(&output_lock, UNLOCKED) == CONTENDED)
-        cursive_os_wake(&output_lock);
+    if (--times_locked == 0) give(&output_lock);
+}
+
+static void hold_output(void) {
+    if (holds_output || !cursive_is_in_task()) return;
+    lock_output();
+    holds_output = true;
+}
+
+void cursive_output_release(void) {
+    if (!holds_output) return;
+    holds_output = false;
+    unlock_output();
+}
+
+static void lock_accounts(void) {
+    take(&accounts_lock);
+}
+
+static void unlock_accounts(void) {
+    give(&accounts_lock);
 }
 
 typedef struct Helper {
@@ -88,8 +115,19 @@ static WaitOutcome park(const _Atomic uint32_t *word, uint32_t expected, uint64_
 }
 
 void cursive_waits_install(void) {
-    static const Waits WAITS = {cursive_is_in_task, lock_output, unlock_output, park,
-                                cursive_rt_unpark,  delegate};
+    static const Waits WAITS = {
+        .is_in_task = cursive_is_in_task,
+        .is_cancelled = cursive_rt_task_is_cancelled,
+        .lock_output = lock_output,
+        .unlock_output = unlock_output,
+        .hold_output = hold_output,
+        .release_output = cursive_output_release,
+        .lock_accounts = lock_accounts,
+        .unlock_accounts = unlock_accounts,
+        .park = park,
+        .unpark = cursive_rt_unpark,
+        .delegate = delegate,
+    };
     if (cursive_waits) return;
     cursive_console_expect_tasks();
     cursive_waits = &WAITS;

@@ -6,9 +6,16 @@
 
 typedef struct {
     bool (*is_in_task)(void);
+    bool (*is_cancelled)(void);
     // Keeps other threads from the console's output. A thread may lock it again.
     void (*lock_output)(void);
     void (*unlock_output)(void);
+    // Locks it until it is released, or the task leaves its thread.
+    void (*hold_output)(void);
+    void (*release_output)(void);
+    // For the counts of all quotas.
+    void (*lock_accounts)(void);
+    void (*unlock_accounts)(void);
     // As `cursive_rt_park`, for a wait that a thread of the runtime's will end, or the time.
     WaitOutcome (*park)(const _Atomic uint32_t *word, uint32_t expected, uint64_t deadline,
                         bool is_cancellable);
@@ -20,6 +27,7 @@ typedef struct {
 // Null until the first scope is opened.
 extern const Waits *_Atomic cursive_waits;
 void cursive_waits_install(void);
+void cursive_output_release(void);
 
 // The table, if the caller is a task.
 static inline const Waits *task_waits(void) {

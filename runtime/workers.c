@@ -1,5 +1,6 @@
 // Teams of workers, and the switches between a worker's loop and its tasks.
 #include "scheduler.h"
+#include "waits.h"
 
 #include <stdlib.h>
 
@@ -9,6 +10,9 @@ static _Thread_local Worker *this_worker;
 
 static SpinLock idle_lock;
 static Team *idle_teams;
+
+static AroundWait *around_waits;
+static void *around_context;
 
 __attribute__((noinline)) Worker *cursive_worker(void) {
     // This keeps the compiler from taking two calls for one.
@@ -40,6 +44,7 @@ void cursive_scheduler_free(void *memory, size_t size) {
 
 static void leave_thread(Task *task, uint32_t reason) {
     Worker *worker = cursive_worker();
+    cursive_output_release();
     race_strand_switch(worker->strand);
     cursive_cpu_switch(&task->context, worker->context, reason);
 }
@@ -90,7 +95,7 @@ void cursive_task_prepare_to_suspend(Worker *worker, bool is_pinned) {
     worker->running->home = is_pinned || cursive_rt_wipes_heap ? worker : NULL;
 }
 
-void cursive_task_suspend(Task *task) {
+static void suspend(Task *task) {
     PanicState state = *cursive_panic_state();
     size_t depth = cursive_reveal_exchange(0);
     char *mark = cursive_rt_wipes_heap ? cursive_stack_mark_exchange(NULL) : NULL;
@@ -98,6 +103,18 @@ void cursive_task_suspend(Task *task) {
     *cursive_panic_state() = state;
     if (depth) cursive_reveal_exchange(depth);
     if (mark) cursive_stack_mark_exchange(mark);
+}
+
+void cursive_surround_waits(AroundWait *around, void *context) {
+    around_waits = around;
+    around_context = context;
+}
+
+void cursive_task_suspend(Task *task) {
+    if (around_waits)
+        around_waits(around_context, suspend, task);
+    else
+        suspend(task);
 }
 
 void cursive_rt_task_yield(void) {
@@ -158,6 +175,7 @@ void cursive_team_join(size_t threads) {
 
 __attribute__((noinline)) static void give_up(Team *team) {
     this_worker = NULL;
+    cursive_output_release();
     race_strand_free(team->workers->strand);
     spin_lock(&idle_lock);
     team->next_idle = idle_teams;

@@ -108,16 +108,7 @@ __attribute__((noinline)) static void call_host(Machine *machine, const Statemen
         words[count++] = pair.pointer;
         words[count++] = pair.extra;
     }
-    // Other tasks or fibers may run before it returns.
-    Frame *frame = machine->frame;
-    uint32_t depth = machine->depth;
-    uint64_t frame_bytes = machine->frame_bytes;
-    uintptr_t stack_floor = machine->stack_floor;
     uint64_t result = routine_of(machine, callee)->host(machine, words);
-    machine->frame = frame;
-    machine->depth = depth;
-    machine->frame_bytes = frame_bytes;
-    machine->stack_floor = stack_floor;
     if (statement->target && type_is_scalar(call->signature->element))
         target_store(machine, result);
 }

@@ -50,11 +50,34 @@ static uint8_t run_job(Errand *errand) {
     return panicked;
 }
 
+// What the machine knows of the stack that is running.
+typedef struct {
+    Frame *frame;
+    uint32_t depth;
+    uint64_t frame_bytes;
+    uintptr_t stack_floor;
+} Position;
+
+static Position position_of(const Machine *machine) {
+    return (Position){machine->frame, machine->depth, machine->frame_bytes, machine->stack_floor};
+}
+
+static void return_to(Machine *machine, Position position) {
+    machine->frame = position.frame;
+    machine->depth = position.depth;
+    machine->frame_bytes = position.frame_bytes;
+    machine->stack_floor = position.stack_floor;
+}
+
+static void keep_position(void *machine, void (*leave)(Task *), Task *task) {
+    Position position = position_of(machine);
+    leave(task);
+    return_to(machine, position);
+}
+
 static void begin_stack(Machine *machine, const FiberStack *stack, Frame *caller) {
-    machine->frame = caller;
-    machine->depth = 0;
-    machine->frame_bytes = 0;
-    machine->stack_floor = (uintptr_t)stack->lowest + stack->size / 4;
+    return_to(machine,
+              (Position){caller, .stack_floor = (uintptr_t)stack->lowest + stack->size / 4});
 }
 
 static const void *handle_object(Machine *machine, Address handle, AllocationKind kind) {
@@ -88,13 +111,17 @@ static uint64_t fiber_enter(Machine *machine, const uint64_t *words) {
     Job *job = fiber_job(machine, words[0]);
     job->enterer = machine->frame;
     if (job->first) job->first->caller = machine->frame;
+    Position position = position_of(machine);
     FiberOutcome outcome = cursive_rt_fiber_enter(job->fiber);
+    return_to(machine, position);
     if (outcome != FIBER_SUSPENDED) job->first = NULL;
     return outcome;
 }
 
 static uint64_t fiber_suspend(Machine *machine, const uint64_t *words) {
+    Position position = position_of(machine);
     cursive_rt_fiber_suspend(fiber_job(machine, words[0])->fiber);
+    return_to(machine, position);
     return 0;
 }
 
@@ -121,13 +148,12 @@ static Address scope_handle(Machine *machine, Scope *scope) {
 
 static uint64_t scope_open(Machine *machine, const uint64_t *words) {
     (void)words;
+    cursive_surround_waits(keep_position, machine);
     return scope_handle(machine, cursive_rt_scope_open(1));
 }
 
 static uint64_t scope_close(Machine *machine, const uint64_t *words) {
-    Frame *frame = machine->frame;
     int32_t status = cursive_rt_scope_close(scope_of(machine, words[0]));
-    machine->frame = frame;
     end_handle(machine, words[0], ALLOCATION_SCOPE);
     return (uint32_t)status;
 }
@@ -245,7 +271,16 @@ static uint64_t deadline_after(Machine *machine, const uint64_t *words) {
     return cursive_rt_deadline_after(words[0]);
 }
 
+// With one thread, nothing can come between the pieces of what is printed.
+static uint64_t share_console(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    return 0;
+}
+
 const HostProcedure HOST_TASKS[] = {
+    {"console_hold", share_console},
+    {"console_release", share_console},
+    {"must_stop", task_is_cancelled},
     {"fiber_new", fiber_new},
     {"fiber_enter", fiber_enter},
     {"fiber_suspend", fiber_suspend},

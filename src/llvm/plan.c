@@ -90,6 +90,12 @@ static bool holds_secrets(const Body *body) {
     return false;
 }
 
+// The runtime keeps a mark for each fiber and task only in a program with secrets.
+static bool scrubs_among_stacks(const Instance *instance, const Program *program) {
+    const Decl *decl = instance->decl;
+    return decl && decl->attributes && decl->attributes->scrubs && program_unwinds(program);
+}
+
 static const bool *find_scrubbed(const Instances *instances) {
     bool *scrubbed = NEW_ARRAY(instances->arena, bool, instances->all.count), has_unknown = false;
     VEC_EACH(item, instances->all) {
@@ -137,7 +143,8 @@ void backend_plan(Plan *plan) {
         Unit *unit = unit_for(plan, &by_module, (*instance)->decl);
         if (!(*instance)->body || !used[(*instance)->index]) continue;
         VEC_PUSH(arena, unit->instances, *instance);
-        plan->has_secrets = plan->has_secrets || holds_secrets((*instance)->body);
+        plan->has_secrets = plan->has_secrets || holds_secrets((*instance)->body) ||
+                            scrubs_among_stacks(*instance, instances->program);
     }
     plan->is_scrubbed = find_scrubbed(instances);
     for (uint32_t i = 0; i < program->bodies.count; i++) {

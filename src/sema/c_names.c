@@ -41,7 +41,9 @@ bool is_needed_by_runtime(const char *name) {
         " remainder renameat round sched_getaffinity send setsockopt shutdown sigaction"
         " sigaddset sigaltstack sigemptyset signal sin sincos snprintf socket sqrt stat stdin"
         " stdout stpcpy strcasecmp strcmp strcspn strlen strncmp strndup strrchr strtod strtof"
-        " strtol swapcontext sysconf tan trunc unlinkat waitpid write ",
+        " strtol swapcontext sysconf tan trunc unlinkat waitpid write"
+        " epoll_create1 epoll_ctl epoll_wait getrlimit mincore sched_yield sigdelset sigfillset"
+        " strchr strspn syscall ",
         name);
 }
 
