@@ -81,8 +81,19 @@ static bool holds_handle(const Checker *checker, const Type *type, const Decl *h
     return type->kind == TYPE_ARRAY && holds_handle(checker, type->element, handle);
 }
 
+static bool ends_with_spawn(const Checker *checker, const Node *block) {
+    return block->block.tail && node_at(checker, block->block.tail)->kind == NODE_SPAWN;
+}
+
+static Expect as_statement(const Checker *checker) {
+    return (Expect){checker->types->unit, E_TYP_9001, .is_unused = true};
+}
+
 static Expr *check_parallel_body(Checker *checker, const Node *node, Binding *tasks,
                                  Expect expect) {
+    // A last `spawn` is a statement, unless the block's value is plainly wanted.
+    if (ends_with_spawn(checker, node) && expect.type && is_unknown(checker, expect.type))
+        expect = as_statement(checker);
     const ParallelScope *outer = checker->parallel;
     const HandlerScope *handlers = bar_effects(checker, "a `parallel` block");
     checker->parallel = &(ParallelScope){tasks, checker->closure, checker->defer_depth};
@@ -118,8 +129,9 @@ static Expect without_cancelled(Checker *checker, Expect expect, const Type *can
 static Expr *check_cancellable_body(Checker *checker, const Node *node, Binding *tasks,
                                     Expect expect) {
     const Type *cancelled = standard_type(checker, "Cancelled");
-    Expr *body =
-        check_parallel_body(checker, node, tasks, without_cancelled(checker, expect, cancelled));
+    expect = ends_with_spawn(checker, node) ? as_statement(checker)
+                                            : without_cancelled(checker, expect, cancelled);
+    Expr *body = check_parallel_body(checker, node, tasks, expect);
     if (is_broken(body->type)) return body;
     const Type *members[] = {concrete(checker, body->type), cancelled};
     Expect whole = expect_type(type_union(checker->program, members, 2), E_TYP_9001);
