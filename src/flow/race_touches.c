@@ -41,12 +41,12 @@ bool runs_closure_as_task(const Program *program, const Statement *statement) {
            statement_calls(statement, program->core.dispatch_sum);
 }
 
-// What is in a cell is guarded by its type, which must be `Sync`. Statics are left to the call
-// graph, since no task may touch one that can change.
+// Statics are left to the call graph, since no task may touch one that can change. What a lock
+// holds is seen only as a part of its guard.
 static void add_touches(LoanChecker *checker, Touches *touches, LoanSet places, TouchKind kind) {
     VEC_EACH(place, places) {
         const Storage *object = place->target->object;
-        if (place->target->is_in_cell || object->family == FAMILY_OF_STATICS ||
+        if (object->family == FAMILY_OF_STATICS ||
             (object->type && type_is_of(object->type, checker->program->core.task_scope)))
             continue;
         VEC_PUSH(checker->arena, *touches, (Touch){*place, kind});

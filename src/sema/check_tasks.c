@@ -92,7 +92,8 @@ static Expect as_statement(const Checker *checker) {
 static Expr *check_parallel_body(Checker *checker, const Node *node, Binding *tasks,
                                  Expect expect) {
     // A last `spawn` is a statement, unless the block's value is plainly wanted.
-    if (ends_with_spawn(checker, node) && expect.type && is_unknown(checker, expect.type))
+    if (ends_with_spawn(checker, node) && expect.releases_from &&
+        (!expect.type || is_unknown(checker, expect.type)))
         expect = as_statement(checker);
     const ParallelScope *outer = checker->parallel;
     const HandlerScope *handlers = bar_effects(checker, "a `parallel` block");
