@@ -68,7 +68,7 @@ syntax match cursiveBrace "{{\|}}" contained
 " Only a known name tells an attribute from an array of arrays.
 syntax region cursiveAttribute end="\]\]\|$" contains=cursiveString
       \ start="\[\[\%(borrows\|capability\|cold\|deprecated\|derive\|export\|inline\|layout\)\>"
-      \ start="\[\[\%(linear\|no_alloc\|no_panic\|pure\|scrub\|speculation_safe\|stores\|symbol\|test\|unwind\|when\)\>"
+      \ start="\[\[\%(linear\|no_alloc\|no_panic\|pure\|scrub\|speculation_safe\|stores\|symbol\|test\|thread_bound\|unwind\|when\)\>"
 
 syntax keyword cursiveTodo TODO FIXME XXX contained
 syntax region cursiveComment start="//" end="$" contains=cursiveTodo,@Spell
