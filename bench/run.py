@@ -23,6 +23,7 @@ import editor_speed
 import results
 import run_speed
 import selector_misses
+import task_speed
 from measure import exit_on_error, run
 from results import Part, Row
 from workshop import Workshop
@@ -39,7 +40,7 @@ BUILD_PARTS: dict[str, Callable[[Workshop], list[Row]]] = {
 }
 PARTS = [
     *run_speed.GROUPS, "crypto", "check", "debug", "editor", "hello", "release", "huge", "scaling",
-    "misses",
+    "misses", "tasks",
 ]
 
 
@@ -118,6 +119,8 @@ def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
         return BUILD_PARTS[name](shop)
     if name == "editor":
         return editor_speed.compare(shop)
+    if name == "tasks":
+        return task_speed.compare(shop)
     if name == "scaling":
         check_scaling.compare(shop)
     elif name == "misses":

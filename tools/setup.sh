@@ -32,7 +32,7 @@ packages_of() {
     sanitize) echo clang-22 libclang-rt-22-dev ;;
     lint) echo python3 clang-format-22 clang-tidy-22 flake8 mypy shellcheck ;;
     bench)
-        echo python3 clang-22 libsodium-dev libssl-dev
+        echo python3 clang-22 libsodium-dev libssl-dev golang-go
         rust_is_new_enough || echo rustc-web
         ;;
     *)
