@@ -1,13 +1,17 @@
 """examples/notes, on a free port of loopback, held to Python's HTTP client and its parsers."""
 
 import http.client
+import re
+import resource
 import socket
 import sqlite3
+import struct
 import subprocess
 import unittest
 from contextlib import closing
 from html.parser import HTMLParser
 from http.cookies import SimpleCookie
+from threading import Thread
 from urllib.parse import urlencode, urlsplit
 
 from examples_support import Example
@@ -71,10 +75,11 @@ class Notes(unittest.TestCase):
         self.assertEqual(self.ask("POST", "/remove", ada, id=1).status, 303)
         self.assertEqual(list(self.page(ada).notes.values()), NOTES[1:])
         self.bad_starts()
+        self.crowd(ada)
 
-    def start(self):
+    def start(self, *options):
         streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-        command = [self.example.program, "--port", "0"]
+        command = [self.example.program, "--port", "0", *options]
         server = self.enterContext(subprocess.Popen(command, cwd=self.example.folder, **streams))
         self.addCleanup(server.kill)
         address = urlsplit(server.stdout.readline().decode().split()[-1])
@@ -128,6 +133,27 @@ class Notes(unittest.TestCase):
         with socket.create_connection(self.address, SECONDS) as client:
             client.sendall(b"GET / HT")
             self.assertEqual(client.recv(1), b"")
+
+    def crowd(self, owner):
+        """Clients that stall, never read, or break off. None is dropped, so none is waited for."""
+        _, most = resource.getrlimit(resource.RLIMIT_NOFILE)
+        resource.setrlimit(resource.RLIMIT_NOFILE, (min(most, 4096), most))
+        server = self.start("--timeout", "3600")
+        Thread(target=server.stdout.read, daemon=True).start()
+        deaf, broken, *stalled = (
+            self.enterContext(socket.create_connection(self.address, SECONDS)) for _ in range(1002))
+        deaf.sendall(f"GET / HTTP/1.1\r\nCookie: owner={owner}\r\n\r\n".encode() * 600)
+        for client in (broken, *stalled):
+            client.sendall(b"GET /none HT")
+        broken.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+        broken.close()
+        self.assertEqual(list(self.page(owner).notes.values()), NOTES[1:])
+        # Each ends its request, and sends the last one right behind it.
+        for client in stalled:
+            client.sendall(b"TP/1.1\r\n\r\nGET / HTTP/1.1\r\nConnection: close\r\n\r\n")
+        for client in stalled:
+            with client.makefile("rb") as responses:
+                self.assertEqual(re.findall(rb"HTTP/1.1 (\d+)", responses.read()), [b"404", b"200"])
 
     def check_log(self, log, owner):
         self.assertEqual(log.count("303 POST /add\n"), len(NOTES))

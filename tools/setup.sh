@@ -31,13 +31,14 @@ packages_of() {
     npm) command -v npm >/dev/null || echo npm ;;
     sanitize) echo clang-22 libclang-rt-22-dev ;;
     lint) echo python3 clang-format-22 clang-tidy-22 flake8 mypy shellcheck ;;
+    load) echo python3 libsqlite3-dev wrk ;;
     bench)
         echo python3 clang-22 libsodium-dev libssl-dev golang-go
         rust_is_new_enough || echo rustc-web
         ;;
     *)
-        echo "usage: $0 build|test|targets|test-targets|deb|test-install|npm|sanitize|lint|bench" \
-            "..." >&2
+        echo "usage: $0" \
+            "build|test|targets|test-targets|deb|test-install|npm|sanitize|lint|load|bench ..." >&2
         return 2
         ;;
     esac
