@@ -35,6 +35,7 @@ AREAS = {
     "classes": "Classes and generics",
     "expressions": "Expressions, patterns and statements",
     "security": "Secrets, tainted values and labels",
+    "effects": "Effects and generators",
     "tasks": "Tasks",
     "protocols": "Protocols",
 }

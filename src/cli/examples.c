@@ -12,7 +12,7 @@
 __asm__(".pushsection .rodata\n.globl EXAMPLE_ENTRIES\nEXAMPLE_ENTRIES:\n"
         AREA("projects") AREA("modules") AREA("output") AREA("syntax") AREA("versions")
         AREA("cursive0") AREA("ownership") AREA("types") AREA("modals") AREA("classes")
-        AREA("expressions") AREA("security") AREA("tasks") AREA("protocols")
+        AREA("expressions") AREA("security") AREA("effects") AREA("tasks") AREA("protocols")
         ".byte 0\n.popsection");
 // clang-format on
 extern const char EXAMPLE_ENTRIES[];

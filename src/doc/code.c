@@ -15,8 +15,9 @@ static bool is_among(Text text, const char *const *words) {
 // These words are also ordinary names.
 static bool acts_as_keyword(const Token *token, Text text) {
     static const char *const BEFORE_NAME[] = {
-        "level",    "linear", "own",      "product",  "reveal", "union",  "where",
-        "parallel", "wait",   "dispatch", "protocol", "remote", "choice", NULL};
+        "level",  "linear",   "own",     "product",  "reveal",   "union",
+        "where",  "parallel", "wait",    "dispatch", "protocol", "remote",
+        "choice", "effect",   "perform", "performs", NULL};
     static const char *const BEFORE_ANYTHING[] = {"extend", "extern", "in", "opaque", NULL};
     TokenKind next = token[1].kind;
     if (token->value == WORD_SELF) return true;

@@ -109,8 +109,10 @@ static void add_own_members(Sheet *sheet, const Decl *decl, Section *methods) {
                  "<p class=\"aside\">It has other fields, which are not public.</p>\n");
     fill_section(sheet, &(Section){"types", "Associated types", false}, &decl->members, ALL);
     if (decl->kind == DECL_CLASS)
-        fill_section(sheet, &(Section){"required", "Required methods", false}, &decl->methods,
-                     WITHOUT_BODY);
+        fill_section(
+            sheet,
+            &(Section){"required", decl_is_effect(decl) ? "Operations" : "Required methods", false},
+            &decl->methods, WITHOUT_BODY);
     fill_section(sheet, methods, &decl->methods, decl->kind == DECL_CLASS ? WITH_BODY : ALL);
 }
 

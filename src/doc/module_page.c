@@ -13,6 +13,7 @@ static const struct {
     {"enum", "enums", "Enums"},
     {"modal", "modals", "Modals"},
     {"class", "classes", "Classes"},
+    {"effect", "effects", "Effects"},
     {"type", "types", "Types"},
     {"product", "products", "Products"},
     {"procedure", "procedures", "Procedures"},

@@ -21,7 +21,8 @@ typedef struct {
         WRITE_ASSUMED, // A body that is not known may, if the place is writable.
         WRITE_MADE,
     } certainty;
-    bool is_by_std; // As in a `Write`.
+    bool is_by_std;     // As in a `Write`.
+    bool is_by_handler; // As the callee reached it.
 } CalleeWrite;
 
 typedef struct {
@@ -54,6 +55,14 @@ void follow_summary(CallSite *site, const Summary *summary);
 // loan_erasure.c
 void describe_erasure(CallSite *site, const Instance *erase);
 void follow_erased(CallSite *site, const Call *call);
+
+// loan_handlers.c
+// What the argument leads to without going through a handler.
+LoanSet reached_past_handlers(LoanChecker *checker, const Argument *argument);
+// False unless the callee is one of those in std/effects that have a rule and no summary.
+bool describe_suspension(CallSite *site, const Instance *callee);
+// After any call.
+void follow_continuations(const CallSite *site, const Instance *callee);
 
 // loan_unknown.c
 // For a callee that is known, though its summary may not tell all.

@@ -16,6 +16,9 @@ Argument new_site_argument(LoanChecker *checker, const Type *type, Mode mode, Lo
 
 // What a type parameter's hidden references lead to is left for each instance to judge.
 static bool must_be_apart(LoanChecker *checker, const Storage *written, const Storage *other) {
+    if (storage_is_machinery(&checker->storages, written) ||
+        storage_is_machinery(&checker->storages, other))
+        return false;
     if (checker->is_abstract && written->object != other->object &&
         (!written->type || !other->type))
         return false;
@@ -39,7 +42,8 @@ static void claim_unique(CallSite *site, uint32_t index) {
         VEC_EACH(held, argument->held) {
             // The callee allows for links among values of a linked type, where we cannot tell.
             bool is_sure = own->target->is_single && own->target->object == held->target->object;
-            if ((is_sure || !is_linked) && must_be_apart(checker, own->target, held->target))
+            if ((is_sure || !is_linked) && !held->is_dormant &&
+                must_be_apart(checker, own->target, held->target))
                 report_overlap(checker, *own, held, (Span){0});
         }
     }
@@ -47,7 +51,7 @@ static void claim_unique(CallSite *site, uint32_t index) {
 
 const Loan *find_overlap(LoanChecker *checker, Loan written, LoanSet loans) {
     VEC_EACH(loan, loans)
-        if (!loan->loss && (written.half ^ loan->half) != 1 &&
+        if (!loan->loss && !loan->is_dormant && (written.half ^ loan->half) != 1 &&
             must_be_apart(checker, written.target, loan->target))
             return loan;
     return NULL;
@@ -57,9 +61,13 @@ static void check_exclusive(const CallSite *site, const CalleeWrite *write) {
     LoanChecker *checker = site->checker;
     Loan written = write->place;
     for (uint32_t i = 0; i < site->count; i++) {
-        if (i == write->argument) continue;
-        const Loan *other = find_overlap(checker, written, site->arguments[i].address);
-        if (!other) other = find_overlap(checker, written, site->arguments[i].held);
+        const Argument *argument = &site->arguments[i];
+        if (i == write->argument && !(written.is_dormant && !site->is_drop)) continue;
+        const Loan *other = find_overlap(checker, written, argument->address);
+        if (!other && i != write->argument)
+            other = find_overlap(checker, written,
+                                 write->is_by_handler ? reached_past_handlers(checker, argument)
+                                                      : argument->held);
         if (other) report_overlap(checker, write->place, other, write->span);
     }
     if (write->argument < site->count && find_overlap(checker, written, site->statics))
@@ -91,11 +99,13 @@ void perform_call(CallSite *site) {
                                        write->certainty == WRITE_ASSUMED,
                                        is_claim,
                                        {write->place.cursor, 0},
-                                       write->is_by_std});
+                                       write->is_by_std,
+                                       write->place.is_suspended});
         // The call ends loans before it uses those of the argument that it writes through.
         if (is_claim || write->argument == site->count) continue;
         VEC_EACH(held, site->arguments[write->argument].held) {
             if (held->loss ||
+                (held->is_suspended && !held->is_frozen && write->place.is_suspended) ||
                 !storage_is_disturbed(all, held->target, write->place.target, write->type) ||
                 demand_apart(checker, write->place.target, held->target))
                 continue;
@@ -179,6 +189,7 @@ void apply_call(LoanChecker *checker) {
         forget_task_scopes(&site);
     perform_call(&site);
     if (checker->deeds && checker->deeds->current->cutter) mark_chunk(&site);
+    if (checker->program->core.continuation) follow_continuations(&site, call->callee);
     if (call->callee && call->procedure->name == WORD_SPLIT_AT &&
         instance_is_standard(call->callee) && site.result.count)
         mark_halves(&site);

@@ -28,7 +28,10 @@ typedef struct {
     uint8_t own_element;
     // If it is on one half that `split_at` gave: twice the offset of that call, plus the side.
     uint32_t half;
-    uint32_t cursor; // A local that points to what owns the target, or 0.
+    uint32_t cursor;   // A local that points to what owns the target, or 0.
+    bool is_suspended; // A suspended body holds it. Unless it is frozen, that body's writes spare
+                       // it.
+    bool is_dormant;   // Only its clauses use it, so it overlaps nothing until the body is resumed.
 } Loan;
 
 // Sorted, and never changed once made. Loans that differ only in their spans count as one.
@@ -54,6 +57,7 @@ typedef struct {
     bool is_claim;      // The place is only passed as `unique`, which ends no loan.
     uint32_t spared[2]; // Locals that point to what owns the place, or 0.
     bool is_by_std;     // Of a claim: a procedure of `std` is given the place.
+    bool is_by_suspended;
 } Write;
 
 typedef struct {
@@ -113,6 +117,8 @@ typedef struct {
     DeedLog *deeds;            // NULL unless the body is checked for races.
     LoanState state;
     const Statement *statement;
+    uint32_t position;       // Of that, among the body's.
+    const LiveRange *ranges; // By local.
 } LoanChecker;
 
 // loan_sets.c
@@ -190,6 +196,7 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee);
 // `written` is reached both ways. `other` is NULL if the second is by a static's name.
 void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee);
 void report_drop_order(LoanChecker *checker, Loan loan, const Storage *holder);
+void report_hidden_handler(LoanChecker *checker, Loan written);
 void report_kept_argument(LoanChecker *checker, Loan loan);
 void report_dropped_static(LoanChecker *checker, const Storage *storage);
 // Such as "self.items". NULL if it has no name.
@@ -202,6 +209,9 @@ const char *word_summary(LoanChecker *checker, Arena *arena, const Instance *ins
 // For a procedure that is not checked. NULL if nothing is assumed of it either.
 const char *word_assumed_summary(const Program *program, Arena *arena, const Decl *decl);
 
+// abandonment.c: passes over an instance that neither yields nor is given a handler.
+void check_abandonment(Program *program, const Instance *instance, Arena *arena);
+
 // loan_hashes.c: places in the text, and the order of each set, count for nothing.
 uint64_t hash_summary(Hasher *hasher, const Summary *summary);
 
@@ -213,6 +223,8 @@ void widen_loans(LoanChecker *checker, Holding *holding);
 void solve_loans(LoanChecker *checker);
 // False for the one of a local's two endings that does not count.
 bool drop_is_kept(const LoanChecker *checker, const Statement *drop);
+// Whether the local may be named after the statement that is being solved.
+bool is_used_later(const LoanChecker *checker, const Storage *local);
 
 // loan_binding.c: holds a body that callers cannot see to what they assume of it.
 void check_assumptions(LoanChecker *checker, const Decl *procedure);

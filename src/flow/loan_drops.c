@@ -66,7 +66,7 @@ static void call_destructor(LoanChecker *checker, const Instance *destructor, Lo
     Argument self = new_site_argument(checker, type, MODE_WRITE, places, true);
     VEC_EACH(held, self.held) {
         VEC_EACH(part, gone) {
-            if (part->target->object == held->target->object &&
+            if (!held->is_dormant && part->target->object == held->target->object &&
                 storage_overlaps(&checker->storages, part->target, held->target))
                 report_drop_order(checker, *held, places.items[0].target);
         }

@@ -87,6 +87,7 @@ static void end_loans(LoanChecker *checker, Ends *ends, const Write *write, Loss
 
 static bool ends_by_write(LoanChecker *checker, const Loan *loan, const Write *write) {
     Storages *all = &checker->storages;
+    if (write->is_by_suspended && loan->is_suspended && !loan->is_frozen) return false;
     return (loan->is_watching && storage_overlaps(all, loan->target, write->place)) ||
            (storage_is_disturbed(all, loan->target, write->place, write->type) &&
             !demand_apart(checker, write->place, loan->target));
@@ -104,7 +105,7 @@ void write_storage(LoanChecker *checker, Write write) {
     VEC_EACH(known, checker->summary->writes)
         if (known->place == write.place && known->type == write.type &&
             known->is_assumed == write.is_assumed && known->is_claim == write.is_claim &&
-            known->is_by_std == write.is_by_std)
+            known->is_by_std == write.is_by_std && known->is_by_suspended == write.is_by_suspended)
             return;
     write.span = checker->statement->span;
     VEC_PUSH(checker->kept, checker->summary->writes, write);
@@ -141,8 +142,9 @@ void leave_body_with_loans(LoanChecker *checker) {
             else
                 loans_add(checker->arena, &sound,
                           (Loan){storage_abridged(all, loan->target), NULL, loan->origin,
-                                 loan->is_frozen, loan->is_barred,
-                                 .is_watching = loan->is_watching});
+                                 loan->is_frozen, loan->is_barred, .is_watching = loan->is_watching,
+                                 .is_suspended = loan->is_suspended,
+                                 .is_dormant = loan->is_dormant});
         }
         LoanState *holdings = &checker->summary->holdings;
         VEC_EACH(known, *holdings) {

@@ -62,7 +62,9 @@ void describe_erasure(CallSite *site, const Instance *erase) {
         Summary settled = part_of(checker, (*mention)->calls.items[0], true);
         CallSite trial = {checker, &closure, .count = 1};
         follow_summary(&trial, &settled);
+        bool only_reads = erase->code->arguments[1]->permission != UNIQUE;
         VEC_EACH(write, trial.writes) {
+            if (only_reads && write->is_by_handler) report_hidden_handler(checker, write->place);
             if (write->certainty != WRITE_ASSUMED &&
                 write->place.target->object != closure.value.items[0].target->object)
                 require_writable(checker, write->place, write->span);

@@ -205,6 +205,14 @@ void report_read_only(LoanChecker *checker, Loan place, Span in_callee) {
         diag_help(error, "declare it with `var`");
 }
 
+void report_hidden_handler(LoanChecker *checker, Loan written) {
+    if (!is_new(checker, checker->statement->span)) return;
+    diag_help(diag_report(checker->program->diagnostics, E_TYP_1601, checker->statement->span,
+                          "this closure performs an effect whose handler writes %s",
+                          storage_name(checker, written.target)),
+              "in a `Box`, its type must be `unique`");
+}
+
 void report_overlap(LoanChecker *checker, Loan written, const Loan *other, Span in_callee) {
     if (!is_new(checker, checker->statement->span)) return;
     bool by_name = !other || !written.origin.start;

@@ -232,6 +232,10 @@ static bool is_in_range(const Solver *solver, const Storage *slot, uint32_t posi
     return range.first <= position && position < range.last;
 }
 
+bool is_used_later(const LoanChecker *checker, const Storage *local) {
+    return checker->position < checker->ranges[local->index].last;
+}
+
 // Forgets the locals that are not named again, unless something still points to them.
 static void prune(Solver *solver, uint32_t position) {
     LoanState *state = &solver->checker->state;
@@ -266,6 +270,7 @@ static void run_block(Solver *solver, BlockId id) {
         if (is_inert && statement->kind < STATEMENT_GOTO &&
             (!statement->unwind || statement->unwind == informed))
             continue;
+        checker->position = position - 1;
         if (!is_inert) step(checker, statement);
         if (!is_inert) forget_moved_cursors(checker);
         prune(solver, position - 1);
@@ -323,6 +328,7 @@ void solve_loans(LoanChecker *checker) {
     Solver solver = {checker, starts, live_ranges(body, starts, inert, checker->arena),
                      .inert = inert,
                      .pointed_to = NEW_ARRAY(checker->arena, uint32_t, body->locals.count)};
+    checker->ranges = solver.ranges;
     do {
         checker->must_restart = checker->has_error = false;
         solve_once(&solver);

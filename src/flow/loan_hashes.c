@@ -6,7 +6,8 @@ static uint64_t hash_storage(Hasher *hasher, const Storage *storage) {
     if (!storage) return 0;
     uint64_t flags = storage->kind << 8 | storage->is_writable | storage->is_alias << 1 |
                      storage->is_erased << 2 | storage->is_in_cell << 3 | storage->is_sealed << 4 |
-                     storage->is_single << 5 | storage->is_outside << 6;
+                     storage->is_single << 5 | storage->is_outside << 6 |
+                     storage->is_by_handler << 7;
     uint64_t hash = hash_mix(hash_storage(hasher, storage->parent), flags);
     hash = hash_mix(hash, stable_hash_of_type(hasher, storage->type));
     if (storage->kind == STORAGE_STATIC)
@@ -19,7 +20,8 @@ static uint64_t hash_loans(Hasher *hasher, LoanSet loans) {
     uint64_t sum = 0;
     VEC_EACH(loan, loans) {
         uint64_t flags = loan->is_frozen | loan->is_barred << 1 | loan->is_watching << 2 |
-                         (loan->loss != NULL) << 3;
+                         (loan->loss != NULL) << 3 | loan->is_suspended << 4 |
+                         loan->is_dormant << 5;
         sum += hash_mix(hash_mix(hash_storage(hasher, loan->target), flags),
                         (uint64_t)loan->half << 32 | loan->cursor);
     }

@@ -148,7 +148,9 @@ LoanSet loans_reach(LoanChecker *checker, LoanSet loans, bool freezes) {
         VEC_EACH(held, next) {
             Loan loan = *held;
             uint32_t count = loans.count;
-            loan.is_frozen |= freezes && from.is_frozen;
+            loan.is_frozen |= (freezes || from.is_suspended) && from.is_frozen;
+            loan.is_suspended |= from.is_suspended;
+            loan.is_dormant |= from.is_dormant;
             loans_add(checker->arena, &loans, loan);
             if (loans.count > count) VEC_PUSH(checker->arena, pending, loan);
         }
@@ -261,6 +263,7 @@ static void scatter(Walk *walk, LoanSet slots, LoanSet others, const Type *type)
         if (type) loan.target = storage_seen_by(&checker->storages, loan.target, type);
         if (!loan.target) continue;
         loan.is_frozen |= type && is_frozen(checker, type);
+        if (type) loan.is_suspended = loan.is_dormant = false;
         loans_add(checker->arena, &suited, type ? held_as(checker, loan, type) : loan);
     }
     store_reference(checker, slots, suited);

@@ -5,7 +5,8 @@
 
 static Uint128 rank(const Loan *loan) {
     return (Uint128)loan->target->id << 96 | (Uint128)loan->cursor << 64 |
-           (uint64_t)loan->is_barred << 63 | (uint64_t)loan->own_element << 40 |
+           (uint64_t)loan->own_element << 40 | (uint64_t)loan->is_barred << 63 |
+           (uint64_t)loan->is_suspended << 62 | (uint64_t)loan->is_dormant << 61 |
            (uint64_t)loan->half << 3 | (loan->loss != NULL) << 2 | loan->is_frozen << 1 |
            loan->is_watching;
 }

@@ -11,6 +11,7 @@ static LoanSet translate_deep(const CallSite *site, const Storage *deep) {
     VEC_EACH(item, reached) {
         Loan loan = *item;
         loan.target = storage_narrowed(all, loan.target, deep->type, deep->is_erased);
+        if (deep->type) loan.is_suspended = loan.is_dormant = false;
         // A reference of the wanted type was read, so its target has that type or is vague.
         bool is_exact = loan.target->type == deep->type && !storage_is_vague(loan.target);
         if (deep->is_erased ? storage_suits(all, loan.target, deep->type)
@@ -57,6 +58,8 @@ void add_writes(CallSite *site, LoanSet places, CalleeWrite write) {
     VEC_EACH(place, places) {
         if (write.certainty == WRITE_ASSUMED ? place->is_frozen || !place->target->is_writable
                                              : place->is_frozen && !place->is_barred)
+            continue;
+        if (storage_is_machinery(&site->checker->storages, place->target) && !site->is_drop)
             continue;
         CalleeWrite one = write;
         one.place = *place;
@@ -115,9 +118,13 @@ void follow_summary(CallSite *site, const Summary *summary) {
         uint32_t argument = root->kind == STORAGE_LOCAL ? (uint32_t)root->index - 1 : site->count;
         CalleeWrite done = {
             .type = write->type, write->span, argument, WRITE_MADE, write->is_by_std};
+        done.is_by_handler = write->place->is_by_handler;
         if (write->is_assumed) done.certainty = WRITE_ASSUMED;
         if (write->is_claim) done.certainty = WRITE_CLAIMED;
+        uint32_t first = site->writes.count;
         add_writes(site, written_places(site, write), done);
+        for (uint32_t i = first; i < site->writes.count; i++)
+            site->writes.items[i].place.is_suspended |= write->is_by_suspended;
     }
     VEC_EACH(holding, summary->holdings) {
         LoanSet loans = {0};
@@ -127,6 +134,8 @@ void follow_summary(CallSite *site, const Summary *summary) {
                 Loan loan = *target;
                 loan.is_barred = kept->is_frozen ? kept->is_barred : loan.is_frozen;
                 loan.is_frozen |= kept->is_frozen;
+                loan.is_suspended |= kept->is_suspended;
+                loan.is_dormant |= kept->is_dormant;
                 loans_add(arena, &loans, loan);
             }
         }

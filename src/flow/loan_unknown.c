@@ -155,7 +155,7 @@ void describe_callee(CallSite *site, const Instance *callee) {
         trust_core(site);
     } else if (callee->decl == program->core.erase) {
         describe_erasure(site, callee);
-    } else {
+    } else if (!program->core.suspended || !describe_suspension(site, callee)) {
         follow_summary(site, summary);
         if (summary->is_opaque)
             assume(site, (Assumption){callee->decl->attributes, .is_opaque = true});

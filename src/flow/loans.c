@@ -5,6 +5,7 @@
 #include "flow/effects.h"
 #include "flow/flow.h"
 #include "flow/races.h"
+#include "mir/generators.h"
 #include "sema/foreign.h"
 #include "sema/generics.h"
 
@@ -199,6 +200,7 @@ static void report_all(LoanCheck *check, InstanceList instances) {
 static void judge_purity(LoanCheck *check, const Instance *instance) {
     check_pure(&check->checker, instance);
     check_task_sharing(&check->checker, instance);
+    check_abandonment(check->checker.program, instance, &check->scratch);
     check_assertions(check->checker.instances, check->checker.arena, instance);
 }
 
@@ -232,6 +234,10 @@ static void conclude(LoanCheck *check, const Instance *instance) {
     if (is_checked(check, instance)) describe_parameters(&check->checker, instance);
     if (instance->body && instance->body->has_unsure_endings)
         settle_temporaries(instance->body, check->standings[instance->index].extended);
+    const Decl *decl = instance->decl;
+    if (instance->body && !instance->is_abstract && decl && decl->kind == DECL_PROCEDURE &&
+        decl->procedure.is_generator)
+        generator_split(instances, instance);
 }
 
 static void find_region_types(LoanChecker *checker, const Body *body) {

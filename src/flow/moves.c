@@ -64,18 +64,21 @@ static void report_use_after_move(MoveChecker *checker, PlaceId used, PathId pat
     const char *moved_name = mir_place_name(checker->program, flow->arena, flow->body, moved);
     bool surely = !may_be_full(checker->state, path);
     Span span = checker->statement->span;
+    bool is_resumed = type_is_of(mir_type(flow->body, moved), checker->program->core.continuation);
     Diagnostic *error = diag_report(
-        checker->diagnostics, E_MEM_3001, span, "`%s` is %s after %s%s%s %s moved",
-        used_name ? used_name : "a temporary", verb, used == moved || !moved_name ? "it" : "`",
-        used == moved || !moved_name ? "" : moved_name, used == moved || !moved_name ? "" : "`",
-        surely ? "has been" : "may have been");
+        checker->diagnostics, is_resumed ? E_EFF_9013 : E_MEM_3001, span,
+        "`%s` is %s after %s%s%s %s moved", used_name ? used_name : "a temporary", verb,
+        used == moved || !moved_name ? "it" : "`", used == moved || !moved_name ? "" : moved_name,
+        used == moved || !moved_name ? "" : "`", surely ? "has been" : "may have been");
     bool goes_round = move && move->span.start >= span.start;
     diag_label(error,
                move == checker->statement ? "moved here, the last time round the loop" : "%s here",
                verb);
     if (move && move != checker->statement)
         diag_also(error, move->span, goes_round ? "moved here first" : "moved here");
-    diag_help(error, "lend it instead of moving it, or assign it a new value before this");
+    diag_help(error, is_resumed
+                         ? "a continuation is used at most once"
+                         : "lend it instead of moving it, or assign it a new value before this");
 }
 
 static void require_full(MoveChecker *checker, PlaceId used, PathId first, PathId end,

@@ -22,12 +22,38 @@ bool type_has_interior(const Type *type) {
 
 static uint64_t traits_of(const Storage *storage) {
     return storage->kind | storage->is_writable << 8 | storage->is_alias << 9 |
-           storage->is_erased << 10 | storage->is_in_cell << 11 | storage->is_sealed << 12;
+           storage->is_erased << 10 | storage->is_in_cell << 11 | storage->is_sealed << 12 |
+           storage->is_by_handler << 13;
+}
+
+bool storage_is_handler(const Storages *all, const Storage *storage) {
+    return storage->type && type_is_of(storage->type, all->program->core.handler);
+}
+
+bool storage_is_in_rehearsal(const Storages *all, const Storage *storage) {
+    return storage->object->type && type_is_of(storage->object->type, all->program->core.rehearsal);
+}
+
+bool storage_is_machinery(const Storages *all, const Storage *storage) {
+    const Storage *object = storage->object;
+    return (storage->is_by_handler && storage_is_handler(all, object)) ||
+           storage_is_in_rehearsal(all, object) ||
+           (object->kind == STORAGE_DEEP && storage_is_in_rehearsal(all, object->parent));
+}
+
+// Closures and handlers nest only as deep as their types do, so the references in one are not
+// counted.
+static bool holds_captures(const Storages *all, const Storage *object) {
+    return storage_is_handler(all, object) ||
+           (object->type && object->type->decl == all->program->core.closure);
 }
 
 // Fills in what follows from the parent.
 static const Storage *intern(Storages *all, Storage wanted) {
     if (wanted.kind >= STORAGE_FIELD) wanted.is_in_cell |= wanted.parent->is_in_cell;
+    if (wanted.parent)
+        wanted.is_by_handler |=
+            wanted.parent->is_by_handler || storage_is_handler(all, wanted.parent);
     uint64_t key = hash_mix(hash_mix(traits_of(&wanted), table_key(wanted.parent)), wanted.index);
     for (key = hash_mix(key, table_key(wanted.type)) | 1;; key += 2) {
         const Storage *known = table_get(&all->interned, key);
@@ -43,9 +69,7 @@ static const Storage *intern(Storages *all, Storage wanted) {
     if (parent) {
         made->root = parent->root;
         made->is_outside |= parent->is_outside;
-        // Closures nest only as deep as their types do, so the references in one are not counted.
-        const Type *holder = parent->object->type;
-        bool is_capture = parent->hops && holder && holder->decl == all->program->core.closure;
+        bool is_capture = parent->hops && holds_captures(all, parent->object);
         made->hops = parent->hops + (made->kind == STORAGE_POINTEE && !is_capture);
     }
     if (parent && made->kind >= STORAGE_FIELD) {
@@ -134,8 +158,8 @@ const Storage *storage_step(Storages *all, const Storage *whole, const Type *typ
         if (enters_cell) return storage_inside_cell(all, whole);
         return is_interior ? storage_inside(all, whole) : storage_part(all, whole);
     }
-    Storage step = {kind, whole->is_writable || enters_cell, .is_in_cell = enters_cell,
-                    .index = index, .parent = whole};
+    Storage step = {kind, whole->is_writable || enters_cell || storage_is_handler(all, whole),
+                    .is_in_cell = enters_cell, .index = index, .parent = whole};
     bool is_many = kind == STORAGE_ELEMENT || kind == STORAGE_BUFFER;
     step.type = is_many ? type->element : type->parts[index];
     step.is_single = whole->is_single && !is_many;
@@ -247,7 +271,7 @@ const Type *type_referent(const Program *program, const Type *reference) {
 // A chain of references is cut where it gets long, and where it could go round.
 static bool is_too_deep(Storages *all, const Storage *slot, const Type *type) {
     const Type *holder = slot->object->type;
-    if (type && holder && holder->decl == all->program->core.closure) return false;
+    if (type && holds_captures(all, slot->object)) return false;
     return slot->hops == MOST_HOPS || !type || !holder ||
            (type_is_linked(all, holder) && type_is_linked(all, type));
 }
@@ -260,11 +284,15 @@ const Storage *storage_first_target(Storages *all, const Storage *slot, const Ty
     if (object->family == FAMILY_OF_STATICS || slot->is_in_cell)
         return lasting(all, type, is_erased, true);
     if (object->kind == STORAGE_ARENA) return NULL;
-    bool is_unique = reference && reference->permission == UNIQUE;
-    Storage target = {
-        STORAGE_POINTEE,    slot->root->is_writable || is_unique,  .is_erased = is_erased,
-        .is_outside = true, .family = (uint32_t)slot->root->index, .type = type,
-        .parent = slot};
+    bool is_unique = (reference && reference->permission == UNIQUE) || slot->is_by_handler;
+    Storage target = {STORAGE_POINTEE,
+                      slot->root->is_writable || is_unique,
+                      .is_erased = is_erased,
+                      .is_outside = true,
+                      .is_by_handler = slot->is_by_handler,
+                      .family = (uint32_t)slot->root->index,
+                      .type = type,
+                      .parent = slot};
     if (object->kind == STORAGE_DEEP ||
         (object->kind == STORAGE_POINTEE && is_too_deep(all, slot, type)) ||
         storage_is_vague(slot) || slot->bundle) {
@@ -282,9 +310,10 @@ const Storage *storage_narrowed(Storages *all, const Storage *storage, const Typ
                                 bool is_erased) {
     if (storage->kind != STORAGE_DEEP || storage->type || !type || (type->flags & IS_ABSTRACT))
         return storage;
-    return intern(all, (Storage){STORAGE_DEEP, storage->is_writable, .is_erased = is_erased,
-                                 .is_outside = true, .family = storage->family, .type = type,
-                                 .parent = storage->parent});
+    return intern(all,
+                  (Storage){STORAGE_DEEP, storage->is_writable, .is_erased = is_erased,
+                            .is_outside = true, .is_by_handler = storage->is_by_handler,
+                            .family = storage->family, .type = type, .parent = storage->parent});
 }
 
 const Storage *storage_seen_by(Storages *all, const Storage *storage, const Type *reference) {

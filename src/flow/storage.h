@@ -39,8 +39,11 @@ struct Storage {
     bool is_sealed;  // Bytes that are seen as text.
     bool is_single;  // It is one place, so a store replaces what it held.
     bool is_outside; // It outlives the body.
-    uint8_t depth;   // Of steps from `object`.
-    uint8_t hops;    // Of references from `root`.
+    // It is reached by way of a handler, whose clauses write what they capture however it is
+    // passed. Two handlers may lead to the same.
+    bool is_by_handler;
+    uint8_t depth; // Of steps from `object`.
+    uint8_t hops;  // Of references from `root`.
     uint32_t id;
     // Objects of one family may be the same memory, if their types allow. 0 is no family.
     uint32_t family;
@@ -110,6 +113,10 @@ const Storage *storage_narrowed(Storages *all, const Storage *storage, const Typ
 const Storage *storage_seen_by(Storages *all, const Storage *storage, const Type *reference);
 // Whether a value of this type could be at or within the storage.
 bool storage_may_contain(Storages *all, const Storage *storage, const Type *type);
+bool storage_is_handler(const Storages *all, const Storage *storage);
+bool storage_is_in_rehearsal(const Storages *all, const Storage *storage);
+// A handler's own memory, or a rehearsal's. Calls claim it as `unique`, and none changes it.
+bool storage_is_machinery(const Storages *all, const Storage *storage);
 bool storage_is_interior(const Storage *storage);
 
 // A pointer, a slice, a view or a `$Class`.

@@ -36,7 +36,7 @@ static bool hides_memory(const Program *program, const Type *type) {
     if (type->kind != TYPE_RECORD) return false;
     for (uint32_t i = 0; !type->decl->file->package->is_standard && i < type->count; i++)
         if (type->parts[i]->kind == TYPE_RAW_POINTER) return true;
-    return type->decl == program->core.erased;
+    return type->decl == program->core.erased || type->decl == program->core.suspended;
 }
 
 static bool search_within(Search *search, const Type *outer) {
@@ -147,7 +147,9 @@ bool storage_overlaps(Storages *all, const Storage *a, const Storage *b) {
     if (b->object->kind == STORAGE_CROWD)
         return a->object->kind == STORAGE_CROWD || table_get(b->object->members, a->object->id);
     if (a->object->kind == STORAGE_CROWD) return storage_overlaps(all, b, a);
-    if (a->object != b->object && (!a->family || a->family != b->family)) return false;
+    if (a->object != b->object && (!a->family || a->family != b->family) &&
+        !(a->object->is_by_handler && b->object->is_by_handler))
+        return false;
     if (a->kind == STORAGE_LITERAL || a->kind == STORAGE_WATCH || b->kind == STORAGE_WATCH)
         return false;
     a = whole_of(a);

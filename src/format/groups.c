@@ -67,10 +67,11 @@ static bool is_block_like(const Tree *tree, const Node *node) {
     while (node->kind == NODE_CLOSURE || (node->kind == NODE_UNARY && is_bare(node)))
         node = tree_at(tree, node->kind == NODE_UNARY ? node->operand : node->procedure.body);
     if (node->kind == NODE_BLOCK) return is_bare(node) && has_braces(tree, node);
-    return is_bare(node) && (node->kind == NODE_MATCH || node->kind == NODE_LOOP ||
-                             node->kind == NODE_REVEAL || node->kind == NODE_PARALLEL ||
-                             node->kind == NODE_SPAWN || node->kind == NODE_DISPATCH ||
-                             node->kind == NODE_ARRAY || node->kind == NODE_RECORD_LITERAL);
+    return is_bare(node) &&
+           (node->kind == NODE_MATCH || node->kind == NODE_LOOP || node->kind == NODE_REVEAL ||
+            node->kind == NODE_PARALLEL || node->kind == NODE_SPAWN ||
+            node->kind == NODE_DISPATCH || node->kind == NODE_ARRAY || node->kind == NODE_HANDLE ||
+            node->kind == NODE_RECORD_LITERAL);
 }
 
 // Lets the items of a list with no brackets run on to further lines.
@@ -281,6 +282,10 @@ static void add_procedure(Finder *finder, const Node *node) {
     uint32_t end = body ? first_of(finder, body) : piece_last(finder->document, node);
     bool is_empty = body && piece_at(finder->document, end)->partner == end + 1;
     uint32_t reach = add_header(finder, node, end);
+    NodeList effects = tree_header(finder->tree, node)->header.effects;
+    if (effects)
+        add_run(finder, GROUP_PLAIN,
+                piece_first(finder->document, tree_item(finder->tree, effects, 0)) - 1, effects);
     uint32_t group = list_in_parentheses(
         finder->document, piece_after_header(finder->document, node), node->procedure.parameters);
     group_at(finder, group)->reach = reach + (is_empty && reach == end);
@@ -340,6 +345,21 @@ static void add_alias(Finder *finder, const Node *node) {
 static void add_closure(Finder *finder, const Node *node) {
     uint32_t bar = piece_first(finder->document, node) + !!(node->flags & FLAG_MOVE);
     add_run(finder, GROUP_RELUCTANT, bar + 1, node->procedure.parameters);
+}
+
+// The body may stay on one line when the clauses do not.
+static void add_handle(Finder *finder, const Node *node) {
+    add_braces_after_head(finder,
+                          group_add(finder->document, GROUP_FLUSH, after(finder, node->handle.body),
+                                    piece_last(finder->document, node)),
+                          node, node->handle.clauses, ENTRIES_FIELDS);
+}
+
+static void add_clause(Finder *finder, const Node *node) {
+    if (node->procedure.name)
+        list_in_parentheses(finder->document, piece_first(finder->document, node) + 1,
+                            node->procedure.parameters);
+    add_assigned(finder, node->procedure.body);
 }
 
 static void add_call(Finder *finder, const Node *node, bool is_linked) {
@@ -436,6 +456,8 @@ static void add_node(Finder *finder, NodeId id) {
         add_braces_after_head(finder, add_around(finder, GROUP_FLUSH, node), node, node->match.arms,
                               ENTRIES_FIELDS);
         break;
+    case NODE_HANDLE: add_handle(finder, node); break;
+    case NODE_CLAUSE: add_clause(finder, node); break;
     case NODE_ARM: add_assigned(finder, node->branch.then); break;
     case NODE_PARALLEL: add_parallel(finder, node); break;
     case NODE_DISPATCH:

@@ -89,6 +89,8 @@ static void space_by_node(Document *document, const Node *node) {
     } else if (kind == NODE_PROCEDURE || kind == NODE_VARIANT || kind == NODE_PROTOCOL) {
         Piece *next = piece_at(document, piece_after_header(document, node));
         next->hugs_previous |= next->kind == TOKEN_OPEN_PAREN;
+    } else if (kind == NODE_CLAUSE && node->procedure.name) {
+        piece_at(document, piece_first(document, node) + 1)->hugs_previous = true;
     } else if (kind == NODE_USING && node->using_.names) {
         Piece *close = piece_at(document, piece_last(document, node));
         close->hugs_previous = piece_at(document, close->partner)->hugs_next = true;

@@ -163,7 +163,13 @@ static uint64_t unwind_end(Machine *machine, const uint64_t *words) {
     return 0;
 }
 
+static uint64_t unwind_astray(Machine *machine, const uint64_t *words) {
+    (void)machine, (void)words;
+    cursive_rt_unwind_astray();
+}
+
 static const HostProcedure HOST_PROCESS[] = {
+    {"unwind_astray", unwind_astray},
     {"unwind_begin", unwind_begin},
     {"unwind_end", unwind_end},
     {"c_error_number", error_number},

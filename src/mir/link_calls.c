@@ -137,6 +137,36 @@ static void link_closure_call(Linker *linker, Statement *statement, Call *call) 
                                    : closure);
 }
 
+// A handler's one field is the tuple of its clauses.
+static void link_operation(Linker *linker, Statement *statement, Call *call) {
+    Program *program = linker->program;
+    const Type *clauses = call->code->arguments[0]->arguments[1];
+    if (type_is_abstract(clauses)) return;
+    uint64_t index = call->code->arguments[1]->length;
+    const Type *clause = clauses->parts[index];
+    PlaceId place = mir_add_place(
+        linker->body, linker->arena,
+        (Place){PLACE_FIELD, pointee(linker, call->arguments[0]), clauses, .index = 0});
+    place = mir_add_place(linker->body, linker->arena,
+                          (Place){PLACE_FIELD, place, clause, .index = index});
+    call->arguments[0] =
+        mir_copy(compute(linker, STATEMENT_ADDRESS,
+                         type_pointer(program, clause, POINTER_VALID, PLAIN), mir_copy(place)));
+    call->signature = type_rebuild(program, call->signature, call->signature->element,
+                                   (const Type *[]){clause, call->signature->parts[1]});
+    if (type_is_of(clause, program->core.pausing)) {
+        const Decl *pause = program->core.pause_for;
+        call_instance(
+            linker, call, pause,
+            type_applied(program, TYPE_CODE, pause, clause->arguments, clause->argument_count));
+        pass_arguments(linker, call, call->callee->signature);
+        return;
+    }
+    call->procedure = program->core.invoke->methods.items[0];
+    call->code = type_applied(program, TYPE_CODE, call->procedure, &clause, 1);
+    link_closure_call(linker, statement, call);
+}
+
 static void link_method_call(Linker *linker, Call *call) {
     const Type *self = call->code->arguments[0];
     const Decl *method = call->procedure;
@@ -169,7 +199,9 @@ static void link_call(Linker *linker, Statement statement) {
     const Decl *procedure = call->procedure;
     linker->span = statement.span;
     linker->kept.count = 0;
-    if (procedure && procedure->parent == linker->program->core.invoke) {
+    if (procedure && procedure == linker->program->core.invoke->methods.items[1]) {
+        link_operation(linker, &statement, call);
+    } else if (procedure && procedure->parent == linker->program->core.invoke) {
         link_closure_call(linker, &statement, call);
     } else if (procedure && procedure->parent->kind == DECL_CLASS &&
                !procedure->procedure.closure) {

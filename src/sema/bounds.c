@@ -38,7 +38,8 @@ void collect_generics(const Site *site, Decl *decl) {
     const Node *header = tree_header(tree, decl->node);
     NodeList parameters = decl->kind == DECL_PROCEDURE ? decl->node->procedure.parameters : 0;
     bool has_own = decl->kind == DECL_CLASS ||
-                   (header && (header->header.parameters || header->header.predicates));
+                   (header && (header->header.parameters || header->header.predicates ||
+                               header->header.effects));
     TREE_EACH(parameter, tree, parameters) has_own |= closure_type_of(tree, parameter) != NULL;
     const Generics *outer = decl->generics = decl->parent->generics;
     if (!has_own || !header) return;
@@ -57,6 +58,7 @@ void collect_generics(const Site *site, Decl *decl) {
     generics->written_count = generics->parameters.count;
     TREE_EACH(parameter, tree, parameters)
         if (closure_type_of(tree, parameter)) add_parameter(site, generics, parameter, 0);
+    TREE_EACH(effect, tree, header->header.effects) add_parameter(site, generics, effect, 0);
     generics->identity = NEW_ARRAY(arena, const Type *, generics->parameters.count);
     for (uint32_t i = 0; i < generics->parameters.count; i++)
         generics->identity[i] = generics->parameters.items[i]->type;
@@ -189,7 +191,8 @@ void resolve_generics(Program *program, const Generics *finished) {
     for (uint32_t i = generics->outer_count; i < generics->parameters.count; i++) {
         Decl *parameter = generics->parameters.items[i];
         if (parameter_is_constant(parameter)) resolve_constant_parameter(&site, parameter);
-        if (i < generics->written_count) continue;
+        // One that stands for the clauses of a handler has no bound.
+        if (i < generics->written_count || parameter->node->kind == NODE_FIELD) continue;
         const Type *signature =
             resolve_closure_type(&site, site_node(&site, parameter->node->field.type));
         parameter->abstract.hidden = signature;

@@ -140,7 +140,8 @@ void guide_result(Checker *checker, const Type *result, Expect expect) {
 
 static bool has_right_count(Checker *checker, const Node *node, const Expr *call, uint32_t first) {
     const Decl *procedure = call->call.procedure;
-    uint32_t count = call->call.signature->count - first,
+    uint32_t count = call->call.signature->count - first -
+                     (procedure ? procedure->procedure.effect_count : 0),
              at = checker->site.diagnostics->list.count;
     uint32_t given = tree_count(tree_of(checker), node->call.arguments);
     if (given == count || (given > count && procedure && decl_is_variadic(procedure))) return true;
@@ -185,5 +186,6 @@ Expr *check_arguments(Checker *checker, const Node *node, Expr *call, uint32_t f
             join_argument_levels(checker, call, first);
     }
     if (procedure && decl_is_variadic(procedure)) check_variadic_arguments(checker, node, call);
+    pass_handlers(checker, call);
     return call;
 }

@@ -91,7 +91,6 @@ static Expr *refuse_range(Checker *checker, const Node *node) {
 #define NOT_EXPRESSIONS \
     case NODE_USING: case NODE_STATIC: case NODE_PROCEDURE: case NODE_PARAMETER: \
     case NODE_EXTERN: case NODE_PRODUCT: case NODE_CLAUSE: \
-    case NODE_PERFORM: case NODE_YIELD: case NODE_HANDLE: \
     case NODE_RECORD: case NODE_ENUM: case NODE_MODAL: case NODE_CLASS: case NODE_STATE: \
     case NODE_PROTOCOL: case NODE_STEPS: case NODE_MESSAGE: case NODE_CHOICE: case NODE_GO_TO: \
     case NODE_VARIANT: case NODE_FIELD: case NODE_ALIAS: case NODE_PERMISSION_TYPE: \
@@ -135,6 +134,9 @@ static Expr *dispatch(Checker *checker, const Node *node, Expect expect) {
     case NODE_SPAWN: return check_spawn(checker, node);
     case NODE_WAIT: return check_wait(checker, node);
     case NODE_DISPATCH: return check_dispatch(checker, node, expect);
+    case NODE_PERFORM: return check_perform(checker, node, expect);
+    case NODE_YIELD: return check_yield(checker, node);
+    case NODE_HANDLE: return check_handle(checker, node, expect);
     case NODE_REVEAL: return check_reveal(checker, node, expect);
     case NODE_BLOCK:
         return check_block(checker, node, expect);
@@ -209,6 +211,11 @@ static bool solve(Checker *checker) {
 }
 
 bool checker_finish(Checker *checker) {
+    // Before the types of their handlers are found to be unknown.
+    VEC_EACH(use, checker->expressions)
+        if ((*use)->kind == EXPR_PROCEDURE && (*use)->procedure.is_value &&
+            (*use)->decl->procedure.effect_count)
+            refuse_effectful_value(checker, (*use)->decl, (*use)->span);
     bool sound = solve(checker);
     VEC_EACH(pattern, checker->patterns) finish_pattern(checker, *pattern);
     // An error here may make an expression, and so move the list.
@@ -255,6 +262,8 @@ static Binding *declare_parameter(Checker *checker, const Decl *procedure, const
     binding->is_used = procedure->procedure.is_virtual || procedure == checker->program->main ||
                        parameter->name == WORD_SELF;
     declare(checker, binding, false);
+    if (index + procedure->procedure.effect_count >= signature->count)
+        declare_handler(checker, binding);
     return binding;
 }
 
@@ -338,7 +347,9 @@ static void check_procedure(Checker *checker, const Hiding *hiding, TypedBody *b
     Expect expect = checker->result;
     if (lacks_final_return(checker, decl, block)) expect.type = checker->types->error;
     if (checker->language == CURSIVE_0 && expect.code == E_SEM_3161) expect.code = E_TYP_9001;
-    body->value = check_value(checker, block, expect);
+    body->value = is_generator(checker, block, body->result)
+                      ? check_generator(checker, block, body->result)
+                      : check_value(checker, block, expect);
 }
 
 Site body_site(Program *program, const Decl *decl, Arena *arena, Diagnostics *diagnostics) {

@@ -78,6 +78,8 @@ static Expr *call_value(Checker *checker, const Node *node, Expr *callee, Expect
         call->call.function = callee;
         return check_arguments(checker, node, call, 0, expect);
     }
+    if (type_is_of(callee->type, checker->program->core.continuation))
+        return call_continuation(checker, node, callee);
     const Type *signature = call_signature(checker->program, checker->generics, callee->type);
     if (signature && callee->type->decl != checker->program->core.box)
         return call_closure(checker, node, callee, as_seen(checker, signature, node->span));
@@ -153,6 +155,8 @@ static bool names_region_alloc(const Checker *checker, const Node *callee) {
 
 Expr *check_call(Checker *checker, const Node *node, Expect expect) {
     const Node *callee = node_at(checker, node->call.callee);
+    Expr *resumed = checker->clause ? check_last_resume(checker, node) : NULL;
+    if (resumed) return resumed;
     if (is_builtin_procedure(checker, callee)) return check_builtin_call(checker, node);
     if (names_region_alloc(checker, callee)) return check_alloc_call(checker, node);
     bool failed = false;

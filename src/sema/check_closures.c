@@ -203,6 +203,8 @@ static Expr *closure_value(Checker *checker, const Decl *procedure, const Type *
 Expr *procedure_as_closure(Checker *checker, Expr *procedure) {
     const Type *code = procedure->procedure.code;
     procedure->procedure.is_value = false;
+    if (refuse_effectful_value(checker, procedure->decl, procedure->span))
+        return error_expr(checker, procedure->span);
     return closure_value(checker, procedure->decl, code ? code->arguments : NULL, procedure->type,
                          unit_expr(checker, procedure->span));
 }

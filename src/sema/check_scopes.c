@@ -122,7 +122,9 @@ static Expr *use_procedure(Checker *checker, Item item, Span span) {
                   "write `value~>%s(...)`", decl_name(checker->program, decl));
         return error_expr(checker, span);
     }
-    if (refuse_destructor(checker, decl, span)) return error_expr(checker, span);
+    if (refuse_destructor(checker, decl, span) ||
+        (decl_is_effect(decl->parent) && refuse_effectful_value(checker, decl, span)))
+        return error_expr(checker, span);
     refuse_unmetered_outside_reveal(checker, decl, span);
     if (decl_is_global(decl)) return use_global(checker, decl, span);
     if (decl->node->flags & FLAG_UNSAFE)

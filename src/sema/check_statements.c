@@ -149,8 +149,10 @@ static Expr *check_assignment(Checker *checker, const Node *node) {
 
 static Expr *check_defer(Checker *checker, const Node *node) {
     checker->defer_depth++;
+    const HandlerScope *handlers = bar_effects(checker, "a `defer` block");
     Expr *body = check_branch(checker, node_at(checker, node->operand),
                               expect_type(checker->types->unit, E_SEM_3151));
+    checker->handlers = handlers;
     checker->defer_depth--;
     Expr *expr = wrap_expr(checker, EXPR_DEFER, body, checker->types->unit);
     expr->span = node->span;

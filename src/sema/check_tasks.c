@@ -96,11 +96,9 @@ static Expr *check_parallel_body(Checker *checker, const Node *node, Binding *ta
         (!expect.type || is_unknown(checker, expect.type)))
         expect = as_statement(checker);
     const ParallelScope *outer = checker->parallel;
-    const HandlerScope *handlers = bar_effects(checker, "a `parallel` block");
     checker->parallel = &(ParallelScope){tasks, checker->closure, checker->defer_depth};
     Expr *body = check_block(checker, node, expect);
     checker->parallel = outer;
-    checker->handlers = handlers;
     // A handle borrows its block's scope, so the loan checker refuses any other way out.
     if (body->block.tail && !expect.is_unused &&
         holds_handle(checker, resolved(checker, body->type),
@@ -168,8 +166,12 @@ Expr *check_parallel(Checker *checker, const Node *node, Expect expect) {
     if (options.timeout)
         VEC_PUSH(checker->arena, statements,
                  call_on_scope(checker, "limit_time", tasks, span, options.timeout));
+    // Its catch could not tell an abandoned body from a cancelled one.
+    const HandlerScope *handlers = checker->handlers;
+    if (node->parallel.options) bar_effects(checker, "a `parallel` block with options");
     Expr *expr = node->parallel.options ? check_cancellable_body(checker, block, tasks, expect)
                                         : check_parallel_body(checker, block, tasks, expect);
+    checker->handlers = handlers;
     for (uint32_t i = statements.count; i-- > 0;) {
         expr = block_of(checker, statements.items[i], expr);
         expr->span = node->span;

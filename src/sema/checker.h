@@ -61,7 +61,6 @@ typedef struct HandlerScope {
     const struct HandlerScope *outer;
     Binding *binding;
     const char *barrier; // Such as "a task".
-    uint32_t defer_depth;
 } HandlerScope;
 
 typedef VEC(Expr *) ExprList;
@@ -335,7 +334,7 @@ void pass_handlers(Checker *checker, Expr *call);
 bool refuse_effectful_value(Checker *checker, const Decl *procedure, Span span);
 Expr *check_perform(Checker *checker, const Node *node, Expect expect);
 // What a clause is handed for the parameters of an operation.
-const Type *packed_arguments(Checker *checker, const Type *signature);
+const Type *packed_arguments(Checker *checker, const Decl *operation, const Type *signature);
 
 // check_handlers.c
 Expr *check_handle(Checker *checker, const Node *node, Expect expect);

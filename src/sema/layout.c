@@ -123,7 +123,8 @@ static void apply_declaration(Program *program, Type *type) {
     if (owner == program->core.once) type->flags &= (uint16_t)~IS_LINEAR;
     if (owner == program->core.zeroizing) type->flags |= HOLDS_SECRET;
     if (owner == program->core.region) type->flags |= HOLDS_REGION;
-    if (owner == program->core.erased) type->flags |= HOLDS_REFERENCE | HIDES_REFERENCE;
+    if (owner == program->core.erased || owner == program->core.suspended)
+        type->flags |= HOLDS_REFERENCE | HIDES_REFERENCE;
     // The references in a cell last for ever.
     if (owner == program->core.cell)
         type->flags = (type->flags & (uint16_t)~HOLDS_REFERENCE) | HOLDS_CELL;

@@ -254,7 +254,7 @@ struct Decl {
 
 // Those of the extra parts of the prelude, which are NULL in a program that lacks that part.
 #define EXTRA_CORE_NAMES(X) \
-    X(handler, "Handler") X(pausing, "Pausing") X(pause_for, "pause_for") X(abandon, "abandon") \
+    X(handler, "Handler") X(pausing, "Pausing") X(rehearsal, "Rehearsal") X(pause_for, "pause_for") X(abandon, "abandon") \
     X(continuation, "Continuation") X(suspended, "Suspended") X(suspend, "suspend") \
     X(sequence, "Sequence") X(pause, "pause") X(advance, "advance") X(adopt_body, "adopt_body") \
     X(task_scope, "TaskScope") X(spawn_task, "spawn_task") X(wait_for_task, "wait_for_task") \

@@ -4,7 +4,7 @@
 
 bool decl_is_runtime(const Decl *decl) {
     return decl->kind == DECL_PROCEDURE && !decl->body && decl->parent->kind != DECL_CLASS &&
-           !decl_is_foreign(decl);
+           !decl_is_foreign(decl) && !decl_is_effect(decl->parent);
 }
 
 static bool is_bare_name(const Tree *tree, NodeId id, Symbol name) {
@@ -128,13 +128,42 @@ static void check_test(const Site *site, const Decl *decl) {
                     "a test stands outside any type, and takes nothing or a `Context`");
 }
 
+// Each effect that a procedure lists is a last parameter, whose clauses are a last type parameter.
+static const Type *resolve_handler(const Site *site, const Decl *procedure, const Node *listed) {
+    Program *program = site->program;
+    const Type *effect = resolve_type(site, site_node(site, listed->field.type)).type;
+    if (effect->flags & HAS_ERROR) return effect;
+    if (!effect->decl || !decl_is_effect(effect->decl)) {
+        diag_report(site->diagnostics, E_EFF_9014, listed->span, "`%s` is not an effect",
+                    type_name(program, site->scratch, effect));
+        return program->types.error;
+    }
+    bool is_main = procedure->name == WORD_MAIN && procedure->parent->kind == DECL_MODULE;
+    if (is_main || decl_is_test(procedure) ||
+        (procedure->name == WORD_DROP && procedure->parent->kind != DECL_MODULE)) {
+        diag_help(diag_report(site->diagnostics, E_EFF_9011, listed->span,
+                              "no effect can leave `%s`", decl_name(program, procedure)),
+                  "put its body in `handle { } with %s { }`", decl_name(program, effect->decl));
+        return program->types.error;
+    }
+    for (uint32_t i = 0; i < generics_count(procedure->generics); i++) {
+        const Decl *clauses = procedure->generics->parameters.items[i];
+        if (clauses->node == listed)
+            return type_applied(program, TYPE_RECORD, program->core.handler,
+                                (const Type *[]){effect, clauses->type}, 2);
+    }
+    return program->types.error;
+}
+
 void resolve_signature(const Site *site, Decl *decl) {
     const Tree *tree = site->file->tree;
     NodeList list = decl->node->procedure.parameters;
     bool written_receiver = list && (tree_item(tree, list, 0)->flags & FLAG_RECEIVER);
     // A state's methods and transitions have a receiver whether or not it is written.
     uint32_t first = decl->parent->kind == DECL_STATE && !written_receiver;
-    uint32_t count = first + tree_count(tree, list);
+    const Node *header = tree_header(tree, decl->node);
+    NodeList effects = header ? header->header.effects : 0;
+    uint32_t named = first + tree_count(tree, list), count = named + tree_count(tree, effects);
     Parameter *parameters = NEW_ARRAY(site->program->arena, Parameter, count);
     const Type **types = NEW_ARRAY(site->scratch, const Type *, count);
     Mode *modes = NEW_ARRAY(site->scratch, Mode, count);
@@ -153,6 +182,11 @@ void resolve_signature(const Site *site, Decl *decl) {
         types[at] = written.type;
         modes[at] = mode_of(node->flags & FLAG_MOVE, written.permission);
     }
+    TREE_EACH(effect, tree, effects) {
+        parameters[named + effect_index].span = effect->span;
+        types[named + effect_index] = resolve_handler(site, decl, effect);
+    }
+    decl->procedure.effect_count = (uint8_t)(count - named);
     const Type *result = resolve_result(site, decl);
     decl->procedure.parameters = parameters;
     decl->procedure.has_receiver = first || written_receiver;

@@ -19,7 +19,7 @@ const char *decl_kind_name(const Decl *decl) {
     case DECL_RECORD: return decl_is_protocol(decl) ? "protocol" : "record";
     case DECL_ENUM: return "enum";
     case DECL_MODAL: return "modal";
-    case DECL_CLASS: return "class";
+    case DECL_CLASS: return decl_is_effect(decl) ? "effect" : "class";
     case DECL_EXTENSION: return "extension";
     case DECL_OPAQUE:
     case DECL_ALIAS: return "type alias";

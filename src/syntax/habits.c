@@ -112,8 +112,7 @@ bool habits_refuse_item(Parser *parser) {
            refuse_unsupported_word(parser);
 }
 
-// The token after the brackets that open at `token`.
-static const Token *skip_brackets(const Token *token) {
+const Token *parser_skip_brackets(const Token *token) {
     TokenKind open = token->kind, close = (TokenKind)(open + 1);
     for (uint32_t depth = 0; token->kind != TOKEN_END; token++) {
         depth += token->kind == open;
@@ -125,7 +124,7 @@ static const Token *skip_brackets(const Token *token) {
 bool habits_refuse_statement(Parser *parser) {
     const Token *next = parser_ahead(parser, 1);
     if (parser_at(parser, TOKEN_OPEN_BRACKET) && next->kind == TOKEN_OPEN_BRACKET) {
-        TokenKind after = skip_brackets(parser->token)->kind;
+        TokenKind after = parser_skip_brackets(parser->token)->kind;
         return (after == TOKEN_LET || after == TOKEN_VAR) && refuse_attribute(parser);
     }
     if (parser_at(parser, TOKEN_HASH)) {
@@ -135,12 +134,12 @@ bool habits_refuse_statement(Parser *parser) {
     if (!parser_at(parser, TOKEN_IDENTIFIER)) return false;
     bool has_head = word_has_operand(parser);
     if (next->kind == TOKEN_OPEN_PAREN) {
-        const Token *after = skip_brackets(next);
+        const Token *after = parser_skip_brackets(next);
         has_head = (after->kind == TOKEN_OPEN_BRACE && !after->starts_line) ||
                    parser_is_word(parser, after, "in");
     }
     if (next->kind == TOKEN_OPEN_BRACE)
-        has_head = parser_is_word(parser, skip_brackets(next), "while");
+        has_head = parser_is_word(parser, parser_skip_brackets(next), "while");
     return has_head && refuse_habit(parser, STATEMENT_HABITS, COUNT_OF(STATEMENT_HABITS));
 }
 

@@ -161,6 +161,17 @@ static NodeId parse_named_operand(Parser *parser) {
     return at_record_literal(parser) ? parse_record_literal(parser, start, path) : path;
 }
 
+NodeId parse_named_call(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    NodeId path = parse_path(parser);
+    while (parser_at(parser, TOKEN_COLON_COLON)) {
+        path = parse_applied_operand(parser, start, path);
+        if (parser_node(parser, path)->kind == NODE_CALL) return path;
+    }
+    NodeList arguments = parse_list(parser, TOKEN_OPEN_PAREN, parse_argument);
+    return parser_add(parser, start, (Node){NODE_CALL, .call = {path, .arguments = arguments}});
+}
+
 static NodeId parse_array_literal(Parser *parser) {
     uint32_t start = parser_here(parser), mark = parser->pending.count;
     Surroundings outer = parser_open(parser, TOKEN_OPEN_BRACKET);
@@ -198,6 +209,8 @@ static NodeId parse_primary(Parser *parser) {
     TokenKind kind = parser_peek(parser);
     if (parser_at_word_before_name(parser, "reveal")) return parse_reveal(parser);
     if (parser_at_task_block(parser)) return parse_task_block(parser);
+    if (parser_at_perform(parser)) return parse_perform(parser);
+    if (parser_at_handle(parser)) return parse_handle(parser);
     if (kind == TOKEN_IDENTIFIER) return parse_named_operand(parser);
     if (parser_starts_literal(kind)) return parse_literal(parser);
     if (kind == TOKEN_FORMAT) return parse_format(parser);

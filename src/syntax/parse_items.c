@@ -124,6 +124,7 @@ static NodeId parse_procedure(Parser *parser, NodeKind owner) {
     } else if (parser_accept(parser, TOKEN_ARROW)) {
         node.procedure.result = parse_type(parser);
     }
+    parse_performs(parser, node.procedure.name);
     parse_where(parser, node.procedure.name);
     if (parser_at(parser, TOKEN_BAR_EQUAL)) parser_unsupported(parser, E_UNS_0101, "contracts are");
     parse_procedure_body(parser, owner, &node);
@@ -309,6 +310,29 @@ static NodeId parse_aggregate(Parser *parser, NodeKind kind) {
     return parser_add(parser, start, node);
 }
 
+// Its operations are written as a class's procedures are.
+static NodeId parse_effect(Parser *parser) {
+    uint32_t start = parser_here(parser);
+    parser_advance(parser);
+    Node node = {NODE_RECORD, .flags = FLAG_EFFECT, .aggregate.name = parse_declared_name(parser)};
+    parse_where(parser, node.aggregate.name);
+    node.aggregate.members = parse_members(parser, NODE_CLASS);
+    TREE_EACH(member, parser->tree, node.aggregate.members) {
+        const Node *header =
+            member->kind == NODE_PROCEDURE ? tree_header(parser->tree, member) : NULL;
+        NodeList parameters = header ? member->procedure.parameters : 0;
+        if (header && !member->procedure.body && !member->flags && !header->header.parameters &&
+            !header->header.effects &&
+            !(parameters && (tree_item(parser->tree, parameters, 0)->flags & FLAG_RECEIVER)))
+            continue;
+        diag_help(
+            parser_report(parser, E_EFF_9014, member->span, "an effect holds only operations"),
+            "write `procedure name(parameters) -> Type`, with no body, receiver or type "
+            "parameters");
+    }
+    return parser_add(parser, start, node);
+}
+
 static bool at_union(const Parser *parser) {
     return !parser->lost && !parser_is_cursive_0(parser) &&
            parser_is_word(parser, parser->token, "union") &&
@@ -370,6 +394,7 @@ static NodeId parse_item_after_visibility(Parser *parser) {
     if (at_procedure(parser)) return parse_procedure(parser, NODE_ERROR);
     if (kind == TOKEN_RECORD) return parse_aggregate(parser, NODE_RECORD);
     if (at_union(parser)) return parse_union(parser);
+    if (parser_at_effect(parser)) return parse_effect(parser);
     if (parser_at_extern(parser)) return parse_extern(parser);
     if (parser_at_word_before_name(parser, "product")) return parse_product(parser);
     if (parser_at_protocol(parser)) return parse_protocol(parser);
@@ -395,7 +420,8 @@ static void recover_item(Parser *parser, Token *first) {
         TokenKind kind = parser_peek(parser);
         if (kind == TOKEN_END || kind == TOKEN_LET || kind == TOKEN_VAR ||
             parser_starts_item(kind) || at_extension(parser) || at_union(parser) ||
-            parser_at_extern(parser) || parser_at_protocol(parser) || parser_at_attributes(parser))
+            parser_at_extern(parser) || parser_at_protocol(parser) || parser_at_effect(parser) ||
+            parser_at_attributes(parser))
             return;
         if (habits_refuse_item(parser) && parser->gave_up) return;
         first = parser->token;

@@ -144,6 +144,7 @@ static NodeId parse_statement(Parser *parser) {
         (kind == TOKEN_IDENTIFIER && parser_ahead(parser, 1)->kind == TOKEN_DOT &&
          parser_ahead(parser, 2)->kind == TOKEN_FRAME))
         return parse_region(parser);
+    if (parser_at_yield(parser)) return parse_yield(parser);
     if (parser_accept(parser, TOKEN_DEFER)) {
         NodeId block = parse_block(parser);
         return parser_add(parser, start, (Node){NODE_DEFER, .operand = block});
@@ -161,7 +162,7 @@ static bool needs_terminator(const Node *node) {
     return node->kind != NODE_IF && node->kind != NODE_MATCH && node->kind != NODE_LOOP &&
            node->kind != NODE_BLOCK && node->kind != NODE_DEFER && node->kind != NODE_REGION &&
            node->kind != NODE_PARALLEL && node->kind != NODE_DISPATCH && node->kind != NODE_JUMP &&
-           node->kind != NODE_REVEAL;
+           node->kind != NODE_REVEAL && node->kind != NODE_HANDLE;
 }
 
 static void expect_terminator(Parser *parser) {
