@@ -66,9 +66,10 @@ static void note(Survey *survey, EffectKind kind, Step step, const Type *type) {
 
 // The runtime's procedures that only compute or allocate. Any other is an effect.
 static bool only_computes(const char *name) {
-    static const char *const FAMILIES[] = {
-        "arena_",  "block_",    "buffer_",   "float_",        "memory_", "word_",       "reveal_",
-        "is_utf8", "hash_seed", "heap_root", "heap_in_force", "timing_", "speculation_"};
+    static const char *const FAMILIES[] = {"arena_",       "block_",    "buffer_",       "float_",
+                                           "memory_",      "word_",     "reveal_",       "is_utf8",
+                                           "hash_seed",    "heap_root", "heap_in_force", "timing_",
+                                           "speculation_", "unwind_",   "is_panicking"};
     for (size_t i = 0; i < COUNT_OF(FAMILIES); i++)
         if (strncmp(name, FAMILIES[i], strlen(FAMILIES[i])) == 0) return true;
     return false;
