@@ -223,6 +223,8 @@ static bool run_blocks(Races *races, Pass pass) {
                 grew |= flow_into(races, statement->unwind);
             for (uint32_t i = 0; i < races->spawns.count; i++)
                 races->state[i] = advance(races, deed, races->spawns.items[i], races->state[i]);
+            // The call that starts to watch a token cannot unwind, so no join is on that edge.
+            if (statement_calls(statement, races->checker->program->core.watch_token)) continue;
             BlockId next[2];
             for (uint32_t i = mir_successors(statement, next); i-- > 0;)
                 grew |= flow_into(races, next[i]);
