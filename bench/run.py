@@ -20,6 +20,7 @@ import build_speed
 import check_scaling
 import crypto_speed
 import editor_speed
+import effects_speed
 import results
 import run_speed
 import selector_misses
@@ -40,7 +41,7 @@ BUILD_PARTS: dict[str, Callable[[Workshop], list[Row]]] = {
 }
 PARTS = [
     *run_speed.GROUPS, "crypto", "check", "debug", "editor", "hello", "release", "huge", "scaling",
-    "misses", "tasks",
+    "misses", "effects", "tasks",
 ]
 
 
@@ -121,6 +122,8 @@ def run_part(name: str, shop: Workshop, kernels: list[str]) -> list[Row]:
         return editor_speed.compare(shop)
     if name == "tasks":
         return task_speed.compare(shop)
+    if name == "effects":
+        return effects_speed.compare(shop)
     if name == "scaling":
         check_scaling.compare(shop)
     elif name == "misses":
