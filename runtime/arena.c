@@ -1,6 +1,7 @@
 // The memory of regions: bump arenas built from chunks of one size, which a pool recycles so that a
 // region in a hot loop never reaches malloc. An arena's state lives in its own first chunk.
 #include "internal.h"
+#include "race_detector.h"
 
 #include <stdlib.h>
 
@@ -44,7 +45,7 @@ static Chunk *chunk_take(size_t size) {
 }
 
 static void chunk_give_back(Chunk *chunk) {
-    if (IS_LIBRARY || chunk->size != CHUNK_BYTES || pool_count == POOL_LIMIT) {
+    if (IS_LIBRARY || DETECTS_RACES || chunk->size != CHUNK_BYTES || pool_count == POOL_LIMIT) {
         free(chunk);
         return;
     }

@@ -1,6 +1,7 @@
 // The platform layer for Linux: parks a task until a socket is ready. One thread waits in epoll for
 // all of them, and counts the edges of each socket in a word that its tasks park on.
 #include "platform_linux.h"
+#include "race_detector.h"
 #include "spin_lock.h"
 #include "waits.h"
 
@@ -20,6 +21,7 @@ static void announce(_Atomic uint32_t *word) {
 
 static void watch(Thread *thread) {
     (void)thread;
+    race_ignore_begin();
     for (struct epoll_event events[EVENTS_AT_ONCE];;) {
         int count = epoll_wait(watched, events, EVENTS_AT_ONCE, -1);
         for (int i = 0; i < count; i++) {
@@ -45,11 +47,13 @@ static bool start_watching(void) {
 // A socket stays in the set until it is closed, so adding it usually fails, and does no harm. It
 // is polled once its count has been read, since an edge before that would wake nobody.
 NetworkStatus cursive_linux_park_on_socket(int file, short event, uint64_t deadline) {
-    if (!start_watching()) return NETWORK_FAILURE;
     const _Atomic uint32_t *word = &edges[file % WORDS][event == POLLOUT];
     struct epoll_event interest = {EPOLLIN | EPOLLOUT | EPOLLET, {.fd = file}};
-    if (epoll_ctl(watched, EPOLL_CTL_ADD, file, &interest) != 0 && errno != EEXIST)
-        return NETWORK_FAILURE;
+    race_ignore_begin();
+    bool is_watched = start_watching() &&
+                      (epoll_ctl(watched, EPOLL_CTL_ADD, file, &interest) == 0 || errno == EEXIST);
+    race_ignore_end();
+    if (!is_watched) return NETWORK_FAILURE;
     for (;;) {
         uint32_t seen = *word;
         if (deadline != NO_DEADLINE && cursive_os_monotonic() >= deadline) return NETWORK_TIMED_OUT;

@@ -113,7 +113,7 @@ static void *advised(void *memory, size_t size) {
 }
 
 static void free_large(void *memory, size_t size) {
-    if (!IS_LIBRARY) cursive_os_expect_reuse(size);
+    if (!IS_LIBRARY && !DETECTS_RACES) cursive_os_expect_reuse(size);
     free(memory);
 }
 

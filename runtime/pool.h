@@ -4,13 +4,14 @@
 #pragma once
 
 #include "internal.h"
+#include "race_detector.h"
 
 #include <stdint.h>
 #include <stdlib.h>
 
 enum {
     POOL_STEP = 8,
-    POOL_LARGEST = IS_LIBRARY ? 0 : 1024,
+    POOL_LARGEST = IS_LIBRARY || DETECTS_RACES ? 0 : 1024,
     POOL_PAGE_BYTES = 16 << 10,
     // The size of a huge page. A chunk is aligned to it, and its first page describes the others.
     POOL_CHUNK_BYTES = 2 << 20,

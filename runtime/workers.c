@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 enum { TASK_SUSPENDED, TASK_ENDED };
+enum { HEAD_START_NANOSECONDS = 5 * 1000 * 1000 };
 
 static _Thread_local Worker *this_worker;
 
@@ -80,6 +81,9 @@ static _Noreturn void serve(Worker *worker) {
 void cursive_worker_serve(Thread *thread) {
     Worker *worker = this_worker = OWNER_OF(thread, Worker, thread);
     worker->strand = race_strand_current();
+    // The detector holds up whoever starts a thread. A task that ended meanwhile would be ordered
+    // before all that its spawner does next, which hides races.
+    if (DETECTS_RACES) cursive_os_sleep(HEAD_START_NANOSECONDS);
     serve(worker);
 }
 

@@ -106,6 +106,9 @@ static const char *apply_option(const Parser *parser, Option option, const char 
     case OPTION_STATIC: arguments->is_static = true; break;
     case OPTION_CPU: return read_cpu(parser, value);
     case OPTION_INTERPRET: arguments->interpret = true; break;
+    case OPTION_SANITIZE:
+        arguments->detects_races = strcmp(value, "thread") == 0;
+        return arguments->detects_races ? NULL : "`--sanitize` takes `thread`";
     case OPTION_CONSTANT_TIME: arguments->constant_time = true; break;
     case OPTION_CHECK: arguments->check = true; break;
     case OPTION_TIMINGS: arguments->timings = true; break;
@@ -272,6 +275,9 @@ static const char *check_whole(Arena *arena, const Arguments *arguments) {
         return "`--interpret` generates no code, so it cannot go with `--cpu=native`";
     if (arguments->interpret && arguments->constant_time)
         return "`--constant-time` checks machine code, so it cannot go with `--interpret`";
+    if (arguments->detects_races &&
+        (arguments->interpret || arguments->constant_time || arguments->is_static))
+        return "`--sanitize` cannot go with `--interpret`, `--constant-time` or `--static`";
     if (arguments->output && arguments->emit != EMIT_NOTHING)
         return "`--emit` prints to standard output, so use `> FILE` in place of `-o`";
     if (arguments->output && arguments->command != COMMAND_DOC && !*path_name(arguments->output))

@@ -44,7 +44,7 @@ typedef enum { SHELL_BASH, SHELL_ZSH, SHELL_FISH } Shell;
 
 typedef struct {
     Command command; // COMMAND_NONE only with `help` or `version`.
-    bool help, version, release, interpret, constant_time, library, json, is_static;
+    bool help, version, release, interpret, constant_time, library, json, is_static, detects_races;
     // Each is NULL if it was not given. The operand is the command's PATH, NAME or CODE.
     const char *operand, *assembly, *target, *output, *out_dir, *filter, *c_header;
     VEC(const char *) paths; // All the operands of `fmt`, which takes any number.

@@ -103,6 +103,8 @@ const OptionInfo OPTIONS[OPTION_COUNT] = {
                     FOR_BUILD | FOR_RUN | FOR_TEST, 0},
     [OPTION_INTERPRET] = {"--interpret", NULL, "Run slowly, finding undefined behaviour and leaks",
                           FOR_RUN | FOR_TEST, 0},
+    [OPTION_SANITIZE] = {"--sanitize", "KIND", "thread: find data races as the program runs",
+                         FOR_BUILD | FOR_RUN | FOR_TEST, 0},
     [OPTION_CONSTANT_TIME] = {"--constant-time", NULL,
                               "Fail if a branch or an address depends on a secret", FOR_TEST, 0},
     [OPTION_FILTER] = {"--filter", "TEXT", "Run only the tests whose names hold TEXT", FOR_TEST, 0},

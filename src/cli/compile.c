@@ -32,6 +32,7 @@ bool command_open_packages(Invocation *invocation, Resolution *resolution) {
 static const char *option_for_host(const Arguments *arguments, const Target *target) {
     if (arguments->interpret) return "--interpret";
     if (arguments->constant_time) return "--constant-time";
+    if (arguments->detects_races) return "--sanitize";
     if (arguments->host) return "--to";
     bool is_alike = target->architecture == target_host()->architecture;
     return arguments->cpu == CPU_NATIVE && !is_alike ? "--cpu=native" : NULL;
@@ -170,6 +171,7 @@ Status command_compile(Invocation *invocation) {
                                                   arguments->emit == EMIT_TOKENS,
                                   .is_native = arguments->cpu == CPU_NATIVE,
                                   .checks_timing = arguments->constant_time,
+                                  .detects_races = arguments->detects_races,
                                   .debugs_library = getenv("CURSIVE_DEBUG_STD") != NULL,
                                   .checks_library = documents || getenv("CURSIVE_CHECK_STD"),
                                   .checks_packages = documents,

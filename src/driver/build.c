@@ -300,6 +300,7 @@ static bool run_linker(const Build *build, const Plan *plan) {
         compilation_program(build->compilation),
         target_library_folder(build->arena, build->options.target, build->options.library_folder),
         plan->objects,
+        .detects_races = build->options.detects_races,
         .is_static = build->is_static};
     if (plan->import_library)
         return link_windows_dll(&linking, plan->shared_library, plan->import_library,

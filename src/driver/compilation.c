@@ -143,6 +143,7 @@ void compilation_make_plan(Compilation *compilation, bool splits_modules) {
         .debugs_library = options->debugs_library,
         .release = options->release,
         .is_native = options->is_native,
+        .detects_races = options->detects_races,
         .checks_timing = options->checks_timing,
         .splits_modules = splits_modules};
     backend_plan(&compilation->plan);

@@ -20,6 +20,7 @@ typedef struct {
     bool release;
     bool is_native;       // It need run only on a processor like this machine's.
     bool is_testing;      // The program runs one of its tests, in place of `main`.
+    bool detects_races;   // It is to run under ThreadSanitizer.
     bool checks_timing;   // It is to run under Valgrind, which follows its secrets.
     bool checks_library;  // All of `std`, and not only what the program uses.
     bool checks_packages; // Likewise, all of each dependency.

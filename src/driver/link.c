@@ -98,14 +98,31 @@ static void add_static_options(Command *command) {
     COMMAND_ADD(command, "-static-pie", "-Wl,--wrap=getaddrinfo,--undefined=__wrap_getaddrinfo");
 }
 
+static bool refuse_sanitizer(const Linking *linking, const char *reason, const char *help) {
+    diag_help(diag_report(linking->diagnostics, E_OUT_0407, (Span){0},
+                          "cannot use `--sanitize=thread`: %s", reason),
+              "%s", help);
+    return false;
+}
+
 bool link_executable(const Linking *linking, const char *executable, bool release) {
-    const char *runtime = path_join(linking->arena, linking->library_folder, "libcursive_rt.a");
+    const char *runtime =
+        path_join(linking->arena, linking->library_folder,
+                  linking->detects_races ? "libcursive_rt_thread.a" : "libcursive_rt.a");
+    if (linking->detects_races && access(runtime, R_OK) != 0)
+        return refuse_sanitizer(
+            linking, "its runtime library is not installed",
+            "`make` builds it once clang-22 and libclang-rt-22-dev are installed");
     Command command;
     if (!link_check_runtime(linking, runtime) ||
         !command_begin(&command, linking, "executable", executable))
         return false;
-    if (!release && link_in_process(&command, runtime)) return command_end(&command, true);
-    COMMAND_ADD(&command, tool(linking, "cc"), "-Wl,--gc-sections,--as-needed");
+    if (!release && !linking->detects_races && link_in_process(&command, runtime))
+        return command_end(&command, true);
+    if (linking->detects_races)
+        COMMAND_ADD(&command, "clang-22", "-fsanitize=thread", "-Wl,--gc-sections");
+    else
+        COMMAND_ADD(&command, tool(linking, "cc"), "-Wl,--gc-sections,--as-needed");
     if (!release) COMMAND_ADD(&command, "-Wl,--wrap=main"); // See `generate_c_main`.
     VEC_EACH(object, linking->objects) COMMAND_ADD(&command, *object);
     if (linking->is_static) add_static_options(&command);
@@ -117,6 +134,10 @@ bool link_executable(const Linking *linking, const char *executable, bool releas
 // Each library has a runtime of its own, which no other can see, so any two can share a process.
 static bool link_whole_object(const Linking *linking, const char *output) {
     const Program *program = linking->program;
+    if (linking->detects_races)
+        return refuse_sanitizer(
+            linking, "a library for C has no runtime for it",
+            "use it with `cursive test`, or on a program that uses the library");
     const char *runtime =
         path_join(linking->arena, linking->library_folder, "libcursive_rt_library.a");
     Command command;

@@ -13,7 +13,8 @@ typedef struct {
     const Program *program;
     const char *library_folder; // The target's.
     Paths objects;
-    bool is_static; // An executable takes every library from its archive.
+    bool detects_races; // An executable has ThreadSanitizer, and the runtime for that.
+    bool is_static;     // An executable takes every library from its archive.
 } Linking;
 
 // Each output is replaced only by a whole one.

@@ -28,6 +28,7 @@ typedef struct {
     const char *debugger_script;
     bool debugs_library; // `std` has debug information too.
     bool release;
+    bool detects_races;  // The code is instrumented for ThreadSanitizer.
     bool checks_timing;  // Valgrind is told what is secret, and there is debug information.
     bool is_native;      // It may use all the instructions of this machine's processor.
     bool splits_modules; // There may be more units than modules.

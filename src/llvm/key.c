@@ -155,8 +155,8 @@ static void add_options(Key *key) {
     Processor processor = backend_processor(plan, key->arena);
     digester_add_string(&key->digester, processor.name);
     digester_add_string(&key->digester, processor.features);
-    KEY_ADD(key, plan->release, plan->debugs_library, plan->checks_timing, plan->splits_modules,
-            plan->shows_misses);
+    KEY_ADD(key, plan->release, plan->debugs_library, plan->checks_timing, plan->detects_races,
+            plan->splits_modules, plan->shows_misses);
 }
 
 static void add_program_facts(Key *key) {

@@ -119,6 +119,15 @@ static void run_late_passes(LLVMModuleRef module, LLVMTargetMachineRef machine) 
     harden_new_choices(module);
 }
 
+static void instrument_for_races(Generator *generator, LLVMTargetMachineRef machine) {
+    for (LLVMValueRef function = LLVMGetFirstFunction(generator->module); function;
+         function = LLVMGetNextFunction(function))
+        if (!LLVMIsDeclaration(function))
+            add_attribute(generator, function, LLVMAttributeFunctionIndex, "sanitize_thread", 0);
+    // The linker makes the sanitizer start first, so no unit needs a constructor.
+    run_passes(generator->module, machine, "function(tsan)", false);
+}
+
 // Gives a function that would divide a secret, or NULL.
 static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine) {
     const Plan *plan = generator->plan;
@@ -127,6 +136,7 @@ static LLVMValueRef optimise(Generator *generator, LLVMTargetMachineRef machine)
     LLVMValueRef divider = plan->has_secrets ? review_barriers(module, plan->release) : NULL;
     if (plan->has_secrets && plan->release) run_late_passes(module, machine);
     if (plan->has_secrets) insert_wipes(generator);
+    if (plan->detects_races) instrument_for_races(generator, machine);
     insert_stack_marks(generator);
     return divider;
 }
