@@ -173,12 +173,12 @@ static void keep_across_resume(const CallSite *site) {
     const Body *body = checker->body;
     uint32_t last = body->parameter_count;
     LoanSet kept = {0};
-    VEC_EACH(holding, checker->state) {
-        const Storage *holder = holding->slot->root;
-        if (holder->kind != STORAGE_LOCAL || holding->slot->is_outside ||
-            !is_used_later(checker, holder))
-            continue;
-        add_fragile(checker, &kept, holding->loans);
+    for (uint32_t i = last - 2; i < body->locals.count; i++) {
+        const Storage *local = storage_of_local(&checker->storages, body, i);
+        if (i == last - 1 || i == last || !is_used_later(checker, local)) continue;
+        LoanSet held = held_in(checker, loans_to(checker->arena, local),
+                               mir_type(body, body->locals.items[i].place));
+        add_fragile(checker, &kept, loans_reach(checker, held, false));
     }
     for (uint32_t i = 0; i < site->count; i++) {
         if (!holds_continuation(site, i)) add_fragile(checker, &kept, site->arguments[i].held);

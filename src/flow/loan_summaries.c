@@ -83,7 +83,6 @@ void add_vague_store(CallSite *site, LoanSet places, LoanSet loans) {
     VEC_EACH(place, places) {
         const Type *type = place->target->is_erased ? NULL : place->target->type;
         if (!place->is_frozen && place->target->is_writable &&
-            !storage_is_machinery(&site->checker->storages, place->target) &&
             (!type || (type->flags & HOLDS_REFERENCE)))
             add_store(site, (CalleeStore){{place, 1}, type, .loans = loans});
     }

@@ -134,7 +134,10 @@ static void assume(CallSite *site, Assumption assumption) {
     for (uint32_t i = 0; i < site->count; i++) {
         if (site->arguments[i].mode == MODE_READ) continue;
         LoanSet reached = reached_by(site, i, assumption);
-        add_vague_store(site, reached, kept_in(site, i, assumption));
+        LoanSet kept = kept_in(site, i, assumption);
+        VEC_EACH(place, reached)
+            if (!storage_is_machinery(&site->checker->storages, place->target))
+                add_vague_store(site, (LoanSet){place, 1}, kept);
         assume_writes(site, i, reached);
     }
     assume_of_result(site, site->count, assumption);
