@@ -1,4 +1,5 @@
 // The platform layer for Linux: the memory of fibers' stacks.
+#include "internal.h"
 #include "race_detector.h"
 #include "stacks.h"
 
@@ -52,7 +53,9 @@ char *cursive_os_stack_map(size_t size) {
 static void map_afresh(FiberStack *stack) {
     FiberStack kept = *stack;
     race_ignore_begin();
-    mmap(kept.lowest, kept.size, PROT_READ | PROT_WRITE, STACK_MAPPING | MAP_FIXED, -1, 0);
+    if (mmap(kept.lowest, kept.size, PROT_READ | PROT_WRITE, STACK_MAPPING | MAP_FIXED, -1, 0) ==
+        MAP_FAILED)
+        cursive_abort("out of memory");
     race_ignore_end();
     *stack = kept;
 }
