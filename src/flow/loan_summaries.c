@@ -54,8 +54,18 @@ static LoanSet translate(const CallSite *site, const Storage *storage) {
     return parts;
 }
 
+// A capability's methods only read it, whatever is assumed of a call that is given one.
+static bool is_behind_capability(const Storage *storage) {
+    for (; storage; storage = storage->parent)
+        if (storage->is_erased && storage->type && storage->type->decl &&
+            decl_is_capability(storage->type->decl))
+            return true;
+    return false;
+}
+
 void add_writes(CallSite *site, LoanSet places, CalleeWrite write) {
     VEC_EACH(place, places) {
+        if (write.certainty == WRITE_ASSUMED && is_behind_capability(place->target)) continue;
         if (write.certainty == WRITE_ASSUMED ? place->is_frozen || !place->target->is_writable
                                              : place->is_frozen && !place->is_barred)
             continue;
