@@ -113,7 +113,8 @@ static void *advised(void *memory, size_t size) {
 }
 
 static void free_large(void *memory, size_t size) {
-    if (!IS_LIBRARY && !DETECTS_RACES) cursive_os_expect_reuse(size);
+    bool is_plain_program = !IS_LIBRARY;
+    if (is_plain_program && !DETECTS_RACES) cursive_os_expect_reuse(size);
     free(memory);
 }
 

@@ -102,7 +102,7 @@ uint32_t compilation_plan_units(Compilation *compilation, bool splits_modules);
 const char *compilation_unit_name(const Compilation *compilation, uint32_t unit);
 
 // With one compiler, units with the same key have the same products. It recurses, as the next does.
-Digest compilation_unit_key(const Compilation *compilation, uint32_t unit, Arena *scratch);
+Digest compilation_unit_key(const Compilation *compilation, uint32_t index, Arena *scratch);
 // After `compilation_check_edits`, only the units of edited modules can be generated.
 bool compilation_has_unit(const Compilation *compilation, uint32_t unit);
 // Generates the `wanted` products of one unit into `arena`. Different units may be generated at
