@@ -26,7 +26,7 @@ LINES = {
     "cursive check --release --diagnostics j": "cursive check --release --diagnostics json",
     "cursive bindings --to py": "cursive bindings --to python",
     "cursive completions z": "cursive completions zsh",
-    "cursive explain E-EF": "cursive explain E-EFF-90",
+    "cursive explain E-MOD-14": "cursive explain E-MOD-1401",
     "cursive run ma": "cursive run main.cursive",
     "cursive run --release two": r"cursive run --release two\ words.cursive",
     "cursive run pro": "cursive run project/",

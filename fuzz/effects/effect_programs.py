@@ -266,9 +266,9 @@ class Program:
         text, value = self.atom(site)
 
         def run(frame: Frame) -> Running:
-            return (yield Request("yield", value(frame), frame.strand))
+            return (yield Request("yield", frame.log("+", value(frame)), frame.strand))
 
-        return Piece(f"yield {text}", run)
+        return Piece(f"yield log~>token({text})", run)
 
     def generator(self, site: Site) -> Piece:
         """Its argument has a strand to itself, which must only balance."""
@@ -277,7 +277,7 @@ class Program:
         name, (lines, _, last) = f"s{self.seed}_{number}", text.rpartition("\n")
         self.procedures.append(
             f"procedure {name}(log: Log, first: i64, move _kept: Token) -> "
-            f"Sequence<i64> {braces(lines, f'let _last = {last}')}")
+            f"Sequence<Token> {braces(lines, f'let _last = {last}')}")
 
         def run(frame: Frame) -> Running:
             frame.trace.unsure.add(frame.branch(number).strand)
@@ -301,12 +301,12 @@ class Program:
                 request = next(items, None)
                 if not request:
                     break
-                frame.mix_into(name, request.number)
+                frame.mix_into(name, frame.log("-", request.number))
                 yield from in_scope(frame, inner.run)
             return 0
 
         turn = braces(f"let Some(y{number}) = s{number}~>next() else {{ break }}",
-                      f"{name} = mix({name}, y{number})", inner.text)
+                      f"{name} = mix({name}, y{number}~>spend())", inner.text)
         return Piece(f"var s{number} = {source.text}\nloop _i{number} in 0..{most} {turn}", run)
 
     def task(self, site: Site, ending: str = "") -> tuple[str, Piece]:
