@@ -9,6 +9,7 @@ enum {
     TURNS_TO_ROTATE = 16,
     TURNS_TO_OLDEST = 4096,
     MOST_STOLEN = 64,
+    MOST_HANDED_ROUND = 32,
     ROUNDS_BEFORE_SLEEP = 32,
     ROUNDS_AFTER_NAP = 2,
     PAUSES_IN_ROUND = 64,
@@ -39,6 +40,11 @@ static Task *pop(Queue *queue, bool is_newest) {
 
 static size_t stealable(const Worker *worker) {
     return peek(&worker->fresh.count) + peek(&worker->woken.count);
+}
+
+// One task, or a few that have been woken, may only be passing a thread from hand to hand.
+static bool has_plenty(const Worker *worker) {
+    return stealable(worker) > (peek(&worker->fresh.count) ? 1 : MOST_HANDED_ROUND);
 }
 
 // With the team's lock. A worker that wakes counts as searching.
@@ -100,7 +106,7 @@ void cursive_task_ready(Task *task, Worker *worker) {
     if (worker && worker->team == team) {
         spin_lock(&worker->lock);
         push(task->context || task->is_on_thread ? &worker->woken : &worker->fresh, task);
-        is_wanted = stealable(worker) > 1 || !team->napping;
+        is_wanted = has_plenty(worker) || !team->napping;
         spin_unlock(&worker->lock);
     } else {
         spin_lock(&team->shared_lock);
@@ -153,8 +159,8 @@ static void pause_briefly(void) {
     for (size_t i = 0; i < PAUSES_IN_ROUND; i++) spin_pause();
 }
 
-// A lone task is usually being handed the thread of one that is about to wait, so it is stolen only
-// if that does not happen at once.
+// Tasks that take very short turns run faster on one thread. So a few are stolen only if the one
+// that is running does not give way at once.
 static Task *search(Worker *worker, size_t rounds, bool *sees_hand_offs) {
     Team *team = worker->team;
     for (size_t round = 0; round < rounds; round++) {
@@ -163,8 +169,9 @@ static Task *search(Worker *worker, size_t rounds, bool *sees_hand_offs) {
         for (size_t i = 1; i < team->size && !task; i++) {
             Worker *victim = &team->workers[((size_t)(worker - team->workers) + i) % team->size];
             size_t count = stealable(victim), turns = peek(&victim->turns);
-            if (count == 1) pause_briefly();
-            if (count == 1 && peek(&victim->turns) != turns)
+            bool is_few = count && !has_plenty(victim);
+            if (is_few) pause_briefly();
+            if (is_few && peek(&victim->turns) != turns)
                 *sees_hand_offs = true;
             else if (count)
                 task = steal(worker, victim);
@@ -175,7 +182,7 @@ static Task *search(Worker *worker, size_t rounds, bool *sees_hand_offs) {
     return NULL;
 }
 
-typedef enum { WORK_NONE, WORK_LONE, WORK_PLENTY } Work;
+typedef enum { WORK_NONE, WORK_LITTLE, WORK_PLENTY } Work;
 
 // The tasks that are pinned to others count only if `worker` is null.
 static Work survey(Team *team, const Worker *worker) {
@@ -184,10 +191,10 @@ static Work survey(Team *team, const Worker *worker) {
     spin_unlock(&team->shared_lock);
     for (Worker *other = team->workers; other < team->workers + team->size; other++) {
         spin_lock(&other->lock);
-        if (stealable(other) > 1 || (other->pinned.tasks.first && (!worker || other == worker)))
+        if (has_plenty(other) || (other->pinned.tasks.first && (!worker || other == worker)))
             work = WORK_PLENTY;
         else if (stealable(other) && work == WORK_NONE)
-            work = WORK_LONE;
+            work = WORK_LITTLE;
         spin_unlock(&other->lock);
     }
     return work;
@@ -210,7 +217,7 @@ static void check_for_deadlock(Team *team) {
     if (is_stuck) cursive_report_deadlock();
 }
 
-// While one worker naps, a lone task wakes nobody. Gives whether the time of a nap ran out.
+// While one worker naps, a few tasks wake nobody. Gives whether the time of a nap ran out.
 static bool rest(Worker *worker, bool naps) {
     Team *team = worker->team;
     spin_lock(&team->lock);
