@@ -12,7 +12,7 @@ from harness.case_format import file_cases
 from support import CURSIVE_1, SECONDS, ProjectTest, assembly
 
 RUNS = int(os.environ.get("CURSIVE_TASK_RUNS", "0"))
-FOLDERS = ("tasks/", "sync/", "protocols/")
+FOLDERS = ("tasks/", "sync/", "protocols/", "effects/")
 ALWAYS_SANITIZED = ("tasks/cancellation", "tasks/parking_sockets")
 
 PLANTED = """procedure bump(address: usize) {
