@@ -105,6 +105,11 @@ bool admit_method(Checker *checker, const Type *type, Member member, Span span) 
             diag_help(error, "choose by writing `Class::%s(value, ...)`", name);
     } else if (refuse_destructor(checker, method, span)) {
         return false;
+    } else if (is_dynamic && method->procedure.effect_count) {
+        diag_help(report(checker, E_EFF_9014, span,
+                         "`%s` performs effects, so it cannot be called through `%s`", name,
+                         show(checker, type)),
+                  "take the value as a type parameter that has the class as its bound");
     } else if (is_dynamic && !class_allows_object(method)) {
         report(checker, E_TYP_2541, span,
                "`%s` mentions `Self`, so it cannot be called through `%s`", name,

@@ -139,7 +139,7 @@ static const Type *resolve_handler(const Site *site, const Decl *procedure, cons
         return program->types.error;
     }
     bool is_main = procedure->name == WORD_MAIN && procedure->parent->kind == DECL_MODULE;
-    if (is_main || decl_is_test(procedure) ||
+    if (is_main || decl_is_test(procedure) || decl_is_export(procedure) ||
         (procedure->name == WORD_DROP && procedure->parent->kind != DECL_MODULE)) {
         diag_help(diag_report(site->diagnostics, E_EFF_9011, listed->span,
                               "no effect can leave `%s`", decl_name(program, procedure)),
