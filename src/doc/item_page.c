@@ -109,11 +109,12 @@ static void add_own_members(Sheet *sheet, const Decl *decl, Section *methods) {
                  "<p class=\"aside\">It has other fields, which are not public.</p>\n");
     fill_section(sheet, &(Section){"types", "Associated types", false}, &decl->members, ALL);
     if (decl->kind == DECL_CLASS)
-        fill_section(
-            sheet,
-            &(Section){"required", decl_is_effect(decl) ? "Operations" : "Required methods", false},
-            &decl->methods, WITHOUT_BODY);
-    fill_section(sheet, methods, &decl->methods, decl->kind == DECL_CLASS ? WITH_BODY : ALL);
+        fill_section(sheet, &(Section){"required", "Required methods", false}, &decl->methods,
+                     WITHOUT_BODY);
+    if (decl_is_effect(decl))
+        fill_section(sheet, &(Section){"operations", "Operations", false}, &decl->methods, ALL);
+    else
+        fill_section(sheet, methods, &decl->methods, decl->kind == DECL_CLASS ? WITH_BODY : ALL);
 }
 
 static void add_extension(Sheet *sheet, const Decl *extension) {

@@ -148,6 +148,10 @@ Expr *check_record_literal(Checker *checker, const Node *node, Expect expect) {
     if (decl && decl->kind == DECL_VARIANT && !(decl->node->flags & FLAG_RECORD_PAYLOAD)) {
         report_payload_form(checker, decl, node->span);
         decl = NULL;
+    } else if (decl && decl_is_effect(decl)) {
+        report(checker, E_EFF_9014, node->span, "`%s` is an effect, and has no values",
+               decl_name(checker->program, decl));
+        decl = NULL;
     }
     if (!decl || refuse_forgery(checker, decl, node->span)) {
         check_for_errors(checker, node->call.arguments);

@@ -16,10 +16,12 @@ const char *decl_kind_name(const Decl *decl) {
     case DECL_PROCEDURE: return decl->parent->kind == DECL_MODULE ? "procedure" : "method";
     case DECL_INITIALISER:
     case DECL_STATIC: return "static";
-    case DECL_RECORD: return decl_is_protocol(decl) ? "protocol" : "record";
+    case DECL_RECORD:
+        if (decl_is_effect(decl)) return "effect";
+        return decl_is_protocol(decl) ? "protocol" : "record";
     case DECL_ENUM: return "enum";
     case DECL_MODAL: return "modal";
-    case DECL_CLASS: return decl_is_effect(decl) ? "effect" : "class";
+    case DECL_CLASS: return "class";
     case DECL_EXTENSION: return "extension";
     case DECL_OPAQUE:
     case DECL_ALIAS: return "type alias";
