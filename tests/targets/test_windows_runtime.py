@@ -191,7 +191,8 @@ class RuntimeTest(unittest.TestCase):
 
     def test_pipes_carry_bytes_and_may_close(self):
         data = bytes(range(256)) + b"\r\n\x1a\n"
-        self.assertEqual(self.launch("copy", data=data).stdout, data)
+        copied = self.launch("copy", data=data)
+        self.assertEqual((copied.returncode, copied.stdout), (0, data), copied.stderr)
         reader, writer = os.pipe()
         os.close(reader)
         with open(writer, "wb") as closed:
